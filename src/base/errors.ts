@@ -1,0 +1,42 @@
+/** A wrong call, setting or file. Shown without a stack trace; exit code 2. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+}
+
+/** A kernel that could not be started; exit code 125. */
+export class StartError extends Error {
+  override readonly name = "StartError";
+  /** True if the kernel is not installed at all, which `optional` turns into a skip. */
+  readonly missing: boolean;
+  /** The tail of what the kernel process printed. */
+  readonly log: string;
+
+  constructor(message: string, details: { missing?: boolean; log?: string } = {}) {
+    super(message);
+    this.missing = details.missing ?? false;
+    this.log = details.log ?? "";
+  }
+}
+
+const SYSTEM_CAUSES: Record<string, string> = {
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file is larger than the system allows",
+  ENOENT: "no such file or folder",
+  EISDIR: "it is a folder",
+  ERR_FS_EISDIR: "it is a folder",
+  ENOTDIR: "a part of the path is not a folder",
+  ELOOP: "its symbolic links form a loop",
+};
+
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+/** The cause of any thrown value, in a few plain words. */
+export function causeOf(error: unknown): string {
+  return SYSTEM_CAUSES[errorCode(error) ?? ""] ?? (error instanceof Error ? error.message : String(error));
+}

@@ -1,0 +1,96 @@
+import { randomBytes } from "node:crypto";
+import * as fs from "node:fs";
+import { homedir } from "node:os";
+import path from "node:path";
+import { decodeText } from "./decode.js";
+import { causeOf, errorCode, UsageError } from "./errors.js";
+
+/** A path as reports show it: relative to the current folder, with forward slashes. */
+export function shown(file: string): string {
+  return path.relative(process.cwd(), file).split(path.sep).join("/") || ".";
+}
+
+export function isInside(folder: string, file: string): boolean {
+  const relative = path.relative(folder, file);
+  return relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
+}
+
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false;
+export const isFolder = (file: string): boolean => statOf(file)?.isDirectory() ?? false;
+
+/** The path with its links resolved, or the path itself if it does not exist. */
+export function realPath(file: string): string {
+  try {
+    return fs.realpathSync.native(file);
+  } catch {
+    return file;
+  }
+}
+
+/** The names in a folder, sorted; none if it cannot be read. */
+export function namesIn(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
+export function readBytes(file: string): Buffer {
+  try {
+    return fs.readFileSync(file);
+  } catch (error) {
+    throw new UsageError(`cannot read ${shown(file)}: ${causeOf(error)}`);
+  }
+}
+
+export function readText(file: string): string {
+  return decodeText(readBytes(file), shown(file));
+}
+
+/**
+ * Replaces a file in one step, so that a reader or a crash sees the old content or the new, never a part.
+ * `durable` also flushes it to the disk first, for files that cannot be made again.
+ */
+export function writeAtomic(file: string, data: string | Buffer, durable = false): void {
+  const target = realPath(file);
+  const temporary = path.join(path.dirname(target), `.golden-${randomBytes(6).toString("hex")}.tmp`);
+  try {
+    fs.mkdirSync(path.dirname(target), { recursive: true });
+    fs.writeFileSync(temporary, data, { flag: "wx", flush: durable });
+    fs.renameSync(temporary, target);
+  } catch (error) {
+    if (isFile(temporary)) fs.rmSync(temporary);
+    throw new UsageError(`cannot write ${shown(file)}: ${causeOf(error)}`);
+  }
+}
+
+/** Writes a file only if there is none of that name; says whether it did. */
+export function writeNew(file: string, data: string): boolean {
+  if (fs.existsSync(file)) return false;
+  writeAtomic(file, data, true);
+  return true;
+}
+
+export function removeFile(file: string): void {
+  try {
+    if (fs.existsSync(file)) fs.unlinkSync(file);
+  } catch (error) {
+    if (errorCode(error) !== "ENOENT") throw new UsageError(`cannot remove ${shown(file)}: ${causeOf(error)}`);
+  }
+}
+
+/** Where golden keeps what it can make again. */
+export function cacheFolder(): string {
+  const { GOLDEN_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  const base = XDG_CACHE_HOME || LOCALAPPDATA || path.join(homedir(), ".cache");
+  return path.resolve(GOLDEN_CACHE_DIR || path.join(base, "jupyter-golden"));
+}

@@ -1,0 +1,20 @@
+import { UsageError } from "./errors.js";
+import { load } from "./lazy.js";
+
+/** Parses TOML, also accepting Python's `True` and `False`. `name` is what errors call the text. */
+export function parseToml(source: string, name: string): Record<string, unknown> {
+  const { parse, TomlError } = load("smol-toml") as typeof import("smol-toml");
+  const lines = source.split("\n");
+  for (;;) {
+    try {
+      return parse(lines.join("\n"));
+    } catch (error) {
+      if (!(error instanceof TomlError)) throw error;
+      const line = lines[error.line - 1] ?? "";
+      const rest = line.slice(error.column - 1);
+      const mended = rest.replace(/^(?:True|False|TRUE|FALSE)\b/, (word) => word.toLowerCase());
+      if (mended === rest) throw new UsageError(`${name}:${error.line}: ${error.message.split("\n")[0]}`);
+      lines[error.line - 1] = line.slice(0, error.column - 1) + mended;
+    }
+  }
+}

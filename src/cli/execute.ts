@@ -1,0 +1,38 @@
+import { stop } from "../base/cleanup.js";
+import { causeOf, errorCode, StartError, UsageError } from "../base/errors.js";
+import { logLines } from "../report/terminal.js";
+import { visibleLines } from "../report/text.js";
+import { warn } from "./output.js";
+
+/** Runs a command's action, and turns however it ends into an exit code with no process left behind. */
+export async function execute(action: () => number | Promise<number>): Promise<void> {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => void stop(130));
+  process.on("uncaughtException", fail);
+  let isOutputLost = false;
+  process.stderr.on("error", () => {});
+  process.stdout.on("error", (error) => {
+    // A reader that has left, such as `head`, changes nothing: the files and the exit code are still wanted.
+    if (errorCode(error) === "EPIPE" || isOutputLost) return;
+    isOutputLost = true;
+    warn([`golden: cannot write the results: ${causeOf(error)}`]);
+    process.exitCode = 2;
+  });
+  try {
+    const code = await action();
+    process.exitCode = isOutputLost ? 2 : code;
+  } catch (error) {
+    fail(error);
+  }
+}
+
+function fail(error: unknown): void {
+  if (error instanceof UsageError || error instanceof StartError) {
+    warn([`golden: ${visibleLines(error.message)}`, ...logLines(error instanceof StartError ? error.log : "")]);
+  } else {
+    warn([
+      "golden: this is a fault in golden itself:",
+      visibleLines(error instanceof Error ? String(error.stack) : String(error)),
+    ]);
+  }
+  void stop(error instanceof StartError ? 125 : 2);
+}

@@ -1,0 +1,57 @@
+import { availableParallelism } from "node:os";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { quoteWords } from "../base/shell.js";
+import type { Layout } from "../run/files.js";
+
+export function count(text: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");
+  return Number(text);
+}
+
+export function secondsFlag(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && value <= 1e6)) throw new InvalidArgumentError("It must be a number of seconds above 0.");
+  return value;
+}
+
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function variantName(text: string): string {
+  if (!/^\w[\w.+-]*$/.test(text)) throw new InvalidArgumentError("It may hold letters, digits and _ . + - only.");
+  return text;
+}
+
+export function addPaths(command: Command): Command {
+  return command.argument("[paths...]", "cases, folders or globs (default: golden/, else the current folder)");
+}
+
+export function addKernelFlags(command: Command): Command {
+  return command
+    .option("-k, --kernel <name|path>", "the kernel, by name or by the path of its kernelspec")
+    .addOption(
+      new Option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}").conflicts("kernel"),
+    );
+}
+
+export function addWorkFlags(command: Command): Command {
+  return command
+    .option("-j, --jobs <n>", "cases at a time", count, availableParallelism())
+    .option("--timeout <seconds>", "time for each step, over every setting", secondsFlag);
+}
+
+export function addLayoutFlags(command: Command): Command {
+  return command
+    .option("--variant <name>", "use CASE.NAME.output, and CASE.NAME.expected where there is one", variantName)
+    .option("--out-dir <dir>", "keep the .output files in this folder, not beside the cases");
+}
+
+/** Another command's line for the same cases and the same files. */
+export function sibling(words: string[], paths: readonly string[], { variant, outDir }: Layout): string {
+  const layout = [...(variant ? ["--variant", variant] : []), ...(outDir ? ["--out-dir", outDir] : [])];
+  return quoteWords([
+    "golden",
+    ...words,
+    ...layout,
+    ...paths.map((path) => (path.startsWith("-") ? `./${path}` : path)),
+  ]);
+}

@@ -1,0 +1,51 @@
+import { load } from "../base/lazy.js";
+import { canonical, isObject, type Json, type JsonObject, set } from "../protocol/json.js";
+
+export interface FieldChange {
+  path: string[];
+  /** `undefined` if the field is not there. */
+  before?: Json;
+  after?: Json;
+}
+
+type Outline = string | { [key: string]: Outline };
+
+const member = (value: Json | undefined, key: string): Json | undefined =>
+  (Array.isArray(value) || isObject(value)) && Object.hasOwn(value, key) ? (value as JsonObject)[key] : undefined;
+
+/** The smallest fields in which two messages differ. */
+export function fieldChanges(before: JsonObject, after: JsonObject): FieldChange[] {
+  const { diff } = load("json-diff") as typeof import("json-diff");
+  const changes: FieldChange[] = [];
+  const collect = (delta: Record<string, unknown>, path: string[], old?: Json, now?: Json): void => {
+    if ("__old" in delta) return void changes.push({ path, before: old, after: now });
+    for (const name of Object.keys(delta).sort()) {
+      const key = name.slice(1, name.lastIndexOf('"'));
+      const inner = name.endsWith('"') ? (delta[name] as Record<string, unknown>) : { __old: true };
+      collect(inner, [...path, key], member(old, key), member(now, key));
+    }
+  };
+  collect(diff(outline(before, after), outline(after, before)) ?? {}, [], before, after);
+  return changes;
+}
+
+/**
+ * A value in the form that json-diff is safe on. Keys are quoted, since it gives meaning to names such as `a__added`.
+ * Scalars are exact text. Lists, on which it is quadratic, are objects if their lengths agree and text otherwise.
+ */
+function outline(value: Json, other: Json | undefined): Outline {
+  const areLists = Array.isArray(value) && Array.isArray(other) && value.length === other.length;
+  if (!areLists && !(isObject(value) && isObject(other)))
+    return typeof value === "string" ? `"${value}` : canonical(value);
+  const members = Object.entries(value as JsonObject).filter(([, item]) => item !== undefined);
+  return Object.fromEntries(members.map(([key, item]) => [`"${key}"`, outline(item, member(other, key))]));
+}
+
+/** A copy of `value` with the field at `path` set, or removed. */
+export function withField(value: Json, [key, ...rest]: string[], item: Json | undefined): Json {
+  if (key === undefined) return item as Json;
+  const copy = (Array.isArray(value) ? [...value] : { ...(value as JsonObject) }) as JsonObject;
+  if (rest.length === 0 && item === undefined) delete copy[key];
+  else set(copy, key, withField(copy[key] as Json, rest, item));
+  return copy;
+}

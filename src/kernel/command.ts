@@ -1,0 +1,110 @@
+import { homedir, tmpdir } from "node:os";
+import path from "node:path";
+import { StartError } from "../base/errors.js";
+import { isFile, realPath } from "../base/files.js";
+import { findProgram } from "./search-path.js";
+import type { KernelSpec } from "./spec.js";
+
+/** What starts one kernel process. */
+export interface Command {
+  argv: [program: string, ...args: string[]];
+  env: Record<string, string>;
+  cwd: string;
+}
+
+/** Where a case runs: its folder, and its `[env]`. */
+export interface Site {
+  cwd: string;
+  env: Record<string, string>;
+}
+
+/** A folder whose path differs between machines or runs, and the placeholder for it. */
+export type Place = [folder: string, placeholder: string];
+
+// These describe golden's own terminal or session, and would make a transcript depend on where it was recorded.
+const NOT_INHERITED = /^(?:LC_\w+|LANGUAGE|NO_COLOR|FORCE_COLOR|CLICOLOR(?:_FORCE)?|COLORTERM|JUPYTER_TOKEN|JPY_\w+)$/;
+
+/** The command line and environment of a kernel whose private files go in `folder`. */
+export function commandFor(spec: KernelSpec, site: Site, folder: string): Command {
+  const temporary = path.join(folder, "tmp");
+  const locale = process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8";
+  const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name));
+  const env: Record<string, string> = {
+    ...(Object.fromEntries(inherited) as Record<string, string>),
+    TMPDIR: temporary,
+    TMP: temporary,
+    TEMP: temporary,
+    IPYTHONDIR: path.join(folder, "ipython"),
+    PYTHONHASHSEED: "0",
+    TZ: "UTC",
+    LANG: locale,
+    TERM: "xterm-256color",
+    COLUMNS: "80",
+    LINES: "24",
+    ...(process.platform === "win32" ? {} : { JPY_PARENT_PID: String(process.pid) }),
+    ...expandAll(spec.env ?? {}),
+    ...expandAll(site.env),
+  };
+  const names: Record<string, string> = {
+    connection_file: connectionFileIn(folder),
+    resource_dir: spec.folder,
+    prefix: prefixOfSpec(spec) ?? "{prefix}",
+  };
+  const [program = "", ...args] = spec.argv.map((word) =>
+    word.replace(/\{(connection_file|resource_dir|prefix)\}/g, (_, name: string) => names[name] as string),
+  );
+  const found = locate(program, spec, env.PATH ?? env.Path);
+  if (!found) throw new StartError(`the program "${program}" was not found`, { missing: true });
+  return { argv: [found, ...args.map((word) => anchor(word, spec))], env, cwd: site.cwd };
+}
+
+export const connectionFileIn = (folder: string): string => path.join(folder, "connection.json");
+
+/** Fills in `${NAME}` and `$NAME` from golden's environment; as in Jupyter, an unset name stays as typed. */
+function expandAll(values: Record<string, string>): Record<string, string> {
+  const expand = (value: string): string =>
+    value.replace(/\$(?:\$|\{(\w+)\}|([A-Za-z_]\w*))/g, (whole, braced?: string, bare?: string) =>
+      whole === "$$" ? "$" : (process.env[braced ?? bare ?? ""] ?? whole),
+    );
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, expand(value)]));
+}
+
+/** The environment that a kernelspec is installed in: `PREFIX/share/jupyter/kernels/NAME`. */
+function prefixOfSpec(spec: KernelSpec): string | undefined {
+  const match = /^(.+)[\\/]share[\\/]jupyter[\\/]kernels[\\/][^\\/]+$/.exec(spec.folder);
+  return spec.origin === "kernelspec" ? match?.[1] : undefined;
+}
+
+function locate(program: string, spec: KernelSpec, searchPath?: string): string | undefined {
+  if (path.basename(program) !== program) return findProgram(path.resolve(spec.folder, program));
+  const prefix = prefixOfSpec(spec);
+  const own = prefix ? [path.join(prefix, "bin"), path.join(prefix, "Scripts"), prefix].join(path.delimiter) : "";
+  // Jupyter puts its own interpreter in place of a bare `python`, and kernelspecs rely on that.
+  if (/^python[\d.]*$/.test(program)) {
+    const inPrefix = findProgram(program, own) ?? findProgram("python3", own);
+    const fallback = spec.origin === "kernelspec" && program === "python" ? "python3" : program;
+    return inPrefix ?? findProgram(program, searchPath) ?? findProgram(fallback, searchPath);
+  }
+  return findProgram(program, searchPath) ?? findProgram(program, own);
+}
+
+/** The kernel starts in the case's folder, so an argument that names a file beside its definition is made absolute. */
+function anchor(word: string, spec: KernelSpec): string {
+  if (spec.origin === "kernelspec" || !/[./]/.test(word) || word.startsWith("-")) return word;
+  const file = path.resolve(spec.folder, word);
+  return isFile(file) ? file : word;
+}
+
+/** The folders of this machine and this run that may show up in a kernel's output. */
+export function placesOf(command: Command, folder: string): Place[] {
+  const prefixes = [command.argv[0], realPath(command.argv[0])]
+    .map((program) => /^(.+)[\\/](?:bin|Scripts)[\\/][^\\/]+$/.exec(program)?.[1])
+    .filter((prefix): prefix is string => prefix !== undefined && !/^\/usr(?:\/local)?$/.test(prefix));
+  return [
+    [path.join(folder, "tmp"), "<tmp>"],
+    [folder, "<tmp>"],
+    [tmpdir(), "<tmp>"],
+    [command.env.HOME ?? homedir(), "<home>"],
+    ...prefixes.map((prefix): Place => [prefix, "<prefix>"]),
+  ];
+}

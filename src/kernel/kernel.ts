@@ -1,0 +1,49 @@
+import type { Place } from "./command.js";
+import type { Session } from "./session.js";
+
+/** One way to get kernel processes: from a command, a server or a connection file. */
+export interface Backend {
+  readonly name: string;
+  readonly places: Place[];
+  /** The kernel's `TZ`, if known. */
+  readonly timeZone?: string;
+  /** False for a kernel that must be left running. */
+  readonly owned: boolean;
+  /** A session that is ready. A second call stands for a restart. */
+  start(): Promise<Session>;
+  /** Ends a session, with the kernel's consent if `polite`. */
+  stop(session: Session, polite: boolean): Promise<void>;
+  dispose(): Promise<void>;
+}
+
+/** The kernel of a case, through all its restarts. */
+export class Kernel {
+  readonly backend: Backend;
+  /** Before its first process started, in milliseconds since 1970. */
+  readonly createdAt: number = Date.now();
+  private current?: Promise<Session>;
+
+  constructor(backend: Backend) {
+    this.backend = backend;
+  }
+
+  /** The running process, started on first use and again after `end`. */
+  session(): Promise<Session> {
+    this.current ??= this.backend.start();
+    return this.current;
+  }
+
+  async end(polite: boolean): Promise<void> {
+    const session = await this.current?.catch(() => undefined);
+    this.current = undefined;
+    if (session) await this.backend.stop(session, polite);
+  }
+
+  async dispose(): Promise<void> {
+    try {
+      await this.end(true);
+    } finally {
+      await this.backend.dispose();
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import type { Channel, Message, Outgoing } from "../protocol/message.js";
+
+export type SendChannel = Exclude<Channel, "iopub">;
+
+/** Why no more messages will come. */
+export interface Ending {
+  outcome: "death" | "limit";
+  /** A whole clause: "the kernel exited with code 1". */
+  cause: string;
+  /** True if the kernel may well be alive, and it is our way to it that failed. */
+  lost?: boolean;
+}
+
+export interface LinkEvents {
+  message(message: Message): void;
+  end(ending: Ending): void;
+}
+
+export interface Limits {
+  start_timeout: number;
+  max_message_mb: number;
+  max_depth: number;
+}
+
+/** A way to one running kernel process, on any transport. */
+export interface Link {
+  /** True if other clients talk to the kernel too. */
+  readonly shared: boolean;
+  send(channel: SendChannel, message: Outgoing): void;
+  /** Interrupts outside the protocol. Absent if the kernel takes an `interrupt_request`. */
+  interrupt?(): void;
+  /** Called once the kernel has answered on shell. */
+  answered?(): void;
+  /** Settles once prompts can reach us. */
+  stdinReady?(): Promise<void>;
+  /** Wakes a kernel that has missed a request. */
+  nudge?(): void;
+  heartbeat?(): Promise<boolean>;
+  /** The tail of what the kernel's process printed. */
+  log?(): string;
+  close(): Promise<void>;
+}
+
+export function oversized(channel: string, limits: Limits): Ending {
+  const cause = `the kernel sent a message on ${channel} over the limit of ${limits.max_message_mb} MB; raise max_message_mb`;
+  return { outcome: "limit", cause };
+}

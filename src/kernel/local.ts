@@ -1,0 +1,115 @@
+import { randomBytes } from "node:crypto";
+import { mkdirSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { causeOf, errorCode, StartError } from "../base/errors.js";
+import { deadlineIn } from "../base/time.js";
+import { type Command, commandFor, connectionFileIn, type Place, placesOf, type Site } from "./command.js";
+import { type Connection, SOCKETS } from "./connection.js";
+import { handshake } from "./handshake.js";
+import type { Backend } from "./kernel.js";
+import { removeFolder } from "./kill.js";
+import type { Limits, LinkEvents } from "./link.js";
+import { areFree, LOOPBACK, type Ports, reservePorts } from "./ports.js";
+import { Process, type Spawner, spawnChild } from "./process.js";
+import { scratchFolder } from "./scratch.js";
+import { Session } from "./session.js";
+import type { KernelSpec } from "./spec.js";
+import { ZmqLink } from "./zmq-link.js";
+
+const PORT_ATTEMPTS = 4;
+const PORT_TAKEN = /address (?:already )?in use|EADDRINUSE|AddrInUse/i;
+
+/** Kernel processes on this machine, with one private folder between them. */
+export class LocalBackend implements Backend {
+  readonly name: string;
+  readonly places: Place[];
+  readonly timeZone?: string;
+  readonly owned = true;
+  private readonly folder = scratchFolder();
+  private readonly spec: KernelSpec;
+  private readonly command: Command;
+  private readonly limits: Limits;
+  private readonly spawner: Spawner;
+
+  constructor(spec: KernelSpec, site: Site, limits: Limits, spawner: Spawner = spawnChild) {
+    this.name = spec.name;
+    this.spec = spec;
+    this.limits = limits;
+    this.spawner = spawner;
+    this.command = commandFor(spec, site, this.folder);
+    this.places = placesOf(this.command, this.folder);
+    this.timeZone = this.command.env.TZ;
+  }
+
+  async start(): Promise<Session> {
+    for (let attempt = 1; ; attempt++) {
+      const ports = await reservePorts();
+      try {
+        return await handshake(await this.launch(ports), this.limits.start_timeout);
+      } catch (error) {
+        ports.release();
+        if (errorCode(error)) throw new StartError(`cannot write its temporary files: ${causeOf(error)}`);
+        if (!(error instanceof StartError) || attempt === PORT_ATTEMPTS) throw error;
+        // Nothing can hold a port for the kernel, so another program may take it first.
+        if (!PORT_TAKEN.test(error.log) && (await areFree(ports.numbers))) throw error;
+      }
+    }
+  }
+
+  private async launch(ports: Ports): Promise<Session> {
+    const connection = {
+      transport: "tcp",
+      ip: LOOPBACK,
+      key: randomBytes(32).toString("hex"),
+      signature_scheme: "hmac-sha256",
+      kernel_name: this.name,
+      ...Object.fromEntries(SOCKETS.map((socket, index) => [`${socket}_port`, ports.numbers[index]])),
+    } as Connection;
+    for (const name of ["tmp", "ipython"]) mkdirSync(path.join(this.folder, name), { recursive: true });
+    writeFileSync(connectionFileIn(this.folder), JSON.stringify(connection), { mode: 0o600 });
+    const child = new Process(await this.spawner(this.command, this.folder), this.folder);
+    void child.exited.then(ports.release);
+    const bySignal = this.spec.interrupt_mode !== "message" && process.platform !== "win32";
+    return new Session((events) => new ProcessLink(connection, this.limits, events, child, bySignal));
+  }
+
+  /** The protocol lets a client take the reply as the end of the shutdown, and kill what is left. */
+  async stop(session: Session, polite: boolean): Promise<void> {
+    if (polite && !session.ending) {
+      session.listener = () => {};
+      const request = session.errand("control", "shutdown_request", { restart: false });
+      await session.until(() => request.reply, deadlineIn(2));
+    }
+    await session.close();
+  }
+
+  async dispose(): Promise<void> {
+    removeFolder(this.folder);
+  }
+}
+
+/** A link to a process of our own, whose exit is what ends it. */
+class ProcessLink extends ZmqLink {
+  override readonly shared = false;
+  readonly interrupt?: () => void;
+  private readonly child: Process;
+
+  constructor(connection: Connection, limits: Limits, events: LinkEvents, child: Process, bySignal: boolean) {
+    super(connection, limits, events);
+    this.child = child;
+    if (bySignal) this.interrupt = () => child.signal("SIGINT");
+    void child.exited.then((how) => this.endAfterFlush({ outcome: "death", cause: `the kernel ${how}` }));
+  }
+
+  /** A kernel closes its sockets on its way out; only the exit tells that it went. */
+  protected override hungUp(): void {}
+
+  log(): string {
+    return this.child.log();
+  }
+
+  override async close(): Promise<void> {
+    await super.close();
+    await this.child.kill();
+  }
+}

@@ -1,0 +1,52 @@
+import { spawn } from "node:child_process";
+import { mkdirSync, mkdtempSync } from "node:fs";
+import type { Socket } from "node:net";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { causeOf, UsageError } from "../base/errors.js";
+import { realPath } from "../base/files.js";
+import { reap } from "./kill.js";
+
+let root: string | undefined;
+let count = 0;
+
+/** A new private folder. It goes, with any process marked with it, when golden ends in any way. */
+export function scratchFolder(): string {
+  try {
+    root ??= createRoot();
+    const folder = path.join(root, String(++count));
+    mkdirSync(folder);
+    return folder;
+  } catch (error) {
+    throw new UsageError(`cannot make a temporary folder in ${tmpdir()}: ${causeOf(error)}`);
+  }
+}
+
+function createRoot(): string {
+  const folder = realPath(mkdtempSync(path.join(tmpdir(), "golden-")));
+  const dismiss = watch(folder);
+  process.once("exit", () => {
+    reap(folder);
+    dismiss();
+  });
+  return folder;
+}
+
+/**
+ * No handler runs on SIGKILL, so a shell waits on a pipe from us, and starts the reaper when the pipe closes.
+ * On Windows, Node's children end with it anyway.
+ */
+function watch(folder: string): () => void {
+  if (process.platform === "win32") return () => {};
+  const reaper = fileURLToPath(new URL("reaper.js", import.meta.url));
+  const watchdog = spawn("/bin/sh", ["-c", 'read -r line; exec "$0" "$@"', process.execPath, reaper, folder], {
+    cwd: "/",
+    detached: true,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
+  watchdog.on("error", () => {});
+  watchdog.unref();
+  (watchdog.stdin as Socket).unref();
+  return () => watchdog.kill("SIGKILL");
+}

@@ -1,0 +1,125 @@
+import { randomUUID } from "node:crypto";
+import { deadlineIn } from "../base/time.js";
+import type { Json } from "../protocol/json.js";
+import { createMessage, type Extras, type Message, type Outgoing, stateOf } from "../protocol/message.js";
+import type { Ending, Link, LinkEvents, SendChannel } from "./link.js";
+
+const NUDGE_SECONDS = 0.5;
+
+/** What has come back for a request that golden sent for its own purposes. */
+export interface Errand {
+  type: string;
+  reply?: Message;
+  busy: boolean;
+  idle: boolean;
+}
+
+/** A conversation with one kernel process. */
+export class Session {
+  readonly id: string = randomUUID();
+  readonly link: Link;
+  /** Set once no more messages will come. */
+  ending?: Ending;
+  /** The `kernel_info_reply` of the handshake. */
+  info?: Message;
+  /** When the handshake got that reply, by our clock. */
+  infoAt = 0;
+  /** Gets every message, except the status and shell reply of an errand. */
+  listener: (message: Message, errand?: Errand) => void = () => {};
+  /** Whether the kernel has ever sent `idle` for an errand; some do so only for execute requests. */
+  errandsIdle = false;
+  private readonly errands = new Map<string, Errand>();
+  private readonly waiters = new Set<() => void>();
+
+  constructor(connect: (events: LinkEvents) => Link) {
+    this.link = connect({
+      message: (message) => this.receive(message),
+      end: (ending) => {
+        this.ending ??= ending;
+        this.wake();
+      },
+    });
+  }
+
+  private receive(message: Message): void {
+    if (this.ending) return;
+    const errand = this.errands.get(message.parentId);
+    if (errand && message.type === "status") {
+      const state = stateOf(message.type, message.content);
+      errand.busy ||= state === "busy";
+      errand.idle ||= state === "idle";
+      this.errandsIdle ||= errand.idle;
+    } else {
+      if (errand && (message.channel === "shell" || message.channel === "control")) errand.reply ??= message;
+      if (!errand || message.channel !== "shell") this.listener(message, errand);
+    }
+    this.wake();
+  }
+
+  private wake(): void {
+    for (const waiter of this.waiters) waiter();
+  }
+
+  send(channel: SendChannel, type: string, content: Json, extras?: Extras): Outgoing {
+    const message = createMessage(this.id, type, content, extras);
+    this.link.send(channel, message);
+    return message;
+  }
+
+  errand(channel: SendChannel, type: string, content: Json = {}): Errand {
+    const errand: Errand = { type, busy: false, idle: false };
+    this.errands.set(this.send(channel, type, content).header.msg_id, errand);
+    return errand;
+  }
+
+  /** Waits until `condition` holds, the deadline passes or the kernel is gone; says whether it holds. */
+  until(condition: () => unknown, deadline: number): Promise<boolean> {
+    return new Promise((resolve) => {
+      const finish = (): void => {
+        clearTimeout(timer);
+        this.waiters.delete(check);
+        resolve(Boolean(condition()));
+      };
+      const check = (): void => {
+        if (this.ending || condition()) finish();
+      };
+      // If this process was held up, the timer fires before the messages that came in time are read.
+      const timer = setTimeout(() => setImmediate(finish), Math.max(0, deadline - performance.now()));
+      this.waiters.add(check);
+      check();
+    });
+  }
+
+  /** Like `until`, for the answer to a request; nudges the kernel for as long as it shows no sign of having `begun`. */
+  async untilAnswered(condition: () => unknown, begun: () => unknown, deadline: number): Promise<boolean> {
+    while (!(await this.until(condition, begun() ? deadline : Math.min(deadline, deadlineIn(NUDGE_SECONDS))))) {
+      if (this.ending || performance.now() >= deadline - 1) return false;
+      if (!begun()) this.link.nudge?.();
+    }
+    return true;
+  }
+
+  /** A `kernel_info` round trip. IOPub keeps its order, so all that was published before it has arrived after it. */
+  roundTrip(deadline: number, abandon: () => unknown = () => false): Promise<boolean> {
+    const probe = this.errand("shell", "kernel_info_request");
+    const done = (): unknown => abandon() || (probe.reply && (this.errandsIdle ? probe.idle : probe.busy));
+    return this.untilAnswered(done, () => probe.busy, deadline);
+  }
+
+  interrupt(): Errand | undefined {
+    if (!this.link.interrupt) return this.errand("control", "interrupt_request");
+    this.link.interrupt();
+    return undefined;
+  }
+
+  log(): string {
+    return this.link.log?.() ?? "";
+  }
+
+  async close(): Promise<void> {
+    this.listener = () => {};
+    this.ending ??= { outcome: "death", cause: "the kernel was shut down" };
+    this.wake();
+    await this.link.close();
+  }
+}

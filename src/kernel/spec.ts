@@ -1,0 +1,103 @@
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { StartError, UsageError } from "../base/errors.js";
+import { isFile, isFolder, namesIn, readText, shown } from "../base/files.js";
+import { splitWords } from "../base/shell.js";
+import { nearest } from "../base/words.js";
+import { get, getString, isObject, isStringList } from "../protocol/json.js";
+import { JsonError, parseJson } from "../protocol/json-parse.js";
+import { kernelFolders } from "./search-path.js";
+
+/** The fields of `kernel.json`, and the folder that relative paths in `argv` start from. */
+export interface KernelDefinition {
+  argv: string[];
+  env?: Record<string, string>;
+  interrupt_mode?: "signal" | "message";
+  display_name?: string;
+  language?: string;
+  folder: string;
+}
+
+export interface KernelSpec extends KernelDefinition {
+  name: string;
+  origin: "built in" | "golden.toml" | "kernelspec" | "command";
+}
+
+const ECHO_MAIN = fileURLToPath(new URL("../serve/echo-main.js", import.meta.url));
+
+const ECHO: KernelSpec = {
+  name: "echo",
+  origin: "built in",
+  argv: [process.execPath, ECHO_MAIN, "{connection_file}"],
+  interrupt_mode: "message",
+  display_name: "Echo",
+  language: "text",
+  folder: path.dirname(ECHO_MAIN),
+};
+
+/** The folder of each installed kernelspec, by its name in lower case. */
+export function installedKernels(): Map<string, string> {
+  const found = new Map<string, string>();
+  for (const folder of kernelFolders()) {
+    for (const name of namesIn(folder)) {
+      const isNew = !found.has(name.toLowerCase());
+      if (isNew && isFile(path.join(folder, name, "kernel.json"))) {
+        found.set(name.toLowerCase(), path.resolve(folder, name));
+      }
+    }
+  }
+  return found;
+}
+
+export const isKernelPath = (name: string): boolean => /[\\/]|\.json$|^\.\.?$/.test(name);
+
+/** Finds a kernel among `defined`, built in, installed, or at a path from `base`. Names match in any case. */
+export function findSpec(name: string, defined: Record<string, KernelDefinition>, base: string): KernelSpec {
+  const key = name.toLowerCase();
+  if (Object.hasOwn(defined, key)) return { ...(defined[key] as KernelDefinition), name: key, origin: "golden.toml" };
+  if (key === ECHO.name) return ECHO;
+  const installed = isKernelPath(name) ? undefined : installedKernels();
+  const place = installed?.get(key) ?? path.resolve(base, name);
+  const file = isFolder(place) ? path.join(place, "kernel.json") : place;
+  if (isFile(file)) return readSpec(file);
+  if (!installed) throw new StartError(`there is no kernelspec at ${shown(place)}`, { missing: true });
+  const best = nearest(key, [...Object.keys(defined), ...installed.keys(), ECHO.name]);
+  throw new StartError(`the kernel "${name}" is not installed; the nearest in "golden kernels" is "${best}"`, {
+    missing: true,
+  });
+}
+
+export function readSpec(file: string): KernelSpec {
+  let fields: unknown;
+  try {
+    fields = parseJson(readText(file), { keepRepeated: true });
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    throw new UsageError(`${shown(file)}: the kernelspec is not valid JSON: ${error.message}`);
+  }
+  const argv = get(fields, "argv");
+  if (!isStringList(argv) || !argv[0]) {
+    throw new UsageError(`${shown(file)}: the kernelspec needs "argv", a list of a program and its arguments`);
+  }
+  const env = get(fields, "env");
+  const folder = path.dirname(file);
+  return {
+    name: path.basename(folder).toLowerCase(),
+    origin: "kernelspec",
+    argv,
+    env: Object.fromEntries(Object.entries(isObject(env) ? env : {}).map(([key, value]) => [key, String(value)])),
+    interrupt_mode: getString(fields, "interrupt_mode")?.toLowerCase() === "message" ? "message" : "signal",
+    display_name: getString(fields, "display_name"),
+    language: getString(fields, "language"),
+    folder,
+  };
+}
+
+/** The kernel that `--kernel-cmd` describes. */
+export function commandSpec(command: string): KernelSpec {
+  const argv = splitWords(command);
+  if (!argv.some((word) => word.includes("{connection_file}"))) {
+    throw new UsageError("--kernel-cmd needs {connection_file} where the kernel takes its connection file");
+  }
+  return { name: "command", origin: "command", argv, folder: process.cwd() };
+}

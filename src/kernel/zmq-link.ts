@@ -1,0 +1,118 @@
+import { randomUUID } from "node:crypto";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import type { Dealer, Subscriber } from "zeromq";
+import { within } from "../base/time.js";
+import type { Channel, Outgoing } from "../protocol/message.js";
+import { decodeFrames, encodeFrames, type Signer } from "../protocol/wire.js";
+import { addressOf, type Connection, signerOf } from "./connection.js";
+import { type Ending, type Limits, type Link, type LinkEvents, oversized, type SendChannel } from "./link.js";
+import { receiveAll, sender, zeromq } from "./sockets.js";
+
+// The default reconnect interval of 100 ms would be paid at every start; without `linger: 0` zeromq hangs at exit.
+const BASICS = { linger: 0, reconnectInterval: 5 };
+
+/** The five ZeroMQ channels to a kernel. */
+export class ZmqLink implements Link {
+  readonly shared: boolean = true;
+  private readonly connection: Connection;
+  private readonly events: LinkEvents;
+  private readonly limits: Limits;
+  private readonly signer: Signer;
+  private readonly sockets: Record<SendChannel, Dealer> & { iopub: Subscriber };
+  private readonly senders: Record<SendChannel, (frames: Buffer[]) => void>;
+  private readonly disconnects: Promise<unknown>[] = [];
+  private spare?: Dealer;
+
+  constructor(connection: Connection, limits: Limits, events: LinkEvents) {
+    const zmq = zeromq();
+    this.connection = connection;
+    this.events = events;
+    this.limits = limits;
+    this.signer = signerOf(connection);
+    // A high-water mark of 0 is none: with one, a burst of output is dropped silently.
+    const maxMessageSize = Math.ceil(limits.max_message_mb * 1024 * 1024);
+    const options = { ...BASICS, receiveHighWaterMark: 0, maxMessageSize };
+    // Prompts arrive only if shell and stdin share one identity.
+    const dealer = { ...options, sendHighWaterMark: 0, routingId: randomUUID() };
+    const [shell, control] = [new zmq.Dealer(dealer), new zmq.Dealer(dealer)];
+    const stdin = new zmq.Dealer({ ...dealer, immediate: true });
+    this.sockets = { shell, control, stdin, iopub: new zmq.Subscriber(options) };
+    this.senders = { shell: sender(shell), control: sender(control), stdin: sender(stdin) };
+    this.sockets.iopub.subscribe();
+    this.connect("shell");
+  }
+
+  /** The other channels connect only now, so that a slow start does not have four sockets knocking. */
+  answered(): void {
+    for (const channel of ["shell", "iopub"] as const) this.watch(channel);
+    for (const channel of ["iopub", "control", "stdin"] as const) this.connect(channel);
+  }
+
+  private connect(channel: Channel): void {
+    const socket = this.sockets[channel];
+    socket.connect(addressOf(this.connection, channel));
+    void receiveAll(socket, (frames) =>
+      this.events.message(decodeFrames(channel, frames, this.signer, this.limits.max_depth)),
+    );
+  }
+
+  /** zeromq meets a message over the size limit by hanging up for good; after any other disconnect it tries again. */
+  private watch(channel: "shell" | "iopub"): void {
+    const { events } = this.sockets[channel];
+    const disconnected = new Promise((resolve) => events.on("disconnect", resolve));
+    const retried = new Promise<true>((resolve) => events.on("connect:retry", () => resolve(true)));
+    this.disconnects.push(disconnected);
+    void disconnected.then(async () => {
+      const waited = sleep(500, false, { ref: false });
+      if (await Promise.race([retried, waited])) this.hungUp(channel);
+      else this.events.end(oversized(channel, this.limits));
+    });
+  }
+
+  protected hungUp(channel: Channel): void {
+    void this.endAfterFlush({ outcome: "death", cause: `the kernel closed its ${channel} socket` });
+  }
+
+  /** Reports the end once all that the kernel sent before it has been handed over. */
+  protected async endAfterFlush(ending: Ending): Promise<void> {
+    await within(400, Promise.all(this.disconnects));
+    const unread = (): boolean => Object.values(this.sockets).some((socket) => !socket.closed && socket.readable);
+    do await nextTurn();
+    while (unread());
+    this.events.end(ending);
+  }
+
+  send(channel: SendChannel, message: Outgoing, signer = this.signer): void {
+    this.senders[channel](encodeFrames(message, signer));
+  }
+
+  async stdinReady(): Promise<void> {
+    // The socket is `immediate`, so it is writable only once its handshake is done. That is nearly always so by now.
+    const { stdin } = this.sockets;
+    while (!stdin.closed && !stdin.writable) await sleep(2);
+  }
+
+  /** ipykernel 7.0 to 7.3 can leave a request unread until something else happens on its shell socket. */
+  nudge(): void {
+    this.spare?.close();
+    this.spare = new (zeromq().Dealer)(BASICS);
+    this.spare.connect(addressOf(this.connection, "shell"));
+  }
+
+  async heartbeat(): Promise<boolean> {
+    const socket = new (zeromq().Request)({ ...BASICS, sendTimeout: 1000, receiveTimeout: 1000 });
+    try {
+      socket.connect(addressOf(this.connection, "hb"));
+      await socket.send("ping");
+      return String((await socket.receive())[0]) === "ping";
+    } catch {
+      return false;
+    } finally {
+      socket.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    for (const socket of [...Object.values(this.sockets), this.spare]) if (socket && !socket.closed) socket.close();
+  }
+}

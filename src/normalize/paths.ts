@@ -1,0 +1,50 @@
+import { escapeRegExp } from "../base/words.js";
+import type { Place } from "../kernel/command.js";
+import { type Context, type Rule, visitStep } from "./rule.js";
+
+const SEGMENT = String.raw`[\\/][^\s\\/"'<>:;,=()[\]]{1,255}`;
+const FOLDER = String.raw`(?:<(?:case|root|home|tmp|prefix)>|(?<![\w.~/\\:>-])(?:~|[A-Z]:)?)(?:${SEGMENT}){0,40}?`;
+
+// These are known by their shape, so they are found on a remote machine too.
+const PYTHON_PREFIX = new RegExp(String.raw`${FOLDER}(?=/lib(?:64)?/python\d\.\d+t?/|\\Lib\\site-packages\\)`, "g");
+const CELL_FILES = new RegExp(String.raw`${FOLDER}[\\/](?:ipykernel|xpython)_\d+(?!\w)`, "g");
+
+// Python's tempfile, R's session folder and its files, and mktemp.
+const RANDOM_NAME =
+  /(?<=<tmp>[\\/](?:<random>[\\/])?)(?:tmp[a-z0-9_]{8}|Rtmp[A-Za-z0-9]{6}|file[0-9a-f]{8,16}|tmp\.[A-Za-z0-9]{10})(?!\w)/g;
+
+/** Replaces the folders that differ between machines and runs. */
+export const paths: Rule = (context) => {
+  const placeholders = new Map(spellings(context));
+  const folders = [...placeholders.keys()].sort((a, b) => b.length - a.length).map(escapeRegExp);
+  const known = new RegExp(`(?<![\\w.~>-])(?:${folders.join("|") || "(?!)"})(?![\\w-]|\\.\\w)`, "g");
+  const text = (original: string): string => {
+    if (!original.includes("/") && !original.includes("\\")) return original;
+    const hasCells = /(?:ipykernel|xpython)_\d/.test(original);
+    let result = hasCells ? original.replace(CELL_FILES, (folder) => remember(context, folder)) : original;
+    result = result.replace(known, (folder) => placeholders.get(folder) as string);
+    if (/[\\/]lib(?:64)?[\\/]/i.test(result)) {
+      result = result.replace(PYTHON_PREFIX, (prefix) => (prefix === "" ? "" : "<prefix>"));
+    }
+    // Twice, for a random file in a random folder.
+    return result.includes("<tmp>") ? result.replace(RANDOM_NAME, "<random>").replace(RANDOM_NAME, "<random>") : result;
+  };
+  return (step) => visitStep(step, { text, key: text });
+};
+
+function remember(context: Context, folder: string): string {
+  context.names.set("<cells>", folder);
+  return "<cells>";
+}
+
+/** Each place as a kernel may write it: whole, from `~`, and in a file URL. A later place wins over an earlier. */
+function spellings({ places, caseText }: Context): Place[] {
+  const home = places.find(([, placeholder]) => placeholder === "<home>")?.[0];
+  return places
+    .filter(([folder]) => folder.length > 3 && !caseText.includes(folder))
+    .flatMap(([folder, placeholder]) => {
+      const isBelowHome = home !== undefined && folder.startsWith(home) && /^[\\/]./.test(folder.slice(home.length));
+      const forms = [folder, encodeURI(folder), ...(isBelowHome ? [`~${folder.slice(home.length)}`] : [])];
+      return forms.map((form): Place => [form, placeholder]);
+    });
+}

@@ -1,0 +1,26 @@
+import { type Rule, streamText, withStreamText } from "./rule.js";
+
+const REDRAW = /[\r\b]/;
+
+/** Applies `\r` and `\b` in streams as a notebook does. */
+export const redraws: Rule = () => (step) => {
+  const iopub = step.iopub?.map((entry) => {
+    const text = streamText(entry);
+    return text && REDRAW.test(text) ? withStreamText(entry, text.split("\n").map(redraw).join("\n")) : entry;
+  });
+  return { ...step, iopub };
+};
+
+function redraw(line: string): string {
+  if (!REDRAW.test(line)) return line;
+  const shown: string[] = [];
+  for (const pass of line.split("\r")) {
+    const typed: string[] = [];
+    for (const char of pass) {
+      if (char === "\b") typed.pop();
+      else typed.push(char);
+    }
+    for (const [column, char] of typed.entries()) shown[column] = char;
+  }
+  return shown.join("");
+}

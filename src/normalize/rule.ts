@@ -1,0 +1,99 @@
+import type { Place } from "../kernel/command.js";
+import { getString, isObject, type Json, type JsonObject, set } from "../protocol/json.js";
+import { type Entry, mapEntries, type RecordedStep } from "../transcript/types.js";
+
+/** What the rules know of the run that a transcript came from. */
+export interface Context {
+  /** All that the case itself says. An id or a path that stands here is the author's, and no accident of the run. */
+  caseText: string;
+  places: Place[];
+  /** Session and message ids. */
+  ids: Set<string>;
+  /** Stretches of time, in milliseconds since 1970, that fall inside the run. */
+  windows: [from: number, to: number][];
+  /** Minutes east of UTC in which the kernel may print a time without saying so. */
+  utcOffsets: number[];
+  /** Filled by the rules: the real text behind each placeholder that a later step may use. */
+  names: Map<string, string>;
+}
+
+/** Prepares for one transcript, and returns what to do to each of its steps, in order. */
+export type Rule = (context: Context, steps: RecordedStep[]) => (step: RecordedStep) => RecordedStep;
+
+/** MIME types whose data is base64, where a match for any pattern is chance. */
+const BINARY = /^(?:image\/(?!svg)|audio\/|video\/|application\/(?:pdf|octet-stream)$)/;
+
+export interface Visitor {
+  /** `key` is the name of the nearest field around the text. */
+  text(text: string, key: string): string;
+  /** Must not give two keys the same name. */
+  key?(key: string): string;
+  /** Gets each value that is no text, list or object. */
+  scalar?(value: Json): Json;
+  /** The order in which an object's keys are visited. */
+  order?(keys: string[]): string[];
+  binary?(base64: string, mime: string): string;
+}
+
+/** Returns the same object where nothing changed, which most of a transcript is. */
+function visit(value: Json, visitor: Visitor, key: string): Json {
+  if (typeof value === "string") {
+    return BINARY.test(key) ? (visitor.binary?.(value, key) ?? value) : visitor.text(value, key);
+  }
+  if (Array.isArray(value)) {
+    const items = value.map((item) => visit(item, visitor, key));
+    return items.every((item, at) => item === value[at]) ? value : items;
+  }
+  if (!isObject(value)) return visitor.scalar ? visitor.scalar(value) : value;
+  const copy: JsonObject = {};
+  let changed = false;
+  for (const name of visitor.order?.(Object.keys(value)) ?? Object.keys(value)) {
+    const proposed = visitor.key?.(name) ?? name;
+    const isTaken = proposed !== name && (Object.hasOwn(value, proposed) || Object.hasOwn(copy, proposed));
+    const renamed = isTaken ? name : proposed;
+    const item = visit(value[name] as Json, visitor, name);
+    changed ||= renamed !== name || item !== value[name];
+    set(copy, renamed, item);
+  }
+  return changed ? copy : value;
+}
+
+export function visitEntry(entry: Entry, visitor: Visitor): Entry {
+  let result = entry;
+  for (const part of ["content", "metadata", "raw"] as const) {
+    const value = entry[part];
+    const visited = value === undefined ? value : visit(value, visitor, part);
+    if (visited !== value) result = { ...result, [part]: visited };
+  }
+  return result;
+}
+
+/** Visits all that the kernel sent in a step, except where it only repeats the case's own words. */
+export function visitStep(step: RecordedStep, visitor: Visitor): RecordedStep {
+  const code = getString(step.request.content, "code");
+  const sparingCode: Visitor = {
+    ...visitor,
+    text: (text, key) => (key === "code" && text === code ? text : visitor.text(text, key)),
+  };
+  return mapEntries(step, (entry) =>
+    entry.msg_type === "input_reply"
+      ? entry
+      : visitEntry(entry, entry.msg_type === "execute_input" ? sparingCode : visitor),
+  );
+}
+
+/** A rule that rewrites each text by itself. */
+export const textRule =
+  (text: (text: string) => string): Rule =>
+  () =>
+  (step) =>
+    visitStep(step, { text });
+
+/** The text of a stream message that has the shape the protocol gives it. */
+export function streamText(entry: Entry): string | undefined {
+  return entry.msg_type === "stream" ? getString(entry.content, "text") : undefined;
+}
+
+export function withStreamText(entry: Entry, text: string): Entry {
+  return { ...entry, content: { ...(entry.content as JsonObject), text } };
+}

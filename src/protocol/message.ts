@@ -1,0 +1,74 @@
+import { randomUUID } from "node:crypto";
+import { getString, type Json, type JsonObject } from "./json.js";
+
+export type RequestChannel = "shell" | "control";
+export type Channel = RequestChannel | "iopub" | "stdin";
+
+export const PROTOCOL_VERSION = "5.3";
+
+/** The four JSON parts of a message, in their order on the wire. */
+export const PARTS = ["header", "parent_header", "metadata", "content"] as const;
+export type Part = (typeof PARTS)[number];
+
+/** A message as it arrived. A kernel may put anything in any part; a part that could not be read is absent. */
+export interface Message extends Partial<Record<Part, Json>> {
+  channel: Channel;
+  /** `header.msg_type`, or empty. */
+  type: string;
+  /** `parent_header.msg_id`, or empty. */
+  parentId: string;
+  buffers: Buffer[];
+  /** Bytes on the wire. */
+  size: number;
+  defects?: Defect[];
+}
+
+/** Why a message is not valid on the wire. */
+export interface Defect {
+  kind: "signature" | "frames" | "utf8" | "json" | "depth";
+  text: string;
+  /** The part that could not be read, and its bytes in an escaped form. */
+  raw?: [part: string, bytes: string];
+}
+
+export interface Outgoing {
+  header: JsonObject & { msg_id: string; msg_type: string };
+  parent_header: Json;
+  metadata: Json;
+  content: Json;
+  buffers: Buffer[];
+}
+
+export interface Extras {
+  parent?: Json;
+  metadata?: Json;
+  buffers?: Buffer[];
+  subshell?: string;
+  version?: string;
+}
+
+export function createMessage(session: string, type: string, content: Json, extras: Extras = {}): Outgoing {
+  const { parent = {}, metadata = {}, buffers = [], subshell, version = PROTOCOL_VERSION } = extras;
+  const date = new Date().toISOString();
+  const header = { msg_id: randomUUID(), msg_type: type, session, username: "golden", date, version };
+  return {
+    header: subshell === undefined ? header : { ...header, subshell_id: subshell },
+    parent_header: parent,
+    metadata,
+    content,
+    buffers,
+  };
+}
+
+/** The type of the reply that a request must get; none for one-way messages such as `comm_msg`. */
+export function replyTypeOf(requestType: string): string | undefined {
+  return requestType.endsWith("_request") ? requestType.replace(/_request$/, "_reply") : undefined;
+}
+
+/** `busy`, `idle` or `starting` for a status message. */
+export function stateOf(type: string | null, content: Json | undefined): string | undefined {
+  return type === "status" ? getString(content, "execution_state") : undefined;
+}
+
+/** Cursor positions count code points, not UTF-16 units. */
+export const codePoints = (text: string): number => [...text].length;

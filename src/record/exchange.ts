@@ -1,0 +1,46 @@
+import type { JsonObject } from "../protocol/json.js";
+import type { Message, Outgoing } from "../protocol/message.js";
+import type { Step } from "../suite/step.js";
+import type { Outcome } from "../transcript/types.js";
+
+/** A message and how it came to be filed under its step. */
+export interface Filed extends Message {
+  /** `errand`: its parent is a request of golden's own. `stray`: its parent is no request of ours. */
+  via?: "errand" | "stray";
+  /** It arrived after the step's `idle`. */
+  late?: true;
+}
+
+/** All that passed between golden and the kernel for one step, before any normalization. */
+export interface Exchange {
+  step: Step;
+  /** The content that the transcript shows for the request. */
+  shown: JsonObject;
+  sent?: Outgoing;
+  /** Which process of the case it ran in, from 0. */
+  process: number;
+  /** In order of arrival, with our answers to prompts. */
+  messages: Filed[];
+  reply?: Filed;
+  busy: boolean;
+  idle: boolean;
+  interrupted: boolean;
+  outcome?: Outcome;
+  fault?: string;
+}
+
+export interface Recording {
+  /** The handshake's `kernel_info_reply`. */
+  info: Message;
+  /** One for each step of the case. */
+  exchanges: Exchange[];
+  /** How far the kernel's clock is ahead of ours, in milliseconds. */
+  skew: number;
+  /** The tail of what the kernel printed, if a step has a fault. */
+  log: string;
+}
+
+export interface Observer {
+  onStep?(step: Step, state: "sent" | "running"): void;
+  onMessage?(step: Step, message: Message): void;
+}

@@ -1,0 +1,118 @@
+import type { Errand, Session } from "../kernel/session.js";
+import { canonical, getString } from "../protocol/json.js";
+import { type Message, stateOf } from "../protocol/message.js";
+import { MEGABYTE } from "../suite/settings.js";
+import type { Outcome } from "../transcript/types.js";
+import type { Exchange, Filed, Observer } from "./exchange.js";
+
+/** Why the steps under way cannot go on. */
+export interface Trouble {
+  exchange: Exchange;
+  outcome: Outcome;
+  cause: string;
+}
+
+/** Files each message that arrives under its step, and does what it calls for: an answer, or an interrupt. */
+export class Ledger {
+  /** Counts what was filed, so that a caller can tell whether anything came in a stretch of time. */
+  filed = 0;
+  /** True once the kernel has sent output after `idle`. */
+  sendsLate = false;
+  trouble?: Trouble;
+  /** The interrupt requests that were sent for the steps under way. */
+  interrupts: Errand[] = [];
+  private bytes = 0;
+  private group: Exchange[] = [];
+  private readonly byId = new Map<string, Exchange>();
+  private readonly timers: NodeJS.Timeout[] = [];
+  private readonly maxMegabytes: number;
+  private readonly observer: Observer;
+
+  constructor(maxMegabytes: number, observer: Observer) {
+    this.maxMegabytes = maxMegabytes;
+    this.observer = observer;
+  }
+
+  /** Takes these steps, which were just sent, as the ones under way. */
+  open(group: Exchange[], session: Session): void {
+    this.group = group;
+    this.trouble = undefined;
+    this.interrupts = [];
+    for (const exchange of group) this.byId.set(exchange.sent?.header.msg_id ?? "", exchange);
+    session.listener = (message, errand) => this.file(message, errand, session);
+  }
+
+  cancelInterrupts(): void {
+    for (const timer of this.timers.splice(0)) clearTimeout(timer);
+  }
+
+  /** The first step under way that has not ended, or else the last. */
+  current(): Exchange {
+    return this.group.find(({ reply, busy, idle }) => !idle && (busy || !reply)) ?? (this.group.at(-1) as Exchange);
+  }
+
+  private file(message: Filed, errand: Errand | undefined, session: Session): void {
+    if (message.type === "iopub_welcome" || this.trouble) return;
+    const parent = this.byId.get(message.parentId);
+    const isOtherClients = !parent && !errand && session.link.shared && message.parentId !== "";
+    const exchange = parent ?? (errand?.type === "interrupt_request" ? this.lastInterrupted() : this.current());
+    // A step that has an outcome is closed: what it sends once it is interrupted or killed is no part of it.
+    if (isOtherClients || exchange.outcome) return;
+    if (!parent) message.via = errand ? "errand" : "stray";
+
+    this.bytes += message.size;
+    if (this.bytes > this.maxMegabytes * MEGABYTE) {
+      const cause = `the case's output is over the limit of ${this.maxMegabytes} MB; raise max_output_mb`;
+      this.trouble = { exchange, outcome: "limit", cause };
+      return;
+    }
+    const tooDeep = message.defects?.find(({ kind }) => kind === "depth");
+    if (tooDeep) this.trouble = { exchange, outcome: "limit", cause: `a message's ${tooDeep.text}; raise max_depth` };
+
+    this.filed++;
+    exchange.messages.push(message);
+    this.observer.onMessage?.(exchange.step, message);
+    if (message.channel === "iopub") this.published(exchange, message, session);
+    else if (message.channel === "stdin") this.prompted(exchange, message, session);
+    else if (parent && message.channel === exchange.step.channel) exchange.reply ??= message;
+  }
+
+  private lastInterrupted(): Exchange {
+    return this.group.findLast(({ interrupted }) => interrupted) ?? this.current();
+  }
+
+  private published(exchange: Exchange, message: Filed, session: Session): void {
+    const state = message.via ? undefined : stateOf(message.type, message.content);
+    if (state === "idle") exchange.idle = true;
+    else if (state === "busy" && !exchange.busy) {
+      exchange.busy = true;
+      this.observer.onStep?.(exchange.step, "running");
+      const seconds = exchange.step.interrupt_after;
+      if (seconds !== undefined) this.timers.push(setTimeout(() => this.interrupt(exchange, session), seconds * 1000));
+    } else if (exchange.idle && message.type !== "status") {
+      message.late = true;
+      this.sendsLate = true;
+    }
+  }
+
+  private interrupt(exchange: Exchange, session: Session): void {
+    if (exchange.reply || exchange.idle || session.ending) return;
+    exchange.interrupted = true;
+    const request = session.interrupt();
+    if (request) this.interrupts.push(request);
+  }
+
+  private prompted(exchange: Exchange, prompt: Message, session: Session): void {
+    if (prompt.type !== "input_request") return;
+    const { step, messages } = exchange;
+    const value = step.stdin?.[messages.filter(({ type }) => type === "input_reply").length];
+    if (value !== undefined) {
+      const sent = session.send("stdin", "input_reply", { value }, { parent: prompt.header });
+      messages.push({ ...sent, channel: "stdin", type: "input_reply", parentId: "", size: 0 });
+    } else if (step.interrupt_after === undefined && step.expect !== "timeout") {
+      const text = canonical(getString(prompt.content, "prompt") ?? "");
+      const cause = `the kernel asked for input (prompt ${text}) and the step has no answer left; add one to stdin=[...]`;
+      this.trouble = { exchange, outcome: "unanswered", cause };
+    }
+  }
+}

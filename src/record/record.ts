@@ -1,0 +1,129 @@
+import { StartError, UsageError } from "../base/errors.js";
+import { shown } from "../base/files.js";
+import { deadlineIn, within } from "../base/time.js";
+import type { Kernel } from "../kernel/kernel.js";
+import type { Session } from "../kernel/session.js";
+import { getString } from "../protocol/json.js";
+import type { Message } from "../protocol/message.js";
+import type { Case } from "../suite/case.js";
+import type { Step } from "../suite/step.js";
+import type { Exchange, Observer, Recording } from "./exchange.js";
+import { endsProcess, Finisher } from "./finish.js";
+import { Ledger, type Trouble } from "./ledger.js";
+import { planExchanges, prepareRequest } from "./request.js";
+
+const RECOVERY_SECONDS = 5;
+
+export interface RecordOptions extends Observer {
+  /** The real text behind a placeholder, by what has been recorded so far. */
+  lookUp?(placeholder: string, soFar: Recording): string | undefined;
+}
+
+/** Drives a case's steps through a kernel. Throws a `StartError` if the kernel does not start. */
+export async function record(testCase: Case, kernel: Kernel, options: RecordOptions = {}): Promise<Recording> {
+  const exchanges = planExchanges(testCase.steps);
+  const lifeCycle = exchanges.find((exchange) => endsProcess(exchange) && !exchange.step.skip);
+  if (lifeCycle && !kernel.backend.owned) {
+    const { line, kind } = lifeCycle.step;
+    throw new UsageError(`${shown(testCase.file)}:${line}: [${kind}] would end a kernel that golden did not start`);
+  }
+  let session = await kernel.session();
+  const info = session.info as Message;
+  const skew = Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0;
+  const recording: Recording = { info, exchanges, skew, log: "" };
+  const ledger = new Ledger(testCase.settings.max_output_mb, options);
+  const groups = groupByQueue(exchanges);
+  const resolve = (placeholder: string, step: Step): string => {
+    const real = options.lookUp?.(placeholder, recording);
+    if (real === undefined) throw new UnknownPlaceholder(placeholder, step);
+    return real;
+  };
+
+  let processes = 0;
+  for (const group of groups) {
+    const last = group.at(-1) as Exchange;
+    const isLast = group === groups.at(-1);
+    try {
+      const sends = group.map((exchange, at) => prepareRequest(exchange, group[at + 1]?.step, resolve));
+      if (group.some(({ step }) => step.stdin)) await within(RECOVERY_SECONDS * 1000, stdinReady(session));
+      for (const send of sends) send(session);
+    } catch (error) {
+      if (!(error instanceof UnknownPlaceholder)) throw error;
+      (group.find(({ step }) => step === error.step) as Exchange).fault = error.message;
+      break;
+    }
+    for (const exchange of group) exchange.process = processes;
+    ledger.open(group, session);
+    options.onStep?.((group[0] as Exchange).step, "sent");
+    const trouble = await new Finisher(session, ledger).finish(group, isLast);
+    ledger.cancelInterrupts();
+    const isFatal = trouble !== undefined && !close(group, trouble, session);
+    for (const exchange of group) exchange.fault ??= unmetExpectation(exchange);
+    if (group.some(({ fault }) => fault)) recording.log = session.log();
+
+    const isSpent = trouble ? isFatal || isLast || !(await recover(trouble.exchange, session)) : endsProcess(last);
+    if (!isSpent) continue;
+    await kernel.end(false);
+    if (isFatal || (isLast && (trouble || last.step.kind !== "restart"))) break;
+    try {
+      session = await kernel.session();
+      processes++;
+    } catch (error) {
+      if (!(error instanceof StartError)) throw error;
+      last.fault = `the kernel did not start again: ${error.message}`;
+      recording.log = error.log;
+      break;
+    }
+  }
+  session.listener = () => {};
+  return recording;
+}
+
+/** The kernel no longer sends the id that a step refers to, or never did. */
+class UnknownPlaceholder extends Error {
+  readonly step: Step;
+
+  constructor(placeholder: string, step: Step) {
+    super(`${placeholder} stands for nothing: no earlier step recorded it`);
+    this.step = step;
+  }
+}
+
+const stdinReady = async (session: Session): Promise<void> => session.link.stdinReady?.();
+
+/** Each step that waits its turn, with the steps queued behind it. */
+function groupByQueue(exchanges: Exchange[]): Exchange[][] {
+  const groups: Exchange[][] = [];
+  for (const exchange of exchanges.filter(({ step }) => !step.skip)) {
+    if (exchange.step.queue) groups.at(-1)?.push(exchange);
+    else groups.push([exchange]);
+  }
+  return groups;
+}
+
+/** Closes the step that met trouble and the unfinished ones behind it; says whether the case expected that. */
+function close(group: Exchange[], { exchange, outcome, cause }: Trouble, session: Session): boolean {
+  exchange.outcome = outcome;
+  for (const queued of group.slice(group.indexOf(exchange) + 1)) if (!queued.reply) queued.outcome = "not run";
+  const isExpected = exchange.step.expect === outcome && !session.ending?.lost;
+  if (!isExpected) exchange.fault = cause;
+  return isExpected;
+}
+
+/** After an expected timeout, tries to get the same process back. */
+async function recover(exchange: Exchange, session: Session): Promise<boolean> {
+  if (session.ending) return false;
+  if (exchange.busy && !exchange.idle && !exchange.reply) session.interrupt();
+  return session.roundTrip(deadlineIn(RECOVERY_SECONDS));
+}
+
+function unmetExpectation({ step, reply, outcome }: Exchange): string | undefined {
+  const expected = step.expect ?? (step.record === false ? "ok" : undefined);
+  if (expected === undefined || outcome === "not run") return undefined;
+  const status = getString(reply?.content, "status") ?? "";
+  const ended = outcome ?? (/^(?:error|abort|aborted)$/.test(status) ? "error" : "ok");
+  if (ended === expected) return undefined;
+  const error = ["ename", "evalue"].flatMap((key) => getString(reply?.content, key) || []).join(": ");
+  const demand = step.expect ? `expect="${expected}"` : "a step with record=false must not fail";
+  return `${demand}, but it ended with ${outcome ?? (status || "ok")}${error && ` (${error})`}`;
+}

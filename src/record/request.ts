@@ -1,0 +1,49 @@
+import { randomUUID } from "node:crypto";
+import type { Session } from "../kernel/session.js";
+import { type JsonObject, mapStrings } from "../protocol/json.js";
+import { KINDS } from "../suite/kinds.js";
+import type { Step } from "../suite/step.js";
+import type { Exchange } from "./exchange.js";
+
+/** Gives the real text behind a placeholder such as `<comm-1>`, or throws an error that names it. */
+export type Resolver = (placeholder: string, step: Step) => string;
+
+const PLACEHOLDER = /<(?:(?:id|comm|display)-\d+|cells)>/g;
+
+/** The steps as exchanges that have not begun. A comm step with no `comm_id` uses the comm that was opened last. */
+export function planExchanges(steps: Step[]): Exchange[] {
+  let opened = "";
+  return steps.map((step) => {
+    let shown = step.content;
+    if (KINDS[step.kind].body === "data" && !step.skip) {
+      if (step.kind === "comm_open") opened = String(shown.comm_id ?? randomUUID());
+      shown = { comm_id: opened, ...shown };
+    }
+    const outcome = step.skip ? "skipped" : "not run";
+    return { step, shown, process: 0, messages: [], busy: false, idle: false, interrupted: false, outcome };
+  });
+}
+
+/** Builds the step's request, and returns the function that sends it, so that a queue can go out in one burst. */
+export function prepareRequest(exchange: Exchange, next: Step | undefined, resolve: Resolver): (to: Session) => void {
+  const { step, shown } = exchange;
+  const real = (text: string): string => text.replace(PLACEHOLDER, (placeholder) => resolve(placeholder, step));
+  const { code, ...fields } = shown;
+  // Kernels differ on what they do with the queue after an error, so ask for that only where there is a queue.
+  const execute: JsonObject = { allow_stdin: step.stdin !== undefined, stop_on_error: next?.queue === true };
+  const content = {
+    ...KINDS[step.kind].defaults?.(shown),
+    ...(step.kind === "execute" ? execute : {}),
+    ...(mapStrings(fields, real) as JsonObject),
+    ...(code === undefined ? {} : { code }),
+  };
+  const extras = {
+    metadata: step.metadata && mapStrings(step.metadata, real),
+    buffers: step.buffers?.map((buffer) => Buffer.from(buffer, "base64")),
+    subshell: step.subshell_id && real(step.subshell_id),
+  };
+  return (session) => {
+    exchange.sent = session.send(step.channel, step.type, content, extras);
+    exchange.outcome = undefined;
+  };
+}

@@ -1,0 +1,61 @@
+import { groupBy } from "../base/group.js";
+import { plural } from "../base/words.js";
+import type { Change } from "../compare/change.js";
+import { get, getString, type JsonObject } from "../protocol/json.js";
+import { type CaseResult, type Results, STATUSES, type StepPlace } from "../run/results.js";
+
+export interface Occurrence {
+  result: CaseResult;
+  change: Change;
+}
+
+/** One change, and everywhere that it occurs. */
+export interface Group extends Occurrence {
+  occurrences: Occurrence[];
+  paths: string[];
+}
+
+/** The rarest first: after an upgrade, the one case that broke is what the reviewer must not miss. */
+export function groupChanges(cases: CaseResult[]): Group[] {
+  const all = cases.flatMap((result) => result.changes.map((change) => ({ result, change })));
+  return [...groupBy(all, ({ change }) => change.id).values()]
+    .map((occurrences) => ({
+      ...occurrences[0],
+      occurrences,
+      paths: [...new Set(occurrences.map(({ result }) => result.path))],
+    }))
+    .sort((a, b) => a.paths.length - b.paths.length || a.occurrences.length - b.occurrences.length);
+}
+
+/** "iopub stream (stdout): content.text changed" */
+export function headline({ kind, channel, message, field, note }: Change): string {
+  if (kind === "counts") return note ?? "execution counts shifted";
+  const owner = channel === "request" || channel === "reply" ? message : channel ? `${channel} ${message}` : "step";
+  if (field === undefined) return kind === "added" && !channel ? "new step" : `${owner} ${kind}`;
+  return `${owner}: ${field} ${kind}${note ? `, ${note}` : ""}`;
+}
+
+export const spread = ({ occurrences, paths }: Group): string =>
+  `${plural(occurrences.length, "time")} in ${plural(paths.length, "case")}`;
+
+export const locate = (path: string, { line }: Pick<StepPlace, "line">): string => (line ? `${path}:${line}` : path);
+
+export function kernelLabel(kernel: JsonObject | undefined): string {
+  const version = [get(kernel, "implementation_version") ?? []].flat().join(".");
+  const language = ["name", "version"].flatMap((key) => getString(kernel, "language_info", key) ?? []).join(" ");
+  const name = getString(kernel, "implementation") ?? getString(kernel, "name") ?? "an unknown kernel";
+  return [name, version, language && `(${language})`].filter(Boolean).join(" ");
+}
+
+/** "approved on ipython 9.5.0 (python 3.11.7), ran on ...", if those differ. */
+export function kernelChange({ approved_kernel, kernel }: CaseResult): string | undefined {
+  const [approved, ran] = [kernelLabel(approved_kernel), kernelLabel(kernel)];
+  return approved_kernel && approved !== ran ? `approved on ${approved}, ran on ${ran}` : undefined;
+}
+
+export function tally({ cases }: Results): [status: CaseResult["status"], count: number][] {
+  return STATUSES.map((status): [typeof status, number] => [
+    status,
+    cases.filter((result) => result.status === status).length,
+  ]).filter(([, count]) => count > 0);
+}

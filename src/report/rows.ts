@@ -1,0 +1,145 @@
+import { load } from "../base/lazy.js";
+import { plural, splitLines } from "../base/words.js";
+import { align, type Pair } from "../compare/align.js";
+import type { Change } from "../compare/change.js";
+import { getString, isStringList, type Json } from "../protocol/json.js";
+import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js";
+import { writeEntry, writeValue } from "../transcript/write.js";
+import { visible } from "./text.js";
+
+/** A stretch of a line, already made visible, and whether it is among the changed words. */
+export type Span = [text: string, marked: boolean];
+
+export interface Row {
+  kind: "same" | "removed" | "added" | "fold";
+  spans: Span[];
+}
+
+export interface RowLimits {
+  rows: number;
+  /** Characters of a line. */
+  width: number;
+}
+
+const CONTEXT = 2;
+
+/** A change as the rows of a line diff, with what is unchanged folded. Every reporter draws these. */
+export function rowsOf(change: Change, limits: RowLimits): Row[] {
+  if (change.note !== undefined) return [];
+  const areTexts = typeof change.before === "string" && typeof change.after === "string";
+  const [olds = [], news = []] = [change.before, change.after].map((side) =>
+    side === undefined ? [] : areTexts ? splitLines(side as string) : splitLines(`${describe(change, side)}\n`),
+  );
+  const showEnd = areTexts && olds.at(-1)?.endsWith("\n") !== news.at(-1)?.endsWith("\n");
+  const rows: Row[] = [];
+  const blocks = blocksOf(align(olds, news, [(line) => line]));
+  let hidden = 0;
+  for (const [at, block] of blocks.entries()) {
+    const room = limits.rows - rows.length;
+    if (block.same.length > 0 && room > 0) rows.push(...fold(block.same, at > 0, at < blocks.length - 1, limits.width));
+    const share = Math.max(0, block.removed.length > 0 && block.added.length > 0 ? Math.ceil(room / 2) : room);
+    const [removed, added] = [block.removed.slice(0, share), block.added.slice(0, share)];
+    hidden += block.removed.length - removed.length + block.added.length - added.length;
+    const marked = removed.map((line, index) => markWords(line, added[index], limits.width));
+    const row = (kind: Row["kind"], line: string, spans?: Span[]): Row => ({
+      kind,
+      spans: display(spans ?? [[line, false]], limits.width, showEnd),
+    });
+    for (const [index, line] of removed.entries()) rows.push(row("removed", line, marked[index]?.[0]));
+    for (const [index, line] of added.entries()) rows.push(row("added", line, marked[index]?.[1]));
+  }
+  return hidden > 0 ? [...rows, foldRow(`${plural(hidden, "more changed line")}`)] : rows;
+}
+
+/** A value that is no plain text, in the form that reads best. */
+function describe({ channel, field }: Change, value: Json): string {
+  if (field === "content.traceback" && isStringList(value)) return value.join("\n");
+  if (Array.isArray(value) && value.length > 3)
+    return `[\n${value.map(writeValue).join(",\n").replace(/^/gm, "  ")}\n]`;
+  if (field !== undefined || value === null) return writeValue(value);
+  if (channel !== undefined) return writeEntry(value as unknown as Entry);
+  const step = value as unknown as RecordedStep;
+  const outputs = entriesOf(step).filter(
+    ({ msg_type }) => !/^(?:status|execute_input|execute_reply)$/.test(msg_type ?? ""),
+  );
+  return [getString(step.request.content, "code") ?? writeEntry(step.request), ...outputs.map(writeEntry)].join("\n");
+}
+
+type Block = Record<"same" | "removed" | "added", string[]>;
+
+/** Runs of unchanged lines, and runs of changed ones. */
+function blocksOf(pairs: Pair<string>[]): Block[] {
+  const blocks: Block[] = [];
+  for (const [old, now] of pairs) {
+    let block = blocks.at(-1);
+    if (!block || block.same.length > 0 !== (old === now)) {
+      block = { same: [], removed: [], added: [] };
+      blocks.push(block);
+    }
+    block[old === now ? "same" : now === undefined ? "removed" : "added"].push((old ?? now) as string);
+  }
+  return blocks;
+}
+
+const foldRow = (text: string): Row => ({ kind: "fold", spans: [[`… ${text}`, false]] });
+
+function fold(lines: string[], afterChange: boolean, beforeChange: boolean, width: number): Row[] {
+  const row = (line: string): Row => ({ kind: "same", spans: display([[line, false]], width, false) });
+  const [head, tail] = [afterChange ? CONTEXT : 0, beforeChange ? CONTEXT : 0];
+  const folded = lines.length - head - tail;
+  if (folded <= 1) return lines.map(row);
+  return [
+    ...lines.slice(0, head).map(row),
+    foldRow(plural(folded, "unchanged line")),
+    ...lines.slice(head + folded).map(row),
+  ];
+}
+
+/** Both lines with the words that differ marked. Only the stretch from the first difference on goes to `diff`. */
+function markWords(old: string, now: string | undefined, width: number): [Span[], Span[]] | undefined {
+  if (now === undefined) return undefined;
+  const { diffWordsWithSpace } = load("diff") as typeof import("diff");
+  let start = 0;
+  while (start < old.length && old[start] === now[start]) start++;
+  for (let back = 0; start > 0 && back < 30 && /[\w\ud800-\udbff]/.test(old[start - 1] as string); back++) start--;
+  const length = Math.min(width * 2, 2000);
+  const [a = "", b = ""] = [old, now].map((line) => line.slice(start, start + length));
+  const parts = diffWordsWithSpace(a, b, { maxEditLength: 40 });
+  if (!parts) return undefined;
+  const side = (line: string, other: "added" | "removed"): Span[] => [
+    [line.slice(0, start), false],
+    ...parts.filter((part) => !part[other]).map(({ value, added, removed }): Span => [value, added || removed]),
+    [line.slice(start + length), false],
+  ];
+  return [side(old, "added"), side(now, "removed")];
+}
+
+/** Cuts a long line down to the stretch around its first mark, and shows what cannot be seen. */
+function display(spans: Span[], width: number, showEnd: boolean): Span[] {
+  const line = spans.map(([text]) => text).join("");
+  const end = line.endsWith("\n") ? line.length - 1 : line.length;
+  const firstMark = spans.slice(
+    0,
+    Math.max(
+      0,
+      spans.findIndex(([, marked]) => marked),
+    ),
+  );
+  const offset = firstMark.reduce((sum, [text]) => sum + text.length, 0);
+  const from = end <= width || offset < width / 2 ? 0 : offset - Math.floor(width / 4);
+  const to = Math.min(end, from + width);
+  let blank = end;
+  while (line[blank - 1] === " ") blank--;
+  const shown: Span[] = from > 0 ? [["…", false]] : [];
+  let at = 0;
+  for (const [text, marked] of spans) {
+    const [left, right] = [Math.max(at, from), Math.min(at + text.length, to)];
+    const solid = marked && text.trim() === "" ? left : Math.min(Math.max(blank, left), right);
+    if (left < right)
+      shown.push([visible(line.slice(left, solid)) + visible(line.slice(solid, right)).replaceAll(" ", "·"), marked]);
+    at += text.length;
+  }
+  if (to < end) shown.push(["…", false]);
+  if (showEnd && end === line.length) shown.push([" (no newline at the end)", false]);
+  return shown;
+}

@@ -1,0 +1,109 @@
+import { groupBy } from "../base/group.js";
+import { plural, truncate } from "../base/words.js";
+import { type CaseResult, isFailure, type Results, type Status } from "../run/results.js";
+import { groupLines, type Look } from "./diff.js";
+import { groupChanges, kernelChange, locate, tally } from "./groups.js";
+import { type Colors, capped, indent, seconds, visible } from "./text.js";
+
+const MAX_ITEMS = 10;
+const LOG_LINES = 12;
+
+const paint = (colors: Colors, status: Status): ((text: string) => string) =>
+  ({ passed: colors.green, failed: colors.red, new: colors.yellow, error: colors.red, skipped: colors.dim })[status];
+
+export function statusLine({ status, path, updated }: CaseResult, colors: Colors): string {
+  return `${paint(colors, status)((updated ? "updated" : status).padEnd(7))} ${visible(path)}`;
+}
+
+/** What a person needs to read after a run: what broke, opened; what passed, counted. */
+export function terminalReport(results: Results, look: Look): string[] {
+  const { cases } = results;
+  const limit = look.full ? Number.POSITIVE_INFINITY : MAX_ITEMS;
+  const changed = cases.filter(({ changes, updated }) => changes.length > 0 && !updated);
+  const kernels = [...new Set(changed.flatMap((result) => kernelChange(result) ?? []))];
+  return [
+    ...skipLines(cases, look.colors),
+    ...groupLines(groupChanges(changed), look),
+    ...section(kernels.map(visible).map(look.colors.dim)),
+    ...newLines(cases, limit),
+    ...problemLines(cases, look.colors, limit),
+    ...section(
+      capped(
+        results.orphans.map((file) => `${visible(file)} has no .input`),
+        limit,
+      ),
+    ),
+    ...(results.orphans.length > 0 ? ['"golden approve --prune" removes what has no .input.'] : []),
+  ];
+}
+
+const section = (lines: string[]): string[] => (lines.length > 0 ? ["", ...lines] : []);
+
+function skipLines(cases: CaseResult[], colors: Colors): string[] {
+  const skipped = groupBy(
+    cases.filter(({ status }) => status === "skipped"),
+    ({ reason }) => reason ?? "",
+  );
+  return section([...skipped].map(([reason, { length }]) => colors.dim(`${length} skipped: ${visible(reason)}`)));
+}
+
+function newLines(cases: CaseResult[], limit: number): string[] {
+  const lines = cases
+    .filter(({ status }) => status === "new")
+    .map(({ path, output }) => `${visible(path)} has no .expected yet; read ${visible(output ?? "its .output")}`);
+  return section(capped(lines, limit, "more new cases"));
+}
+
+/** Errors and faults. The same error in many cases, such as a kernel that does not start, is shown once. */
+function problemLines(cases: CaseResult[], colors: Colors, limit: number): string[] {
+  const errors = groupBy(
+    cases.filter(({ status }) => status === "error"),
+    ({ reason }) => reason ?? "",
+  );
+  const blocks = [...errors].map(([reason, [first, ...others]]) => {
+    const where = visible(first.path) + (others.length > 0 ? ` and ${plural(others.length, "more case")}` : "");
+    return [
+      colors.bold(where),
+      ...indent([colors.red(visible(reason)), ...logLines(first.error === "start" ? first.log : "")]),
+    ];
+  });
+  blocks.push(...cases.filter(({ faults }) => faults.length > 0).map((result) => faultLines(result, colors)));
+  const rest = blocks.length - limit;
+  return [
+    ...blocks.slice(0, limit).flatMap(section),
+    ...(rest > 0 ? ["", `… and ${rest} more cases with errors`] : []),
+  ];
+}
+
+function faultLines({ path, faults, variations = [], not_run, log }: CaseResult, colors: Colors): string[] {
+  const lines = faults.flatMap((fault) => {
+    const varying = variations.filter(({ step }) => step === fault.step);
+    const details = varying.flatMap(({ field, samples }) => [
+      `${colors.cyan(visible(field))} varies:`,
+      ...samples.map((sample) => `  │ ${visible(sample)}`),
+    ]);
+    const fix = varying[0] ? [`add to the step's marker: ${colors.bold(visible(varying[0].fix))}`] : [];
+    return [
+      `${colors.bold(visible(locate(path, fault)))}  ${visible(fault.title)}`,
+      ...indent([colors.red(visible(truncate(fault.message, 500))), ...details, ...fix]),
+    ];
+  });
+  return [...lines, ...indent([...(not_run ? [`${plural(not_run, "later step")} not run`] : []), ...logLines(log)])];
+}
+
+export function logLines(log: string | undefined): string[] {
+  if (!log) return [];
+  const tail = log.split(/\r?\n/).slice(-LOG_LINES);
+  return ["the kernel's last output:", ...tail.map((line) => `│ ${visible(truncate(line, 200))}`)];
+}
+
+/** The counts, and what to do next. `approveWith` is the command that would approve these results. */
+export function summaryLines(results: Results, colors: Colors, approveWith?: string): string[] {
+  const counts = tally(results).map(([status, count]) => paint(colors, status)(`${count} ${status}`));
+  const updated = results.cases.filter((result) => result.updated).length;
+  const time = results.duration_ms > 0 ? ` in ${seconds(results.duration_ms)}` : "";
+  const isPending = (result: CaseResult): boolean =>
+    isFailure(result) && result.faults.length === 0 && (result.status === "new" || result.changes.length > 0);
+  const next = approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}`] : [];
+  return ["", `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${time}`, ...next];
+}

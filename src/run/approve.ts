@@ -1,0 +1,62 @@
+import { existsSync } from "node:fs";
+import { UsageError } from "../base/errors.js";
+import { shown, writeAtomic } from "../base/files.js";
+import { applyChanges } from "../compare/compare.js";
+import { NewerFormatError } from "../transcript/read.js";
+import { writeTranscript } from "../transcript/write.js";
+import type { Pending } from "./pending.js";
+import { loadTranscript } from "./verdict.js";
+
+export type Approval =
+  | { path: string; kind: "unchanged" }
+  | { path: string; kind: "approved"; file: string; pending: number }
+  | { path: string; kind: "refused" | "error"; reason: string };
+
+export interface ApproveOptions {
+  dryRun?: boolean;
+  /** Only the changes with these ids. */
+  changes?: ReadonlySet<string>;
+}
+
+/** Why an output must not become the `.expected`, if there is a reason. */
+export function refusalOf({ result, output }: Pending): string | undefined {
+  if (output?.isStale)
+    return 'the .input or its settings changed after this output was recorded; "golden run" it again';
+  const [fault] = result.faults;
+  return fault && `step "${fault.title}" (line ${fault.line}): ${fault.message}`;
+}
+
+/** Makes an output, or the chosen changes in it, the case's `.expected`. */
+export function approve(pending: Pending, { dryRun, changes }: ApproveOptions = {}): Approval {
+  const { result, output } = pending;
+  const { path } = result;
+  const chosen = result.changes.filter(({ id }) => changes?.has(id) ?? true).length;
+  if (changes && chosen === 0) return { path, kind: "unchanged" };
+  if (!output) return { path, kind: "error", reason: result.reason ?? "" };
+  const reason = refusalOf(pending);
+  if (reason) return { path, kind: "refused", reason };
+  if (result.status === "passed") return { path, kind: "unchanged" };
+  try {
+    const { files, transcript } = output;
+    if (result.status === "error") refuseNewer(files.expected);
+    const left = result.changes.length - chosen;
+    const text =
+      changes && left > 0
+        ? writeTranscript(applyChanges(loadTranscript(files.expected), transcript, changes))
+        : output.text;
+    if (!dryRun) writeAtomic(files.approved, text, true);
+    return { path, kind: "approved", file: shown(files.approved), pending: left };
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return { path, kind: "error", reason: error.message };
+  }
+}
+
+/** A damaged `.expected` may be replaced. One from a later release is not damaged. */
+function refuseNewer(file: string): void {
+  try {
+    if (existsSync(file)) loadTranscript(file);
+  } catch (error) {
+    if (error instanceof NewerFormatError) throw error;
+  }
+}

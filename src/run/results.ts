@@ -1,0 +1,83 @@
+import type { Change } from "../compare/change.js";
+import type { JsonObject } from "../protocol/json.js";
+
+/** The version of the JSON results. Fields may be added within it. */
+export const RESULTS_VERSION = 1;
+
+export const STATUSES = ["passed", "failed", "new", "error", "skipped"] as const;
+export type Status = (typeof STATUSES)[number];
+
+/** Where in a case something happened. */
+export interface StepPlace {
+  /** From 0. */
+  step: number;
+  title: string;
+  line?: number;
+}
+
+/** A step that did not end as its case demands. It fails the case whatever is approved. */
+export interface Fault extends StepPlace {
+  message: string;
+}
+
+/** What differed between the recordings of `--repeat`, and the option that would end that. */
+export interface Variation extends StepPlace {
+  field: string;
+  samples: string[];
+  fix: string;
+}
+
+export interface CaseResult {
+  /** The `.input`, relative to the current folder. */
+  path: string;
+  status: Status;
+  duration_ms: number;
+  /** Why it was skipped, or what the error was. */
+  reason?: string;
+  /** For the status `error`: a wrong file or setting, or a kernel that did not start. */
+  error?: "file" | "start";
+  changes: Change[];
+  faults: Fault[];
+  /** How many steps a fault kept from running. */
+  not_run?: number;
+  variations?: Variation[];
+  kernel?: JsonObject;
+  /** The kernel that the `.expected` came from, if it was another. */
+  approved_kernel?: JsonObject;
+  /** The tail of what the kernel process printed, after a fault. */
+  log?: string;
+  /** The `.output` that was written. */
+  output?: string;
+  /** The text of that file, where a reporter needs it. */
+  transcript?: string;
+  /** True if this run approved the transcript. */
+  updated?: true;
+}
+
+export interface Results {
+  golden_results: number;
+  variant?: string;
+  duration_ms: number;
+  cases: CaseResult[];
+  /** `.expected` files that have no `.input`. */
+  orphans: string[];
+  /** Whether orphans fail the run, as they do in CI. */
+  orphans_fail: boolean;
+}
+
+export function emptyResult(path: string, status: Status, details: Partial<CaseResult> = {}): CaseResult {
+  return { path, status, duration_ms: 0, changes: [], faults: [], ...details };
+}
+
+export function resultsOf(cases: CaseResult[], details: Partial<Results> = {}): Results {
+  return { golden_results: RESULTS_VERSION, duration_ms: 0, orphans: [], orphans_fail: false, ...details, cases };
+}
+
+export const isFailure = ({ status }: CaseResult): boolean => status !== "passed" && status !== "skipped";
+
+export function exitCodeOf({ cases, orphans, orphans_fail }: Results): 0 | 1 | 2 | 125 {
+  if (cases.some(({ error }) => error === "file")) return 2;
+  if (cases.some(({ status }) => status === "failed" || status === "new")) return 1;
+  if (orphans_fail && orphans.length > 0) return 1;
+  return cases.some(({ error }) => error === "start") ? 125 : 0;
+}

@@ -1,0 +1,75 @@
+import { StartError } from "../base/errors.js";
+import type { Place } from "../kernel/command.js";
+import type { Kernel } from "../kernel/kernel.js";
+import { normalize } from "../normalize/normalize.js";
+import { get } from "../protocol/json.js";
+import { describeKernel, toRecordedStep } from "../record/entries.js";
+import type { Observer, Recording } from "../record/exchange.js";
+import { record } from "../record/record.js";
+import type { Case } from "../suite/case.js";
+import type { StepSettings } from "../suite/settings.js";
+import { entriesOf, FORMAT_VERSION, type RecordedStep, type Transcript } from "../transcript/types.js";
+import { contextOf } from "./context.js";
+import { type KernelChoice, kernelFor } from "./kernels.js";
+
+export interface Transcribed {
+  transcript: Transcript;
+  recording: Recording;
+}
+
+export interface TranscribeOptions extends Observer {
+  /** More folders for the `paths` rule. */
+  places?: Place[];
+}
+
+/** Records a case on a kernel and normalizes what came. */
+export async function transcribe(
+  testCase: Case,
+  kernel: Kernel,
+  options: TranscribeOptions = {},
+): Promise<Transcribed> {
+  const settings = testCase.steps.map((step) => step.settings);
+  let names = new Map<string, string>();
+  const normalized = (recording: Recording): RecordedStep[] => {
+    const context = contextOf(testCase, kernel, recording, options.places);
+    names = context.names;
+    return normalize(recording.exchanges.map(toRecordedStep), settings, context);
+  };
+  const lookUp = (placeholder: string, soFar: Recording): string | undefined => {
+    // Numbers never change once given, but the folder of cell files does with a restart.
+    if (!names.has(placeholder) || placeholder === "<cells>") normalized(soFar);
+    return names.get(placeholder);
+  };
+  const recording = await record(testCase, kernel, { ...options, lookUp }).catch((error: unknown) => {
+    if (error instanceof StartError) error.message = `kernel "${kernel.backend.name}" did not start: ${error.message}`;
+    throw error;
+  });
+  const transcript: Transcript = {
+    golden: FORMAT_VERSION,
+    kernel: describeKernel(kernel.backend.name, recording.info),
+    input: testCase.digest,
+    steps: normalized(recording).map((step, at) => withImageTolerance(step, settings[at] as StepSettings)),
+  };
+  return { transcript, recording };
+}
+
+/** Records a case on a fresh kernel, and ends the kernel. */
+export async function transcribeFresh(
+  testCase: Case,
+  choice: KernelChoice,
+  options?: TranscribeOptions,
+): Promise<Transcribed> {
+  const kernel = kernelFor(testCase, choice);
+  try {
+    return await transcribe(testCase, kernel, options);
+  } finally {
+    await kernel.dispose();
+  }
+}
+
+/** The transcript carries the tolerance, so that two transcripts can be compared with no case at hand. */
+function withImageTolerance(step: RecordedStep, { image_tolerance, keep }: StepSettings): RecordedStep {
+  const tolerance = image_tolerance ?? (keep.includes("images") ? "bytes" : undefined);
+  const hasPng = (): boolean => entriesOf(step).some(({ content }) => get(content, "data", "image/png"));
+  return tolerance && hasPng() ? { ...step, image_tolerance: tolerance } : step;
+}

@@ -1,0 +1,59 @@
+import { existsSync } from "node:fs";
+import { StartError, UsageError } from "../base/errors.js";
+import { readText, shown } from "../base/files.js";
+import { titleOf } from "../compare/change.js";
+import { compare } from "../compare/compare.js";
+import { canonical } from "../protocol/json.js";
+import type { Case } from "../suite/case.js";
+import { NewerFormatError, readTranscript } from "../transcript/read.js";
+import type { Transcript } from "../transcript/types.js";
+import type { CaseFiles } from "./files.js";
+import { type CaseResult, emptyResult, type Fault } from "./results.js";
+
+export const loadTranscript = (file: string): Transcript => readTranscript(readText(file), shown(file));
+
+/** The result of a case whose recording is `now`, and whose approved transcript is `approved` if it has one. */
+export function judge(path: string, approved: Transcript | undefined, now: Transcript, testCase?: Case): CaseResult {
+  const lineOf = (step: number): number | undefined => (testCase?.steps[step] ?? testCase?.steps.at(-1))?.line;
+  const faults = now.steps.flatMap((recorded, step): Fault[] =>
+    recorded.fault ? [{ step, title: titleOf(recorded), line: lineOf(step), message: recorded.fault }] : [],
+  );
+  const changes = approved && approved !== now ? compare(approved, now) : [];
+  for (const change of changes) change.line = lineOf(change.step);
+  const status = faults.length > 0 || changes.length > 0 ? "failed" : approved ? "passed" : "new";
+  const isOtherKernel = approved && canonical(approved.kernel) !== canonical(now.kernel);
+  return emptyResult(path, status, {
+    changes,
+    faults,
+    not_run: now.steps.filter(({ outcome }) => outcome === "not run").length || undefined,
+    kernel: now.kernel,
+    approved_kernel: isOtherKernel ? approved.kernel : undefined,
+  });
+}
+
+/** Judges a transcript, whose text is `text`, against the case's `.expected`. */
+export function judgeAgainstExpected(testCase: Case, files: CaseFiles, now: Transcript, text: string): CaseResult {
+  const path = shown(files.input);
+  if (!existsSync(files.expected)) return judge(path, undefined, now, testCase);
+  try {
+    const approvedText = readText(files.expected);
+    return judge(
+      path,
+      approvedText === text ? now : readTranscript(approvedText, shown(files.expected)),
+      now,
+      testCase,
+    );
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    const remedy = error instanceof NewerFormatError ? "" : '; "golden approve" replaces it with the new output';
+    const reason = error.message.replace(/\.$/, "") + remedy;
+    return { ...judge(path, undefined, now, testCase), status: "error", error: "file", reason };
+  }
+}
+
+/** The result of a case that could not be run. Anything but a wrong file or a failed start is thrown on. */
+export function errorResult(path: string, error: unknown): CaseResult {
+  if (error instanceof UsageError) return emptyResult(path, "error", { error: "file", reason: error.message });
+  if (!(error instanceof StartError)) throw error;
+  return emptyResult(path, "error", { error: "start", reason: error.message, log: error.log || undefined });
+}

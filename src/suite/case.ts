@@ -1,0 +1,56 @@
+import path from "node:path";
+import { digest } from "../base/digest.js";
+import { UsageError } from "../base/errors.js";
+import { readText, shown, statOf } from "../base/files.js";
+import { asJson, canonical } from "../protocol/json.js";
+import { type Config, configReader } from "./config.js";
+import { parseInput } from "./parse.js";
+import { layer, MEGABYTE, type Settings, type StepSettings } from "./settings.js";
+import type { Step } from "./step.js";
+
+/** A case with every setting resolved. */
+export interface Case {
+  /** Absolute. The kernel starts in its folder. */
+  file: string;
+  /** The top of the project that the case belongs to, if it has one. */
+  root?: string;
+  settings: Settings;
+  steps: Step[];
+  /** Changes when anything does that the transcript is made from, the kernel aside. */
+  digest: string;
+}
+
+export type CaseLoader = (file: string) => Case;
+
+/** Loads cases with `flags` on top of every other setting. Each `golden.toml` is read once. */
+export function caseLoader(flags: Partial<Settings> = {}): CaseLoader {
+  const configOf = configReader();
+  return (file) => {
+    const config = configOf(path.dirname(file));
+    const limit = config.settings.max_case_mb;
+    if ((statOf(file)?.size ?? 0) > limit * MEGABYTE) {
+      throw new UsageError(`${shown(file)}: the case is over ${limit} MB; raise max_case_mb in golden.toml`);
+    }
+    return caseFrom(readText(file), file, config, flags);
+  };
+}
+
+export function caseFrom(text: string, file: string, config: Config, flags: Partial<Settings> = {}): Case {
+  const parsed = parseInput(text, shown(file));
+  const own = parsed.settings.map((each) => ({ ...each, kernelBase: each.kernel && path.dirname(file) }));
+  const settings = layer(config.settings, ...own);
+  const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
+  const source = canonical([settings.env, ...steps.map(essence)]);
+  return {
+    file,
+    root: config.root,
+    settings: layer(settings, flags),
+    steps: steps.map((step) => ({ ...step, settings: layer<StepSettings>(step.settings, flags) })),
+    digest: digest(source, 16),
+  };
+}
+
+function essence({ line: _line, settings, ...step }: Step): ReturnType<typeof asJson> {
+  const { timeout, settle, ignore, scrub, keep, digits, image_tolerance } = settings;
+  return asJson({ ...step, timeout, settle, ignore, scrub, keep, digits, image_tolerance });
+}

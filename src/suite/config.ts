@@ -1,0 +1,82 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { UsageError } from "../base/errors.js";
+import { isFile, readText, shown } from "../base/files.js";
+import { parseToml } from "../base/toml.js";
+import { escapeRegExp, lineAt } from "../base/words.js";
+import type { KernelDefinition } from "../kernel/spec.js";
+import { isObject, isStringList, type JsonObject } from "../protocol/json.js";
+import { defaultPaths } from "./find.js";
+import { CASE_READERS, DEFAULTS, environment, layer, type Settings } from "./settings.js";
+import * as read from "./values.js";
+
+export const CONFIG_NAME = "golden.toml";
+
+/** What the `golden.toml` files of a folder and its parents add up to. */
+export interface Config {
+  settings: Settings;
+  /** The repository's root, or else the outermost folder with a `golden.toml`. */
+  root?: string;
+}
+
+/** Gives the configuration of any folder, reading each file once. */
+export function configReader(): (folder: string) => Config {
+  const known = new Map<string, Config>();
+  const configOf = (folder: string): Config => {
+    let config = known.get(folder);
+    if (config) return config;
+    const parent = path.dirname(folder);
+    if (existsSync(path.join(folder, ".git"))) config = { settings: DEFAULTS, root: folder };
+    else config = parent === folder ? { settings: DEFAULTS } : configOf(parent);
+    const file = path.join(folder, CONFIG_NAME);
+    if (isFile(file)) config = { settings: layer(config.settings, readConfig(file)), root: config.root ?? folder };
+    known.set(folder, config);
+    return config;
+  };
+  return configOf;
+}
+
+function readConfig(file: string): Partial<Settings> {
+  const source = readText(file);
+  const folder = path.dirname(file);
+  const placeOf = (key: string, table = ""): string => `${shown(file)}:${lineOfKey(source, key, table)}`;
+  const readers = { ...CASE_READERS, kernels: read.table };
+  type Keys = Omit<Settings, "kernels" | "kernelBase"> & { kernels: JsonObject };
+  const { kernels = {}, ...settings } = read.readAll<Keys>("setting", readers, parseToml(source, shown(file)), placeOf);
+  const definitions = Object.entries(kernels).map(([name, fields]): [string, KernelDefinition] => {
+    const place = placeOf(name, "kernels");
+    if (!isObject(fields)) throw new UsageError(`${place}: kernels.${name} must be a table with argv`);
+    const definition = read.readAll("kernel field", KERNEL_READERS, fields, (key) => placeOf(key, name));
+    if (!definition.argv) throw new UsageError(`${place}: kernels.${name} needs argv`);
+    return [name.toLowerCase(), { ...definition, argv: definition.argv, folder }];
+  });
+  return { ...settings, kernelBase: settings.kernel && folder, kernels: Object.fromEntries(definitions) };
+}
+
+const KERNEL_READERS: read.Readers<
+  Omit<KernelDefinition, "folder"> & { metadata: JsonObject; kernel_protocol_version: string }
+> = {
+  argv: (value) =>
+    isStringList(value) && value[0] ? value : read.refuse("a list of texts: a program, then arguments"),
+  env: environment,
+  interrupt_mode: read.choice("mode", ["signal", "message"]),
+  display_name: read.text,
+  language: read.text,
+  metadata: read.table,
+  kernel_protocol_version: read.text,
+};
+
+/** The TOML parser keeps no positions, so this looks for the key in the text, from its table's header on. */
+function lineOfKey(source: string, key: string, table: string): number {
+  const find = (name: string, from: number): number => {
+    const pattern = new RegExp(`^(?:[^#\\n]*?[[.{,])?[ \\t]*["']?${escapeRegExp(name)}["']?[ \\t]*[=.\\]]`, "gm");
+    pattern.lastIndex = from;
+    return pattern.exec(source)?.index ?? from;
+  };
+  return lineAt(source, find(key, table ? find(table, 0) : 0));
+}
+
+/** The configuration of the suite that a command with no paths would use. */
+export function defaultConfig(): Config {
+  return configReader()(path.resolve(...defaultPaths([])));
+}

@@ -1,0 +1,106 @@
+import type { KernelDefinition } from "../kernel/spec.js";
+import { isObject } from "../protocol/json.js";
+import { DEPTH_CEILING } from "../protocol/json-parse.js";
+import * as read from "./values.js";
+
+export const RULE_NAMES = [
+  "streams",
+  "ansi",
+  "redraws",
+  "images",
+  "paths",
+  "ids",
+  "timestamps",
+  "addresses",
+  "timings",
+] as const;
+export type RuleName = (typeof RULE_NAMES)[number];
+
+/** The settings that a single step may change. */
+export interface StepSettings {
+  timeout: number;
+  settle: number;
+  ignore: string[];
+  scrub: read.Scrub[];
+  keep: RuleName[];
+  digits?: number;
+  image_tolerance?: number;
+}
+
+export interface Settings extends StepSettings {
+  kernel?: string;
+  /** The folder of the file that set `kernel`, in case it is a path. */
+  kernelBase?: string;
+  optional: boolean;
+  skip?: string;
+  env: Record<string, string>;
+  kernels: Record<string, KernelDefinition>;
+  start_timeout: number;
+  max_case_mb: number;
+  max_message_mb: number;
+  max_output_mb: number;
+  max_depth: number;
+}
+
+export const DEFAULTS: Settings = {
+  timeout: 30,
+  settle: 0,
+  ignore: [],
+  scrub: [],
+  keep: [],
+  optional: false,
+  env: {},
+  kernels: {},
+  start_timeout: 60,
+  max_case_mb: 16,
+  max_message_mb: 100,
+  max_output_mb: 200,
+  max_depth: 200,
+};
+
+export const MEGABYTE = 1024 * 1024;
+
+export const STEP_READERS: read.Readers<StepSettings> = {
+  timeout: read.duration,
+  settle: read.delay,
+  ignore: read.texts,
+  scrub: read.scrubs,
+  keep: read.choices("rule", RULE_NAMES),
+  digits: read.integerIn(1, 17),
+  image_tolerance: read.numberWhere("a share from 0 to 1", (share) => share >= 0 && share <= 1),
+};
+
+export const environment: read.Reader<Record<string, string>> = (value) => {
+  const isScalar = (item: unknown): boolean => typeof item !== "object" && !String(item).includes("\0");
+  if (!isObject(value) || !Object.values(value).every(isScalar)) return read.refuse("a table of texts");
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, String(item)]));
+};
+
+// A transcript is one string in memory, and Node's strings end at 512 MB.
+const megabytes = read.numberWhere("a number of megabytes, above 0 and up to 500", (size) => size > 0 && size <= 500);
+
+/** What `[settings]` and `golden.toml` share. */
+export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase">> = {
+  ...STEP_READERS,
+  kernel: read.text,
+  optional: read.flag,
+  skip: (value) => (value === true ? "skipped" : value === false ? "" : read.text(value)),
+  env: environment,
+  start_timeout: read.duration,
+  max_case_mb: megabytes,
+  max_message_mb: megabytes,
+  max_output_mb: megabytes,
+  max_depth: read.integerIn(2, DEPTH_CEILING),
+};
+
+/** Later layers win key by key; lists add up, and tables merge. */
+export function layer<T extends StepSettings>(base: T, ...layers: Partial<T>[]): T {
+  const result: Record<string, unknown> = { ...(base as object) };
+  for (const [key, value] of layers.flatMap((each) => Object.entries(each))) {
+    const below = result[key];
+    if (Array.isArray(below) && Array.isArray(value)) result[key] = [...below, ...value];
+    else if (isObject(below) && isObject(value)) result[key] = { ...below, ...value };
+    else if (value !== undefined) result[key] = value;
+  }
+  return result as T;
+}

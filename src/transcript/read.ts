@@ -1,0 +1,108 @@
+import { UsageError } from "../base/errors.js";
+import { lineAt } from "../base/words.js";
+import { asNumber, get, isObject, isStringList, type Json } from "../protocol/json.js";
+import { DEPTH_CEILING, JsonError, parseJson } from "../protocol/json-parse.js";
+import { fromWritten } from "./lines.js";
+import { FORMAT_VERSION, LISTS, OUTCOMES, type Transcript } from "./types.js";
+
+/** A transcript from a later release. Unlike a damaged one, it must not be replaced. */
+export class NewerFormatError extends UsageError {}
+
+/** Reads a transcript's text. `name` is what errors call it. */
+export function readTranscript(text: string, name = "transcript"): Transcript {
+  const root = fromWritten(parse(text, name));
+  const version = asNumber(get(root, "golden"));
+  if (!isObject(root) || version === undefined || !Number.isInteger(version) || version < 1) {
+    throw new UsageError(`${name}: not a golden transcript: it has no "golden" version number`);
+  }
+  if (version > FORMAT_VERSION) {
+    throw new NewerFormatError(
+      `${name}: written in format ${version}, and this golden reads up to ${FORMAT_VERSION}; upgrade jupyter-golden`,
+    );
+  }
+  const transcript = { kernel: {}, ...root, golden: version };
+  const problem = TRANSCRIPT(transcript);
+  if (problem) throw new UsageError(`${name}: not a valid transcript: ${problem.replace(/^\./, "")}`);
+  return transcript as unknown as Transcript;
+}
+
+function parse(text: string, name: string): Json {
+  try {
+    // A message may nest to the ceiling, and the file wraps it in a few levels of its own.
+    return parseJson(text, { maxDepth: DEPTH_CEILING + 10 });
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    const conflict = /^(?:<{7}|={7}|>{7})(?: |$)/m.exec(text);
+    if (conflict) throw new UsageError(`${name}:${lineAt(text, conflict.index)}: it holds merge-conflict markers`);
+    if (text.trim() === "") throw new UsageError(`${name}: it is empty, so it was probably cut short`);
+    const cause = error.kind === "end" ? "it is cut short" : `not valid JSON: ${error.message}`;
+    throw new UsageError(`${name}:${lineAt(text, error.offset)}: ${cause}`);
+  }
+}
+
+/** Gives the path to what is wrong and what it must be, or nothing. */
+type Shape = (value: unknown) => string | undefined;
+
+const must =
+  (what: string, test: (value: unknown) => boolean): Shape =>
+  (value) =>
+    test(value) ? undefined : ` must be ${what}`;
+
+const oneOf = (...values: unknown[]): Shape =>
+  must(values.map((value) => JSON.stringify(value)).join(" or "), (value) => values.includes(value));
+
+const orNull =
+  (shape: Shape): Shape =>
+  (value) =>
+    value === null ? undefined : shape(value);
+
+const listOf =
+  (shape: Shape): Shape =>
+  (value) => {
+    if (!Array.isArray(value)) return " must be a list";
+    const at = value.findIndex((item) => shape(item) !== undefined);
+    return at === -1 ? undefined : `[${at}]${shape(value[at])}`;
+  };
+
+const record =
+  (required: string, shapes: Record<string, Shape>): Shape =>
+  (value) => {
+    if (!isObject(value)) return " must be an object";
+    if (!(required in value)) return `.${required} is missing`;
+    for (const key of Object.keys(value)) {
+      const problem = Object.hasOwn(shapes, key) ? shapes[key]?.(value[key]) : " is not a field of a transcript";
+      if (problem) return `.${key}${problem}`;
+    }
+    return undefined;
+  };
+
+const ANY: Shape = () => undefined;
+const TEXT = must("text", (value) => typeof value === "string");
+const TEXTS = must("a list of texts", isStringList);
+const OBJECT = must("an object", isObject);
+
+const ENTRY = record("msg_type", {
+  msg_type: orNull(TEXT),
+  channel: oneOf("control"),
+  subshell_id: TEXT,
+  parent: oneOf("none", "unknown", null),
+  invalid: TEXTS,
+  content: ANY,
+  metadata: ANY,
+  buffers: TEXTS,
+  raw: OBJECT,
+});
+
+const STEP = record("request", {
+  title: TEXT,
+  request: ENTRY,
+  queued: oneOf(true),
+  interrupted: oneOf(true),
+  ...Object.fromEntries(LISTS.map((name) => [name, listOf(ENTRY)])),
+  reply: orNull(ENTRY),
+  outcome: oneOf(...OUTCOMES),
+  fault: TEXT,
+  image_tolerance: must('a number or "bytes"', (value) => value === "bytes" || asNumber(value) !== undefined),
+});
+
+const TRANSCRIPT = record("steps", { golden: ANY, kernel: OBJECT, input: TEXT, steps: listOf(STEP) });

@@ -1,0 +1,75 @@
+import type { Json, JsonObject } from "../protocol/json.js";
+
+/** The format version that this program writes, and the newest that it reads. */
+export const FORMAT_VERSION = 1;
+
+/** One message, without its header. */
+export interface Entry {
+  /** `null` if the header gave none. */
+  msg_type: string | null;
+  /** On a request that is not sent on shell. */
+  channel?: "control";
+  /** On a request that is sent to a subshell. */
+  subshell_id?: string;
+  /** Present if the parent header names no request of ours: it was empty, `null`, or something else. */
+  parent?: "none" | "unknown" | null;
+  /** What is wrong with the message on the wire. */
+  invalid?: string[];
+  content?: Json;
+  metadata?: Json;
+  /** Base64. */
+  buffers?: string[];
+  /** The parts that could not be read, in an escaped form. */
+  raw?: JsonObject;
+}
+
+export const OUTCOMES = ["timeout", "death", "unanswered", "limit", "skipped", "not run"] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** The lists of a step: `shell` and `control` hold what came there besides the reply. */
+export const LISTS = ["stdin", "iopub", "shell", "control"] as const;
+export type List = (typeof LISTS)[number];
+
+export interface RecordedStep extends Partial<Record<List, Entry[]>> {
+  title?: string;
+  request: Entry;
+  queued?: true;
+  interrupted?: true;
+  /** `null` if none came; absent if none is due, or the step keeps only its request. */
+  reply?: Entry | null;
+  outcome?: Outcome;
+  /** Why this step fails its case whatever is approved. Not compared. */
+  fault?: string;
+  /** How this step's PNGs are compared, from the case. Not compared itself. */
+  image_tolerance?: number | "bytes";
+}
+
+export interface Transcript {
+  golden: number;
+  /** What produced it. Not compared. */
+  kernel: JsonObject;
+  /** A digest of the case that it was recorded from. Not compared. */
+  input?: string;
+  steps: RecordedStep[];
+}
+
+/** A copy of the step with `change` applied to each message after the request; `undefined` drops the message. */
+export function mapEntries(
+  step: RecordedStep,
+  change: (entry: Entry, where: List | "reply") => Entry | undefined,
+): RecordedStep {
+  const copy = { ...step };
+  for (const where of ["stdin", "iopub", "reply", "shell", "control"] as const) {
+    if (where === "reply") {
+      if (step.reply) copy.reply = change(step.reply, where);
+    } else if (step[where]) {
+      copy[where] = step[where].map((entry) => change(entry, where)).filter((entry) => entry !== undefined);
+    }
+  }
+  return copy;
+}
+
+/** Every message of the step after the request. */
+export function entriesOf(step: RecordedStep): Entry[] {
+  return [step.stdin, step.iopub, step.reply, step.shell, step.control].flatMap((part) => part ?? []);
+}
