@@ -33,6 +33,8 @@ export interface Link {
   answered?(): void;
   /** Settles once prompts can reach us. */
   stdinReady?(): Promise<void>;
+  /** Settles once the kernel has no work left that it could do now, where that can be known. */
+  rest?(): Promise<void>;
   /** Wakes a kernel that has missed a request. */
   nudge?(): void;
   heartbeat?(): Promise<boolean>;

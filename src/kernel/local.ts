@@ -104,6 +104,10 @@ class ProcessLink extends ZmqLink {
   /** A kernel closes its sockets on its way out; only the exit tells that it went. */
   protected override hungUp(): void {}
 
+  rest(): Promise<void> {
+    return this.child.rest();
+  }
+
   log(): string {
     return this.child.log();
   }

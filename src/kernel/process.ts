@@ -3,6 +3,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf } from "../base/errors.js";
 import { within } from "../base/time.js";
+import { cameToRest } from "./activity.js";
 import type { Command } from "./command.js";
 import { killMarked, MARK, PID_FILE, signalGroup } from "./kill.js";
 
@@ -69,6 +70,7 @@ export class Process {
   readonly exited: Promise<string>;
   readonly log: () => string;
   private pid?: number;
+  private canRest = true;
 
   constructor(child: Child, folder: string) {
     const { pid } = child;
@@ -88,6 +90,11 @@ export class Process {
       this.signal("SIGKILL");
       throw error;
     }
+  }
+
+  /** A process with a thread that always runs is waited for only once. */
+  async rest(): Promise<void> {
+    if (this.pid && this.canRest) this.canRest = await cameToRest(this.pid);
   }
 
   signal(signal: NodeJS.Signals): void {

@@ -3,7 +3,10 @@ import type { Place } from "../kernel/command.js";
 import { type Context, type Rule, visitStep } from "./rule.js";
 
 const SEGMENT = String.raw`[\\/][^\s\\/"'<>:;,=()[\]]{1,255}`;
-const FOLDER = String.raw`(?:<(?:case|root|home|tmp|prefix)>|(?<![\w.~/\\:>-])(?:~|[A-Z]:)?)(?:${SEGMENT}){0,40}?`;
+const PLACEHOLDER = "<(?:case|root|home|tmp|prefix|cells|random)>";
+// Where a path can begin: not inside another, and not as a closing tag such as </root>.
+const START = String.raw`(?=[~/\\A-Z])(?<![\w.~-]|${PLACEHOLDER}|<(?=/\w+>))`;
+const FOLDER = String.raw`(?:${PLACEHOLDER}|${START}(?<![/\\:])(?:~|[A-Z]:)?)(?:${SEGMENT}){0,40}?`;
 
 // These are known by their shape, so they are found on a remote machine too.
 const PYTHON_PREFIX = new RegExp(String.raw`${FOLDER}(?=/lib(?:64)?/python\d\.\d+t?/|\\Lib\\site-packages\\)`, "g");
@@ -17,7 +20,7 @@ const RANDOM_NAME =
 export const paths: Rule = (context) => {
   const placeholders = new Map(spellings(context));
   const folders = [...placeholders.keys()].sort((a, b) => b.length - a.length).map(escapeRegExp);
-  const known = new RegExp(`(?<![\\w.~>-])(?:${folders.join("|") || "(?!)"})(?![\\w-]|\\.\\w)`, "g");
+  const known = new RegExp(`${START}(?:${folders.join("|") || "(?!)"})(?![\\w-]|\\.\\w)`, "g");
   const text = (original: string): string => {
     if (!original.includes("/") && !original.includes("\\")) return original;
     const hasCells = /(?:ipykernel|xpython)_\d/.test(original);

@@ -26,7 +26,8 @@ FORMS.push([
   /(?<=datetime\()(?<year>\d{4}), (?<month>\d+), (?<day>\d+), (?<hour>\d+), (?<minute>\d+)(?:, (?<second>\d+))?(?:, \d+)?/g,
 ]);
 
-const EPOCH = /(?<![\w.])[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?!\w)/g;
+// Not in a file name: ipykernel names its cell files by a hash of ten digits, which will be the time one day.
+const EPOCH = /(?<![\w./\\])[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?!\.?\w)/g;
 
 /** Replaces the moments that fall inside the run. Any other date is the kernel's to get right, and stays. */
 export const timestamps: Rule = (context) => {

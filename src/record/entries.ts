@@ -45,7 +45,7 @@ export function toRecordedStep(exchange: Exchange): RecordedStep {
 }
 
 /** What a process that is about to end may or may not get out: recording it would record a race. */
-const CUT_OFF = new Set(["status", "execute_input", "shutdown_reply"]);
+const CUT_OFF = new Set(["status", "execute_input", "shutdown_reply", "shutdown"]);
 
 function published(exchange: Exchange): Filed[] {
   const all = exchange.messages.filter(({ channel }) => channel === "iopub");

@@ -25,6 +25,8 @@ export interface Exchange {
   busy: boolean;
   idle: boolean;
   interrupted: boolean;
+  /** After a `shutdown_request`: whether the process ended by itself. */
+  exited?: boolean;
   outcome?: Outcome;
   fault?: string;
 }

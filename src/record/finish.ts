@@ -8,6 +8,9 @@ import type { Ledger, Trouble } from "./ledger.js";
 /** How long a kernel that sends output after `idle` must stay silent before its step is over. */
 const QUIET_SECONDS = 0.05;
 
+/** How long a kernel that has agreed to shut down gets to exit by itself. */
+const EXIT_SECONDS = 3;
+
 /** Kernels known to do so. Waiting to see it happen would lose the race on the first step. */
 const SENDS_LATE = /^deno/i;
 
@@ -62,11 +65,15 @@ export class Finisher {
     return this.troubleOf(exchange, exchange.reply ? "the reply came, but no idle status" : "no idle status");
   }
 
+  /** The protocol lets a client kill a kernel that has replied, and bash_kernel sometimes has to be. */
   private async exit(exchange: Exchange): Promise<Trouble | undefined> {
-    await this.wait(() => false, deadlineIn(exchange.step.settings.timeout));
+    if (await this.wait(() => exchange.reply, deadlineIn(exchange.step.settings.timeout))) {
+      await this.wait(() => false, deadlineIn(EXIT_SECONDS));
+    }
     const { ending } = this.session;
-    if (ending?.outcome === "death" && !ending.lost && !this.ledger.trouble) return undefined;
-    return this.troubleOf(exchange, `the kernel did not exit after shutdown_request`);
+    exchange.exited = ending?.outcome === "death" && !ending.lost;
+    if (!this.ledger.trouble && (exchange.exited || (exchange.reply && !ending))) return undefined;
+    return this.troubleOf(exchange, "the kernel neither replied nor exited");
   }
 
   /** Repeats a round trip until one passes with no new output. */
@@ -82,6 +89,7 @@ export class Finisher {
       const filed = ledger.filed;
       // Nothing comes after the last step that would give late output the time to show up.
       if (isLast || isKnownLate || ledger.sendsLate) await this.wait(() => false, deadlineIn(QUIET_SECONDS));
+      await session.link.rest?.();
       if (!(await session.roundTrip(deadline, () => ledger.trouble)) || ledger.trouble) {
         const overrun = ledger.filed > filed && last.idle ? "output went on after the step" : undefined;
         return this.troubleOf(ledger.current(), overrun ?? "the kernel stopped answering after the step");

@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Installs the kernels and clients that the tests use into .kernels/, which git ignores. The suites in golden/
+# name their kernels by path there, so the kernels that you have installed yourself cannot change a result.
+# Written for Debian 12, whose IRkernel and xeus-python the transcripts come from; elsewhere those two are left out.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+venv=.kernels/venv
+specs=$venv/share/jupyter/kernels
+
+if ! cmp -s test/kernels/requirements.txt .kernels/requirements.txt; then
+  rm -rf "$venv"
+  # Tracebacks hold the minor version of Python in their paths.
+  python=${PYTHON:-python3}
+  "$python" -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))' || python=python3.11
+  "$python" -m venv "$venv"
+  "$venv/bin/pip" install --quiet --requirement test/kernels/requirements.txt
+  "$venv/bin/python" -m bash_kernel.install --sys-prefix
+  cp test/kernels/requirements.txt .kernels/
+fi
+# Builds the font cache, which matplotlib would otherwise announce in the first plot.
+"$venv/bin/python" -c 'import matplotlib.font_manager'
+
+if [ ! -d .kernels/tslab/node_modules/tslab ]; then
+  mkdir -p .kernels/tslab "$specs/tslab"
+  npm install --silent --prefix .kernels/tslab tslab@1.0.22
+fi
+mkdir -p "$specs/tslab"
+cat > "$specs/tslab/kernel.json" <<'JSON'
+{
+  "argv": ["node", "{prefix}/../tslab/node_modules/tslab/bin/tslab", "kernel", "--config-path", "{connection_file}"],
+  "display_name": "tslab",
+  "language": "typescript"
+}
+JSON
+
+if command -v apt-get > /dev/null; then
+  packages=(r-cran-irkernel xpython python3-ipython)
+  if ! dpkg --status "${packages[@]}" > /dev/null 2>&1; then
+    as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+    $as_root apt-get update --quiet
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install --quiet --yes --no-install-recommends "${packages[@]}"
+  fi
+  for name in ir xpython; do
+    mkdir -p "$specs/$name"
+    cp "/usr/share/jupyter/kernels/$name/kernel.json" "$specs/$name/"
+  done
+else
+  echo "No apt-get here, so IRkernel and xeus-python are not installed; their suites will be skipped." >&2
+fi
