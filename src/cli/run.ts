@@ -12,6 +12,7 @@ export function define(command: Command): () => Promise<number> {
   for (const add of [addPaths, addKernelFlags, addWorkFlags, addLayoutFlags]) add(command);
   command
     .option("--require-kernels", "fail, and do not skip, when an optional kernel is not installed")
+    .option("--strict", "fail a case in which the kernel breaks a must of the protocol")
     .option("--repeat <n>", "record each case n times, and name what varies", count)
     .addHelpText(
       "after",

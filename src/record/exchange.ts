@@ -38,7 +38,7 @@ export interface Recording {
   exchanges: Exchange[];
   /** How far the kernel's clock is ahead of ours, in milliseconds. */
   skew: number;
-  /** The tail of what the kernel printed, if a step has a fault. */
+  /** The tail of what the kernel process printed. */
   log: string;
 }
 

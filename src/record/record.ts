@@ -59,7 +59,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
     ledger.cancelInterrupts();
     const isFatal = trouble !== undefined && !close(group, trouble, session);
     for (const exchange of group) exchange.fault ??= unmetExpectation(exchange);
-    if (group.some(({ fault }) => fault)) recording.log = session.log();
+    recording.log = session.log();
 
     const isSpent = trouble ? isFatal || isLast || !(await recover(trouble.exchange, session)) : endsProcess(last);
     if (!isSpent) continue;

@@ -1,8 +1,9 @@
 import { groupBy } from "../base/group.js";
 import { plural } from "../base/words.js";
 import type { Change } from "../compare/change.js";
+import type { Finding } from "../conformance/findings.js";
 import { get, getString, type JsonObject } from "../protocol/json.js";
-import { type CaseResult, type Results, STATUSES, type StepPlace } from "../run/results.js";
+import { type CaseResult, isFailure, type Results, STATUSES, type StepPlace } from "../run/results.js";
 
 export interface Occurrence {
   result: CaseResult;
@@ -25,6 +26,18 @@ export function groupChanges(cases: CaseResult[]): Group[] {
       paths: [...new Set(occurrences.map(({ result }) => result.path))],
     }))
     .sort((a, b) => a.paths.length - b.paths.length || a.occurrences.length - b.occurrences.length);
+}
+
+/** Each finding once, with a case that has it and the number of those; the ones that matter most come first. */
+export function groupFindings(cases: CaseResult[]): { finding: Finding; result: CaseResult; count: number }[] {
+  const all = cases.flatMap((result) => result.findings.map((finding) => ({ result, finding })));
+  const rank = ({ result, finding }: (typeof all)[number]): number =>
+    (finding.level === "must" ? 0 : 2) + (isFailure(result) ? 0 : 1);
+  const groups = groupBy(
+    all.sort((a, b) => rank(a) - rank(b)),
+    ({ finding }) => finding.name + finding.detail,
+  );
+  return [...groups.values()].map((same) => ({ ...same[0], count: same.length }));
 }
 
 /** "iopub stream (stdout): content.text changed" */

@@ -2,7 +2,7 @@ import { groupBy } from "../base/group.js";
 import { plural, truncate } from "../base/words.js";
 import { type CaseResult, isFailure, type Results, type Status } from "../run/results.js";
 import { groupLines, type Look } from "./diff.js";
-import { groupChanges, kernelChange, locate, tally } from "./groups.js";
+import { groupChanges, groupFindings, kernelChange, locate, tally } from "./groups.js";
 import { type Colors, capped, indent, seconds, visible } from "./text.js";
 
 const MAX_ITEMS = 10;
@@ -23,6 +23,7 @@ export function terminalReport(results: Results, look: Look): string[] {
   const kernels = [...new Set(changed.flatMap((result) => kernelChange(result) ?? []))];
   return [
     ...skipLines(cases, look.colors),
+    ...findingLines(cases, look.colors, limit),
     ...groupLines(groupChanges(changed), look),
     ...section(kernels.map(visible).map(look.colors.dim)),
     ...newLines(cases, limit),
@@ -45,6 +46,23 @@ function skipLines(cases: CaseResult[], colors: Colors): string[] {
     ({ reason }) => reason ?? "",
   );
   return section([...skipped].map(([reason, { length }]) => colors.dim(`${length} skipped: ${visible(reason)}`)));
+}
+
+/** A line for each finding. A fault shows the kernel's log itself, so here it is shown only where there is none. */
+function findingLines(cases: CaseResult[], colors: Colors, limit: number): string[] {
+  const logged = new Set<string | undefined>();
+  const groups = groupFindings(cases);
+  const lines = groups.slice(0, limit).flatMap(({ finding, result, count }) => {
+    const level = (finding.level === "must" ? colors.yellow : colors.dim)(finding.level.padEnd(6));
+    const place = [locate(result.path, finding), finding.title].filter(Boolean).join(" ");
+    const where = colors.dim(`(${visible(place)}${count > 1 ? `, and ${plural(count - 1, "more case")}` : ""})`);
+    const log =
+      finding.level === "must" && result.faults.length === 0 && !logged.has(result.log) ? result.log : undefined;
+    logged.add(log);
+    return [`${level} ${finding.name}: ${visible(finding.detail)} ${where}`, ...indent(logLines(log))];
+  });
+  const rest = groups.length > limit ? [`… and ${groups.length - limit} more; "--reporter json" has all`] : [];
+  return lines.length > 0 ? ["", "Protocol findings:", ...indent([...lines, ...rest])] : [];
 }
 
 function newLines(cases: CaseResult[], limit: number): string[] {

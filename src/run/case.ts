@@ -13,6 +13,8 @@ import { errorResult, judgeAgainstExpected } from "./verdict.js";
 export interface CaseOptions extends KernelChoice {
   repeat?: number;
   requireKernels?: boolean;
+  /** Fails a case that has a `must` finding. */
+  strict?: boolean;
   /** Puts each transcript's text in its result. */
   keepTranscripts?: boolean;
 }
@@ -42,10 +44,16 @@ export async function runCase(
 
     const text = writeTranscript(first.transcript);
     writeOutput(files.output, text);
+    const result = judgeAgainstExpected(testCase, files, first.transcript, text);
+    const breaksMust = first.findings.some(({ level }) => level === "must");
+    const status = options.strict && breaksMust && result.status === "passed" ? "failed" : result.status;
+    const needsLog = result.faults.length > 0 || (breaksMust && status !== "passed");
     return {
-      ...judgeAgainstExpected(testCase, files, first.transcript, text),
+      ...result,
+      status,
+      findings: first.findings,
       variations: variations.length > 0 ? variations : undefined,
-      log: first.recording.log || undefined,
+      log: (needsLog && first.recording.log) || undefined,
       output: shown(files.output),
       transcript: options.keepTranscripts ? text : undefined,
     };

@@ -1,4 +1,5 @@
 import type { Change } from "../compare/change.js";
+import type { Finding } from "../conformance/findings.js";
 import type { JsonObject } from "../protocol/json.js";
 
 /** The version of the JSON results. Fields may be added within it. */
@@ -38,13 +39,14 @@ export interface CaseResult {
   error?: "file" | "start";
   changes: Change[];
   faults: Fault[];
+  findings: Finding[];
   /** How many steps a fault kept from running. */
   not_run?: number;
   variations?: Variation[];
   kernel?: JsonObject;
   /** The kernel that the `.expected` came from, if it was another. */
   approved_kernel?: JsonObject;
-  /** The tail of what the kernel process printed, after a fault. */
+  /** The tail of what the kernel process printed, if the case has a fault, or fails with a `must` finding. */
   log?: string;
   /** The `.output` that was written. */
   output?: string;
@@ -66,7 +68,7 @@ export interface Results {
 }
 
 export function emptyResult(path: string, status: Status, details: Partial<CaseResult> = {}): CaseResult {
-  return { path, status, duration_ms: 0, changes: [], faults: [], ...details };
+  return { path, status, duration_ms: 0, changes: [], faults: [], findings: [], ...details };
 }
 
 export function resultsOf(cases: CaseResult[], details: Partial<Results> = {}): Results {

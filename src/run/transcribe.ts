@@ -1,4 +1,6 @@
 import { StartError } from "../base/errors.js";
+import { titleOf } from "../compare/change.js";
+import { type Finding, findingsOf } from "../conformance/findings.js";
 import type { Place } from "../kernel/command.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { normalize } from "../normalize/normalize.js";
@@ -7,7 +9,7 @@ import { describeKernel, toRecordedStep } from "../record/entries.js";
 import type { Observer, Recording } from "../record/exchange.js";
 import { record } from "../record/record.js";
 import type { Case } from "../suite/case.js";
-import type { StepSettings } from "../suite/settings.js";
+import { DEFAULTS, type StepSettings } from "../suite/settings.js";
 import { entriesOf, FORMAT_VERSION, type RecordedStep, type Transcript } from "../transcript/types.js";
 import { contextOf } from "./context.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
@@ -15,6 +17,8 @@ import { type KernelChoice, kernelFor } from "./kernels.js";
 export interface Transcribed {
   transcript: Transcript;
   recording: Recording;
+  /** Those that the case's settings do not allow. */
+  findings: Finding[];
 }
 
 export interface TranscribeOptions extends Observer {
@@ -50,7 +54,17 @@ export async function transcribe(
     input: testCase.digest,
     steps: normalized(recording).map((step, at) => withImageTolerance(step, settings[at] as StepSettings)),
   };
-  return { transcript, recording };
+  const findings = findingsOf(recording).filter(({ name }) => !testCase.settings.allow.includes(name));
+  if (findings.length === 0) return { transcript, recording, findings };
+
+  const context = contextOf(testCase, kernel, recording, options.places);
+  const placed = findings.map(({ message, ...finding }): Finding => {
+    const step = transcript.steps[finding.step ?? -1];
+    const [alone] = normalize([{ request: { msg_type: null }, reply: message }], [DEFAULTS], context);
+    const place = step && { title: titleOf(step), line: testCase.steps[finding.step ?? -1]?.line };
+    return { ...finding, ...place, message: alone?.reply ?? undefined };
+  });
+  return { transcript, recording, findings: placed };
 }
 
 /** Records a case on a fresh kernel, and ends the kernel. */

@@ -1,4 +1,5 @@
 import type { KernelDefinition } from "../kernel/spec.js";
+import { FINDING_NAMES, type FindingName } from "../protocol/findings.js";
 import { isObject } from "../protocol/json.js";
 import { DEPTH_CEILING } from "../protocol/json-parse.js";
 import * as read from "./values.js";
@@ -35,6 +36,7 @@ export interface Settings extends StepSettings {
   skip?: string;
   env: Record<string, string>;
   kernels: Record<string, KernelDefinition>;
+  allow: FindingName[];
   start_timeout: number;
   max_case_mb: number;
   max_message_mb: number;
@@ -51,6 +53,7 @@ export const DEFAULTS: Settings = {
   optional: false,
   env: {},
   kernels: {},
+  allow: [],
   start_timeout: 60,
   max_case_mb: 16,
   max_message_mb: 100,
@@ -86,6 +89,7 @@ export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase">
   optional: read.flag,
   skip: (value) => (value === true ? "skipped" : value === false ? "" : read.text(value)),
   env: environment,
+  allow: read.choices("finding", FINDING_NAMES),
   start_timeout: read.duration,
   max_case_mb: megabytes,
   max_message_mb: megabytes,

@@ -1,0 +1,18 @@
+import type { FindingName } from "../protocol/findings.js";
+import { getString } from "../protocol/json.js";
+import type { Message } from "../protocol/message.js";
+
+/** A finding before it is given its place in a case. */
+export interface Breach {
+  name: FindingName;
+  detail: string;
+  /** The offending message; none if the breach is that one is missing. */
+  message?: Message;
+  /** Where it is not the one that goes with the name. */
+  section?: string;
+}
+
+/** The x of the protocol version 5.x that a kernel declares; 0 if it declares none that golden knows. */
+export function minorVersion(info: Message): number {
+  return Number(/^5\.(\d+)/.exec(getString(info.content, "protocol_version") ?? "")?.[1] ?? 0);
+}

@@ -1,0 +1,60 @@
+import { canonical, ExactNumber, isObject, type Json, type JsonObject } from "../protocol/json.js";
+import type { Shape } from "./contents.js";
+
+export interface Mismatch {
+  isMissing: boolean;
+  text: string;
+}
+
+function typeOf(value: Json): string {
+  if (value === null) return "null";
+  if (Array.isArray(value)) return "list";
+  if (isObject(value)) return "dict";
+  if (typeof value === "string") return "str";
+  if (typeof value === "boolean") return "bool";
+  return /^-?\d+$/.test(value instanceof ExactNumber ? value.text : String(value)) ? "int" : "float";
+}
+
+function nameOf(shape: Shape): string {
+  if (typeof shape === "string") return shape;
+  if ("oneOf" in shape) return shape.oneOf.map(nameOf).join(" or ");
+  if ("among" in shape) return shape.among.map((choice) => `"${choice}"`).join(" or ");
+  if ("tuple" in shape) return `list of ${shape.tuple.length}`;
+  return "list" in shape ? "list" : "dict";
+}
+
+/** Every way in which a value departs from a shape. Extra fields are allowed, as the specification says. */
+export function mismatches(value: Json, shape: Shape, path: string): Mismatch[] {
+  const wrong = (found = typeOf(value)): Mismatch[] => [
+    { isMissing: false, text: `${path} must be ${nameOf(shape)}, not ${found}` },
+  ];
+  if (typeof shape === "string") return shape === "any" || shape === typeOf(value) ? [] : wrong();
+  if ("oneOf" in shape) return shape.oneOf.some((each) => mismatches(value, each, path).length === 0) ? [] : wrong();
+  if ("among" in shape) return shape.among.includes(value as string) ? [] : wrong(canonical(value).slice(0, 40));
+  if ("list" in shape) {
+    return Array.isArray(value) ? value.flatMap((item) => mismatches(item, shape.list, `${path}[]`)) : wrong();
+  }
+  if ("tuple" in shape) {
+    if (!Array.isArray(value) || value.length !== shape.tuple.length) return wrong();
+    return shape.tuple.flatMap((each, at) => mismatches(value[at] as Json, each, `${path}[${at}]`));
+  }
+  if (!isObject(value)) return wrong();
+  if ("values" in shape) return Object.values(value).flatMap((item) => mismatches(item, shape.values, `${path}.*`));
+  return Object.entries(shape.fields).flatMap(([key, each]) => {
+    const name = key.replace("?", "");
+    if (Object.hasOwn(value, name)) return mismatches(value[name] as Json, each, `${path}.${name}`);
+    return key.endsWith("?")
+      ? []
+      : [{ isMissing: true, text: `${path}.${name} is missing${hint(value, name, shape.fields)}` }];
+  });
+}
+
+/** The unknown key that probably holds what a missing one should. */
+function hint(value: JsonObject, name: string, known: object): string {
+  const isExpected = (key: string): boolean =>
+    key in known || `${key}?` in known || /^(?:status|execution_count)$/.test(key);
+  const others = Object.keys(value).filter((key) => !isExpected(key));
+  const holder = others.find((key) => isObject(value[key]) && Object.hasOwn(value[key], name));
+  if (holder !== undefined) return `: it is nested under a second "${holder}"`;
+  return others.length === 1 ? `: there is "${others[0]?.slice(0, 40)}" instead` : "";
+}
