@@ -1,6 +1,5 @@
 import { asNumber, canonical, numberFrom } from "../protocol/json.js";
-import type { RecordedStep } from "../transcript/types.js";
-import { visitStep } from "./rule.js";
+import { type Rewrite, visiting } from "./rule.js";
 
 // Not a part of a name or of a version such as 1.2.3.
 const DECIMAL = /(?<![\w.])\d+\.\d+(?:[eE][+-]?\d+)?(?!\.?\d)/g;
@@ -14,9 +13,8 @@ export function roundDecimals(text: string, count: number): string {
 }
 
 /** Rounds decimals, in text and in JSON, to `count` significant digits. Whole numbers stay. */
-export function digits(step: RecordedStep, count: number | undefined): RecordedStep {
-  if (count === undefined) return step;
-  return visitStep(step, {
+export function digits(count: number): Rewrite {
+  return visiting({
     text: (text) => roundDecimals(text, count),
     scalar: (value) => (asNumber(value) === undefined ? value : numberFrom(roundDecimals(canonical(value), count))),
   });

@@ -1,7 +1,7 @@
 import { escapeRegExp } from "../base/words.js";
 import { get, getString, isObject } from "../protocol/json.js";
 import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js";
-import { type Rule, type Visitor, visitEntry, visitStep } from "./rule.js";
+import { type Rule, visiting } from "./rule.js";
 
 type IdKind = "id" | "comm" | "display";
 
@@ -52,11 +52,7 @@ export const ids: Rule = ({ caseText, ids: messageIds, names }, steps) => {
   // The order of keys must depend neither on the kernel's hash table nor on the ids among them.
   const masked = (key: string): string => (key.length < SEARCHABLE_LENGTH ? key : key.replace(candidates, ""));
   const order = (keys: string[]): string[] => keys.sort((a, b) => compareText(masked(a), masked(b)));
-  const visitor: Visitor = { text, key: text, order };
-  return (step) => {
-    const isGenerated = kinds.has(getString(step.request.content, "comm_id") ?? "");
-    return visitStep(isGenerated ? { ...step, request: visitEntry(step.request, visitor) } : step, visitor);
-  };
+  return visiting({ text, key: text, order });
 };
 
 const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);

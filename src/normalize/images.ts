@@ -1,5 +1,5 @@
 import { escapeRegExp } from "../base/words.js";
-import { type Rule, visitStep } from "./rule.js";
+import { type Rule, visiting } from "./rule.js";
 
 const PNG_SIGNATURE = "89504e470d0a1a0a";
 const METADATA_CHUNKS = new Set(["tEXt", "zTXt", "iTXt", "tIME", "eXIf"]);
@@ -8,8 +8,8 @@ const METADATA_CHUNKS = new Set(["tEXt", "zTXt", "iTXt", "tIME", "eXIf"]);
 const GENERATED_ID = /\bid=["']((?:[a-z]|image|Im_image|C[0-9a-f]+_[0-9a-f]+_)[0-9a-f]{10}|surface\d+)["']/g;
 
 /** Removes PNG metadata, and an SVG's date and generated ids. */
-export const images: Rule = () => (step) =>
-  visitStep(step, {
+export const images: Rule = () =>
+  visiting({
     text: (text) => (text.includes("<svg") ? cleanSvg(text) : text),
     binary: (base64, mime) => (mime === "image/png" ? cleanPng(base64) : base64),
   });

@@ -1,5 +1,6 @@
-import { RULE_NAMES, type RuleName, type StepSettings } from "../suite/settings.js";
-import type { RecordedStep } from "../transcript/types.js";
+import { get } from "../protocol/json.js";
+import type { RuleName, StepSettings } from "../suite/settings.js";
+import { type Entry, mapEntries, type RecordedStep } from "../transcript/types.js";
 import { addresses } from "./addresses.js";
 import { ansi } from "./ansi.js";
 import { digits } from "./digits.js";
@@ -8,24 +9,47 @@ import { ignore } from "./ignore.js";
 import { images } from "./images.js";
 import { paths } from "./paths.js";
 import { redraws } from "./redraws.js";
-import type { Context, Rule } from "./rule.js";
+import type { Context, Rewrite, Rule } from "./rule.js";
 import { scrub } from "./scrub.js";
 import { streams } from "./streams.js";
 import { timestamps } from "./timestamps.js";
 import { timings } from "./timings.js";
 
-const RULES: Record<RuleName, Rule> = { streams, ansi, redraws, images, paths, ids, timestamps, addresses, timings };
+const MAX_ROUNDS = 16;
+
+/** In the order in which they apply. `streams` is apart: it alone works across messages. */
+const RULES: Record<Exclude<RuleName, "streams">, Rule> = {
+  ansi,
+  redraws,
+  images,
+  paths,
+  ids,
+  timestamps,
+  addresses,
+  timings,
+};
 
 /** Applies the rules to each step under its own settings; `settings[i]` belongs to `steps[i]`. */
 export function normalize(steps: RecordedStep[], settings: StepSettings[], context: Context): RecordedStep[] {
-  const rules = new Map(RULE_NAMES.map((name) => [name, RULES[name](context, steps)]));
+  const rules = new Map(Object.entries(RULES).map(([name, rule]) => [name as RuleName, rule(context, steps)]));
   return steps.map((step, index) => {
     const own = settings[index] as StepSettings;
-    const apply = (current: RecordedStep, name: RuleName): RecordedStep =>
-      own.keep.includes(name) ? current : (rules.get(name) as ReturnType<Rule>)(current);
+    const builtIn = [...rules].flatMap(([name, rewrite]) => (own.keep.includes(name) ? [] : [rewrite]));
+    const users = [...own.scrub.map(scrub), ...(own.digits ? [digits(own.digits)] : [])];
+    const apply = (rewrites: Rewrite[], entry: Entry): Entry =>
+      rewrites.reduce((each, rewrite) => rewrite(each, step), entry);
+    // One replacement can bare the edge of another match, so the rules go on until they find nothing.
+    const settle = (entry: Entry, rounds = MAX_ROUNDS): Entry => {
+      const next = apply(builtIn, entry);
+      return next === entry || rounds === 0 ? next : settle(next, rounds - 1);
+    };
+    const join = own.keep.includes("streams") ? (same: RecordedStep): RecordedStep => same : streams;
+    // A request stays as typed, but for the id that golden makes up for a comm.
+    const forRequest = get(step.request.content, "comm_id") && !own.keep.includes("ids") ? rules.get("ids") : undefined;
+    const request = forRequest?.(step.request, step) ?? step.request;
     // What is ignored goes first, so that it neither splits a stream nor takes a placeholder's number.
-    const ruled = RULE_NAMES.reduce(apply, ignore(step, own.ignore));
-    // A stream may be empty by now, which is the same as not being there.
-    return apply(digits(scrub(ruled, own.scrub), own.digits), "streams");
+    const joined = join(ignore({ ...step, request }, own.ignore));
+    // A stream may be empty by the end, which is the same as not being there.
+    return join(mapEntries(joined, (entry) => apply(users, settle(entry))));
   });
 }

@@ -1,6 +1,6 @@
 import { escapeRegExp } from "../base/words.js";
 import type { Place } from "../kernel/command.js";
-import { type Context, type Rule, visitStep } from "./rule.js";
+import { type Context, type Rule, visiting } from "./rule.js";
 
 const SEGMENT = String.raw`[\\/][^\s\\/"'<>:;,=()[\]]{1,255}`;
 const PLACEHOLDER = "<(?:case|root|home|tmp|prefix|cells|random)>";
@@ -29,10 +29,9 @@ export const paths: Rule = (context) => {
     if (/[\\/]lib(?:64)?[\\/]/i.test(result)) {
       result = result.replace(PYTHON_PREFIX, (prefix) => (prefix === "" ? "" : "<prefix>"));
     }
-    // Twice, for a random file in a random folder.
-    return result.includes("<tmp>") ? result.replace(RANDOM_NAME, "<random>").replace(RANDOM_NAME, "<random>") : result;
+    return result.includes("<tmp>") ? result.replace(RANDOM_NAME, "<random>") : result;
   };
-  return (step) => visitStep(step, { text, key: text });
+  return visiting({ text, key: text });
 };
 
 function remember(context: Context, folder: string): string {

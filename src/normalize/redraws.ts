@@ -3,12 +3,9 @@ import { type Rule, streamText, withStreamText } from "./rule.js";
 const REDRAW = /[\r\b]/;
 
 /** Applies `\r` and `\b` in streams as a notebook does. */
-export const redraws: Rule = () => (step) => {
-  const iopub = step.iopub?.map((entry) => {
-    const text = streamText(entry);
-    return text && REDRAW.test(text) ? withStreamText(entry, text.split("\n").map(redraw).join("\n")) : entry;
-  });
-  return { ...step, iopub };
+export const redraws: Rule = () => (entry) => {
+  const text = streamText(entry);
+  return text && REDRAW.test(text) ? withStreamText(entry, text.split("\n").map(redraw).join("\n")) : entry;
 };
 
 function redraw(line: string): string {

@@ -1,6 +1,6 @@
 import type { Place } from "../kernel/command.js";
 import { getString, isObject, type Json, type JsonObject, set } from "../protocol/json.js";
-import { type Entry, mapEntries, type RecordedStep } from "../transcript/types.js";
+import type { Entry, RecordedStep } from "../transcript/types.js";
 
 /** What the rules know of the run that a transcript came from. */
 export interface Context {
@@ -17,8 +17,13 @@ export interface Context {
   names: Map<string, string>;
 }
 
-/** Prepares for one transcript, and returns what to do to each of its steps, in order. */
-export type Rule = (context: Context, steps: RecordedStep[]) => (step: RecordedStep) => RecordedStep;
+/**
+ * Prepares for one transcript, and returns what to do to each of its messages, in order.
+ * That returns the very same message if it changes nothing.
+ */
+export type Rule = (context: Context, steps: RecordedStep[]) => Rewrite;
+
+export type Rewrite = (entry: Entry, step: RecordedStep) => Entry;
 
 /** MIME types whose data is base64, where a match for any pattern is chance. */
 const BINARY = /^(?:image\/(?!svg)|audio\/|video\/|application\/(?:pdf|octet-stream)$)/;
@@ -58,7 +63,7 @@ function visit(value: Json, visitor: Visitor, key: string): Json {
   return changed ? copy : value;
 }
 
-export function visitEntry(entry: Entry, visitor: Visitor): Entry {
+function visitEntry(entry: Entry, visitor: Visitor): Entry {
   let result = entry;
   for (const part of ["content", "metadata", "raw"] as const) {
     const value = entry[part];
@@ -68,26 +73,20 @@ export function visitEntry(entry: Entry, visitor: Visitor): Entry {
   return result;
 }
 
-/** Visits all that the kernel sent in a step, except where it only repeats the case's own words. */
-export function visitStep(step: RecordedStep, visitor: Visitor): RecordedStep {
-  const code = getString(step.request.content, "code");
-  const sparingCode: Visitor = {
-    ...visitor,
-    text: (text, key) => (key === "code" && text === code ? text : visitor.text(text, key)),
+/** Visits a message, except where it only repeats the case's own words. */
+export function visiting(visitor: Visitor): Rewrite {
+  return (entry, step) => {
+    if (entry.msg_type === "input_reply") return entry;
+    if (entry.msg_type !== "execute_input") return visitEntry(entry, visitor);
+    const code = getString(step.request.content, "code");
+    return visitEntry(entry, { ...visitor, text: (text, key) => (text === code ? text : visitor.text(text, key)) });
   };
-  return mapEntries(step, (entry) =>
-    entry.msg_type === "input_reply"
-      ? entry
-      : visitEntry(entry, entry.msg_type === "execute_input" ? sparingCode : visitor),
-  );
 }
 
 /** A rule that rewrites each text by itself. */
-export const textRule =
-  (text: (text: string) => string): Rule =>
-  () =>
-  (step) =>
-    visitStep(step, { text });
+export function textRule(text: (text: string) => string): Rule {
+  return () => visiting({ text });
+}
 
 /** The text of a stream message that has the shape the protocol gives it. */
 export function streamText(entry: Entry): string | undefined {

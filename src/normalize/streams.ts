@@ -1,11 +1,11 @@
 import { asJson, canonical, getString } from "../protocol/json.js";
-import type { Entry } from "../transcript/types.js";
-import { type Rule, streamText, withStreamText } from "./rule.js";
+import type { Entry, RecordedStep } from "../transcript/types.js";
+import { streamText, withStreamText } from "./rule.js";
 
 const isText = (entry: Entry): boolean => streamText(entry) !== undefined;
 
 /** Joins chunks, and fixes the two orders that are races: stdout against stderr, and text against the result. */
-export const streams: Rule = () => (step) => {
+export function streams(step: RecordedStep): RecordedStep {
   if (!step.iopub) return step;
   const iopub: Entry[] = [];
   let run: Entry[] = [];
@@ -17,7 +17,7 @@ export const streams: Rule = () => (step) => {
     }
   }
   return { ...step, iopub: [...iopub, ...join(run)] };
-};
+}
 
 function resultLast(entries: Entry[]): Entry[] {
   const result = entries.findLastIndex(({ msg_type }) => msg_type === "execute_result" || msg_type === "error");

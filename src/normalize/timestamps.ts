@@ -1,5 +1,5 @@
 import { asNumber } from "../protocol/json.js";
-import { type Context, type Rule, visitStep } from "./rule.js";
+import { type Context, type Rule, visiting } from "./rule.js";
 
 const PLACEHOLDER = "<time>";
 const MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec";
@@ -40,8 +40,7 @@ export const timestamps: Rule = (context) => {
     }
     return result.replace(EPOCH, (digits) => (isEpochDuring(Number(digits), context) ? PLACEHOLDER : digits));
   };
-  return (step) =>
-    visitStep(step, { text, scalar: (value) => (isEpochDuring(asNumber(value) ?? 0, context) ? PLACEHOLDER : value) });
+  return visiting({ text, scalar: (value) => (isEpochDuring(asNumber(value) ?? 0, context) ? PLACEHOLDER : value) });
 };
 
 function overlaps(start: number, length: number, { windows }: Context): boolean {

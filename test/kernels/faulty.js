@@ -1,0 +1,159 @@
+// A kernel that commits the faults that real ones do not commit on demand. It shares no code with golden.
+// Usage: faulty.js CONNECTION_FILE [START_FAULT]. A cell's first word names the fault; any other cell is printed back.
+import { spawn } from "node:child_process";
+import { createHmac, randomUUID } from "node:crypto";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Publisher, Reply, Router } from "zeromq";
+
+const [file, startFault] = process.argv.slice(2);
+const connection = JSON.parse(readFileSync(file, "utf8"));
+const key = startFault?.startsWith("wrong-key") ? "not the key" : connection.key;
+const forever = () => new Promise(() => setInterval(() => {}, 1000));
+const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+console.error("faulty kernel starting");
+if (startFault === "exit") process.exit(3);
+if (startFault === "never-binds") await forever();
+if (startFault === "port-taken" && !existsSync("port-was-taken")) {
+  writeFileSync("port-was-taken", "");
+  await new Promise((resolve) => createServer().listen(connection.shell_port, connection.ip, resolve));
+}
+
+const options = { linger: 0, sendHighWaterMark: 0 };
+const sockets = {
+  shell: new Router(options),
+  control: new Router(options),
+  stdin: new Router(options),
+  iopub: new Publisher(options),
+  hb: new Reply(),
+};
+for (const [name, socket] of Object.entries(sockets))
+  await socket.bind(`tcp://${connection.ip}:${connection[`${name}_port`]}`);
+
+const session = randomUUID();
+const sign = (parts) => parts.reduce((hmac, part) => hmac.update(part), createHmac("sha256", key)).digest("hex");
+let sending = Promise.resolve();
+let count = 0;
+
+/** `bend` may replace any part (a Buffer goes as it is), the signature, or the finished frames. */
+function turnFor(channel, route, parent) {
+  const send = (to, msg_type, content, bend = {}) => {
+    const header = {
+      msg_id: randomUUID(),
+      msg_type,
+      session,
+      username: "",
+      date: new Date().toISOString(),
+      version: "5.3",
+    };
+    const message = { header: { ...header, ...bend.fields }, parent, metadata: {}, content, ...bend };
+    const parts = ["header", "parent", "metadata", "content"].map((name) =>
+      Buffer.isBuffer(message[name]) ? message[name] : JSON.stringify(message[name]),
+    );
+    const kept = parts.slice(0, bend.parts ?? 4);
+    const frames = [to === "iopub" ? msg_type : route, "<IDS|MSG>", bend.signature ?? sign(kept), ...kept];
+    sending = sending.then(() => sockets[to].send(frames));
+    return sending;
+  };
+  return {
+    send,
+    print: (text, bend) => send("iopub", "stream", { name: "stdout", text }, bend),
+    status: (execution_state) => send("iopub", "status", { execution_state }),
+    reply: (content, bend, type = parent.msg_type.replace("_request", "_reply")) => send(channel, type, content, bend),
+  };
+}
+
+const ok = () => ({ status: "ok", execution_count: count, payload: [], user_expressions: {} });
+const raw = (text) => ({ content: Buffer.from(text, "latin1") });
+const die = (how) => async (turn) => {
+  await turn.print("before the end\n");
+  await sleep(300);
+  console.error("last words");
+  writeFileSync("died-at", String(Date.now()));
+  how();
+  await forever();
+};
+const child = (detached) =>
+  spawn(process.execPath, ["-e", "setInterval(() => {}, 1000)"], { detached, stdio: "inherit" });
+
+// Each returns what it has taken out of the usual ending: "reply" or "idle".
+const FAULTS = {
+  exit: die(() => process.exit(7)),
+  segfault: die(() => process.kill(process.pid, "SIGSEGV")),
+  async hang(turn) {
+    for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
+    await turn.print("hanging\n");
+    writeFileSync("hanging", "");
+    block(Number.POSITIVE_INFINITY);
+  },
+  "miss-heartbeats": () => sending.then(() => block(3500)),
+  "no-reply": () => "reply",
+  "no-idle": () => "idle",
+  "two-replies": (turn) => turn.reply(ok()),
+  "wrong-parent": (turn) => turn.reply(ok(), { parent: { msg_id: "someone else" } }).then(() => "reply"),
+  "wrong-type": (turn) => turn.reply({ status: "complete" }, {}, "is_complete_reply").then(() => "reply"),
+  "bad-signature": (turn) => turn.print("forged", { signature: "0".repeat(64) }),
+  "missing-frames": (turn) => turn.print("cut", { parts: 2 }),
+  "invalid-json": (turn) => turn.print("", raw('{"name": "stdout", "text": ')),
+  "invalid-utf8": (turn) => turn.print("", raw('{"name": "stdout", "text": "caf\xe9 100%"}')),
+  nan: (turn) => turn.send("iopub", "display_data", {}, raw('{"data": {"application/json": NaN}, "metadata": {}}')),
+  "null-header": (turn) => turn.print("headless", { header: null }),
+  "null-parent": (turn) => turn.print("orphan", { parent: null }),
+  proto: (turn, value) =>
+    turn.send("iopub", "display_data", {}, raw(`{"data": {"__proto__": {"x": ${value}}}, "metadata": {}}`)),
+  "old-stream": (turn) => turn.send("iopub", "stream", { name: "stdout", data: "hi" }),
+  prompt: (turn) => turn.send("stdin", "input_request", { prompt: "name? ", password: false }).then(forever),
+  async endless(turn) {
+    for (;;) await turn.print("more ".repeat(200));
+  },
+  async noisy() {
+    const text = "x".repeat(8 * 2 ** 20);
+    for (const stream of [process.stdout, process.stderr]) await new Promise((resolve) => stream.write(text, resolve));
+  },
+  children: () => [child(false), child(true)],
+  async chunks(turn, total) {
+    for (let n = 0; n < Number(total); n++) await turn.print(`${n}\n`);
+  },
+  big: (turn, megabytes) =>
+    turn.send("iopub", "display_data", { data: { "text/plain": "x".repeat(megabytes * 2 ** 20) }, metadata: {} }),
+  deep: (turn, depth) =>
+    turn.send("iopub", "display_data", {}, raw(`{"data": ${"[".repeat(depth)}${"]".repeat(depth)}}`)),
+  late: (turn) => void setTimeout(() => turn.print("late\n"), 300),
+  // Publishes the [type, content] pairs in a file, so that a test can change the kernel under a case that stays.
+  async publish(turn, name) {
+    for (const [type, content] of JSON.parse(readFileSync(name, "utf8"))) await turn.send("iopub", type, content);
+  },
+};
+
+async function handle(turn, { msg_type }, content) {
+  if (startFault !== "no-iopub") turn.status("busy");
+  let omitted;
+  if (msg_type === "execute_request") {
+    const [word, argument] = content.code.split(" ");
+    turn.send("iopub", "execute_input", { code: content.code, execution_count: ++count });
+    omitted = await (Object.hasOwn(FAULTS, word) ? FAULTS[word](turn, argument) : turn.print(content.code));
+    if (omitted !== "reply") turn.reply(ok());
+  } else if (msg_type === "kernel_info_request") {
+    const language_info = { name: "faults", version: "1", mimetype: "text/plain", file_extension: ".txt" };
+    const implementation = { implementation: "faulty", implementation_version: process.env.FAULTY_VERSION ?? "1" };
+    turn.reply({ status: "ok", protocol_version: "5.3", ...implementation, language_info, banner: "" });
+  } else if (msg_type === "shutdown_request") {
+    await turn.reply({ status: "ok", restart: content.restart });
+    setTimeout(() => process.exit(0), 100);
+  }
+  if (omitted !== "idle" && startFault !== "no-iopub") turn.status("idle");
+}
+
+async function serve(channel) {
+  for await (const [route, , signature, ...parts] of sockets[channel]) {
+    if (startFault === "wrong-key" && String(signature) !== sign(parts.slice(0, 4))) continue;
+    const [header, , , content] = parts.slice(0, 4).map((part) => JSON.parse(part));
+    await handle(turnFor(channel, route, header), header, content);
+  }
+}
+
+serve("shell");
+serve("control");
+for await (const frames of sockets.hb) await sockets.hb.send(frames);
