@@ -9,6 +9,8 @@ const COMMANDS: Record<string, string> = {
   run: "record cases, write their .output, compare with their .expected",
   diff: "show pending changes, or those between two transcripts",
   approve: "make each .output the case's .expected",
+  compare: "run the same cases on two kernels",
+  bisect: "find the commit or release that changed a transcript",
   kernels: "list the kernels, and where each was found",
 };
 

@@ -45,17 +45,21 @@ export function commandFor(spec: KernelSpec, site: Site, folder: string): Comman
     ...expandAll(spec.env ?? {}),
     ...expandAll(site.env),
   };
-  const names: Record<string, string> = {
-    connection_file: connectionFileIn(folder),
-    resource_dir: spec.folder,
-    prefix: prefixOfSpec(spec) ?? "{prefix}",
-  };
-  const [program = "", ...args] = spec.argv.map((word) =>
-    word.replace(/\{(connection_file|resource_dir|prefix)\}/g, (_, name: string) => names[name] as string),
+  const names = new Map(
+    Object.entries({
+      connection_file: connectionFileIn(folder),
+      resource_dir: spec.folder,
+      prefix: prefixOfSpec(spec),
+      ...spec.names,
+    }),
   );
+  const [program = "", ...args] = spec.argv.map((word, at) => {
+    const filled = word.replace(/\{(\w+)\}/g, (whole, name: string) => names.get(name) ?? whole);
+    return at > 0 && filled === word ? anchor(word, spec) : filled;
+  });
   const found = locate(program, spec, env.PATH ?? env.Path);
   if (!found) throw new StartError(`the program "${program}" was not found`, { missing: true });
-  return { argv: [found, ...args.map((word) => anchor(word, spec))], env, cwd: site.cwd };
+  return { argv: [found, ...args], env, cwd: site.cwd };
 }
 
 export const connectionFileIn = (folder: string): string => path.join(folder, "connection.json");

@@ -21,6 +21,8 @@ export interface KernelDefinition {
 export interface KernelSpec extends KernelDefinition {
   name: string;
   origin: "built in" | "golden.toml" | "kernelspec" | "command";
+  /** More `{name}`s to fill in `argv`. */
+  names?: Record<string, string>;
 }
 
 const ECHO_MAIN = fileURLToPath(new URL("../serve/echo-main.js", import.meta.url));

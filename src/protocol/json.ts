@@ -73,3 +73,11 @@ export function mapStrings(value: Json, change: (text: string) => string): Json 
   if (!isObject(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [change(key), mapStrings(item, change)]));
 }
+
+/** A JSON string that also escapes what would act on a terminal or an editor. */
+export function quoteText(text: string): string {
+  return JSON.stringify(text).replace(
+    /[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufeff]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}

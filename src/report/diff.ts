@@ -7,6 +7,8 @@ export interface Look {
   colors: Colors;
   /** Lifts the limits on how much is shown. */
   full?: boolean;
+  /** What to type to see what was left out. */
+  more?: string;
 }
 
 const BRIEF: RowLimits = { rows: 24, width: 160 };
@@ -49,5 +51,7 @@ export function groupLines(groups: Group[], look: Look): string[] {
     return [...heading, ...indent([what, ...indent(diffLines(change, look))])];
   });
   const rest = groups.length - shown.length;
-  return rest > 0 ? [...lines, "", `… and ${rest} more changes; "golden diff --full" shows all`] : lines;
+  return rest > 0
+    ? [...lines, "", `… and ${rest} more changes; "${look.more ?? "golden diff --full"}" shows all`]
+    : lines;
 }

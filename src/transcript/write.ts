@@ -1,5 +1,5 @@
 import { splitLines } from "../base/words.js";
-import { ExactNumber, isObject, type Json, type JsonObject } from "../protocol/json.js";
+import { ExactNumber, isObject, type Json, type JsonObject, quoteText as quote } from "../protocol/json.js";
 import { isMultiLine, isWrapper, looksLikeLines } from "./lines.js";
 import type { Entry, RecordedStep, Transcript } from "./types.js";
 
@@ -90,14 +90,6 @@ function fields(members: Record<string, Node | undefined>): Exclude<Node, string
 
 function list(items: Node[], open = false): Node {
   return { brackets: "[]", members: items.map((item) => ["", item]), open };
-}
-
-/** Also escapes what would act on a terminal or an editor, so that the file is safe to print. */
-function quote(text: string): string {
-  return JSON.stringify(text).replace(
-    /[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufeff]/g,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
 }
 
 /** The node on one line, if that takes no more than `room` characters. */

@@ -1,0 +1,33 @@
+import type { Place } from "../kernel/command.js";
+import type { KernelSpec } from "../kernel/spec.js";
+
+/** A candidate that could not be checked out, installed, built or started. */
+export class Unusable extends Error {}
+
+/** The kernel of one candidate, ready to start. */
+export interface Built {
+  spec: KernelSpec;
+  places: Place[];
+}
+
+/** Commits or releases. A candidate is a commit's id or a version. */
+export interface History {
+  good: string;
+  bad: string;
+  /** Candidates that must prove good before the search may assume so: the merge bases of ends that have diverged. */
+  bases: string[];
+  /** The candidates before `bad` and after all of `goods`, those that halve the range best first. */
+  between(goods: string[], bad: string): string[];
+  /** The candidates directly before this one. */
+  parents(candidate: string): string[];
+  label(candidate: string): string;
+  subject?(candidate: string): string;
+  /** Writes all that the build prints to the file `log`. Throws `Unusable`. */
+  build(candidate: string, log: string): Promise<Built>;
+}
+
+/** How to make a kernel of a candidate: the commands as the user typed them. */
+export interface Recipe {
+  build?: string;
+  kernelCmd: string;
+}

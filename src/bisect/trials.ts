@@ -1,0 +1,73 @@
+import { appendFileSync, mkdirSync, mkdtempSync, readdirSync, rmdirSync, rmSync } from "node:fs";
+import path from "node:path";
+import { StartError } from "../base/errors.js";
+import { cacheFolder, shown } from "../base/files.js";
+import { mapLimit } from "../base/pool.js";
+import { transcribeFresh } from "../run/transcribe.js";
+import type { Case } from "../suite/case.js";
+import type { Transcripts } from "./differences.js";
+import { type Built, type History, Unusable } from "./history.js";
+
+/** What came of building one candidate and running the cases on it. */
+export type Trial = { transcripts: Transcripts; again: () => Promise<Transcripts> } | { reason: string; log: string };
+
+/** Builds each candidate at most once, and keeps the log of any that fails. */
+export class Trials {
+  /** The cases to run; they narrow to those that differ once that is known. */
+  cases: Case[];
+  readonly done = new Map<string, Trial>();
+  private readonly history: History;
+  private readonly jobs: number;
+  private readonly logs: string;
+
+  constructor(history: History, cases: Case[], jobs: number) {
+    this.history = history;
+    this.cases = cases;
+    this.jobs = jobs;
+    mkdirSync(path.join(cacheFolder(), "logs"), { recursive: true });
+    this.logs = mkdtempSync(path.join(cacheFolder(), "logs", "bisect-"));
+  }
+
+  async of(candidate: string): Promise<Trial> {
+    const trial = this.done.get(candidate) ?? (await this.attempt(candidate));
+    this.done.set(candidate, trial);
+    return trial;
+  }
+
+  private async attempt(candidate: string): Promise<Trial> {
+    const name = this.history
+      .label(candidate)
+      .replace(/[^\w.-]/g, "_")
+      .slice(0, 60);
+    const log = path.join(this.logs, `${this.done.size + 1}-${name}.log`);
+    try {
+      const built = await this.history.build(candidate, log);
+      const transcripts = await this.record(built);
+      rmSync(log, { force: true });
+      return { transcripts, again: () => this.record(built) };
+    } catch (error) {
+      if (!(error instanceof Unusable || error instanceof StartError)) throw error;
+      appendFileSync(log, `${error.message}\n${error instanceof StartError ? `${error.log}\n` : ""}`);
+      return { reason: error.message, log };
+    }
+  }
+
+  private async record({ spec, places }: Built): Promise<Transcripts> {
+    const transcripts: Transcripts = new Map();
+    const failures: unknown[] = [];
+    // Every kernel must have ended before the next checkout, so a failure waits for the others.
+    const recorded = await mapLimit(this.cases, this.jobs, async (testCase) =>
+      failures.length > 0
+        ? undefined
+        : transcribeFresh(testCase, { spec }, { places }).catch((error) => void failures.push(error)),
+    );
+    if (failures.length > 0) throw failures[0];
+    for (const [at, each] of recorded.entries())
+      if (each) transcripts.set(shown((this.cases[at] as Case).file), each.transcript);
+    return transcripts;
+  }
+
+  close(): void {
+    if (readdirSync(this.logs).length === 0) rmdirSync(this.logs);
+  }
+}

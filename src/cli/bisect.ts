@@ -1,0 +1,129 @@
+import { type Command, Option } from "commander";
+import { UsageError } from "../base/errors.js";
+import { quoteWords } from "../base/shell.js";
+import { plural } from "../base/words.js";
+import { bisect, type Culprit } from "../bisect/bisect.js";
+import { follow } from "../bisect/build.js";
+import { gitHistory } from "../bisect/git.js";
+import type { History } from "../bisect/history.js";
+import { packageHistory } from "../bisect/packages.js";
+import { releaseHistory } from "../bisect/releases.js";
+import { bisectionJson, bisectionLines, isExact, nameOf } from "../bisect/report.js";
+import { scratchFolder } from "../kernel/scratch.js";
+import { commandSpec } from "../kernel/spec.js";
+import { jsonText } from "../report/json.js";
+import { colorsFor, visible } from "../report/text.js";
+import { skipReason } from "../run/case.js";
+import { caseLoader } from "../suite/case.js";
+import { findCases } from "../suite/find.js";
+import { addPaths, addWorkFlags, collect } from "./flags.js";
+import { examples, print, warn } from "./output.js";
+
+interface Flags
+  extends Partial<Record<(typeof SOURCES)[number] | "good" | "bad" | "build" | "kernelCmd" | "only", string>> {
+  with?: string[];
+  all?: boolean;
+  json?: boolean;
+  jobs: number;
+  timeout?: number;
+}
+
+const SOURCES = ["repo", "pip", "npm", "versions"] as const;
+
+export function define(command: Command): () => Promise<number> {
+  addPaths(command)
+    .description("Finds the commit or release that changed the cases' transcripts. Needs no .expected.")
+    .option("--repo <dir>", "search the commits of this git repository")
+    .option("--pip <package>", "search the releases of this PyPI package")
+    .option("--npm <package>", "search the releases of this npm package")
+    .option("--versions <a,b,c>", "search these versions, the oldest first")
+    .option("--good <rev|version>", "the older end")
+    .option("--bad <rev|version>", "the newer end")
+    .addOption(
+      new Option("--with <spec>", "also install this with each release; repeatable")
+        .argParser(collect)
+        .conflicts(["repo", "versions"]),
+    )
+    .option("--build <command>", "a shell command that builds a candidate, run in {dir}")
+    .option("--kernel-cmd <command>", "how the kernel starts; may use {dir} and {version}")
+    .option("--only <pattern>", "follow only the differences whose case, step, message, field or text matches")
+    .option("--all", "attribute every difference, not just the first")
+    .option("--json", "print the result as JSON");
+  addWorkFlags(command).addHelpText(
+    "after",
+    examples(
+      "golden bisect --pip ipykernel --good 6.29.5 --bad 7.0.1",
+      "golden bisect --npm deno --good 2.7.14 --bad 2.8.3 --only execute_result",
+      "golden bisect --repo . --good v1.2 --bad HEAD --build make --kernel-cmd '{dir}/kernel {connection_file}'",
+    ),
+  );
+  return async () => {
+    const flags = command.opts<Flags>();
+    const cases = findCases(command.args)
+      .cases.map(caseLoader({ timeout: flags.timeout }))
+      .filter((each) => !skipReason(each));
+    if (cases.length === 0) throw new UsageError("every case is skipped, so there is nothing to compare");
+    const history = historyOf(flags);
+    const bisection = await bisect(history, cases, {
+      ...flags,
+      only: flags.only === undefined ? undefined : matcher(flags.only),
+      onTry(candidate, left) {
+        const steps = left
+          ? ` (${left} in question, about ${plural(Math.ceil(Math.log2(left + 1)), "step")} left)`
+          : "";
+        warn([`testing ${nameOf(history, candidate)}${steps}`]);
+      },
+      onVerdict: ({ verdict, reason, log }) =>
+        warn([visible(`  ${[verdict, reason, log && `see ${log}`].filter(Boolean).join(": ")}`)]),
+    });
+    const reproduce = (culprit: Culprit): string => commandFor(culprit, flags);
+    if (flags.json) process.stdout.write(jsonText(bisectionJson(bisection, history, reproduce)));
+    else print(bisectionLines(bisection, history, reproduce, { colors: colorsFor(process.stdout), more: "--json" }));
+    return isExact(bisection) ? 0 : 1;
+  };
+}
+
+/** A pattern matches as plain text, or as a regular expression if it is one. */
+function matcher(pattern: string): (text: string) => boolean {
+  try {
+    const expression = new RegExp(pattern);
+    return (text) => text.includes(pattern) || expression.test(text);
+  } catch {
+    return (text) => text.includes(pattern);
+  }
+}
+
+function historyOf(flags: Flags): History {
+  const [source, ...others] = SOURCES.filter((name) => flags[name] !== undefined);
+  if (!source || others.length > 0)
+    throw new UsageError("bisect needs exactly one of --repo, --pip, --npm and --versions");
+  const value = flags[source] as string;
+  const { good, bad, build, kernelCmd } = flags;
+  if (kernelCmd !== undefined) commandSpec(kernelCmd);
+  const recipe = (): { build?: string; kernelCmd: string } => {
+    if (kernelCmd === undefined) throw new UsageError(`--${source} needs --kernel-cmd, to say how the kernel starts`);
+    return { build, kernelCmd };
+  };
+  if (source === "versions") {
+    const versions = [...new Set(value.split(",").map((version) => version.trim()))].filter(Boolean);
+    if (versions.length < 2) throw new UsageError("--versions needs at least two versions, with commas between them");
+    const own = recipe();
+    return releaseHistory(versions, flags, (version, log) =>
+      follow(own, { dir: scratchFolder(), version }, process.cwd(), log),
+    );
+  }
+  if (good === undefined || bad === undefined) throw new UsageError(`--${source} needs --good and --bad`);
+  return source === "repo"
+    ? gitHistory(value, { good, bad }, recipe())
+    : packageHistory(source, value, { ...flags, good, bad });
+}
+
+function commandFor({ good, bad, cases }: Culprit, flags: Flags): string {
+  const { repo, pip, npm, versions, build, kernelCmd, only, timeout } = flags;
+  const given = { repo, pip, npm, versions, good, bad, build, "kernel-cmd": kernelCmd, only, timeout };
+  const words = Object.entries(given).flatMap(([name, value]) =>
+    value === undefined ? [] : [`--${name}`, String(value)],
+  );
+  const held = (flags.with ?? []).flatMap((spec) => ["--with", spec]);
+  return quoteWords(["golden", "bisect", ...cases.map(({ path }) => path), ...words, ...held]);
+}

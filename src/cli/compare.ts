@@ -1,0 +1,74 @@
+import type { Command } from "commander";
+import { UsageError } from "../base/errors.js";
+import { shown } from "../base/files.js";
+import { mapLimit } from "../base/pool.js";
+import { kernelLabel } from "../report/groups.js";
+import { terminalReport } from "../report/terminal.js";
+import { colorsFor, visible } from "../report/text.js";
+import { skipReason } from "../run/case.js";
+import type { KernelChoice } from "../run/kernels.js";
+import { type CaseResult, emptyResult, exitCodeOf, resultsOf } from "../run/results.js";
+import { transcribeFresh } from "../run/transcribe.js";
+import { errorResult, judge } from "../run/verdict.js";
+import { type Case, caseLoader } from "../suite/case.js";
+import { findCases } from "../suite/find.js";
+import { addPaths, addWorkFlags } from "./flags.js";
+import { examples, print } from "./output.js";
+
+export function define(command: Command): () => Promise<number> {
+  const sides: KernelChoice[] = [];
+  addPaths(command)
+    .description("Runs the same cases on two kernels and shows how they differ. Writes no file.")
+    .option("-k, --kernel <name|path>", "a kernel, by name or path; give two kernels in all", (kernel) =>
+      sides.push({ kernel }),
+    )
+    .option("--kernel-cmd <command>", "a kernel, by a command with {connection_file}", (kernelCmd) =>
+      sides.push({ kernelCmd }),
+    )
+    .option("--full", "show every change and every changed line");
+  addWorkFlags(command).addHelpText("after", examples("golden compare --kernel python3 --kernel xpython"));
+  return async () => {
+    const { jobs, timeout, full } = command.opts<{ jobs: number; timeout?: number; full?: boolean }>();
+    if (sides.length !== 2) throw new UsageError("compare needs two kernels: --kernel A --kernel B");
+    const load = caseLoader({ timeout });
+    const cases = await mapLimit(findCases(command.args).cases, jobs, async (input) => {
+      try {
+        return await onBoth(load(input), sides as [KernelChoice, KernelChoice]);
+      } catch (error) {
+        return errorResult(shown(input), error);
+      }
+    });
+    const colors = colorsFor(process.stdout);
+    const [same, differing] = ["passed", "failed"].map(
+      (status) => cases.filter((each) => each.status === status).length,
+    );
+    const ran = cases.find(({ kernel }) => kernel);
+    const legend = ran && [
+      colors.red(`- ${visible(kernelLabel(ran.approved_kernel))}`),
+      colors.green(`+ ${visible(kernelLabel(ran.kernel))}`),
+    ];
+    const report = terminalReport(resultsOf(cases.map((each) => ({ ...each, approved_kernel: undefined }))), {
+      colors,
+      full,
+      more: "--full",
+    });
+    print([...(legend ?? []), ...report, "", `cases: ${same} the same, ${differing} different`]);
+    return exitCodeOf(resultsOf(cases));
+  };
+}
+
+async function onBoth(testCase: Case, [a, b]: [KernelChoice, KernelChoice]): Promise<CaseResult> {
+  const path = shown(testCase.file);
+  const reason = skipReason(testCase);
+  if (reason) return emptyResult(path, "skipped", { reason });
+  const { transcript: first } = await transcribeFresh(testCase, a);
+  const { transcript: second } = await transcribeFresh(testCase, b);
+  const faults = [first, second].flatMap((side) =>
+    judge(path, undefined, side, testCase).faults.map((fault) => ({
+      ...fault,
+      message: `on ${kernelLabel(side.kernel)}: ${fault.message}`,
+    })),
+  );
+  const result = judge(path, first, second, testCase);
+  return { ...result, faults, status: faults.length > 0 ? "failed" : result.status, approved_kernel: first.kernel };
+}
