@@ -64,6 +64,11 @@ export function writeAtomic(file: string, data: string | Buffer, durable = false
   const target = realPath(file);
   const temporary = path.join(path.dirname(target), `.golden-${randomBytes(6).toString("hex")}.tmp`);
   try {
+    // A device or a pipe, such as /dev/stdout, is written to and never replaced.
+    if (statOf(file) && !isFile(file)) {
+      fs.writeFileSync(file, data);
+      return;
+    }
     fs.mkdirSync(path.dirname(target), { recursive: true });
     fs.writeFileSync(temporary, data, { flag: "wx", flush: durable });
     fs.renameSync(temporary, target);

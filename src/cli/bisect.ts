@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { UsageError } from "../base/errors.js";
 import { quoteWords } from "../base/shell.js";
-import { plural } from "../base/words.js";
+import { matcher, plural } from "../base/words.js";
 import { bisect, type Culprit } from "../bisect/bisect.js";
 import { follow } from "../bisect/build.js";
 import { gitHistory } from "../bisect/git.js";
@@ -81,16 +81,6 @@ export function define(command: Command): () => Promise<number> {
     else print(bisectionLines(bisection, history, reproduce, { colors: colorsFor(process.stdout), more: "--json" }));
     return isExact(bisection) ? 0 : 1;
   };
-}
-
-/** A pattern matches as plain text, or as a regular expression if it is one. */
-function matcher(pattern: string): (text: string) => boolean {
-  try {
-    const expression = new RegExp(pattern);
-    return (text) => text.includes(pattern) || expression.test(text);
-  } catch {
-    return (text) => text.includes(pattern);
-  }
 }
 
 function historyOf(flags: Flags): History {

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { quoteWords } from "../base/shell.js";
-import type { Layout } from "../run/files.js";
+import { isVariantName, type Layout } from "../run/files.js";
 
 export function count(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");
@@ -17,7 +17,7 @@ export function secondsFlag(text: string): number {
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 function variantName(text: string): string {
-  if (!/^\w[\w.+-]*$/.test(text)) throw new InvalidArgumentError("It may hold letters, digits and _ . + - only.");
+  if (!isVariantName(text)) throw new InvalidArgumentError("It may hold letters, digits and _ . + - only.");
   return text;
 }
 

@@ -11,6 +11,8 @@ const COMMANDS: Record<string, string> = {
   approve: "make each .output the case's .expected",
   compare: "run the same cases on two kernels",
   bisect: "find the commit or release that changed a transcript",
+  review: "accept or reject the pending changes one by one",
+  report: "merge JSON results and render them",
   kernels: "list the kernels, and where each was found",
 };
 

@@ -1,36 +1,99 @@
-import type { Command } from "commander";
+import { createInterface } from "node:readline";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { UsageError } from "../base/errors.js";
+import { shown } from "../base/files.js";
 import { Progress } from "../report/progress.js";
+import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
-import { colorsFor } from "../report/text.js";
-import { exitCodeOf } from "../run/results.js";
-import { type RunOptions, runSuite } from "../run/suite.js";
+import { colorsFor, visible } from "../report/text.js";
+import { exitCodeOf, type Shard } from "../run/results.js";
+import { type Filters, type Selection, select } from "../run/select.js";
+import { type RunOptions, runSelection } from "../run/suite.js";
 import { addKernelFlags, addLayoutFlags, addPaths, addWorkFlags, count, sibling } from "./flags.js";
-import { examples, print } from "./output.js";
+import { examples, print, warn } from "./output.js";
+import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
+
+interface Flags extends RunOptions, Filters {
+  reporter?: Destination[];
+  list?: boolean;
+  verbose?: boolean;
+  watch?: boolean;
+}
 
 export function define(command: Command): () => Promise<number> {
   command.description("Runs each case through its kernel, writes its .output, and compares that with its .expected.");
   for (const add of [addPaths, addKernelFlags, addWorkFlags, addLayoutFlags]) add(command);
-  command
-    .option("--require-kernels", "fail, and do not skip, when an optional kernel is not installed")
-    .option("--strict", "fail a case in which the kernel breaks a must of the protocol")
+  addReporterFlag(command, FORMATS)
+    .option("--grep <pattern>", "only the cases whose path or a step's title matches")
+    .option("--failed", "only the cases that did not pass when they last ran")
+    .option("--shard <i/n>", "only the i-th of n disjoint parts of the cases", shard)
+    .option("--list", "print the cases that would run, and run none")
+    .option("--bail", "start no more cases once one has not passed")
+    .option("-u, --update", "approve what is recorded")
+    .addOption(
+      new Option("-w, --watch", "run again whenever a case, its settings or its kernel's files change").conflicts(
+        "list",
+      ),
+    )
     .option("--repeat <n>", "record each case n times, and name what varies", count)
+    .option("--strict", "fail a case in which the kernel breaks a must of the protocol")
+    .option("--require-kernels", "fail, and do not skip, when an optional kernel is not installed")
+    .option("-v, --verbose", "print each message as it comes")
     .addHelpText(
       "after",
       examples(
         "golden run",
         "golden run golden/errors.input --repeat 10",
         "golden run --kernel-cmd 'python -m my_kernel -f {connection_file}'",
+        "golden run --shard 2/3 --reporter github --reporter json=results-2.json",
       ),
     );
   return async () => {
-    const options = command.opts<RunOptions>();
-    const progress = new Progress(process.stdout);
-    const results = await runSuite(command.args, options, progress).finally(() => progress.end());
-    const colors = colorsFor(process.stdout);
-    print([
-      ...terminalReport(results, { colors }),
-      ...summaryLines(results, colors, sibling(["approve"], command.args, options)),
-    ]);
-    return exitCodeOf(results);
+    const [paths, flags] = [command.args, command.opts<Flags>()];
+    if (flags.watch) return watch(paths, flags);
+    const selection = select(paths, flags);
+    if (!flags.list) return runOnce(selection, paths, flags);
+    print(selection.inputs.map((input) => visible(shown(input))));
+    return 0;
   };
+}
+
+function shard(text: string): Shard {
+  const [index = 0, total = 0] = /^\d{1,4}\/\d{1,4}$/.test(text) ? text.split("/").map(Number) : [];
+  if (index < 1 || index > total) throw new InvalidArgumentError("It must be like 2/3: from 1/n to n/n.");
+  return { index, total };
+}
+
+async function runOnce(selection: Selection, paths: string[], flags: Flags): Promise<number> {
+  const reporting = new Reporting(flags.reporter);
+  reporting.discardOld();
+  const progress = new Progress(reporting.terminal, flags.verbose);
+  const options = { ...flags, keepTranscripts: reporting.has("json", "html") };
+  const results = await runSelection(selection, options, progress).finally(() => progress.end());
+  const colors = colorsFor(reporting.terminal);
+  const summary = summaryLines(results, colors, sibling(["approve"], paths, flags));
+  print([...terminalReport(results, { colors }), ...summary], reporting.terminal);
+  await reporting.write((name) => render(name, results));
+  return exitCodeOf(results);
+}
+
+/** Ends only by a signal. */
+async function watch(paths: string[], flags: Flags): Promise<never> {
+  const { Watcher } = await import("../run/watch.js");
+  const watcher = new Watcher(paths, flags);
+  // A wrong call ends it now; later, a suite without cases is only a state on the way to the next save.
+  select(paths, flags);
+  if (process.stdin.isTTY) createInterface({ input: process.stdin }).on("line", () => watcher.forget());
+  for (; ; await watcher.next()) {
+    try {
+      const selection = select(paths, flags);
+      const inputs = watcher.changed(selection.inputs);
+      if (inputs.length === 0) continue;
+      await runOnce({ ...selection, inputs }, paths, flags);
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      warn([visible(error.message)]);
+    }
+    warn([`Watching for changes.${process.stdin.isTTY ? " Enter runs all again." : ""} Ctrl-C ends.`, ""]);
+  }
 }

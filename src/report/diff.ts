@@ -48,7 +48,9 @@ export function groupLines(groups: Group[], look: Look): string[] {
     lastPlace = place;
     const count = occurrences.length > 1 ? `, ${colors.yellow(spread(group))}` : "";
     const what = `${colors.cyan(visible(headline(change)))}${count}  ${colors.dim(`[${change.id}]`)}`;
-    return [...heading, ...indent([what, ...indent(diffLines(change, look))])];
+    const others = full && occurrences.length > 1 ? occurrences.slice(1) : [];
+    const also = others.map((other) => colors.dim(`also at ${visible(locate(other.result.path, other.change))}`));
+    return [...heading, ...indent([what, ...indent([...diffLines(change, look), ...also])])];
   });
   const rest = groups.length - shown.length;
   return rest > 0

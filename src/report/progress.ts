@@ -1,5 +1,7 @@
 import { truncate } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
+import { canonical } from "../protocol/json.js";
+import type { Message } from "../protocol/message.js";
 import { type CaseResult, isFailure } from "../run/results.js";
 import type { RunObserver } from "../run/suite.js";
 import type { Step } from "../suite/step.js";
@@ -11,13 +13,13 @@ const LISTED_CASES = 30;
 const REDRAW_MS = 100;
 const PLAIN_LINE_MS = 10_000;
 
-export const stepTitle = ({ title, type, content }: Step): string =>
+const stepTitle = ({ title, type, content }: Step): string =>
   titleOf({ title: title || undefined, request: { msg_type: type, content } });
 
 /** A line for each case as it ends, in the order of the paths. On a terminal, also a live view of what is under way. */
 export class Progress implements RunObserver {
   private readonly out: NodeJS.WriteStream;
-  private readonly listsAll: boolean;
+  private readonly isVerbose: boolean;
   private readonly isLive = process.stderr.isTTY === true && process.env.TERM !== "dumb";
   private readonly active = new Map<string, { text: string; state: string; since: number }>();
   private readonly done = new Map<string, CaseResult>();
@@ -27,9 +29,9 @@ export class Progress implements RunObserver {
   private drawn = 0;
   private timer?: NodeJS.Timeout;
 
-  constructor(out: NodeJS.WriteStream, listsAll = false) {
+  constructor(out: NodeJS.WriteStream, isVerbose = false) {
     this.out = out;
-    this.listsAll = listsAll;
+    this.isVerbose = isVerbose;
   }
 
   onBegin(paths: string[]): void {
@@ -48,11 +50,16 @@ export class Progress implements RunObserver {
     this.active.set(path, { text, state: state === "sent" ? "waiting" : "running", since: Date.now() });
   }
 
+  onMessage(path: string, step: Step, { channel, type, content }: Message): void {
+    if (!this.isVerbose) return;
+    this.print(visible(`${path}:${step.line} ${channel} ${type} ${truncate(canonical(content), 500)}`), process.stderr);
+  }
+
   onResult(result: CaseResult): void {
     this.active.delete(result.path);
     this.done.set(result.path, result);
     if (isFailure(result)) this.failures++;
-    if (this.paths.length > LISTED_CASES && !this.listsAll) return;
+    if (this.paths.length > LISTED_CASES && !this.isVerbose) return;
     for (let next = this.nextInOrder(); next; next = this.nextInOrder()) {
       this.print(statusLine(next, colorsFor(this.out)), this.out);
       this.listed++;
@@ -64,7 +71,7 @@ export class Progress implements RunObserver {
   }
 
   /** Writes a line that stays, above the live view. */
-  print(line: string, stream: NodeJS.WriteStream): void {
+  private print(line: string, stream: NodeJS.WriteStream): void {
     this.erase();
     stream.write(`${inert(line)}\n`);
   }

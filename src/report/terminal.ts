@@ -122,6 +122,9 @@ export function summaryLines(results: Results, colors: Colors, approveWith?: str
   const time = results.duration_ms > 0 ? ` in ${seconds(results.duration_ms)}` : "";
   const isPending = (result: CaseResult): boolean =>
     isFailure(result) && result.faults.length === 0 && (result.status === "new" || result.changes.length > 0);
-  const next = approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}`] : [];
+  const ids = new Set(results.cases.filter(isPending).flatMap(({ changes }) => changes.map(({ id }) => id)));
+  const single = ids.size > 1 ? "   (--change ID takes one change alone)" : "";
+  const next =
+    approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}${single}`] : [];
   return ["", `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${time}`, ...next];
 }

@@ -40,3 +40,9 @@ export function seconds(ms: number): string {
 export function capped(lines: string[], limit: number, noun = "more"): string[] {
   return lines.length <= limit + 1 ? lines : [...lines.slice(0, limit), `… and ${lines.length - limit} ${noun}`];
 }
+
+/** Text for XML or HTML, in content or a quoted attribute. It also breaks up what a CI log would take for a command. */
+export function escapeMarkup(text: string): string {
+  const names: Record<string, string> = { "&": "amp", "<": "lt", ">": "gt", '"': "quot" };
+  return text.replace(/[&<>"']|(?<=:):|(?<=#)#/g, (char) => `&${names[char] ?? `#${char.charCodeAt(0)}`};`);
+}

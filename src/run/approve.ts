@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { UsageError } from "../base/errors.js";
-import { shown, writeAtomic } from "../base/files.js";
+import { removeFile, shown, writeAtomic } from "../base/files.js";
+import type { Change } from "../compare/change.js";
 import { applyChanges } from "../compare/compare.js";
 import { NewerFormatError } from "../transcript/read.js";
 import { writeTranscript } from "../transcript/write.js";
@@ -27,8 +28,9 @@ export function refusalOf({ result, output }: Pending): string | undefined {
 }
 
 /** Makes an output, or the chosen changes in it, the case's `.expected`. */
-export function approve(pending: Pending, { dryRun, changes }: ApproveOptions = {}): Approval {
+export function approve(pending: Pending, options: ApproveOptions = {}): Approval {
   const { result, output } = pending;
+  const changes = options.changes && withShiftedCounts(options.changes, result.changes);
   const { path } = result;
   const chosen = result.changes.filter(({ id }) => changes?.has(id) ?? true).length;
   if (changes && chosen === 0) return { path, kind: "unchanged" };
@@ -44,11 +46,31 @@ export function approve(pending: Pending, { dryRun, changes }: ApproveOptions = 
       changes && left > 0
         ? writeTranscript(applyChanges(loadTranscript(files.expected), transcript, changes))
         : output.text;
-    if (!dryRun) writeAtomic(files.approved, text, true);
+    if (!options.dryRun) writeAtomic(files.approved, text, true);
     return { path, kind: "approved", file: shown(files.approved), pending: left };
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     return { path, kind: "error", reason: error.message };
+  }
+}
+
+/** The shifted execution counts go with the new and removed steps that shifted them. */
+function withShiftedCounts(ids: ReadonlySet<string>, changes: Change[]): ReadonlySet<string> {
+  const causes = changes.filter(({ kind, channel, field }) => kind !== "counts" && !channel && !field);
+  const counts = changes.find(({ kind }) => kind === "counts");
+  return counts && causes.every(({ id }) => ids.has(id)) ? new Set([...ids, counts.id]) : ids;
+}
+
+/** Takes changes out of an output, so that no later approval brings them in. With none left, the output goes. */
+export function reject({ result, output }: Pending, ids: ReadonlySet<string>): void {
+  if (!output) return;
+  const rejected = withShiftedCounts(ids, result.changes);
+  const rest = new Set(result.changes.map(({ id }) => id).filter((id) => !rejected.has(id)));
+  const { files, transcript } = output;
+  if (rest.size === 0) removeFile(files.output);
+  else {
+    const { steps } = applyChanges(loadTranscript(files.expected), transcript, rest);
+    writeAtomic(files.output, writeTranscript({ ...transcript, steps }));
   }
 }
 

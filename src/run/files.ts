@@ -2,6 +2,8 @@ import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { isFile, isInside, shown } from "../base/files.js";
 
+export const isVariantName = (name: string): boolean => /^\w[\w.+-]*$/.test(name);
+
 export interface Layout {
   variant?: string;
   /** A folder for the `.output` files, in place of the cases' own. */

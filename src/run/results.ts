@@ -56,9 +56,17 @@ export interface CaseResult {
   updated?: true;
 }
 
+export interface Shard {
+  /** From 1. */
+  index: number;
+  total: number;
+}
+
 export interface Results {
   golden_results: number;
   variant?: string;
+  /** `suite` is a digest of the paths of all shards together. */
+  shard?: Shard & { suite: string };
   duration_ms: number;
   cases: CaseResult[];
   /** `.expected` files that have no `.input`. */

@@ -5,17 +5,23 @@ import { removeFile, shown } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import type { Message } from "../protocol/message.js";
 import { type Case, caseLoader } from "../suite/case.js";
-import { findCases } from "../suite/find.js";
 import type { Step } from "../suite/step.js";
+import { approve } from "./approve.js";
 import { type CaseOptions, OUT_DIR_HINT, runCase, skipReason } from "./case.js";
 import { type CaseFiles, filesOf, type Layout } from "./files.js";
-import { type CaseResult, emptyResult, type Results, resultsOf } from "./results.js";
+import { pendingOutputs } from "./pending.js";
+import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "./results.js";
+import type { Selection } from "./select.js";
 import { transcribeFresh } from "./transcribe.js";
 import { errorResult } from "./verdict.js";
 
 export interface RunOptions extends CaseOptions, Layout {
   jobs?: number;
   timeout?: number;
+  /** Starts no more cases once one has not passed. */
+  bail?: boolean;
+  /** Approves each output that `golden approve` would. */
+  update?: boolean;
 }
 
 /** Hears how a run goes. Cases are named by their paths, as in the results. */
@@ -27,20 +33,21 @@ export interface RunObserver {
   onResult?(result: CaseResult): void;
 }
 
-/** Runs every case that `paths` name. The results are in the order of the paths, however the work was scheduled. */
-export async function runSuite(
-  paths: readonly string[],
+/** Runs the selected cases. The results are in the order of their paths, however the work was scheduled. */
+export async function runSelection(
+  { inputs, orphans, shard }: Selection,
   options: RunOptions,
   observer: RunObserver = {},
 ): Promise<Results> {
   const began = performance.now();
   const load = caseLoader({ timeout: options.timeout });
-  const inputs = findCases(paths).cases;
   observer.onBegin?.(inputs.map(shown));
 
   const results = new Map<string, CaseResult>();
+  let hasFailure = false;
   const finish = (input: string, result: CaseResult): void => {
     results.set(input, result);
+    hasFailure ||= isFailure(result);
     if (!isStopping()) observer.onResult?.(result);
   };
   const ready: [Case, CaseFiles][] = [];
@@ -59,6 +66,7 @@ export async function runSuite(
 
   await mapLimit(ready, options.jobs ?? availableParallelism(), async ([testCase, files]) => {
     const path = shown(files.input);
+    if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
     const start = performance.now();
     observer.onStart?.(path);
     const result = await runCase(testCase, files, options, () =>
@@ -67,10 +75,28 @@ export async function runSuite(
         onMessage: (step, message) => observer.onMessage?.(path, step, message),
       }),
     );
-    finish(files.input, { ...result, duration_ms: Math.round(performance.now() - start) });
+    const final = options.update && isFailure(result) ? update(result, files, options) : result;
+    finish(files.input, { ...final, duration_ms: Math.round(performance.now() - start) });
   });
-  const cases = inputs.map((input) => results.get(input) as CaseResult);
-  return resultsOf(cases, { variant: options.variant, duration_ms: Math.round(performance.now() - began) });
+  return resultsOf(
+    inputs.map((input) => results.get(input) as CaseResult),
+    {
+      variant: options.variant,
+      shard,
+      duration_ms: Math.round(performance.now() - began),
+      orphans: orphans.map(shown),
+      orphans_fail: !/^(?:|0|false)$/i.test(process.env.CI ?? ""),
+    },
+  );
+}
+
+function update(result: CaseResult, files: CaseFiles, options: RunOptions): CaseResult {
+  const [pending] = result.output && result.faults.length === 0 ? pendingOutputs([files.input], options) : [];
+  const approval = pending && approve(pending);
+  if (!approval || approval.kind === "unchanged") return result;
+  if (approval.kind !== "approved") return { ...result, status: "error", error: "file", reason: approval.reason };
+  const status = options.strict && result.findings.some(({ level }) => level === "must") ? "failed" : "passed";
+  return { ...result, status, changes: [], error: undefined, reason: undefined, updated: true };
 }
 
 /** Old outputs go before anything runs, so that however this run ends, none is left to be approved as its own. */

@@ -1,8 +1,9 @@
 import { UsageError } from "../base/errors.js";
 import { lineAt } from "../base/words.js";
-import { asNumber, get, isObject, isStringList, type Json } from "../protocol/json.js";
+import { asNumber, get, isObject, type Json } from "../protocol/json.js";
 import { DEPTH_CEILING, JsonError, parseJson } from "../protocol/json-parse.js";
 import { fromWritten } from "./lines.js";
+import { ANY, listOf, must, OBJECT, oneOf, orNull, record, TEXT, TEXTS } from "./shape.js";
 import { FORMAT_VERSION, LISTS, OUTCOMES, type Transcript } from "./types.js";
 
 /** A transcript from a later release. Unlike a damaged one, it must not be replaced. */
@@ -40,48 +41,7 @@ function parse(text: string, name: string): Json {
   }
 }
 
-/** Gives the path to what is wrong and what it must be, or nothing. */
-type Shape = (value: unknown) => string | undefined;
-
-const must =
-  (what: string, test: (value: unknown) => boolean): Shape =>
-  (value) =>
-    test(value) ? undefined : ` must be ${what}`;
-
-const oneOf = (...values: unknown[]): Shape =>
-  must(values.map((value) => JSON.stringify(value)).join(" or "), (value) => values.includes(value));
-
-const orNull =
-  (shape: Shape): Shape =>
-  (value) =>
-    value === null ? undefined : shape(value);
-
-const listOf =
-  (shape: Shape): Shape =>
-  (value) => {
-    if (!Array.isArray(value)) return " must be a list";
-    const at = value.findIndex((item) => shape(item) !== undefined);
-    return at === -1 ? undefined : `[${at}]${shape(value[at])}`;
-  };
-
-const record =
-  (required: string, shapes: Record<string, Shape>): Shape =>
-  (value) => {
-    if (!isObject(value)) return " must be an object";
-    if (!(required in value)) return `.${required} is missing`;
-    for (const key of Object.keys(value)) {
-      const problem = Object.hasOwn(shapes, key) ? shapes[key]?.(value[key]) : " is not a field of a transcript";
-      if (problem) return `.${key}${problem}`;
-    }
-    return undefined;
-  };
-
-const ANY: Shape = () => undefined;
-const TEXT = must("text", (value) => typeof value === "string");
-const TEXTS = must("a list of texts", isStringList);
-const OBJECT = must("an object", isObject);
-
-const ENTRY = record("msg_type", {
+export const ENTRY = record(["msg_type"], {
   msg_type: orNull(TEXT),
   channel: oneOf("control"),
   subshell_id: TEXT,
@@ -93,7 +53,7 @@ const ENTRY = record("msg_type", {
   raw: OBJECT,
 });
 
-const STEP = record("request", {
+export const STEP = record(["request"], {
   title: TEXT,
   request: ENTRY,
   queued: oneOf(true),
@@ -105,4 +65,4 @@ const STEP = record("request", {
   image_tolerance: must('a number or "bytes"', (value) => value === "bytes" || asNumber(value) !== undefined),
 });
 
-const TRANSCRIPT = record("steps", { golden: ANY, kernel: OBJECT, input: TEXT, steps: listOf(STEP) });
+const TRANSCRIPT = record(["steps"], { golden: ANY, kernel: OBJECT, input: TEXT, steps: listOf(STEP) });

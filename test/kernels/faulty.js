@@ -128,6 +128,7 @@ const FAULTS = {
 };
 
 async function handle(turn, { msg_type }, content) {
+  if (msg_type === "deaf") await forever();
   if (startFault !== "no-iopub") turn.status("busy");
   let omitted;
   if (msg_type === "execute_request") {

@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import { FORMATS, render } from "../report/reporters.js";
+import { summaryLines, terminalReport } from "../report/terminal.js";
+import { colorsFor } from "../report/text.js";
+import { mergeResults } from "../run/merge.js";
+import { exitCodeOf } from "../run/results.js";
+import { sibling } from "./flags.js";
+import { examples, print } from "./output.js";
+import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
+
+export function define(command: Command): () => Promise<number> {
+  addReporterFlag(command, FORMATS)
+    .description(
+      "Merges the results of --reporter json, as from shards, and renders them. Exits as the whole run would have.",
+    )
+    .argument("<files...>", "JSON results")
+    .option("--full", "show every change and every changed line")
+    .addHelpText(
+      "after",
+      examples("golden report results-*.json", "golden report results-*.json --reporter html=report.html"),
+    );
+  return async () => {
+    const { reporter, full } = command.opts<{ reporter?: Destination[]; full?: boolean }>();
+    const reporting = new Reporting(reporter);
+    const results = mergeResults(command.args);
+    const colors = colorsFor(reporting.terminal);
+    const approveWith = sibling(["approve", ...command.args.flatMap((file) => ["--from", file])], [], {});
+    const lines = [
+      ...terminalReport(results, { colors, full, more: "--full" }),
+      ...summaryLines(results, colors, approveWith),
+    ];
+    print(lines.slice(1), reporting.terminal);
+    await reporting.write((name) => render(name, results));
+    return exitCodeOf(results);
+  };
+}

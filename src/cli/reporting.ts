@@ -1,0 +1,61 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { UsageError } from "../base/errors.js";
+import { isFile, realPath, removeFile, writeAtomic } from "../base/files.js";
+import { unknownName } from "../base/words.js";
+
+/** A format, and the file that it goes to; none means stdout. */
+export interface Destination {
+  name: string;
+  file?: string;
+}
+
+export function addReporterFlag(command: Command, formats: readonly string[]): Command {
+  const names = ["terminal", ...formats];
+  return command.option(
+    "--reporter <name[=file]>",
+    `${names.join(", ")}; repeatable`,
+    (text, earlier: Destination[] = []) => {
+      const [, name = "", file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
+      if (!names.includes(name)) throw new InvalidArgumentError(unknownName("reporter", name, names));
+      if (file === "") throw new InvalidArgumentError("A file must follow the =.");
+      if (file && /\.(?:input|expected)$|golden\.toml$/.test(file))
+        throw new InvalidArgumentError("That is a file of the suite.");
+      return [...earlier, { name, file }];
+    },
+  );
+}
+
+/** Where each report of a command goes. The report for people goes to stdout, unless another format has taken that. */
+export class Reporting {
+  readonly terminal: NodeJS.WriteStream;
+  private readonly destinations: Destination[];
+
+  constructor(destinations: Destination[] = []) {
+    // Annotations are lines of a log, so they can share it.
+    const onStdout = [
+      ...new Set(destinations.filter(({ name, file }) => !file && name !== "github").map(({ name }) => name)),
+    ];
+    if (onStdout.length > 1)
+      throw new UsageError(`${onStdout.join(" and ")} cannot share stdout; give a file, as in ${onStdout[1]}=FILE`);
+    this.terminal = onStdout.some((name) => name !== "terminal") ? process.stderr : process.stdout;
+    this.destinations = destinations.filter(({ name, file }) => name !== "terminal" || file);
+  }
+
+  has(...names: string[]): boolean {
+    return this.destinations.some(({ name }) => names.includes(name));
+  }
+
+  /** So that a run that is cut short leaves no report of an earlier one. */
+  discardOld(): void {
+    for (const { file } of this.destinations)
+      if (file && isFile(file) && !file.startsWith("/dev/")) removeFile(realPath(file));
+  }
+
+  async write(render: (name: string) => string | Promise<string>): Promise<void> {
+    for (const { name, file } of this.destinations) {
+      const text = await render(name);
+      if (file) writeAtomic(file, text);
+      else (name === "github" ? this.terminal : process.stdout).write(text);
+    }
+  }
+}

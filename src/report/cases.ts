@@ -1,0 +1,29 @@
+import { plural } from "../base/words.js";
+import { type CaseResult, emptyResult, type Results, resultsOf } from "../run/results.js";
+import { headline } from "./groups.js";
+import { terminalReport } from "./terminal.js";
+import { PLAIN, visible } from "./text.js";
+
+/** The cases, and each orphan as one more, for the formats that know only tests. */
+export function withOrphans({ cases, orphans, orphans_fail }: Results): CaseResult[] {
+  const reason = 'it has no .input; "golden approve --prune" removes it';
+  return [...cases, ...orphans.map((file) => emptyResult(file, orphans_fail ? "error" : "skipped", { reason }))];
+}
+
+/** Why a case did not pass, in one visible line. */
+export function gist({ status, reason, faults, changes, findings }: CaseResult): string {
+  const [[fault], [change]] = [faults, changes];
+  const more = changes.length > 1 ? `, and ${plural(changes.length - 1, "more change")}` : "";
+  const must = findings.find(({ level }) => level === "must");
+  return visible(
+    reason ??
+      (fault && `${fault.title}: ${fault.message}`) ??
+      (change && `${change.title}: ${headline(change)}${more}`) ??
+      (status === "new" ? "it has no .expected yet" : `${must?.name}: ${must?.detail}`),
+  );
+}
+
+/** All that the terminal would say of this case alone, as plain visible lines. */
+export function details(result: CaseResult): string[] {
+  return terminalReport(resultsOf([result]), { colors: PLAIN }).slice(1);
+}

@@ -1,0 +1,95 @@
+import { causeOf } from "../../base/errors.js";
+import type { Finding } from "../../conformance/findings.js";
+import type { CaseResult, Results } from "../../run/results.js";
+import { readTranscript } from "../../transcript/read.js";
+import { details } from "../cases.js";
+import {
+  type Group,
+  groupChanges,
+  groupFindings,
+  headline,
+  kernelChange,
+  kernelLabel,
+  locate,
+  spread,
+  tally,
+} from "../groups.js";
+import { seconds } from "../text.js";
+import { changeView } from "./change.js";
+import { type Content, h } from "./markup.js";
+import { messageView, stepView } from "./messages.js";
+import { page } from "./page.js";
+
+const MAX_GROUPS = 1000;
+const OPEN_GROUPS = 10;
+
+export function html(results: Results): string {
+  const { cases, orphans } = results;
+  const groups = groupChanges(cases);
+  const findings = groupFindings(cases);
+  const anchors = new Map(cases.map((result, index) => [result, `case-${index + 1}`]));
+  const section = (title: string, items: Content[]): Content => items.length > 0 && h`<h2>${title}</h2>\n${items}`;
+  const problemsFirst = [...cases].sort((a, b) => Number(a.status === "passed") - Number(b.status === "passed"));
+  const kernels = [...new Set(cases.flatMap((result) => kernelChange(result) ?? []))];
+  return page(
+    "golden",
+    [results.variant, seconds(results.duration_ms), ...kernels].filter(Boolean).join(" · "),
+    tally(results),
+    [
+      section(
+        "Changes, the rarest first",
+        groups.slice(0, MAX_GROUPS).map((group, at) => groupView(group, at < OPEN_GROUPS, anchors)),
+      ),
+      groups.length > MAX_GROUPS && h`<p>… and ${groups.length - MAX_GROUPS} more changes.</p>`,
+      section(
+        "No .input",
+        orphans.map((file) => h`<p><code>${file}</code></p>`),
+      ),
+      section(
+        "Cases",
+        problemsFirst.map((result) => caseView(result, anchors.get(result))),
+      ),
+      section(
+        "Protocol findings",
+        findings.map(({ finding, result }) => findingView(finding, locate(result.path, finding))),
+      ),
+    ],
+  );
+}
+
+function groupView(group: Group, isOpen: boolean, anchors: Map<CaseResult, string>): Content {
+  const { change, occurrences } = group;
+  const [first, ...others] = occurrences.map(
+    (each) =>
+      h`<a href="#${anchors.get(each.result)}"><code>${locate(each.result.path, each.change)}</code></a> ${each.change.title}<br>`,
+  );
+  return h`<details class="card" id="change-${change.id}" data-status="failed"${isOpen && " open"}>
+<summary><b>${headline(change)}</b> <span class="tag count">${spread(group)}</span></summary>
+<div>${first}${changeView(change)}
+${others.length > 0 && h`<details><summary class="faint">${others.length} more places</summary>${others}</details>`}
+<code class="faint">golden approve --change ${change.id}</code></div></details>\n`;
+}
+
+function caseView(result: CaseResult, anchor: string | undefined): Content {
+  const { path, status, changes, kernel, duration_ms } = result;
+  const notes = details({ ...result, changes: [], findings: status === "failed" ? result.findings : [] });
+  const links = changes
+    .slice(0, 50)
+    .map((change) => h`<li><a href="#change-${change.id}">${change.title}: ${headline(change)}</a></li>`);
+  return h`<details class="card" id="${anchor}" data-status="${status}"${(status === "error" || result.faults.length > 0) && " open"}>
+<summary><span class="tag ${status}">${status}</span> <code>${path}</code> <span class="faint">${kernel && kernelLabel(kernel)} ${seconds(duration_ms)}</span></summary>
+<div>${notes.length > 0 && h`<pre>${notes.join("\n")}</pre>`}${links.length > 0 && h`<ul>${links}</ul>`}${stepsOf(result)}</div></details>\n`;
+}
+
+function stepsOf({ transcript }: CaseResult): Content {
+  try {
+    return transcript && readTranscript(transcript).steps.map(stepView);
+  } catch (error) {
+    return h`<p class="error">${causeOf(error)}</p>`;
+  }
+}
+
+export function findingView({ level, name, detail, section, message }: Finding, place: string): Content {
+  return h`<details class="card" data-status="finding"><summary><span class="tag ${level}">${level}</span> <b>${name}</b> ${detail}</summary>
+<div><p class="faint">${place} · messaging specification, “${section}”</p>${message && messageView(message)}</div></details>\n`;
+}

@@ -1,0 +1,56 @@
+import { digest } from "../base/digest.js";
+import { UsageError } from "../base/errors.js";
+import { shown } from "../base/files.js";
+import { matcher } from "../base/words.js";
+import { caseLoader } from "../suite/case.js";
+import { findCases } from "../suite/find.js";
+import type { Layout } from "./files.js";
+import { pendingOutputs } from "./pending.js";
+import type { Results, Shard } from "./results.js";
+
+export interface Filters extends Layout {
+  /** Only the cases whose path, or the title of one of whose steps, matches. */
+  grep?: string;
+  /** Only the cases that did not pass when they last ran here. */
+  failed?: boolean;
+  shard?: Shard;
+}
+
+export interface Selection {
+  inputs: string[];
+  orphans: string[];
+  shard?: Results["shard"];
+}
+
+export function select(paths: readonly string[], filters: Filters): Selection {
+  const { cases, orphans } = findCases(paths);
+  let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep);
+  const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(shown).join("\n"), 16) };
+  // By a hash of the path alone, so that a new case moves no other to another shard.
+  if (shard)
+    inputs = inputs.filter((input) => Number.parseInt(digest(shown(input), 8), 16) % shard.total === shard.index - 1);
+  if (filters.failed) inputs = inputs.filter((input) => !hasPassed(input, filters));
+  return { inputs, orphans, shard };
+}
+
+function grep(inputs: string[], pattern: string): string[] {
+  const matches = matcher(pattern);
+  const load = caseLoader();
+  const hasTitle = (input: string): boolean => {
+    try {
+      return load(input).steps.some(({ title }) => matches(title));
+    } catch {
+      // Its titles are unknown, so it is kept, and the run says what is wrong with it.
+      return true;
+    }
+  };
+  const found = inputs.filter((input) => matches(shown(input)) || hasTitle(input));
+  if (found.length === 0) throw new UsageError(`no case found: no path or step title matches --grep "${pattern}"`);
+  return found;
+}
+
+/** The `.output` is the record of the last run: a case that did not get as far as one has not passed. */
+function hasPassed(input: string, layout: Layout): boolean {
+  const [last] = pendingOutputs([input], layout);
+  return last?.result.status === "passed" && !last.output?.isStale;
+}

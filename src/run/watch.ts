@@ -1,0 +1,97 @@
+import { type FSWatcher, watch } from "node:fs";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isFile, isFolder, namesIn, statOf } from "../base/files.js";
+import { type CaseLoader, caseLoader } from "../suite/case.js";
+import { CONFIG_NAME } from "../suite/config.js";
+import { defaultPaths } from "../suite/find.js";
+import { filesOf, type Layout } from "./files.js";
+import { type KernelChoice, specFor } from "./kernels.js";
+
+/** An editor saves a file in several steps; this long after the first, it is done. */
+const SETTLE_MS = 100;
+
+/** Tells which cases have changed since they were last asked about, and waits for the next change. */
+export class Watcher {
+  private readonly paths: readonly string[];
+  private readonly options: KernelChoice & Layout;
+  private readonly watchers = new Map<string, FSWatcher>();
+  private stamps = new Map<string, string>();
+  private isDirty = false;
+  private wake = (): void => {};
+
+  constructor(paths: readonly string[], options: KernelChoice & Layout) {
+    this.paths = paths;
+    this.options = options;
+  }
+
+  /** Those of `inputs` that are new, or whose case, settings, `.expected` or kernel files have changed. */
+  changed(inputs: string[]): string[] {
+    const load = caseLoader();
+    const sources = new Map(inputs.map((input) => [input, this.sourcesOf(input, load)]));
+    const folders = defaultPaths(this.paths).flatMap((each) => foldersIn(path.resolve(each)));
+    this.observe(new Set([...folders, ...[...sources.values()].flat().filter(isFile).map(path.dirname)]));
+    const stampOf = (file: string): string => `${statOf(file)?.mtimeMs} ${statOf(file)?.size}`;
+    const earlier = this.stamps;
+    this.stamps = new Map([...sources].map(([input, files]) => [input, files.map(stampOf).join()]));
+    return inputs.filter((input) => earlier.get(input) !== this.stamps.get(input));
+  }
+
+  /** Makes every case count as changed. */
+  forget(): void {
+    this.stamps.clear();
+    this.touch();
+  }
+
+  async next(): Promise<void> {
+    if (!this.isDirty) {
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+      });
+    }
+    await sleep(SETTLE_MS);
+    this.isDirty = false;
+  }
+
+  private touch(): void {
+    this.isDirty = true;
+    this.wake();
+  }
+
+  private observe(folders: Set<string>): void {
+    const before = [...this.watchers.values()];
+    this.watchers.clear();
+    // All anew, since a folder that was removed and made again is another folder to the system.
+    for (const folder of [...folders].filter(isFolder)) {
+      this.watchers.set(
+        folder,
+        watch(folder, () => this.touch()).on("error", () => this.touch()),
+      );
+    }
+    for (const watcher of before) watcher.close();
+  }
+
+  /** Not every file beside the case: a case that writes one would set itself off for ever. */
+  private sourcesOf(input: string, load: CaseLoader): string[] {
+    const files = [input];
+    for (let folder = input; folder !== path.dirname(folder); ) {
+      folder = path.dirname(folder);
+      files.push(path.join(folder, CONFIG_NAME));
+    }
+    try {
+      files.push(filesOf(input, this.options).expected);
+      const { argv, folder } = specFor(load(input), this.options);
+      const named = ["kernel.json", ...argv].map((word) => path.resolve(folder, word.replace("{resource_dir}", ".")));
+      files.push(...named.filter(isFile));
+    } catch {
+      // The run says what is wrong with the case.
+    }
+    return files;
+  }
+}
+
+function foldersIn(folder: string, depth = 0): string[] {
+  if (!isFolder(folder) || depth > 16) return [];
+  const names = namesIn(folder).filter((name) => !name.startsWith(".") && name !== "node_modules");
+  return [folder, ...names.flatMap((name) => foldersIn(path.join(folder, name), depth + 1))];
+}
