@@ -5,9 +5,12 @@ import path from "node:path";
 import { decodeText } from "./decode.js";
 import { causeOf, errorCode, UsageError } from "./errors.js";
 
-/** A path as reports show it: relative to the current folder, with forward slashes. */
+/** A path as reports show it: with forward slashes, and from the current folder unless they share only the root. */
 export function shown(file: string): string {
-  return path.relative(process.cwd(), file).split(path.sep).join("/") || ".";
+  const relative = path.relative(process.cwd(), file);
+  const top = path.resolve(relative.replace(/^((?:\.\.(?:[\\/]|$))*).*/s, "$1"));
+  const isApart = top !== process.cwd() && top === path.parse(top).root;
+  return (isApart ? path.resolve(file) : relative).split(path.sep).join("/") || ".";
 }
 
 export function isInside(folder: string, file: string): boolean {

@@ -1,5 +1,6 @@
 import { UsageError } from "./errors.js";
 import { load } from "./lazy.js";
+import { escapeRegExp, lineAt } from "./words.js";
 
 /** Parses TOML, also accepting Python's `True` and `False`. `name` is what errors call the text. */
 export function parseToml(source: string, name: string): Record<string, unknown> {
@@ -17,4 +18,14 @@ export function parseToml(source: string, name: string): Record<string, unknown>
       lines[error.line - 1] = line.slice(0, error.column - 1) + mended;
     }
   }
+}
+
+/** The TOML parser keeps no positions, so this looks for the key in the text, from its table's header on. */
+export function lineOfKey(source: string, key: string, table = ""): number {
+  const find = (name: string, from: number): number => {
+    const pattern = new RegExp(`^(?:[^#\\n]*?[[.{,])?[ \\t]*["']?${escapeRegExp(name)}["']?[ \\t]*[=.\\]]`, "gm");
+    pattern.lastIndex = from;
+    return pattern.exec(source)?.index ?? from;
+  };
+  return lineAt(source, find(key, table ? find(table, 0) : 0));
 }

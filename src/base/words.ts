@@ -10,7 +10,8 @@ export function nearest(word: string, candidates: readonly string[]): string | u
 
 /** `unknown option "timout"; did you mean "timeout"?` */
 export function unknownName(what: string, word: string, candidates: readonly string[]): string {
-  const best = nearest(word, candidates);
+  const longer = candidates.filter((candidate) => word.length > 2 && candidate.includes(word));
+  const best = nearest(word, longer.length > 0 ? longer : candidates);
   return `unknown ${what} "${word}"${best === undefined ? "" : `; did you mean "${best}"?`}`;
 }
 

@@ -17,11 +17,16 @@ import { examples, print } from "./output.js";
 
 export function define(command: Command): () => Promise<number> {
   const sides: KernelChoice[] = [];
+  let server: string | undefined;
   addPaths(command)
     .description("Runs the same cases on two kernels and shows how they differ. Writes no file.")
     .option("-k, --kernel <name|path>", "a kernel, by name or path; give two kernels in all", (kernel) =>
-      sides.push({ kernel }),
+      sides.push({ kernel, server }),
     )
+    .option("--server <url>", "start the kernels that follow it on this server", (url) => {
+      server = url;
+    })
+    .option("--existing <file>", "a running kernel, by its connection file", (existing) => sides.push({ existing }))
     .option("--kernel-cmd <command>", "a kernel, by a command with {connection_file}", (kernelCmd) =>
       sides.push({ kernelCmd }),
     )
@@ -30,14 +35,20 @@ export function define(command: Command): () => Promise<number> {
   return async () => {
     const { jobs, timeout, full } = command.opts<{ jobs: number; timeout?: number; full?: boolean }>();
     if (sides.length !== 2) throw new UsageError("compare needs two kernels: --kernel A --kernel B");
+    // After both kernels, it is meant for both.
+    if (!sides.some((side) => side.server)) for (const side of sides) if (side.kernel) side.server = server;
     const load = caseLoader({ timeout });
-    const cases = await mapLimit(findCases(command.args).cases, jobs, async (input) => {
-      try {
-        return await onBoth(load(input), sides as [KernelChoice, KernelChoice]);
-      } catch (error) {
-        return errorResult(shown(input), error);
-      }
-    });
+    const cases = await mapLimit(
+      findCases(command.args).cases,
+      sides.some(({ existing }) => existing) ? 1 : jobs,
+      async (input) => {
+        try {
+          return await onBoth(load(input), sides as [KernelChoice, KernelChoice]);
+        } catch (error) {
+          return errorResult(shown(input), error);
+        }
+      },
+    );
     const colors = colorsFor(process.stdout);
     const [same, differing] = ["passed", "failed"].map(
       (status) => cases.filter((each) => each.status === status).length,

@@ -30,6 +30,17 @@ export function addKernelFlags(command: Command): Command {
     .option("-k, --kernel <name|path>", "the kernel, by name or by the path of its kernelspec")
     .addOption(
       new Option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}").conflicts("kernel"),
+    )
+    .addOption(
+      new Option(
+        "--server <url>",
+        "start it on this Jupyter Server or gateway; the token is in JUPYTER_TOKEN",
+      ).conflicts("kernelCmd"),
+    )
+    .addOption(
+      new Option("--existing <file>", "use the running kernel of this connection file, and leave it running").conflicts(
+        ["kernel", "kernelCmd", "server"],
+      ),
     );
 }
 

@@ -13,6 +13,9 @@ const COMMANDS: Record<string, string> = {
   bisect: "find the commit or release that changed a transcript",
   review: "accept or reject the pending changes one by one",
   report: "merge JSON results and render them",
+  check: "check kernels against the messaging specification",
+  import: "make cases from a notebook or a jupyter_kernel_test definition",
+  serve: "be a kernel: a replay of transcripts, a showcase or an echo",
   kernels: "list the kernels, and where each was found",
 };
 

@@ -1,7 +1,8 @@
+import path from "node:path";
 import { createInterface } from "node:readline";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { UsageError } from "../base/errors.js";
-import { shown } from "../base/files.js";
+import { cacheFolder, shown } from "../base/files.js";
 import { Progress } from "../report/progress.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
@@ -27,6 +28,12 @@ export function define(command: Command): () => Promise<number> {
     .option("--grep <pattern>", "only the cases whose path or a step's title matches")
     .option("--failed", "only the cases that did not pass when they last ran")
     .option("--shard <i/n>", "only the i-th of n disjoint parts of the cases", shard)
+    .addOption(
+      new Option(
+        "--installed",
+        "run the test/ folder beside each installed kernel.json, and write nothing there",
+      ).conflicts(["kernelCmd", "server", "existing", "update", "watch"]),
+    )
     .option("--list", "print the cases that would run, and run none")
     .option("--bail", "start no more cases once one has not passed")
     .option("-u, --update", "approve what is recorded")
@@ -50,6 +57,7 @@ export function define(command: Command): () => Promise<number> {
     );
   return async () => {
     const [paths, flags] = [command.args, command.opts<Flags>()];
+    if (flags.installed) flags.outDir ??= path.join(cacheFolder(), "installed");
     if (flags.watch) return watch(paths, flags);
     const selection = select(paths, flags);
     if (!flags.list) return runOnce(selection, paths, flags);
@@ -71,7 +79,7 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   const options = { ...flags, keepTranscripts: reporting.has("json", "html") };
   const results = await runSelection(selection, options, progress).finally(() => progress.end());
   const colors = colorsFor(reporting.terminal);
-  const summary = summaryLines(results, colors, sibling(["approve"], paths, flags));
+  const summary = summaryLines(results, colors, flags.installed ? undefined : sibling(["approve"], paths, flags));
   print([...terminalReport(results, { colors }), ...summary], reporting.terminal);
   await reporting.write((name) => render(name, results));
   return exitCodeOf(results);

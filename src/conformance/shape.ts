@@ -35,7 +35,8 @@ export function mismatches(value: Json, shape: Shape, path: string): Mismatch[] 
     return Array.isArray(value) ? value.flatMap((item) => mismatches(item, shape.list, `${path}[]`)) : wrong();
   }
   if ("tuple" in shape) {
-    if (!Array.isArray(value) || value.length !== shape.tuple.length) return wrong();
+    if (!Array.isArray(value)) return wrong();
+    if (value.length !== shape.tuple.length) return wrong(`list of ${value.length}`);
     return shape.tuple.flatMap((each, at) => mismatches(value[at] as Json, each, `${path}[${at}]`));
   }
   if (!isObject(value)) return wrong();

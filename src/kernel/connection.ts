@@ -1,8 +1,9 @@
-import { getHashes } from "node:crypto";
+import { getHashes, randomBytes } from "node:crypto";
 import { UsageError } from "../base/errors.js";
 import { readText, shown } from "../base/files.js";
 import { getString } from "../protocol/json.js";
 import type { Signer } from "../protocol/wire.js";
+import { LOOPBACK } from "./ports.js";
 
 export const SOCKETS = ["shell", "iopub", "stdin", "control", "hb"] as const;
 export type SocketName = (typeof SOCKETS)[number];
@@ -14,6 +15,18 @@ export interface Connection extends Record<`${SocketName}_port`, number> {
   key: string;
   signature_scheme: string;
   kernel_name?: string;
+}
+
+/** On loopback, with a random key. */
+export function newConnection(name: string, ports: number[]): Connection {
+  return {
+    transport: "tcp",
+    ip: LOOPBACK,
+    key: randomBytes(32).toString("hex"),
+    signature_scheme: "hmac-sha256",
+    kernel_name: name,
+    ...Object.fromEntries(SOCKETS.map((socket, index) => [`${socket}_port`, ports[index]])),
+  } as Connection;
 }
 
 export function addressOf(connection: Connection, socket: SocketName): string {

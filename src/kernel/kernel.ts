@@ -7,6 +7,8 @@ export interface Backend {
   readonly places: Place[];
   /** The kernel's `TZ`, if known. */
   readonly timeZone?: string;
+  /** A text that must not appear in a transcript. */
+  readonly secret?: string;
   /** False for a kernel that must be left running. */
   readonly owned: boolean;
   /** A session that is ready. A second call stands for a restart. */

@@ -9,6 +9,9 @@ export const MARK = "GOLDEN_KERNEL_FOLDER";
 /** The name of the file in a kernel's private folder that holds its process id while it runs. */
 export const PID_FILE = "pid";
 
+/** The name of the file there that holds the server and the path of a remote kernel, until that is deleted. */
+export const REMOTE_FILE = "remote";
+
 /** Signals a kernel and all that it started in its process group. */
 export function signalGroup(pid: number, signal: NodeJS.Signals): void {
   if (process.platform === "win32") spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);

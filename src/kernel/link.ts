@@ -26,6 +26,8 @@ export interface Limits {
 export interface Link {
   /** True if other clients talk to the kernel too. */
   readonly shared: boolean;
+  /** True if the end of the process does not show in time to be waited for. */
+  readonly hidesExit?: boolean;
   send(channel: SendChannel, message: Outgoing): void;
   /** Interrupts outside the protocol. Absent if the kernel takes an `interrupt_request`. */
   interrupt?(): void;
@@ -37,6 +39,8 @@ export interface Link {
   rest?(): Promise<void>;
   /** Wakes a kernel that has missed a request. */
   nudge?(): void;
+  /** Sends on shell with a signature that is wrong. */
+  forge?(message: Outgoing): void;
   heartbeat?(): Promise<boolean>;
   /** The tail of what the kernel's process printed. */
   log?(): string;

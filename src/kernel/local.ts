@@ -1,15 +1,14 @@
-import { randomBytes } from "node:crypto";
 import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf, errorCode, StartError } from "../base/errors.js";
 import { deadlineIn } from "../base/time.js";
 import { type Command, commandFor, connectionFileIn, type Place, placesOf, type Site } from "./command.js";
-import { type Connection, SOCKETS } from "./connection.js";
+import { type Connection, newConnection } from "./connection.js";
 import { handshake } from "./handshake.js";
 import type { Backend } from "./kernel.js";
 import { removeFolder } from "./kill.js";
 import type { Limits, LinkEvents } from "./link.js";
-import { areFree, LOOPBACK, type Ports, reservePorts } from "./ports.js";
+import { areFree, type Ports, reservePorts } from "./ports.js";
 import { Process, type Spawner, spawnChild } from "./process.js";
 import { scratchFolder } from "./scratch.js";
 import { Session } from "./session.js";
@@ -57,14 +56,7 @@ export class LocalBackend implements Backend {
   }
 
   private async launch(ports: Ports): Promise<Session> {
-    const connection = {
-      transport: "tcp",
-      ip: LOOPBACK,
-      key: randomBytes(32).toString("hex"),
-      signature_scheme: "hmac-sha256",
-      kernel_name: this.name,
-      ...Object.fromEntries(SOCKETS.map((socket, index) => [`${socket}_port`, ports.numbers[index]])),
-    } as Connection;
+    const connection = newConnection(this.name, ports.numbers);
     for (const name of ["tmp", "ipython"]) mkdirSync(path.join(this.folder, name), { recursive: true });
     writeFileSync(connectionFileIn(this.folder), JSON.stringify(connection), { mode: 0o600 });
     const child = new Process(await this.spawner(this.command, this.folder), this.folder);

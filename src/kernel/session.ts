@@ -22,6 +22,7 @@ export class Session {
   ending?: Ending;
   /** The `kernel_info_reply` of the handshake. */
   info?: Message;
+  welcome?: Message;
   /** When the handshake got that reply, by our clock. */
   infoAt = 0;
   /** Gets every message, except the status and shell reply of an errand. */
@@ -43,6 +44,11 @@ export class Session {
 
   private receive(message: Message): void {
     if (this.ending) return;
+    // It belongs to no request, and comes again whenever anyone subscribes.
+    if (message.type === "iopub_welcome") {
+      this.welcome ??= message;
+      return;
+    }
     const errand = this.errands.get(message.parentId);
     if (errand && message.type === "status") {
       const state = stateOf(message.type, message.content);

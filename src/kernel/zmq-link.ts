@@ -82,8 +82,12 @@ export class ZmqLink implements Link {
     this.events.end(ending);
   }
 
-  send(channel: SendChannel, message: Outgoing, signer = this.signer): void {
-    this.senders[channel](encodeFrames(message, signer));
+  forge(message: Outgoing): void {
+    this.senders.shell(encodeFrames(message, { ...this.signer, key: randomUUID() }));
+  }
+
+  send(channel: SendChannel, message: Outgoing): void {
+    this.senders[channel](encodeFrames(message, this.signer));
   }
 
   async stdinReady(): Promise<void> {

@@ -1,4 +1,4 @@
-import { asJson, getString, isEmptyObject, isObject, type Json } from "../protocol/json.js";
+import { asJson, asNumber, getString, isEmptyObject, isObject, type Json } from "../protocol/json.js";
 import { type Entry, mapEntries, type RecordedStep } from "../transcript/types.js";
 
 const PARTS = /^(?:content|metadata|buffers|raw)(?:\.|$)/;
@@ -34,9 +34,14 @@ function withoutKey(value: Json, key: string): Json {
 function without(value: Json, path: string): Json {
   if (!Array.isArray(value) && !isObject(value)) return value;
   const members = Object.entries(value).flatMap(([key, item]): [string, Json][] => {
-    if (path === key || path === "*") return [];
+    if (path === key || path === "*") return Array.isArray(value) && path !== "*" ? [[key, blank(item)]] : [];
     const head = [key, "*"].find((name) => path.startsWith(`${name}.`));
     return [[key, head === undefined ? item : without(item, path.slice(head.length + 1))]];
   });
   return Array.isArray(value) ? members.map(([, item]) => item) : Object.fromEntries(members);
+}
+
+/** An item of a list keeps its place, so that the items behind it keep theirs. */
+function blank(item: Json): Json {
+  return typeof item === "string" ? "" : asNumber(item) === undefined ? null : 0;
 }

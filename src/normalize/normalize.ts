@@ -14,6 +14,7 @@ import { scrub } from "./scrub.js";
 import { streams } from "./streams.js";
 import { timestamps } from "./timestamps.js";
 import { timings } from "./timings.js";
+import { tips } from "./tips.js";
 
 const MAX_ROUNDS = 16;
 
@@ -27,6 +28,7 @@ const RULES: Record<Exclude<RuleName, "streams">, Rule> = {
   timestamps,
   addresses,
   timings,
+  tips,
 };
 
 /** Applies the rules to each step under its own settings; `settings[i]` belongs to `steps[i]`. */

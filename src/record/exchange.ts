@@ -25,7 +25,7 @@ export interface Exchange {
   busy: boolean;
   idle: boolean;
   interrupted: boolean;
-  /** After a `shutdown_request`: whether the process ended by itself. */
+  /** After a `shutdown_request`: whether the process ended by itself, if that could be seen. */
   exited?: boolean;
   outcome?: Outcome;
   fault?: string;
@@ -36,6 +36,8 @@ export interface Recording {
   info: Message;
   /** One for each step of the case. */
   exchanges: Exchange[];
+  /** The kernel's execution count before the case, if it was not fresh. */
+  baseCount: number;
   /** How far the kernel's clock is ahead of ours, in milliseconds. */
   skew: number;
   /** The tail of what the kernel process printed. */

@@ -21,7 +21,10 @@ export class Finisher {
   private readonly session: Session;
   private readonly ledger: Ledger;
 
-  constructor(session: Session, ledger: Ledger) {
+  private readonly replyGrace?: number;
+
+  constructor(session: Session, ledger: Ledger, replyGrace?: number) {
+    this.replyGrace = replyGrace;
     this.session = session;
     this.ledger = ledger;
   }
@@ -53,7 +56,12 @@ export class Finisher {
     const deadline = deadlineIn(exchange.step.settings.timeout);
     if (replyTypeOf(exchange.step.type)) {
       const done = (): unknown => this.ledger.trouble ?? exchange.reply;
-      await this.session.untilAnswered(done, () => exchange.busy, deadline);
+      await this.session.untilAnswered(
+        () => done() ?? exchange.idle,
+        () => exchange.busy,
+        deadline,
+      );
+      if (exchange.idle) await this.wait(done, this.replyGrace ? deadlineIn(this.replyGrace) : deadline);
       if (this.ledger.trouble || !exchange.reply) return this.troubleOf(exchange, whyNoReply(exchange));
     }
     return this.idle(exchange, deadline);
@@ -67,11 +75,12 @@ export class Finisher {
 
   /** The protocol lets a client kill a kernel that has replied, and bash_kernel sometimes has to be. */
   private async exit(exchange: Exchange): Promise<Trouble | undefined> {
+    const { hidesExit } = this.session.link;
     if (await this.wait(() => exchange.reply, deadlineIn(exchange.step.settings.timeout))) {
-      await this.wait(() => false, deadlineIn(EXIT_SECONDS));
+      await this.wait(() => hidesExit, deadlineIn(EXIT_SECONDS));
     }
     const { ending } = this.session;
-    exchange.exited = ending?.outcome === "death" && !ending.lost;
+    if (ending || !hidesExit) exchange.exited = ending?.outcome === "death" && !ending.lost;
     if (!this.ledger.trouble && (exchange.exited || (exchange.reply && !ending))) return undefined;
     return this.troubleOf(exchange, "the kernel neither replied nor exited");
   }
@@ -84,7 +93,8 @@ export class Finisher {
     if (settle > 0) await this.wait(() => false, deadlineIn(settle));
     await this.wait(() => ledger.interrupts.every(({ reply }) => reply), deadlineIn(1));
     const deadline = deadlineIn(last.step.settings.timeout);
-    const isKnownLate = SENDS_LATE.test(getString(session.info?.content, "implementation") ?? "");
+    // A kernel that is not our own process cannot be seen to rest.
+    const isKnownLate = !session.link.rest || SENDS_LATE.test(getString(session.info?.content, "implementation") ?? "");
     for (;;) {
       const filed = ledger.filed;
       // Nothing comes after the last step that would give late output the time to show up.

@@ -52,7 +52,7 @@ export class Ledger {
   }
 
   private file(message: Filed, errand: Errand | undefined, session: Session): void {
-    if (message.type === "iopub_welcome" || this.trouble) return;
+    if (this.trouble) return;
     const parent = this.byId.get(message.parentId);
     const isOtherClients = !parent && !errand && session.link.shared && message.parentId !== "";
     const exchange = parent ?? (errand?.type === "interrupt_request" ? this.lastInterrupted() : this.current());

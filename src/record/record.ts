@@ -3,7 +3,7 @@ import { shown } from "../base/files.js";
 import { deadlineIn, within } from "../base/time.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
-import { getString } from "../protocol/json.js";
+import { asNumber, get, getString } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
 import type { Case } from "../suite/case.js";
 import type { Step } from "../suite/step.js";
@@ -15,6 +15,10 @@ import { planExchanges, prepareRequest } from "./request.js";
 const RECOVERY_SECONDS = 5;
 
 export interface RecordOptions extends Observer {
+  /** True if the kernel may have run code before. */
+  isUsed?: boolean;
+  /** Seconds to wait for a reply once the kernel has gone idle, in place of the whole timeout. */
+  replyGrace?: number;
   /** The real text behind a placeholder, by what has been recorded so far. */
   lookUp?(placeholder: string, soFar: Recording): string | undefined;
 }
@@ -30,7 +34,8 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   let session = await kernel.session();
   const info = session.info as Message;
   const skew = Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0;
-  const recording: Recording = { info, exchanges, skew, log: "" };
+  const baseCount = options.isUsed ? await currentCount(session, testCase.settings.timeout) : 0;
+  const recording: Recording = { info, exchanges, baseCount, skew, log: "" };
   const ledger = new Ledger(testCase.settings.max_output_mb, options);
   const groups = groupByQueue(exchanges);
   const resolve = (placeholder: string, step: Step): string => {
@@ -55,7 +60,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
     for (const exchange of group) exchange.process = processes;
     ledger.open(group, session);
     options.onStep?.((group[0] as Exchange).step, "sent");
-    const trouble = await new Finisher(session, ledger).finish(group, isLast);
+    const trouble = await new Finisher(session, ledger, options.replyGrace).finish(group, isLast);
     ledger.cancelInterrupts();
     const isFatal = trouble !== undefined && !close(group, trouble, session);
     for (const exchange of group) exchange.fault ??= unmetExpectation(exchange);
@@ -63,6 +68,8 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
 
     const isSpent = trouble ? isFatal || isLast || !(await recover(trouble.exchange, session)) : endsProcess(last);
     if (!isSpent) continue;
+    // A kernel that stays must not be left at our step.
+    if (trouble && !kernel.backend.owned) await recover(trouble.exchange, session);
     await kernel.end(false);
     if (isFatal || (isLast && (trouble || last.step.kind !== "restart"))) break;
     try {
@@ -77,6 +84,28 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   }
   session.listener = () => {};
   return recording;
+}
+
+/** The protocol's way to ask: an empty, silent request. */
+async function currentCount(session: Session, seconds: number): Promise<number> {
+  const content = {
+    code: "",
+    silent: true,
+    store_history: false,
+    user_expressions: {},
+    allow_stdin: false,
+    stop_on_error: false,
+  };
+  const deadline = deadlineIn(seconds);
+  const request = session.errand("shell", "execute_request", content);
+  await session.untilAnswered(
+    () => request.reply,
+    () => request.busy,
+    deadline,
+  );
+  // What it publishes for the request must be out before the first step begins.
+  await session.roundTrip(deadline);
+  return asNumber(get(request.reply?.content, "execution_count")) ?? 0;
 }
 
 /** The kernel no longer sends the id that a step refers to, or never did. */

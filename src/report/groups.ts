@@ -49,7 +49,7 @@ export function headline({ kind, channel, message, field, note }: Change): strin
 }
 
 export const spread = ({ occurrences, paths }: Group): string =>
-  `${plural(occurrences.length, "time")} in ${plural(paths.length, "case")}`;
+  occurrences.length === 1 ? "once" : `${occurrences.length} times in ${plural(paths.length, "case")}`;
 
 export const locate = (path: string, { line }: Pick<StepPlace, "line">): string => (line ? `${path}:${line}` : path);
 

@@ -1,8 +1,10 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { shown } from "../base/files.js";
-import { Kernel } from "../kernel/kernel.js";
+import { AttachedBackend } from "../kernel/attached.js";
+import { type Backend, Kernel } from "../kernel/kernel.js";
 import { LocalBackend } from "../kernel/local.js";
+import { RemoteBackend } from "../kernel/remote.js";
 import { commandSpec, findSpec, type KernelSpec } from "../kernel/spec.js";
 import type { Case } from "../suite/case.js";
 
@@ -12,22 +14,43 @@ export interface KernelChoice {
   kernel?: string;
   kernelCmd?: string;
   spec?: KernelSpec;
+  /** The URL of a Jupyter Server or a gateway. */
+  server?: string;
+  /** The connection file of a running kernel. */
+  existing?: string;
 }
 
-export const isChosen = ({ kernel, kernelCmd, spec }: KernelChoice): boolean => Boolean(kernel ?? kernelCmd ?? spec);
+type Site = Pick<Case, "file" | "settings">;
 
-export function specFor({ file, settings }: Pick<Case, "file" | "settings">, choice: KernelChoice): KernelSpec {
-  if (choice.spec) return choice.spec;
-  if (choice.kernelCmd !== undefined) return commandSpec(choice.kernelCmd);
+export function isChosen({ kernel, kernelCmd, spec, server, existing }: KernelChoice): boolean {
+  return [kernel, kernelCmd, spec, server, existing].some((given) => given !== undefined);
+}
+
+export function specFor({ file, settings }: Site, choice: KernelChoice): KernelSpec {
+  const command = choice.spec ?? (choice.kernelCmd === undefined ? undefined : commandSpec(choice.kernelCmd));
+  // A command line cannot say how its kernel is interrupted, so the `[kernels]` entry that it stands in for does.
+  if (command)
+    return { interrupt_mode: settings.kernels[settings.kernel?.toLowerCase() ?? ""]?.interrupt_mode, ...command };
   if (choice.kernel !== undefined) return findSpec(choice.kernel, settings.kernels, process.cwd());
   if (settings.kernel) return findSpec(settings.kernel, settings.kernels, settings.kernelBase ?? path.dirname(file));
   throw new UsageError(`${shown(file)}: no kernel is chosen; set kernel = "NAME" in golden.toml, or pass --kernel`);
 }
 
 /** A fresh kernel for a case. Nothing starts until its first session is asked for. */
-export function kernelFor(testCase: Pick<Case, "file" | "settings">, choice: KernelChoice): Kernel {
-  const { file, settings } = testCase;
-  return new Kernel(
-    new LocalBackend(specFor(testCase, choice), { cwd: path.dirname(file), env: settings.env }, settings),
+export function kernelFor(site: Site, choice: KernelChoice): Kernel {
+  return new Kernel(backendFor(site, choice));
+}
+
+function backendFor({ file, settings }: Site, choice: KernelChoice): Backend {
+  if (choice.existing !== undefined) return new AttachedBackend(choice.existing, settings);
+  if (choice.server !== undefined) {
+    // A path means nothing on a server, but its last part is the kernel's name there too.
+    const name = (choice.kernel ?? settings.kernel)?.replace(/[\\/]kernel\.json$/, "");
+    return new RemoteBackend(choice.server, name && path.basename(name), settings.env, settings);
+  }
+  return new LocalBackend(
+    specFor({ file, settings }, choice),
+    { cwd: path.dirname(file), env: settings.env },
+    settings,
   );
 }

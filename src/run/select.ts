@@ -2,9 +2,11 @@ import { digest } from "../base/digest.js";
 import { UsageError } from "../base/errors.js";
 import { shown } from "../base/files.js";
 import { matcher } from "../base/words.js";
+import type { KernelSpec } from "../kernel/spec.js";
 import { caseLoader } from "../suite/case.js";
 import { findCases } from "../suite/find.js";
 import type { Layout } from "./files.js";
+import { installedSuites } from "./installed.js";
 import { pendingOutputs } from "./pending.js";
 import type { Results, Shard } from "./results.js";
 
@@ -14,23 +16,31 @@ export interface Filters extends Layout {
   /** Only the cases that did not pass when they last ran here. */
   failed?: boolean;
   shard?: Shard;
+  /** The cases that installed kernels ship, in place of any paths; those of `kernel` alone if it is given. */
+  installed?: boolean;
+  kernel?: string;
 }
 
 export interface Selection {
   inputs: string[];
   orphans: string[];
   shard?: Results["shard"];
+  /** With `installed`: the kernel of each folder of cases. */
+  shipped?: Map<string, KernelSpec>;
 }
 
 export function select(paths: readonly string[], filters: Filters): Selection {
-  const { cases, orphans } = findCases(paths);
+  if (filters.installed && paths.length > 0)
+    throw new UsageError("--installed finds its own cases, and takes no paths");
+  const shipped = filters.installed ? installedSuites(filters.kernel) : undefined;
+  const { cases, orphans } = findCases(shipped ? [...shipped.keys()] : paths);
   let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep);
   const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(shown).join("\n"), 16) };
   // By a hash of the path alone, so that a new case moves no other to another shard.
   if (shard)
     inputs = inputs.filter((input) => Number.parseInt(digest(shown(input), 8), 16) % shard.total === shard.index - 1);
   if (filters.failed) inputs = inputs.filter((input) => !hasPassed(input, filters));
-  return { inputs, orphans, shard };
+  return { inputs, orphans, shard, shipped };
 }
 
 function grep(inputs: string[], pattern: string): string[] {

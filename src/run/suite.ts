@@ -9,6 +9,7 @@ import type { Step } from "../suite/step.js";
 import { approve } from "./approve.js";
 import { type CaseOptions, OUT_DIR_HINT, runCase, skipReason } from "./case.js";
 import { type CaseFiles, filesOf, type Layout } from "./files.js";
+import { shippedCase } from "./installed.js";
 import { pendingOutputs } from "./pending.js";
 import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "./results.js";
 import type { Selection } from "./select.js";
@@ -35,7 +36,7 @@ export interface RunObserver {
 
 /** Runs the selected cases. The results are in the order of their paths, however the work was scheduled. */
 export async function runSelection(
-  { inputs, orphans, shard }: Selection,
+  { inputs, orphans, shard, shipped }: Selection,
   options: RunOptions,
   observer: RunObserver = {},
 ): Promise<Results> {
@@ -54,8 +55,8 @@ export async function runSelection(
   for (const input of inputs) {
     try {
       const files = filesOf(input, options);
-      discardOutput(files);
-      const testCase = load(input);
+      discardOutput(files.output, shipped ? undefined : files.besideInput);
+      const testCase = shipped ? shippedCase(load(input), shipped) : load(input);
       const reason = skipReason(testCase);
       if (reason) finish(input, emptyResult(shown(input), "skipped", { reason }));
       else ready.push([testCase, files]);
@@ -64,20 +65,24 @@ export async function runSelection(
     }
   }
 
-  await mapLimit(ready, options.jobs ?? availableParallelism(), async ([testCase, files]) => {
-    const path = shown(files.input);
-    if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
-    const start = performance.now();
-    observer.onStart?.(path);
-    const result = await runCase(testCase, files, options, () =>
-      transcribeFresh(testCase, options, {
-        onStep: (step, state) => observer.onStep?.(path, step, state),
-        onMessage: (step, message) => observer.onMessage?.(path, step, message),
-      }),
-    );
-    const final = options.update && isFailure(result) ? update(result, files, options) : result;
-    finish(files.input, { ...final, duration_ms: Math.round(performance.now() - start) });
-  });
+  await mapLimit(
+    ready,
+    options.existing === undefined ? (options.jobs ?? availableParallelism()) : 1,
+    async ([testCase, files]) => {
+      const path = shown(files.input);
+      if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
+      const start = performance.now();
+      observer.onStart?.(path);
+      const result = await runCase(testCase, files, options, () =>
+        transcribeFresh(testCase, options, {
+          onStep: (step, state) => observer.onStep?.(path, step, state),
+          onMessage: (step, message) => observer.onMessage?.(path, step, message),
+        }),
+      );
+      const final = options.update && isFailure(result) ? update(result, files, options) : result;
+      finish(files.input, { ...final, duration_ms: Math.round(performance.now() - start) });
+    },
+  );
   return resultsOf(
     inputs.map((input) => results.get(input) as CaseResult),
     {
@@ -100,14 +105,14 @@ function update(result: CaseResult, files: CaseFiles, options: RunOptions): Case
 }
 
 /** Old outputs go before anything runs, so that however this run ends, none is left to be approved as its own. */
-function discardOutput({ output, besideInput }: CaseFiles): void {
+function discardOutput(output: string, besideInput: string | undefined): void {
   try {
     removeFile(output);
   } catch (error) {
     throw error instanceof UsageError ? new UsageError(error.message + OUT_DIR_HINT) : error;
   }
   try {
-    removeFile(besideInput);
+    if (besideInput) removeFile(besideInput);
   } catch {
     // Nothing can be approved into a read-only folder either.
   }

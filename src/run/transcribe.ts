@@ -1,15 +1,19 @@
 import { StartError } from "../base/errors.js";
+import { escapeRegExp } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
 import { type Finding, findingsOf } from "../conformance/findings.js";
 import type { Place } from "../kernel/command.js";
 import type { Kernel } from "../kernel/kernel.js";
+import { rebaseCounts } from "../normalize/counts.js";
 import { normalize } from "../normalize/normalize.js";
+import type { Context } from "../normalize/rule.js";
 import { get } from "../protocol/json.js";
 import { describeKernel, toRecordedStep } from "../record/entries.js";
 import type { Observer, Recording } from "../record/exchange.js";
 import { record } from "../record/record.js";
 import type { Case } from "../suite/case.js";
 import { DEFAULTS, type StepSettings } from "../suite/settings.js";
+import type { Scrub } from "../suite/values.js";
 import { entriesOf, FORMAT_VERSION, type RecordedStep, type Transcript } from "../transcript/types.js";
 import { contextOf } from "./context.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
@@ -17,6 +21,7 @@ import { type KernelChoice, kernelFor } from "./kernels.js";
 export interface Transcribed {
   transcript: Transcript;
   recording: Recording;
+  context: Context;
   /** Those that the case's settings do not allow. */
   findings: Finding[];
 }
@@ -24,6 +29,8 @@ export interface Transcribed {
 export interface TranscribeOptions extends Observer {
   /** More folders for the `paths` rule. */
   places?: Place[];
+  /** True if an earlier case has run on the kernel. */
+  isUsed?: boolean;
 }
 
 /** Records a case on a kernel and normalizes what came. */
@@ -32,39 +39,48 @@ export async function transcribe(
   kernel: Kernel,
   options: TranscribeOptions = {},
 ): Promise<Transcribed> {
-  const settings = testCase.steps.map((step) => step.settings);
+  const { secret, owned } = kernel.backend;
+  // The link hides the secret in each message; this catches it where it was cut in two between chunks.
+  const hide: Scrub[] = secret ? [[escapeRegExp(secret), "<token>"]] : [];
+  const settings = testCase.steps.map((step) => ({ ...step.settings, scrub: [...hide, ...step.settings.scrub] }));
   let names = new Map<string, string>();
-  const normalized = (recording: Recording): RecordedStep[] => {
+  const normalized = (recording: Recording): [RecordedStep[], Context] => {
     const context = contextOf(testCase, kernel, recording, options.places);
     names = context.names;
-    return normalize(recording.exchanges.map(toRecordedStep), settings, context);
+    const raw = recording.exchanges.map(toRecordedStep);
+    const steps = normalize(raw, settings, context);
+    return [
+      steps.map((step, at) => rebaseCounts(step, recording.exchanges[at]?.process === 0 ? recording.baseCount : 0)),
+      context,
+    ];
   };
   const lookUp = (placeholder: string, soFar: Recording): string | undefined => {
     // Numbers never change once given, but the folder of cell files does with a restart.
     if (!names.has(placeholder) || placeholder === "<cells>") normalized(soFar);
     return names.get(placeholder);
   };
-  const recording = await record(testCase, kernel, { ...options, lookUp }).catch((error: unknown) => {
-    if (error instanceof StartError) error.message = `kernel "${kernel.backend.name}" did not start: ${error.message}`;
-    throw error;
-  });
+  const recording = await record(testCase, kernel, { ...options, lookUp, isUsed: !owned || options.isUsed }).catch(
+    (error: unknown) => {
+      if (error instanceof StartError)
+        error.message = `kernel "${kernel.backend.name}" did not start: ${error.message}`;
+      throw error;
+    },
+  );
+  const [steps, context] = normalized(recording);
   const transcript: Transcript = {
     golden: FORMAT_VERSION,
     kernel: describeKernel(kernel.backend.name, recording.info),
     input: testCase.digest,
-    steps: normalized(recording).map((step, at) => withImageTolerance(step, settings[at] as StepSettings)),
+    steps: steps.map((step, at) => withImageTolerance(step, settings[at] as StepSettings)),
   };
   const findings = findingsOf(recording).filter(({ name }) => !testCase.settings.allow.includes(name));
-  if (findings.length === 0) return { transcript, recording, findings };
-
-  const context = contextOf(testCase, kernel, recording, options.places);
   const placed = findings.map(({ message, ...finding }): Finding => {
     const step = transcript.steps[finding.step ?? -1];
     const [alone] = normalize([{ request: { msg_type: null }, reply: message }], [DEFAULTS], context);
     const place = step && { title: titleOf(step), line: testCase.steps[finding.step ?? -1]?.line };
     return { ...finding, ...place, message: alone?.reply ?? undefined };
   });
-  return { transcript, recording, findings: placed };
+  return { transcript, recording, context, findings: placed };
 }
 
 /** Records a case on a fresh kernel, and ends the kernel. */

@@ -1,6 +1,6 @@
 // The process of the built-in `echo` kernel. It skips the command line's parser, since every case pays for its start.
 import { readConnection } from "../kernel/connection.js";
-import { ECHO_PROTOCOL, echo } from "./echo.js";
+import { echo } from "./echo.js";
 import { KernelServer } from "./server.js";
 
-await KernelServer.start(readConnection(process.argv[2] ?? ""), echo(), ECHO_PROTOCOL);
+await KernelServer.start(readConnection(process.argv[2] ?? ""), echo());

@@ -1,13 +1,13 @@
 import { get, getString, isObject, type JsonObject } from "../protocol/json.js";
 import { answerLifeCycle, emptyReply, errorContent, isCounted, refuseComm, respond } from "./basics.js";
-import type { Behaviour, Turn } from "./server.js";
+import type { Mock, Turn } from "./server.js";
 
-export const ECHO_PROTOCOL = "5.4";
+const PROTOCOL = "5.4";
 
 // The version is the kernel's own, not the package's: transcripts hold it, and a release must not change them.
 const INFO: JsonObject = {
   status: "ok",
-  protocol_version: ECHO_PROTOCOL,
+  protocol_version: PROTOCOL,
   implementation: "golden-echo",
   implementation_version: "1.0.0",
   language_info: { name: "text", version: "1.0.0", mimetype: "text/plain", file_extension: ".txt" },
@@ -15,7 +15,7 @@ const INFO: JsonObject = {
 };
 
 /** A kernel that prints back its input. */
-export function echo(): Behaviour {
+export function echo(): Mock {
   let count = 0;
   const execute = (turn: Turn): JsonObject => {
     const { content } = turn.request;
@@ -32,7 +32,7 @@ export function echo(): Behaviour {
     ]);
     return { status: "ok", execution_count: count, payload: [], user_expressions: Object.fromEntries(answers) };
   };
-  return (turn) => {
+  const handle = (turn: Turn): void => {
     if (answerLifeCycle(turn, INFO)) return;
     respond(turn, () => {
       const { type } = turn.request;
@@ -41,4 +41,5 @@ export function echo(): Behaviour {
       return emptyReply(turn) ?? { status: "error", ...errorContent("UnknownRequest", type) };
     });
   };
+  return { version: PROTOCOL, handle };
 }

@@ -10,6 +10,8 @@ import { decodeFrames, encodeFrames, routeOf, type Signer } from "../protocol/wi
 /** A request, and all that a kernel can do about it. */
 export interface Turn {
   request: Message;
+  /** By `performance.now()`. */
+  receivedAt: number;
   /** Sends with the request as parent, on IOPub or back to the client. */
   send(channel: Channel, type: string, content: Json, extras?: Extras): void;
   /** The next message on stdin, or `undefined` if an interrupt comes first. */
@@ -22,7 +24,12 @@ export interface Turn {
   shutDown(): void;
 }
 
-export type Behaviour = (turn: Turn) => void | Promise<void>;
+/** What a kernel does, without its sockets. */
+export interface Mock {
+  /** The protocol version for the headers. */
+  version: string;
+  handle(turn: Turn): void | Promise<void>;
+}
 
 /** The kernel's side of the five sockets. Shell requests take turns; control requests do not wait for them. */
 export class KernelServer {
@@ -56,9 +63,8 @@ export class KernelServer {
     });
   }
 
-  /** `version` is the protocol version for the headers. */
-  static async start(connection: Connection, behaviour: Behaviour, version: string): Promise<KernelServer> {
-    const server = new KernelServer(connection, version);
+  static async start(connection: Connection, mock: Mock): Promise<KernelServer> {
+    const server = new KernelServer(connection, mock.version);
     for (const name of SOCKETS) {
       try {
         await server.sockets[name].bind(addressOf(connection, name));
@@ -67,11 +73,11 @@ export class KernelServer {
         throw new StartError(`cannot bind ${name} to ${addressOf(connection, name)}: ${causeOf(error)}`);
       }
     }
-    server.listen(behaviour);
+    server.listen(mock);
     return server;
   }
 
-  private listen(behaviour: Behaviour): void {
+  private listen(mock: Mock): void {
     const { hb, iopub } = this.sockets;
     const echo = sender(hb);
     void (async () => {
@@ -86,7 +92,8 @@ export class KernelServer {
     for (const channel of ["shell", "control"] as const) {
       let last: unknown;
       this.receive(channel, (request, route) => {
-        last = Promise.resolve(last).then(() => behaviour(this.turnFor(request, route)));
+        const turn = this.turnFor(request, route);
+        last = Promise.resolve(last).then(() => mock.handle(turn));
       });
     }
   }
@@ -107,6 +114,7 @@ export class KernelServer {
       });
     return {
       request,
+      receivedAt: performance.now(),
       send: (channel, type, content, extras) => {
         const prefix = channel === "iopub" ? [Buffer.from(type)] : route;
         this.send(channel, prefix, type, content, { parent: request.header, ...extras });
@@ -129,6 +137,7 @@ export class KernelServer {
   }
 
   async close(): Promise<void> {
+    this.interrupt();
     await this.sent;
     for (const socket of Object.values(this.sockets)) if (!socket.closed) socket.close();
     this.onClosed();

@@ -2,8 +2,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { isFile, readText, shown } from "../base/files.js";
-import { parseToml } from "../base/toml.js";
-import { escapeRegExp, lineAt } from "../base/words.js";
+import { lineOfKey, parseToml } from "../base/toml.js";
 import type { KernelDefinition } from "../kernel/spec.js";
 import { isObject, isStringList, type JsonObject } from "../protocol/json.js";
 import { defaultPaths } from "./find.js";
@@ -65,16 +64,6 @@ const KERNEL_READERS: read.Readers<
   metadata: read.table,
   kernel_protocol_version: read.text,
 };
-
-/** The TOML parser keeps no positions, so this looks for the key in the text, from its table's header on. */
-function lineOfKey(source: string, key: string, table: string): number {
-  const find = (name: string, from: number): number => {
-    const pattern = new RegExp(`^(?:[^#\\n]*?[[.{,])?[ \\t]*["']?${escapeRegExp(name)}["']?[ \\t]*[=.\\]]`, "gm");
-    pattern.lastIndex = from;
-    return pattern.exec(source)?.index ?? from;
-  };
-  return lineAt(source, find(key, table ? find(table, 0) : 0));
-}
 
 /** The configuration of the suite that a command with no paths would use. */
 export function defaultConfig(): Config {

@@ -14,6 +14,7 @@ export const RULE_NAMES = [
   "timestamps",
   "addresses",
   "timings",
+  "tips",
 ] as const;
 export type RuleName = (typeof RULE_NAMES)[number];
 

@@ -63,7 +63,8 @@ python("the everyday cells need no option", async () => {
     expect(text).not.toMatch(/^# %%.*=/m);
     p.write({ [`${name}.input`]: text });
   }
-  expect((await p.exits(1, "run", "--repeat", "3")).stdout).toContain("2 new");
+  p.write({ "banner.input": "# %% [kernel_info]" });
+  expect((await p.exits(1, "run", "--repeat", "3")).stdout).toContain("3 new");
 });
 
 python("a set-up step that fails is a fault, and shows its error", async () => {

@@ -140,3 +140,23 @@ test("digits rounds decimals in text and JSON, and leaves whole numbers and vers
   const [step] = normalized([stepOf([entry("x", parseJson("[-2.71828, 9223372036854775809]"))])], { digits: 3 });
   expect(step.iopub[0].content).toEqual(parseJson("[-2.72, 9223372036854775809]"));
 });
+
+test("an ignored item of a list is blanked, and keeps its place", () => {
+  const [step] = normalized(
+    [
+      stepOf([
+        entry("x", {
+          rows: [
+            [7, "a"],
+            [8, "b"],
+          ],
+        }),
+      ]),
+    ],
+    { ignore: ["rows.*.0"] },
+  );
+  expect(step.iopub[0].content.rows).toEqual([
+    [0, "a"],
+    [0, "b"],
+  ]);
+});

@@ -1,0 +1,119 @@
+import { StartError } from "../base/errors.js";
+import type { Kernel } from "../kernel/kernel.js";
+import type { FindingName } from "../protocol/findings.js";
+import { getString, type JsonObject } from "../protocol/json.js";
+import type { Message } from "../protocol/message.js";
+import { describeKernel } from "../record/entries.js";
+import type { RecordedStep } from "../transcript/types.js";
+import { EXECUTION } from "./checks/execution.js";
+import { CONNECTION, LIFE_CYCLE } from "./checks/life-cycle.js";
+import { REQUESTS } from "./checks/requests.js";
+import { type Check, Examination, type Grade, Graded } from "./examination.js";
+import type { Finding } from "./findings.js";
+import { type SampleFile, samplesFor } from "./samples.js";
+
+export interface CheckResult {
+  name: string;
+  /** What a pass means. */
+  description: string;
+  result: Grade;
+  detail?: string;
+  /** The messages of a check that failed or is unsupported. */
+  steps?: RecordedStep[];
+}
+
+export interface KernelReport {
+  name: string;
+  kernel?: JsonObject;
+  /** Why the kernel did not start. */
+  error?: string;
+  log?: string;
+  checks: CheckResult[];
+  findings: Finding[];
+}
+
+export interface CheckOptions {
+  samples: SampleFile[];
+  timeout: number;
+  allow: FindingName[];
+}
+
+const CHECKS: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
+
+/** A fault in every header would fail every check, so such findings have checks of their own, over all messages. */
+const OVERALL: [name: string, description: string, findings: FindingName[]][] = [
+  [
+    "wire-format",
+    "every message is signed and framed, with a whole header",
+    ["bad-signature", "missing-frames", "invalid-utf8", "invalid-json", "not-a-dict", "header-field", "duplicate-id"],
+  ],
+  ["busy-idle", "every request has busy first and idle last", ["missing-busy", "missing-idle", "status-order"]],
+  ["parent-ids", "every message has its request as parent", ["reply-parent", "output-parent"]],
+];
+
+const isOverall = ({ name }: Finding): boolean => OVERALL.some(([, , names]) => names.includes(name));
+
+/** The report of a kernel that did not start. */
+export function untested(name: string, { message, log }: StartError): KernelReport {
+  const checks = [...CHECKS, ...OVERALL].map(
+    ([check, description]): CheckResult => ({ name: check, description, result: "not tested" }),
+  );
+  return { name, error: message, log: log || undefined, checks, findings: [] };
+}
+
+/** Runs every check on a kernel. Throws a `StartError` if it does not start. */
+export async function checkKernel(kernel: Kernel, options: CheckOptions): Promise<KernelReport> {
+  const info = (await kernel.session()).info as Message;
+  const language = getString(info.content, "language_info", "name") ?? "";
+  const samples = samplesFor(options.samples, language, getString(info.content, "implementation") ?? "");
+  const findings = new Map<string, Finding & { steps: RecordedStep[] }>();
+  const checks: CheckResult[] = [];
+
+  for (const [name, description, run] of CHECKS) {
+    const exam = new Examination(kernel, samples, options.timeout);
+    let { grade, message } = await gradeOf(() => run(exam));
+    const found = exam.findings.filter((finding) => !options.allow.includes(finding.name));
+    for (const finding of found) {
+      const key = finding.name + finding.detail;
+      if (!findings.has(key)) findings.set(key, { ...finding, step: undefined, title: name, steps: exam.steps });
+    }
+    // The handshake's findings come with every recording, and belong to the kernel-info check alone.
+    const must = found.find(
+      (each) => each.level === "must" && !isOverall(each) && (each.step !== undefined || name === "kernel-info"),
+    );
+    if (must) [grade, message] = ["fail", message ? `${message}; ${must.detail}` : must.detail];
+    const hasMessages = (grade === "fail" || grade === "unsupported") && exam.steps.length > 0;
+    checks.push({
+      name,
+      description,
+      result: grade,
+      detail: message || undefined,
+      steps: hasMessages ? exam.steps : undefined,
+    });
+    // One check must not fail the next: the kernel may be deaf by now, and tslab aborts all for a while after an error.
+    const hadError = exam.steps.some(({ reply }) => getString(reply?.content, "status") === "error");
+    if (grade === "fail" || hadError) await kernel.end(false);
+  }
+  for (const [name, description, names] of OVERALL) {
+    const first = [...findings.values()].find((finding) => names.includes(finding.name));
+    checks.push({ name, description, result: first ? "fail" : "pass", detail: first?.detail, steps: first?.steps });
+  }
+  const { name } = kernel.backend;
+  return {
+    name,
+    kernel: describeKernel(name, info),
+    checks,
+    findings: [...findings.values()].map(({ steps: _steps, ...finding }) => finding),
+  };
+}
+
+async function gradeOf(run: () => Promise<unknown>): Promise<{ grade: Grade; message: string }> {
+  try {
+    await run();
+    return { grade: "pass", message: "" };
+  } catch (error) {
+    if (error instanceof Graded) return error;
+    if (error instanceof StartError) return { grade: "fail", message: `it did not start again: ${error.message}` };
+    throw error;
+  }
+}

@@ -1,0 +1,163 @@
+import { asNumber, canonical, get, getString, isEmptyObject, type Json } from "../../protocol/json.js";
+import { codePoints } from "../../protocol/message.js";
+import type { Exchange } from "../../record/exchange.js";
+import {
+  type Ask,
+  type Check,
+  type Examination,
+  expect,
+  expectOk,
+  published,
+  statusOf,
+  supported,
+} from "../examination.js";
+import type { SampleKey } from "../samples.js";
+
+/** Completes the sample's name, less its last letters, behind `lead`. */
+async function complete(exam: Examination, lead: string): Promise<void> {
+  const name = exam.sample("name");
+  const code = lead + name.slice(0, -3);
+  // What follows the cursor gives a kernel that counts wrongly something to stumble on.
+  const ask: Ask = { kind: "complete", code: `${code} `, cursor_pos: codePoints(code) };
+  const [, exchange] = await exam.ask({ code: exam.sample("define") }, ask);
+  expectOk(exchange);
+  const { content } = exchange.reply ?? {};
+  const [start, end] = ["cursor_start", "cursor_end"].map((key) => asNumber(get(content, key)));
+  const matches = [get(content, "matches") ?? []].flat();
+  if (lead === "") supported(matches.length > 0, "it offers no completion");
+  const completed = matches.map((match) => [...code].slice(0, start).join("") + match + [...code].slice(end).join(""));
+  expect(
+    completed.some((text) => text.startsWith(lead + name)),
+    `no match, put at ${start} to ${end}, gives ${lead}${name}`,
+  );
+}
+
+async function inspect(exam: Examination, detail_level: number): Promise<Json | undefined> {
+  const [, exchange] = await exam.ask(
+    { code: exam.sample("define") },
+    { kind: "inspect", code: exam.sample("name"), detail_level },
+  );
+  expectOk(exchange);
+  supported(get(exchange.reply?.content, "found") === true, "it finds nothing");
+  const data = get(exchange.reply?.content, "data");
+  expect(!isEmptyObject(data), "found is true, but there is no data");
+  return data;
+}
+
+const isComplete = (key: SampleKey, wanted: string): Check => [
+  `is-${wanted}`,
+  `is_complete knows ${wanted} code`,
+  async (exam) => {
+    const status = statusOf((await exam.ask({ kind: "is_complete", code: exam.sample(key) }))[0]);
+    supported(status !== "unknown", 'it answers "unknown"');
+    expect(status === wanted, `it answers "${status}"`);
+  },
+];
+
+function itemsOf(exchange: Exchange): Json[][] {
+  expectOk(exchange);
+  return [get(exchange.reply?.content, "history") ?? []].flat().map((item) => (Array.isArray(item) ? item : []));
+}
+
+/** Runs the sample three times, and gives it with the history's last item. */
+async function fillHistory(exam: Examination): Promise<[code: string, last: Json[]]> {
+  const code = exam.sample("result", "stdout");
+  const [, , , tail] = await exam.ask({ code }, { code }, { code }, { kind: "history", n: 2 });
+  const items = itemsOf(tail);
+  supported(items.length > 0, "its history is empty");
+  expect(items.length === 2 && items.every((item) => item[2] === code), "the last 2 items are not the last 2 inputs");
+  return [code, items[1] as Json[]];
+}
+
+export const REQUESTS: Check[] = [
+  ["completion", "a name that was defined is completed", (exam) => complete(exam, "")],
+  [
+    "code-point-cursor",
+    "cursor positions count code points",
+    async (exam) => {
+      const lead = exam.sample("astral");
+      await complete(exam, "");
+      await complete(exam, lead);
+    },
+  ],
+  ["inspection", "a name that was defined is found", (exam) => inspect(exam, 0)],
+  [
+    "inspection-levels",
+    "detail_level 1 tells more than 0",
+    async (exam) =>
+      supported(canonical(await inspect(exam, 0)) !== canonical(await inspect(exam, 1)), "both levels are the same"),
+  ],
+  isComplete("complete_code", "complete"),
+  isComplete("incomplete_code", "incomplete"),
+  isComplete("invalid_code", "invalid"),
+  [
+    "history-tail",
+    "the last inputs come back, with their outputs if asked",
+    async (exam) => {
+      await fillHistory(exam);
+      const [item] = itemsOf((await exam.ask({ kind: "history", n: 1, output: true }))[0]);
+      expect(Array.isArray(item?.[2]), "with output on, an item does not end in an input and an output");
+    },
+  ],
+  [
+    "history-range",
+    "a range of lines comes back",
+    async (exam) => {
+      const [code, [session, line]] = await fillHistory(exam);
+      const [start, number] = [Number(line) || 0, Number(session) || 0];
+      const items = itemsOf(
+        (await exam.ask({ kind: "history", hist_access_type: "range", session: number, start, stop: start + 1 }))[0],
+      );
+      supported(items.length > 0, "the range is empty");
+      expect(items.length === 1 && items[0]?.[2] === code, "the range of the last line is not that line");
+    },
+  ],
+  [
+    "history-search",
+    "a pattern finds inputs, under n and unique",
+    async (exam) => {
+      const [code] = await fillHistory(exam);
+      const search: Ask = { kind: "history", hist_access_type: "search", pattern: code.replace(/[^\w ]/g, "?") };
+      const [all, two, unique] = (await exam.ask(search, { ...search, n: 2 }, { ...search, unique: true })).map(
+        (each) => itemsOf(each).length,
+      );
+      supported(all !== 0, "the search finds nothing");
+      expect(two === 2 && unique === 1, `n=2 gives ${two} items, and unique gives ${unique}`);
+    },
+  ],
+  ["comm-info", "comm_info lists the open comms", async (exam) => expectOk((await exam.ask({ kind: "comm_info" }))[0])],
+  [
+    "comm-unknown-target",
+    "a comm to an unknown target is closed",
+    async (exam) => {
+      const [exchange] = await exam.ask({
+        kind: "comm_open",
+        target_name: "golden.unknown",
+        comm_id: "golden-unknown",
+      });
+      const closed = published(exchange, "comm_close").map(({ content }) => getString(content, "comm_id"));
+      supported(closed.includes("golden-unknown"), "no comm_close came");
+    },
+  ],
+  [
+    "comm-life-cycle",
+    "a comm opens, carries data both ways, and closes",
+    async (exam) => {
+      const [registered, , message, open, , closed] = await exam.ask(
+        { code: exam.sample("comm_target") },
+        { kind: "comm_open", target_name: "golden", comm_id: "golden-comm" },
+        { kind: "comm_msg", data: { word: "ping" } },
+        { kind: "comm_info" },
+        { kind: "comm_close" },
+        { kind: "comm_info" },
+      );
+      expectOk(registered);
+      expect(
+        published(message, "comm_msg").some(({ content }) => canonical(content).includes("ping")),
+        "the data did not come back",
+      );
+      const isListed = ({ reply }: Exchange): boolean => canonical(reply?.content).includes("golden-comm");
+      expect(isListed(open) && !isListed(closed), "comm_info does not list the comm while it is open, and only then");
+    },
+  ],
+];

@@ -1,0 +1,123 @@
+import path from "node:path";
+import { deadlineIn } from "../base/time.js";
+import type { Kernel } from "../kernel/kernel.js";
+import type { Session } from "../kernel/session.js";
+import { canonical, getString, type JsonObject } from "../protocol/json.js";
+import type { Message } from "../protocol/message.js";
+import { toEntry, toRecordedStep } from "../record/entries.js";
+import type { Exchange } from "../record/exchange.js";
+import { record } from "../record/record.js";
+import { caseFrom } from "../suite/case.js";
+import type { KindName } from "../suite/kinds.js";
+import { DEFAULTS } from "../suite/settings.js";
+import type { RecordedStep } from "../transcript/types.js";
+import { type Finding, findingsOf } from "./findings.js";
+import type { SampleKey, Samples } from "./samples.js";
+
+export const GRADES = ["pass", "fail", "unsupported", "not tested"] as const;
+export type Grade = (typeof GRADES)[number];
+
+/** Thrown to end a check with anything but a pass. */
+export class Graded extends Error {
+  readonly grade: Grade;
+
+  constructor(grade: Grade, detail: string) {
+    super(detail);
+    this.grade = grade;
+  }
+}
+
+export function expect(condition: unknown, failure: string): asserts condition {
+  if (!condition) throw new Graded("fail", failure);
+}
+
+/** For what the specification leaves optional. */
+export function supported(condition: unknown, lack: string): asserts condition {
+  if (!condition) throw new Graded("unsupported", lack);
+}
+
+export function testable(condition: unknown, why: string): asserts condition {
+  if (!condition) throw new Graded("not tested", why);
+}
+
+/** A step: its options, and its `kind` if that is not `execute`. */
+export type Ask = JsonObject & { kind?: KindName };
+
+export type Check = [name: string, promise: string, run: (exam: Examination) => Promise<unknown>];
+
+/** How long a kernel that has gone idle gets to send the reply. */
+const REPLY_GRACE = 2;
+
+/** What one check can do with a kernel, and all that came of it. */
+export class Examination {
+  readonly kernel: Kernel;
+  readonly timeout: number;
+  readonly steps: RecordedStep[] = [];
+  readonly findings: Finding[] = [];
+  private readonly samples: Samples;
+
+  constructor(kernel: Kernel, samples: Samples, timeout: number) {
+    this.kernel = kernel;
+    this.samples = samples;
+    this.timeout = timeout;
+  }
+
+  /** The first of these samples that the language has. */
+  sample(...keys: SampleKey[]): string {
+    const code = keys.map((key) => this.samples[key]).find((each) => each !== undefined);
+    testable(code !== undefined, `no "${keys[0]}" sample for this kernel`);
+    return code;
+  }
+
+  /** Runs steps. One that does not end well fails the check, unless it is an optional request that got no reply. */
+  async ask<T extends Ask[]>(...asks: T): Promise<{ [K in keyof T]: Exchange }> {
+    const markers = asks.map(({ kind = "execute", ...options }) =>
+      [`# %% [${kind}]`, ...Object.entries(options).map(([key, value]) => `${key}=${canonical(value)}`)].join(" "),
+    );
+    const testCase = caseFrom(markers.join("\n"), path.resolve("check"), {
+      settings: { ...DEFAULTS, timeout: this.timeout },
+    });
+    const recording = await record(testCase, this.kernel, { replyGrace: REPLY_GRACE });
+    this.steps.push(...recording.exchanges.map(toRecordedStep));
+    this.findings.push(...findingsOf(recording));
+    for (const { step, fault, outcome, reply, busy, idle } of recording.exchanges) {
+      const isRequired = step.kind === "execute" || step.kind === "kernel_info";
+      const isIgnored = outcome === "timeout" && !reply && !isRequired && (idle || !busy);
+      supported(!isIgnored, `no ${step.type.replace(/_request$/, "_reply")} came`);
+      expect(!fault, `${step.type}: ${fault}`);
+    }
+    return recording.exchanges as { [K in keyof T]: Exchange };
+  }
+
+  /** The bare session, for what no step can do, and the messages that come on it from now on. */
+  async listen(what: string): Promise<{ session: Session; heard: Message[]; deadline: number }> {
+    const session = await this.kernel.session();
+    const heard: Message[] = [];
+    const step: RecordedStep = { title: what, request: { msg_type: null } };
+    this.steps.push(step);
+    session.listener = (message) => {
+      heard.push(message);
+      step[message.channel] = [...(step[message.channel] ?? []), toEntry(message)];
+    };
+    return { session, heard, deadline: deadlineIn(this.timeout) };
+  }
+}
+
+export const statusOf = ({ reply }: Exchange): string | undefined => getString(reply?.content, "status");
+
+export function published({ messages }: Exchange, type: string): Message[] {
+  return messages.filter((message) => message.channel === "iopub" && message.type === type);
+}
+
+export function printed(exchange: Exchange, name: "stdout" | "stderr"): string {
+  const streams = published(exchange, "stream").filter(({ content }) => getString(content, "name") === name);
+  return streams.map(({ content }) => getString(content, "text") ?? "").join("");
+}
+
+export function expectOk(exchange: Exchange): void {
+  const error = ["ename", "evalue"].flatMap((key) => getString(exchange.reply?.content, key) || []).join(": ");
+  expect(
+    statusOf(exchange) === "ok",
+    `${exchange.step.type} ended with ${statusOf(exchange)}${error && ` (${error})`}`,
+  );
+}

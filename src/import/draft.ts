@@ -1,0 +1,66 @@
+import { canonical, type JsonObject } from "../protocol/json.js";
+import type { KindName } from "../suite/kinds.js";
+import { isMarker } from "../suite/marker.js";
+import type { Entry, RecordedStep } from "../transcript/types.js";
+
+/** What the first recording has for a step, to hold against what the source asserted. */
+export interface Evidence {
+  /** As the kernel sent it, with only its chunks joined, its escapes removed and the case's own scrubs applied. */
+  step: RecordedStep;
+  /** Treats messages from the source in the same way; with `fully`, applies every rule. */
+  clean(entries: Entry[], fully?: boolean): Entry[];
+  /** The step's published messages after every rule. */
+  normalized: Entry[];
+}
+
+export interface DraftStep {
+  kind?: KindName | "markdown" | "raw";
+  title?: string;
+  options?: JsonObject;
+  body?: string;
+  /** Gives what disagrees with the source, if anything does. */
+  verify?(evidence: Evidence): string | undefined;
+}
+
+/** A case on its way from another tool's file. */
+export interface Draft {
+  name: string;
+  language?: string;
+  settings: JsonObject;
+  steps: DraftStep[];
+  /** What could not be carried over. */
+  notes: string[];
+}
+
+export const isProse = ({ kind }: DraftStep): boolean => kind === "markdown" || kind === "raw";
+
+function commentSign(language = ""): string {
+  if (/^(?:javascript|typescript|c|c\+\+.*|c#|java|scala|kotlin|rust|go|swift|groovy)$/i.test(language)) return "//";
+  if (/^(?:haskell|lua|sql)$/i.test(language)) return "--";
+  if (/^(?:scheme|clojure|racket|(?:common-)?lisp)$/i.test(language)) return ";";
+  return /^(?:matlab|octave|prolog|erlang)$/i.test(language) ? "%" : "#";
+}
+
+/** The text of the `.input`. Code that a body could not hold exactly goes in a `code=` option. */
+export function draftText({ language, settings, steps }: Draft): string {
+  const sign = commentSign(language);
+  const cell = (title: string, kind: string, options: JsonObject, lines: string[]): string => {
+    const pairs = Object.entries(options).map(([key, value]) => `${key}=${canonical(value)}`);
+    return `${[[`${sign} %%`, title, kind && `[${kind}]`, ...pairs].filter(Boolean).join(" "), ...lines].join("\n")}\n`;
+  };
+  const cells = steps.map((step) => {
+    const { kind = "", title = "", options = {}, body } = step;
+    const lines = body?.split(/\r\n?|\n/) ?? [];
+    if (isProse(step))
+      return cell(
+        title,
+        kind,
+        options,
+        lines.map((line) => `${sign} ${line.replace(/^\s*%%/, "\\$&")}`.trimEnd()),
+      );
+    const isBlank = (line?: string): boolean => line?.trim() === "";
+    const fits = !body?.includes("\r") && !lines.some(isMarker) && !isBlank(lines[0]) && !isBlank(lines.at(-1));
+    return fits ? cell(title, kind, options, lines) : cell(title, kind, { ...options, code: body ?? "" }, []);
+  });
+  return [...(Object.keys(settings).length > 0 ? [cell("", "settings", settings, [])] : []), ...cells].join("\n");
+}

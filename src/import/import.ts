@@ -1,0 +1,99 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { UsageError } from "../base/errors.js";
+import { readText, shown, writeAtomic, writeNew } from "../base/files.js";
+import { titleOf } from "../compare/change.js";
+import { isKernelPath } from "../kernel/spec.js";
+import { normalize } from "../normalize/normalize.js";
+import { toRecordedStep } from "../record/entries.js";
+import { filesOf } from "../run/files.js";
+import type { KernelChoice } from "../run/kernels.js";
+import type { Fault } from "../run/results.js";
+import { transcribeFresh } from "../run/transcribe.js";
+import { caseLoader } from "../suite/case.js";
+import { RULE_NAMES } from "../suite/settings.js";
+import type { Entry, RecordedStep } from "../transcript/types.js";
+import { writeTranscript } from "../transcript/write.js";
+import { readDefinitions } from "./definitions.js";
+import { type Draft, draftText, isProse } from "./draft.js";
+import { draftOfDefinition } from "./kernel-test.js";
+import { draftOfNotebook } from "./notebook.js";
+import { readSanitizer } from "./sanitize.js";
+
+export interface ImportOptions extends KernelChoice {
+  out: string;
+  sanitize?: string;
+}
+
+export interface Imported {
+  draft: Draft;
+  /** Absent if the source had nothing to make a step of. */
+  input?: string;
+}
+
+/** Writes a case for each test class, document or notebook in a file; or, if any of the names is taken, none. */
+export async function writeCases(file: string, options: ImportOptions): Promise<Imported[]> {
+  const { name: stem, ext } = path.parse(file);
+  if (!/^\.(?:ipynb|py|toml|ya?ml)$/i.test(ext))
+    throw new UsageError(`${file}: import reads .ipynb, .py, .toml and .yaml files`);
+  const source = readText(file);
+  const drafts =
+    ext.toLowerCase() === ".ipynb"
+      ? [draftOfNotebook(source, file, stem)]
+      : (await readDefinitions(source, file)).map(draftOfDefinition);
+  const runnable = drafts.filter(({ steps }) => !steps.every(isProse));
+  if (runnable.length === 0) {
+    const notes = drafts.flatMap((draft) => draft.notes).map((note) => `\n  ${note}`);
+    throw new UsageError(
+      `${file}: nothing to import: it has no code cell, and no jupyter_kernel_test sample that is a literal${notes.join("")}`,
+    );
+  }
+  const sanitizer =
+    options.sanitize === undefined ? undefined : readSanitizer(readText(options.sanitize), options.sanitize);
+  const names: string[] = [];
+  const imported = drafts.map((draft): Imported => {
+    if (!runnable.includes(draft)) return { draft };
+    const { kernel } = options;
+    if (kernel)
+      draft.settings.kernel =
+        isKernelPath(kernel) && !path.isAbsolute(kernel) ? `./${path.relative(options.out, kernel)}` : kernel;
+    if (sanitizer) draft.settings.scrub = sanitizer.scrub;
+    draft.notes.push(...(sanitizer?.notes ?? []));
+    const wanted = runnable.length > 1 ? `${stem}-${draft.name.replace(/[^\w-]/g, "_")}` : stem;
+    const name = names.includes(wanted) ? `${wanted}-${names.length + 1}` : wanted;
+    names.push(name);
+    return { draft, input: path.resolve(options.out, `${name}.input`) };
+  });
+  const targets = names.flatMap((name) =>
+    ["input", "expected", "output"].map((ending) => path.resolve(options.out, `${name}.${ending}`)),
+  );
+  const taken = targets.find((target) => existsSync(target));
+  if (taken)
+    throw new UsageError(
+      `${shown(taken)} is there already, and import never overwrites; move it, or choose another --out`,
+    );
+  for (const { draft, input } of imported) if (input) writeNew(input, draftText(draft));
+  return imported;
+}
+
+const LIGHT_RULES = ["streams", "ansi", "redraws"];
+
+/** Records an imported case for the first time, writes its `.output`, and gives what disagrees with the source. */
+export async function verifyCase(draft: Draft, input: string, choice: KernelChoice): Promise<Fault[]> {
+  const testCase = caseLoader()(input);
+  const { transcript, recording, context } = await transcribeFresh(testCase, choice);
+  writeAtomic(filesOf(input, {}).output, writeTranscript(transcript));
+  const drafted = draft.steps.filter((step) => !isProse(step));
+  return recording.exchanges.flatMap((exchange, step) => {
+    const { settings, line } = exchange.step;
+    const recorded = transcript.steps[step] as RecordedStep;
+    const keep = RULE_NAMES.filter((name) => !LIGHT_RULES.includes(name));
+    const tidy = (raw: RecordedStep, fully = false): RecordedStep =>
+      normalize([raw], [{ ...settings, ignore: [], keep: fully ? [] : keep }], context)[0] as RecordedStep;
+    const clean = (iopub: Entry[], fully?: boolean): Entry[] =>
+      tidy({ request: recorded.request, iopub }, fully).iopub ?? [];
+    const evidence = { step: tidy(toRecordedStep(exchange)), clean, normalized: recorded.iopub ?? [] };
+    const message = exchange.fault ?? (exchange.outcome ? undefined : drafted[step]?.verify?.(evidence));
+    return message === undefined ? [] : [{ step, title: titleOf(recorded), line, message }];
+  });
+}

@@ -1,0 +1,98 @@
+// The library. All that is exported here keeps working in every later release, so it is little.
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+import { decodeText } from "./base/decode.js";
+import type { Change } from "./compare/change.js";
+import { compare as compareTranscripts } from "./compare/compare.js";
+import { connectionFileIn } from "./kernel/command.js";
+import { newConnection } from "./kernel/connection.js";
+import { removeFolder } from "./kernel/kill.js";
+import { reservePorts } from "./kernel/ports.js";
+import { scratchFolder } from "./kernel/scratch.js";
+import type { JsonObject } from "./protocol/json.js";
+import type { Results } from "./run/results.js";
+import { select } from "./run/select.js";
+import { runSelection } from "./run/suite.js";
+import { transcribeFresh } from "./run/transcribe.js";
+import { replay } from "./serve/replay.js";
+import { loadTranscripts } from "./serve/script.js";
+import { KernelServer } from "./serve/server.js";
+import { caseFrom, type Case as FullCase } from "./suite/case.js";
+import { configReader } from "./suite/config.js";
+import { readTranscript as readText } from "./transcript/read.js";
+import type { Transcript } from "./transcript/types.js";
+
+export type { Change, Results, Transcript };
+
+/** A parsed case. Only `parseCase` makes one. */
+export interface Case {
+  readonly file: string;
+  readonly steps: readonly { kind: string; title: string; line: number; content: JsonObject }[];
+}
+
+/** As the flags `--kernel`, `--kernel-cmd`, `--server` and `--existing`. With none, the settings choose. */
+export interface KernelOptions {
+  kernel?: string;
+  kernelCmd?: string;
+  server?: string;
+  existing?: string;
+}
+
+export interface SuiteOptions extends KernelOptions {
+  jobs?: number;
+  variant?: string;
+  outDir?: string;
+}
+
+export interface ReplayKernel {
+  /** For a Jupyter client, or for the option `existing`. */
+  connectionFile: string;
+  close(): Promise<void>;
+}
+
+const asText = (source: string | Uint8Array, name: string): string => decodeText(Buffer.from(source), name);
+
+const choiceOf = ({ kernel, kernelCmd, server, existing }: KernelOptions): KernelOptions => ({
+  kernel,
+  kernelCmd,
+  server,
+  existing,
+});
+
+/** Parses the content of an `.input`. `file` need not exist: it tells which `golden.toml` applies, and where the kernel starts. */
+export function parseCase(source: string | Uint8Array, file = "case.input"): Case {
+  const absolute = path.resolve(file);
+  return caseFrom(asText(source, file), absolute, configReader()(path.dirname(absolute)));
+}
+
+/** Runs a case on a fresh kernel, and gives its normalized transcript. Writes no file. */
+export async function record(testCase: Case, options: KernelOptions = {}): Promise<Transcript> {
+  return (await transcribeFresh(testCase as FullCase, choiceOf(options))).transcript;
+}
+
+/** Reads the content of an `.output` or `.expected`. */
+export function readTranscript(source: string | Uint8Array): Transcript {
+  return readText(asText(source, "transcript"));
+}
+
+/** The changes from one transcript to another; none if they agree. */
+export function compare(before: Transcript, after: Transcript): Change[] {
+  return compareTranscripts(before, after);
+}
+
+/** Does what `golden run` does, and gives what `--reporter json` prints. */
+export async function runSuite(paths: string[] = [], options: SuiteOptions = {}): Promise<Results> {
+  const { jobs, variant, outDir } = options;
+  return runSelection(select(paths, {}), { ...choiceOf(options), jobs, variant, outDir, keepTranscripts: true });
+}
+
+/** Starts, in this process and on loopback, a kernel that answers from the transcripts at `paths`. */
+export async function startReplay(paths: string[]): Promise<ReplayKernel> {
+  const mock = replay(loadTranscripts(paths));
+  const [ports, folder] = [await reservePorts(), scratchFolder()];
+  const connection = newConnection("replay", ports.numbers);
+  const connectionFile = connectionFileIn(folder);
+  writeFileSync(connectionFile, JSON.stringify(connection), { mode: 0o600 });
+  const server = await KernelServer.start(connection, mock).finally(ports.release);
+  return { connectionFile, close: () => server.close().finally(() => removeFolder(folder)) };
+}

@@ -1,0 +1,101 @@
+import { randomUUID } from "node:crypto";
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+import { onStop } from "../base/cleanup.js";
+import { causeOf, StartError } from "../base/errors.js";
+import { get, getString, isObject } from "../protocol/json.js";
+import type { Place } from "./command.js";
+import { handshake } from "./handshake.js";
+import type { Backend } from "./kernel.js";
+import { REMOTE_FILE, removeFolder } from "./kill.js";
+import type { Limits } from "./link.js";
+import { scratchFolder } from "./scratch.js";
+import { ServerApi } from "./server-api.js";
+import { Session } from "./session.js";
+import { V1 } from "./ws-frames.js";
+import { WsLink } from "./ws-link.js";
+
+const DELETE_SECONDS = 30;
+
+/** Kernels behind a Jupyter Server or a gateway. Each is deleted afterwards. */
+export class RemoteBackend implements Backend {
+  readonly name: string;
+  readonly places: Place[] = [];
+  readonly owned = true;
+  readonly secret: string;
+  private readonly api: ServerApi;
+  private readonly request: { name?: string; env: Record<string, string> };
+  private readonly limits: Limits;
+  private readonly folder = scratchFolder();
+  private readonly withdraw = onStop(() => this.dispose());
+  /** The kernel's path in the API, from the moment that it is asked for. */
+  private created?: Promise<string>;
+  private canRestart = false;
+
+  /** With no `name`, it is the server's default kernel. Gateways take `env`; Jupyter Server does not. */
+  constructor(address: string, name: string | undefined, env: Record<string, string>, limits: Limits) {
+    this.api = new ServerApi(address);
+    this.name = name ?? "default";
+    this.secret = this.api.token;
+    this.request = { name, env };
+    this.limits = limits;
+  }
+
+  async start(): Promise<Session> {
+    const { api, limits } = this;
+    if (this.canRestart) await api.call("POST", `${await this.created}/restart`, limits.start_timeout);
+    else {
+      await this.remove();
+      this.created = this.create();
+    }
+    this.canRestart = false;
+    const kernel = (await this.created) as string;
+    const socket = await api.open(`${kernel}/channels?session_id=${randomUUID()}`, [V1], limits);
+    return handshake(new Session((events) => new WsLink(socket, api, kernel, limits, events)), limits.start_timeout);
+  }
+
+  private async create(): Promise<string> {
+    const { api, limits } = this;
+    const model = await api
+      .call("POST", "kernels", limits.start_timeout, this.request)
+      .catch(async (error: unknown) => {
+        throw (await this.missingKernel()) ?? error;
+      });
+    const id = getString(model, "id");
+    if (!id) throw new StartError(`${api.base} does not answer as a Jupyter Server does`);
+    const kernel = `kernels/${encodeURIComponent(id)}`;
+    writeFileSync(path.join(this.folder, REMOTE_FILE), JSON.stringify([api.base, kernel]));
+    return kernel;
+  }
+
+  /** A server answers a name that it does not know with a bare error 500. */
+  private async missingKernel(): Promise<StartError | undefined> {
+    const specs = get(await this.api.call("GET", "kernelspecs", 5).catch(() => undefined), "kernelspecs");
+    const { name } = this.request;
+    if (!name || !isObject(specs) || Object.hasOwn(specs, name.toLowerCase())) return undefined;
+    return new StartError(`the server has no such kernel; it has ${Object.keys(specs).join(", ") || "none"}`, {
+      missing: true,
+    });
+  }
+
+  /** A kernel that died is restarted by the server in its own time, so that one is replaced instead. */
+  async stop(session: Session): Promise<void> {
+    this.canRestart = !session.ending;
+    await session.close();
+  }
+
+  private async remove(): Promise<void> {
+    const kernel = await this.created?.catch(() => undefined);
+    if (!kernel) return;
+    await this.api.call("DELETE", kernel, DELETE_SECONDS).catch((error: unknown) => {
+      process.stderr.write(`golden: ${kernel} may still be running: ${JSON.stringify(causeOf(error))}\n`);
+    });
+    this.created = undefined;
+  }
+
+  async dispose(): Promise<void> {
+    await this.remove();
+    removeFolder(this.folder);
+    this.withdraw();
+  }
+}

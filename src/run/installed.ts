@@ -1,0 +1,33 @@
+import { cpSync } from "node:fs";
+import path from "node:path";
+import { causeOf, UsageError } from "../base/errors.js";
+import { isFolder, isInside, namesIn, shown } from "../base/files.js";
+import { scratchFolder } from "../kernel/scratch.js";
+import { findSpec, installedKernels, type KernelSpec } from "../kernel/spec.js";
+import type { Case } from "../suite/case.js";
+
+/** The `test` folder of each installed kernel that has one, or of the one that is named, with that kernel. */
+export function installedSuites(name: string | undefined): Map<string, KernelSpec> {
+  const folders = name === undefined ? [...installedKernels().values()] : [findSpec(name, {}, process.cwd()).folder];
+  const suites = folders
+    .map((folder) => path.join(folder, "test"))
+    .filter((suite) => isFolder(suite) && namesIn(suite).length > 0);
+  if (suites.length === 0) {
+    const which = name === undefined ? "no installed kernel has a" : `${shown(folders[0] as string)} has no`;
+    throw new UsageError(`no case found: ${which} test folder beside its kernel.json`);
+  }
+  return new Map(suites.map((suite) => [suite, findSpec(path.dirname(suite), {}, process.cwd())]));
+}
+
+/** A shipped case on the kernel that ships it, moved to a copy of its folder so that nothing it writes lands there. */
+export function shippedCase(testCase: Case, suites: Map<string, KernelSpec>): Case {
+  const [suite, spec] = [...suites].find(([folder]) => isInside(folder, testCase.file)) as [string, KernelSpec];
+  const copy = path.join(scratchFolder(), "test");
+  try {
+    cpSync(suite, copy, { recursive: true, dereference: true });
+  } catch (error) {
+    throw new UsageError(`cannot copy ${shown(suite)}: ${causeOf(error)}`);
+  }
+  const settings = { ...testCase.settings, kernel: spec.folder, optional: false };
+  return { ...testCase, file: path.join(copy, path.relative(suite, testCase.file)), root: copy, settings };
+}

@@ -1,0 +1,36 @@
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { UsageError } from "../base/errors.js";
+import { isFile, readText, writeAtomic } from "../base/files.js";
+import { userDataFolder } from "../kernel/search-path.js";
+import { getString } from "../protocol/json.js";
+import type { Transcript } from "../transcript/types.js";
+
+const BIN = fileURLToPath(new URL("../../bin/golden.js", import.meta.url));
+
+/** Writes a kernelspec that runs `golden serve` with `args`, and gives its folder. It replaces only one of its own. */
+export function installKernel(
+  name: string,
+  prefix: string | undefined,
+  args: string[],
+  transcripts: Transcript[],
+): string {
+  if (!/^[a-z0-9][a-z0-9._-]*$/i.test(name))
+    throw new UsageError(`--install ${name}: a kernel's name holds only letters, digits and . _ -`);
+  const data = prefix === undefined ? userDataFolder() : path.join(prefix, "share", "jupyter");
+  const file = path.resolve(data, "kernels", name.toLowerCase(), "kernel.json");
+  if (isFile(file) && !readText(file).includes('"golden_serve"')) {
+    throw new UsageError(`${file} is another kernel's; choose another name`);
+  }
+  // An interrupt by message leaves its reply in a transcript, so the replay must be interrupted as the kernel was.
+  const bySignal = transcripts.some(({ steps }) => steps.some(({ interrupted, control }) => interrupted && !control));
+  const spec = {
+    argv: [process.execPath, BIN, "serve", ...args, "-f", "{connection_file}"],
+    display_name: name,
+    language: getString(transcripts[0]?.kernel, "language_info", "name") ?? "text",
+    interrupt_mode: bySignal ? "signal" : "message",
+    metadata: { golden_serve: true },
+  };
+  writeAtomic(file, `${JSON.stringify(spec, null, 2)}\n`, true);
+  return path.dirname(file);
+}

@@ -1,0 +1,134 @@
+import path from "node:path";
+import { UsageError } from "../base/errors.js";
+import { isFile, readText, shown } from "../base/files.js";
+import { load } from "../base/lazy.js";
+import { nearest } from "../base/words.js";
+import { asNumber, canonical, get, getString, isObject, type Json, type JsonObject } from "../protocol/json.js";
+import { KINDS, type Kind } from "../suite/kinds.js";
+import { readTranscript } from "../transcript/read.js";
+import type { RecordedStep, Transcript } from "../transcript/types.js";
+import { isCounted } from "./basics.js";
+
+/** A recorded step, with what a replay needs to know of its surroundings. */
+export interface Line {
+  step: RecordedStep;
+  key: string;
+  /** The kernel's execution count before it. */
+  countBefore: number;
+  /** The placeholders that its transcript has not used before it. */
+  fresh: Set<string>;
+  /** The step that came next in the same process. */
+  next?: Line;
+}
+
+export const PLACEHOLDER = /<(?:id|comm|display)-\d+>/g;
+
+/** The transcripts in files, folders or globs. A case stands for its `.expected`. */
+export function loadTranscripts(paths: readonly string[]): Transcript[] {
+  const glob = load("fast-glob") as typeof import("fast-glob");
+  const files = paths.flatMap((given) => {
+    const named = given.replace(/\.input$/, ".expected");
+    const options = { absolute: true, ignore: ["**/node_modules/**"] };
+    const found = isFile(named)
+      ? [named]
+      : glob.sync("**/*.expected", { ...options, cwd: given, suppressErrors: true }).sort();
+    if (found.length === 0 && glob.isDynamicPattern(named)) found.push(...glob.sync(named, options).sort());
+    if (found.length === 0) throw new UsageError(`no transcript found: nothing matches "${named}"`);
+    return found.map((file) => path.resolve(file));
+  });
+  return [...new Set(files)].map((file) => readTranscript(readText(file), shown(file)));
+}
+
+/** The same for two requests that a kernel would answer alike. */
+export function keyOf(type: string, content: Json | undefined): string {
+  const given = isObject(content) ? content : {};
+  const kind: Kind | undefined = Object.values(KINDS).find((each) => each.type === type);
+  const { allow_stdin: _stdin, stop_on_error: _stop, ...fields }: JsonObject = { ...kind?.defaults?.(given), ...given };
+  if (type === "comm_open") delete fields.comm_id;
+  if (type === "execute_request") fields.store_history = isCounted(fields);
+  return `${type} ${canonical(Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null)))}`;
+}
+
+/** A step that was aborted shows what the kernel did in that queue, and nothing of what its code does. */
+export const wasAborted = ({ queued, reply, iopub }: RecordedStep): boolean =>
+  Boolean(
+    queued &&
+      reply &&
+      getString(reply.content, "status") !== "ok" &&
+      !iopub?.some(({ msg_type }) => msg_type !== "status"),
+  );
+
+/** Finds the recorded step for each request. */
+export class Script {
+  private readonly lines: Line[] = [];
+  private readonly used = new Map<string, number>();
+  /** While the requests have followed some transcripts from their start, the next step of each. */
+  private expected: Line[] = [];
+
+  constructor(transcripts: Transcript[]) {
+    const afterRestarts: Line[] = [];
+    for (const { steps } of transcripts) {
+      const seen = new Set<string>();
+      let [previous, starts, count]: [Line | undefined, Line[], number] = [undefined, this.expected, 0];
+      for (const step of steps.filter(({ outcome }) => outcome !== "skipped" && outcome !== "not run")) {
+        const { msg_type: type, content } = step.request;
+        // Clients ask for kernel_info at any time, so it has no place in the order.
+        if (type === "kernel_info_request") continue;
+        const fresh = new Set(
+          canonical(step as unknown as Json)
+            .match(PLACEHOLDER)
+            ?.filter((name) => !seen.has(name)),
+        );
+        for (const name of fresh) seen.add(name);
+        const line: Line = { step, key: keyOf(type ?? "", content), countBefore: count, fresh };
+        this.lines.push(line);
+        if (previous) previous.next = line;
+        else starts.push(line);
+        previous = line;
+        const isGuessed = type === "execute_request" && !step.queued && isCounted(content);
+        count = asNumber(get(step.reply?.content, "execution_count")) ?? count + Number(isGuessed);
+        if (type === "shutdown_request" || step.outcome === "death")
+          [previous, starts, count] = [undefined, afterRestarts, 0];
+      }
+    }
+    this.expected.push(...afterRestarts);
+  }
+
+  /** The step that comes next in a transcript that has been followed so far, if this is its request. */
+  following(key: string): Line | undefined {
+    return this.expected.find((line) => line.key === key);
+  }
+
+  /** That step; or else the request's recordings in turn, the last of them for ever. Code may differ in the space around it. */
+  take(type: string, content: Json | undefined): Line | undefined {
+    const key = keyOf(type, content);
+    const code = type === "execute_request" ? getString(content, "code")?.trim() : undefined;
+    const usable = this.lines.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
+    const exact = usable.filter((line) => line.key === key);
+    const matches =
+      exact.length > 0 || code === undefined
+        ? exact
+        : usable.filter(({ step }) => getString(step.request.content, "code")?.trim() === code);
+    const turn = this.used.get(code ?? key) ?? 0;
+    const line = this.following(key) ?? matches[Math.min(turn, matches.length - 1)];
+    if (!line) return undefined;
+    this.used.set(code ?? key, turn + 1);
+    const onward = this.expected.filter((each) => each.key === key).flatMap(({ next }) => next ?? []);
+    if (this.following(key) || type === "execute_request") this.expected = onward;
+    return line;
+  }
+
+  /** Says that a request was not recorded, and which one is most like it. */
+  explainMiss(type: string, content: Json | undefined): string {
+    const describe = (fields: Json | undefined): string =>
+      (type === "execute_request" && getString(fields, "code")) || canonical(fields);
+    const recorded = this.lines.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
+    const best = nearest(
+      describe(content),
+      recorded.map(({ step }) => describe(step.request.content)),
+    );
+    return best === undefined
+      ? `no ${type} was recorded`
+      : `this ${type} was not recorded; the nearest that was is: ${best}`;
+  }
+}

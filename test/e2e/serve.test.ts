@@ -1,0 +1,123 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { needing, PYTHON, ROOT, VENV } from "../support/kernels.ts";
+import { BIN, printed, project } from "../support/project.ts";
+
+const python = needing(PYTHON);
+const serving = (...args) => [
+  "--kernel-cmd",
+  `node '${BIN}' serve ${args.map((arg) => `'${arg}'`).join(" ")} -f {connection_file}`,
+];
+
+async function installed(p, ...args) {
+  await p.exits(0, "serve", ...args, "--install", "Mock", "--prefix", "prefix");
+  return { env: { JUPYTER_PATH: p.at("prefix/share/jupyter") } };
+}
+
+test.each(readdirSync(`${ROOT}/golden`))(
+  "golden/%s passes against the replay of its own transcripts",
+  async (suite) => {
+    const p = project();
+    p.copySuite(suite, "suite");
+    const { stdout } = await p.exits(0, "run", "suite", "--kernel", "mock", await installed(p, "--replay", "suite"));
+    expect(stdout).toMatch(/^\d+ passed in/m);
+  },
+);
+
+test("recordings of one request come in order, and an unrecorded one names the nearest", async () => {
+  const said = (code, text, execution_count) => ({
+    request: { msg_type: "execute_request", content: { code } },
+    iopub: ["busy", text, "idle"].map((word) =>
+      word === text
+        ? { msg_type: "stream", content: { name: "stdout", text } }
+        : { msg_type: "status", content: { execution_state: word } },
+    ),
+    reply: { msg_type: "execute_reply", content: { status: "ok", execution_count } },
+  });
+  const p = project({
+    "t.json": JSON.stringify({
+      golden: 1,
+      steps: [said("start()", "", 1), said("next()", "one", 2), said("next()", "two", 3)],
+    }),
+    "a.input": "# %%\nnext()\n# %%\nnext()\n# %%\nnext()\n# %%\nnxt()\n# %% queue=true\nstart()\n# %% [complete]\nx",
+  });
+  await p.exits(1, "run", ...serving("--replay", p.at("t.json")));
+  const { steps } = p.json("a.output");
+  expect(steps.slice(0, 3).map((step) => [printed(step), step.reply.content.execution_count])).toEqual([
+    ["one", 1],
+    ["two", 2],
+    ["two", 3],
+  ]);
+  expect(steps.slice(3).map(({ reply }) => reply.content)).toMatchObject([
+    { status: "error", evalue: expect.stringMatching(/not recorded; the nearest that was is: next\(\)$/) },
+    { status: "aborted" },
+    { status: "error", evalue: "no complete_request was recorded" },
+  ]);
+});
+
+test("the showcase sends every kind of message, with no finding, and help lists each test", async () => {
+  const tests = JSON.parse(readFileSync(`${ROOT}/src/serve/showcase.json`, "utf8")).steps.map(
+    ({ request }) => request.content.code,
+  );
+  const p = project({ "a.input": tests.map((code) => `# %% stdin=["x"]\n${code}\n`).join("") });
+  expect((await p.exits(1, "run", ...serving("--showcase"))).stdout).not.toContain("findings");
+  const { steps } = p.json("a.output");
+  expect(printed(steps[0]).match(/^test\(\d+\)/gm)).toEqual(tests.slice(1));
+  const types = steps.flatMap(({ iopub, stdin = [] }) => [...iopub, ...stdin].map(({ msg_type }) => msg_type));
+  expect([...new Set(types)].sort().join(" ")).toBe(
+    "clear_output comm_close comm_msg comm_open debug_event display_data error execute_input execute_result input_reply input_request status stream update_display_data",
+  );
+});
+
+test.each([[["--echo"]], [["--showcase"]], [["--replay", `${ROOT}/golden/ipykernel`]]])(
+  "check finds no must in serve %s",
+  async (args) => {
+    const { stdout } = await project().run("check", "--reporter", "json", ...serving(...args));
+    const [{ findings, checks }] = JSON.parse(stdout).kernels;
+    expect(findings.filter(({ level }) => level === "must")).toEqual([]);
+    for (const name of ["bad-signature", "wire-format", "parent-ids", "shutdown"])
+      expect(checks).toContainEqual(expect.objectContaining({ name, result: "pass" }));
+  },
+);
+
+test("--install replaces only its own kernelspec", async () => {
+  const p = project({ "share/jupyter/kernels/real/kernel.json": "{}" });
+  await p.exits(2, "serve", "--echo", "--install", "real", "--prefix", ".");
+  await p.exits(2, "serve", "--echo", "--install", "../up", "--prefix", ".");
+  for (const kind of ["--echo", "--showcase"]) await p.exits(0, "serve", kind, "--install", "mine");
+  expect((await p.exits(0, "kernels")).stdout).toMatch(/^mine +showcase .*\/home\//m);
+});
+
+python("nbclient and jupyter_client execute a notebook on a replayed IRkernel", async () => {
+  const p = project({
+    "client.py": String.raw`
+import json, nbformat, nbclient, jupyter_client
+cells = ['cat("hello\\n")', "6 * 7\n", 'IRdisplay::display_html("<b>bold</b>")']
+notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in cells])
+nbclient.execute(notebook, kernel_name="mock")
+nbformat.validate(notebook)
+with jupyter_client.manager.run_kernel(kernel_name="mock") as client:
+    reply = client.complete("alphab", reply=True, timeout=60)
+print(json.dumps([notebook, reply["content"]["matches"]]))`,
+  });
+  const { stdout, stderr } = await p.exec(PYTHON, ["client.py"], await installed(p, "--replay", `${ROOT}/golden/ir`));
+  const [notebook, matches] = JSON.parse(stdout || stderr);
+  expect([notebook.metadata.language_info.name, matches]).toEqual(["R", ["alphabet"]]);
+  expect(notebook.cells).toMatchObject([
+    { execution_count: 1, outputs: [{ text: "hello\n" }] },
+    { execution_count: 2, outputs: [{ data: { "text/plain": "[1] 42" } }] },
+    { execution_count: 3, outputs: [{ data: { "text/html": "<b>bold</b>" } }] },
+  ]);
+});
+
+python("jupyter_kernel_test passes on a replayed ipykernel", async () => {
+  const p = project({ "definition.py": readFileSync(`${ROOT}/test/kernels/ipykernel_definition.py`) });
+  await p.exits(0, "import", "definition.py", { env: { VIRTUAL_ENV: VENV } });
+  await p.exits(0, "approve");
+  const { env } = await installed(p, "--replay", "golden");
+  const { stderr } = await p.exec(PYTHON, ["-m", "unittest", "definition"], {
+    env: { ...env, KERNEL_UNDER_TEST: "mock" },
+  });
+  // The one skip is the history range, which the definition leaves out.
+  expect(stderr).toMatch(/Ran 12 tests.*\s+OK \(skipped=1\)/);
+});
