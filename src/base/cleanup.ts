@@ -12,13 +12,10 @@ export function onStop(task: Task): () => void {
 /** True once the program is on its way out: a kernel that dies now was killed by us, and is no result. */
 export const isStopping = (): boolean => stopping;
 
-/** Runs the registered clean-up, for three seconds at most, and exits. */
+/** Runs the registered clean-up, and exits. A second call, as from a second Ctrl-C, does not wait. */
 export async function stop(exitCode: number): Promise<void> {
-  if (stopping) return;
+  const isFirst = !stopping;
   stopping = true;
-  if (tasks.size > 0) {
-    const deadline = new Promise((resolve) => setTimeout(resolve, 3000));
-    await Promise.race([Promise.allSettled([...tasks].map((task) => task())), deadline]);
-  }
+  if (isFirst && tasks.size > 0) await Promise.allSettled([...tasks].map((task) => task()));
   process.exit(exitCode);
 }

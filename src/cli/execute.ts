@@ -1,4 +1,4 @@
-import { stop } from "../base/cleanup.js";
+import { isStopping, stop } from "../base/cleanup.js";
 import { causeOf, errorCode, StartError, UsageError } from "../base/errors.js";
 import { logLines } from "../report/terminal.js";
 import { visibleLines } from "../report/text.js";
@@ -19,6 +19,7 @@ export async function execute(action: () => number | Promise<number>): Promise<v
   });
   try {
     const code = await action();
+    if (isStopping()) return;
     process.exitCode = isOutputLost ? 2 : code;
   } catch (error) {
     fail(error);

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { createInterface } from "node:readline";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { cacheFolder, shown } from "../base/files.js";
 import { Progress } from "../report/progress.js";
@@ -78,6 +79,7 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   const progress = new Progress(reporting.terminal, flags.verbose);
   const options = { ...flags, keepTranscripts: reporting.has("json", "html") };
   const results = await runSelection(selection, options, progress).finally(() => progress.end());
+  if (isStopping()) return 130;
   const colors = colorsFor(reporting.terminal);
   const summary = summaryLines(results, colors, flags.installed ? undefined : sibling(["approve"], paths, flags));
   print([...terminalReport(results, { colors }), ...summary], reporting.terminal);

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import path from "node:path";
-import { onStop } from "../base/cleanup.js";
+import type { WebSocket } from "ws";
+import { isStopping, onStop } from "../base/cleanup.js";
 import { causeOf, StartError } from "../base/errors.js";
 import { get, getString, isObject } from "../protocol/json.js";
 import type { Place } from "./command.js";
@@ -30,6 +31,8 @@ export class RemoteBackend implements Backend {
   private readonly withdraw = onStop(() => this.dispose());
   /** The kernel's path in the API, from the moment that it is asked for. */
   private created?: Promise<string>;
+  /** A restart that is under way. Jupyter Server fails to delete a kernel in the middle of one. */
+  private settling?: Promise<unknown>;
   private canRestart = false;
 
   /** With no `name`, it is the server's default kernel. Gateways take `env`; Jupyter Server does not. */
@@ -43,15 +46,23 @@ export class RemoteBackend implements Backend {
 
   async start(): Promise<Session> {
     const { api, limits } = this;
-    if (this.canRestart) await api.call("POST", `${await this.created}/restart`, limits.start_timeout);
-    else {
-      await this.remove();
-      this.created = this.create();
-    }
+    if (!this.canRestart) await this.remove();
+    if (isStopping()) throw new StartError("golden is stopping");
+    const isRestart = this.canRestart;
     this.canRestart = false;
-    const kernel = (await this.created) as string;
-    const socket = await api.open(`${kernel}/channels?session_id=${randomUUID()}`, [V1], limits);
+    this.created ??= this.create();
+    const kernel = await this.created;
+    if (isRestart) {
+      const restarted = api.call("POST", `${kernel}/restart`, limits.start_timeout);
+      this.settling = restarted.catch(() => {});
+      await restarted;
+    }
+    const socket = await this.connect(kernel);
     return handshake(new Session((events) => new WsLink(socket, api, kernel, limits, events)), limits.start_timeout);
+  }
+
+  private connect(kernel: string): Promise<WebSocket> {
+    return this.api.open(`${kernel}/channels?session_id=${randomUUID()}`, [V1], this.limits);
   }
 
   private async create(): Promise<string> {
@@ -80,13 +91,19 @@ export class RemoteBackend implements Backend {
 
   /** A kernel that died is restarted by the server in its own time, so that one is replaced instead. */
   async stop(session: Session): Promise<void> {
-    this.canRestart = !session.ending;
+    const { ending } = session;
+    this.canRestart = !ending;
+    // The server accepts a WebSocket only once the restart is done.
+    if (ending?.outcome === "death" && !ending.lost) {
+      this.settling = this.created?.then(async (kernel) => (await this.connect(kernel)).terminate()).catch(() => {});
+    }
     await session.close();
   }
 
   private async remove(): Promise<void> {
     const kernel = await this.created?.catch(() => undefined);
     if (!kernel) return;
+    await this.settling;
     await this.api.call("DELETE", kernel, DELETE_SECONDS).catch((error: unknown) => {
       process.stderr.write(`golden: ${kernel} may still be running: ${JSON.stringify(causeOf(error))}\n`);
     });

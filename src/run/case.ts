@@ -1,3 +1,4 @@
+import { isStopping } from "../base/cleanup.js";
 import { StartError, UsageError } from "../base/errors.js";
 import { shown, writeAtomic } from "../base/files.js";
 import type { Case } from "../suite/case.js";
@@ -42,6 +43,7 @@ export async function runCase(
     for (const { step } of variations)
       (first.transcript.steps[step] as RecordedStep).fault ??= "it varies between runs";
 
+    if (isStopping()) return emptyResult(path, "skipped", { reason: "interrupted" });
     const text = writeTranscript(first.transcript);
     writeOutput(files.output, text);
     const result = judgeAgainstExpected(testCase, files, first.transcript, text);
