@@ -11,6 +11,7 @@ import { colorsFor, visible } from "../report/text.js";
 import { exitCodeOf, type Shard } from "../run/results.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
+import { ISOLATIONS } from "../suite/settings.js";
 import { addKernelFlags, addLayoutFlags, addPaths, addWorkFlags, count, sibling } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
@@ -43,6 +44,7 @@ export function define(command: Command): () => Promise<number> {
         "list",
       ),
     )
+    .addOption(new Option("--isolation <kind>", "how a case gets its kernel").choices(ISOLATIONS))
     .option("--repeat <n>", "record each case n times, and name what varies", count)
     .option("--strict", "fail a case in which the kernel breaks a must of the protocol")
     .option("--require-kernels", "fail, and do not skip, when an optional kernel is not installed")

@@ -1,5 +1,5 @@
 import { asNumber, get, getString } from "../protocol/json.js";
-import { codePoints, type Message, replyTypeOf, stateOf } from "../protocol/message.js";
+import { codePoints, isCounted, type Message, replyTypeOf, stateOf } from "../protocol/message.js";
 import type { Exchange } from "../record/exchange.js";
 import { endsProcess } from "../record/finish.js";
 import type { Breach } from "./breach.js";
@@ -115,7 +115,7 @@ export function countChecker(): (exchange: Exchange) => Breach[] {
     if (step.queue && isAborted(exchange)) return [];
     counters.set(shell, count);
     if (count === undefined) return [];
-    const isStored = get(sent?.content, "store_history") !== false && get(sent?.content, "silent") !== true;
+    const isStored = isCounted(sent?.content);
     const isEmpty = getString(sent?.content, "code")?.trim() === "";
     const found: Breach[] = [];
     if (last !== undefined && !isEmpty && count !== last + Number(isStored)) {

@@ -54,6 +54,8 @@ async function findFault(session: Session, seconds: number): Promise<string | un
   session.link.answered?.();
   const limit = Math.min(deadline, deadlineIn(IOPUB_SECONDS));
   for (let wait = 0.002; hasTime(limit); wait = Math.min(wait * 2, 0.5)) {
+    // ipykernel holds back what it printed while starting until a request flushes it, which must not be the first step.
+    await session.link.rest?.();
     const last = probe();
     const seen = (): boolean => last.busy || last.idle;
     await session.untilAnswered(() => last.reply, seen, limit);

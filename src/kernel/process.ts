@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf } from "../base/errors.js";
@@ -38,13 +38,19 @@ export class Tail {
   }
 }
 
-export function spawnChild({ argv: [program, ...args], env, cwd }: Command, folder: string): Child {
+/** `converse` gets the process, to use its stdin; without it, stdin is closed. */
+export function spawnChild(
+  { argv: [program, ...args], env, cwd }: Command,
+  folder: string,
+  converse?: (child: ChildProcessWithoutNullStreams) => void,
+): Child {
   const [stdout, stderr] = [new Tail(), new Tail()];
   const log = (): string => String(stderr) || String(stdout);
   try {
     const detached = process.platform !== "win32";
     const child = spawn(program, args, { cwd, env: { ...env, [MARK]: folder }, detached, stdio: "pipe" });
-    child.stdin.destroy();
+    if (converse) converse(child);
+    else child.stdin.destroy();
     child.stdout.on("data", stdout.add);
     child.stderr.on("data", stderr.add);
     const closed = new Promise((resolve) => child.once("close", resolve));

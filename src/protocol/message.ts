@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { getString, type Json, type JsonObject } from "./json.js";
+import { get, getString, type Json, type JsonObject } from "./json.js";
 
 export type RequestChannel = "shell" | "control";
 export type Channel = RequestChannel | "iopub" | "stdin";
@@ -72,3 +72,7 @@ export function stateOf(type: string | null, content: Json | undefined): string 
 
 /** Cursor positions count code points, not UTF-16 units. */
 export const codePoints = (text: string): number => [...text].length;
+
+/** Whether an `execute_request` takes the next execution count. */
+export const isCounted = (content: unknown): boolean =>
+  get(content, "silent") !== true && get(content, "store_history") !== false;

@@ -36,8 +36,6 @@ export interface Recording {
   info: Message;
   /** One for each step of the case. */
   exchanges: Exchange[];
-  /** The kernel's execution count before the case, if it was not fresh. */
-  baseCount: number;
   /** How far the kernel's clock is ahead of ours, in milliseconds. */
   skew: number;
   /** The tail of what the kernel process printed. */

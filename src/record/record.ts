@@ -3,7 +3,7 @@ import { shown } from "../base/files.js";
 import { deadlineIn, within } from "../base/time.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
-import { asNumber, get, getString } from "../protocol/json.js";
+import { getString } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
 import type { Case } from "../suite/case.js";
 import type { Step } from "../suite/step.js";
@@ -15,8 +15,6 @@ import { planExchanges, prepareRequest } from "./request.js";
 const RECOVERY_SECONDS = 5;
 
 export interface RecordOptions extends Observer {
-  /** True if the kernel may have run code before. */
-  isUsed?: boolean;
   /** Seconds to wait for a reply once the kernel has gone idle, in place of the whole timeout. */
   replyGrace?: number;
   /** The real text behind a placeholder, by what has been recorded so far. */
@@ -34,8 +32,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   let session = await kernel.session();
   const info = session.info as Message;
   const skew = Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0;
-  const baseCount = options.isUsed ? await currentCount(session, testCase.settings.timeout) : 0;
-  const recording: Recording = { info, exchanges, baseCount, skew, log: "" };
+  const recording: Recording = { info, exchanges, skew, log: "" };
   const ledger = new Ledger(testCase.settings.max_output_mb, options);
   const groups = groupByQueue(exchanges);
   const resolve = (placeholder: string, step: Step): string => {
@@ -84,28 +81,6 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   }
   session.listener = () => {};
   return recording;
-}
-
-/** The protocol's way to ask: an empty, silent request. */
-async function currentCount(session: Session, seconds: number): Promise<number> {
-  const content = {
-    code: "",
-    silent: true,
-    store_history: false,
-    user_expressions: {},
-    allow_stdin: false,
-    stop_on_error: false,
-  };
-  const deadline = deadlineIn(seconds);
-  const request = session.errand("shell", "execute_request", content);
-  await session.untilAnswered(
-    () => request.reply,
-    () => request.busy,
-    deadline,
-  );
-  // What it publishes for the request must be out before the first step begins.
-  await session.roundTrip(deadline);
-  return asNumber(get(request.reply?.content, "execution_count")) ?? 0;
 }
 
 /** The kernel no longer sends the id that a step refers to, or never did. */

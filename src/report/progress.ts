@@ -55,6 +55,10 @@ export class Progress implements RunObserver {
     this.print(visible(`${path}:${step.line} ${channel} ${type} ${truncate(canonical(content), 500)}`), process.stderr);
   }
 
+  onNotice(text: string): void {
+    this.print(visible(text), process.stderr);
+  }
+
   onResult(result: CaseResult): void {
     this.active.delete(result.path);
     this.done.set(result.path, result);

@@ -4,6 +4,7 @@ import { shown } from "../base/files.js";
 import { AttachedBackend } from "../kernel/attached.js";
 import { type Backend, Kernel } from "../kernel/kernel.js";
 import { LocalBackend } from "../kernel/local.js";
+import type { Spawner } from "../kernel/process.js";
 import { RemoteBackend } from "../kernel/remote.js";
 import { commandSpec, findSpec, type KernelSpec } from "../kernel/spec.js";
 import type { Case } from "../suite/case.js";
@@ -37,11 +38,11 @@ export function specFor({ file, settings }: Site, choice: KernelChoice): KernelS
 }
 
 /** A fresh kernel for a case. Nothing starts until its first session is asked for. */
-export function kernelFor(site: Site, choice: KernelChoice): Kernel {
-  return new Kernel(backendFor(site, choice));
+export function kernelFor(site: Site, choice: KernelChoice, spawner?: Spawner): Kernel {
+  return new Kernel(backendFor(site, choice, spawner));
 }
 
-function backendFor({ file, settings }: Site, choice: KernelChoice): Backend {
+function backendFor({ file, settings }: Site, choice: KernelChoice, spawner?: Spawner): Backend {
   if (choice.existing !== undefined) return new AttachedBackend(choice.existing, settings);
   if (choice.server !== undefined) {
     // A path means nothing on a server, but its last part is the kernel's name there too.
@@ -52,5 +53,6 @@ function backendFor({ file, settings }: Site, choice: KernelChoice): Backend {
     specFor({ file, settings }, choice),
     { cwd: path.dirname(file), env: settings.env },
     settings,
+    spawner,
   );
 }

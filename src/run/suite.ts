@@ -5,20 +5,23 @@ import { removeFile, shown } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import type { Message } from "../protocol/message.js";
 import { type Case, caseLoader } from "../suite/case.js";
+import type { Settings } from "../suite/settings.js";
 import type { Step } from "../suite/step.js";
 import { approve } from "./approve.js";
 import { type CaseOptions, OUT_DIR_HINT, runCase, skipReason } from "./case.js";
+import { knownDurations, rememberDurations } from "./durations.js";
 import { type CaseFiles, filesOf, type Layout } from "./files.js";
 import { shippedCase } from "./installed.js";
 import { pendingOutputs } from "./pending.js";
 import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "./results.js";
 import type { Selection } from "./select.js";
-import { transcribeFresh } from "./transcribe.js";
+import { KernelSupply } from "./supply.js";
 import { errorResult } from "./verdict.js";
 
 export interface RunOptions extends CaseOptions, Layout {
   jobs?: number;
   timeout?: number;
+  isolation?: Settings["isolation"];
   /** Starts no more cases once one has not passed. */
   bail?: boolean;
   /** Approves each output that `golden approve` would. */
@@ -31,6 +34,7 @@ export interface RunObserver {
   onStart?(path: string): void;
   onStep?(path: string, step: Step, state: "sent" | "running"): void;
   onMessage?(path: string, step: Step, message: Message): void;
+  onNotice?(text: string): void;
   onResult?(result: CaseResult): void;
 }
 
@@ -41,7 +45,7 @@ export async function runSelection(
   observer: RunObserver = {},
 ): Promise<Results> {
   const began = performance.now();
-  const load = caseLoader({ timeout: options.timeout });
+  const load = caseLoader({ timeout: options.timeout, isolation: options.isolation });
   observer.onBegin?.(inputs.map(shown));
 
   const results = new Map<string, CaseResult>();
@@ -65,24 +69,39 @@ export async function runSelection(
     }
   }
 
-  await mapLimit(
-    ready,
-    options.existing === undefined ? (options.jobs ?? availableParallelism()) : 1,
-    async ([testCase, files]) => {
-      const path = shown(files.input);
-      if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
-      const start = performance.now();
-      observer.onStart?.(path);
-      const result = await runCase(testCase, files, options, () =>
-        transcribeFresh(testCase, options, {
-          onStep: (step, state) => observer.onStep?.(path, step, state),
-          onMessage: (step, message) => observer.onMessage?.(path, step, message),
-        }),
-      );
-      const final = options.update && isFailure(result) ? update(result, files, options) : result;
-      finish(files.input, { ...final, duration_ms: Math.round(performance.now() - start) });
-    },
+  const jobs = options.existing === undefined ? (options.jobs ?? availableParallelism()) : 1;
+  const durations = jobs > 1 && ready.length > jobs ? knownDurations() : undefined;
+  // The longest go first, so that none is left running alone at the end. One that has never run may be long.
+  const lengthOf = ([{ steps }, { input }]: [Case, CaseFiles]): number =>
+    durations?.get(shown(input)) ?? 1e9 + steps.length;
+  const order =
+    durations && !options.bail
+      ? ready
+          .map((each) => ({ each, length: lengthOf(each) }))
+          .sort((a, b) => b.length - a.length)
+          .map(({ each }) => each)
+      : ready;
+  const supply = new KernelSupply(
+    order.map(([testCase]) => testCase),
+    options,
+    jobs,
+    (text) => observer.onNotice?.(text),
   );
+  await mapLimit(order, jobs, async ([testCase, files]) => {
+    const path = shown(files.input);
+    if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
+    const start = performance.now();
+    observer.onStart?.(path);
+    const result = await runCase(testCase, files, options, () =>
+      supply.transcribe(testCase, {
+        onStep: (step, state) => observer.onStep?.(path, step, state),
+        onMessage: (step, message) => observer.onMessage?.(path, step, message),
+      }),
+    );
+    const final = options.update && isFailure(result) ? update(result, files, options) : result;
+    finish(files.input, { ...final, duration_ms: Math.round(performance.now() - start) });
+  }).finally(() => supply.close());
+  if (durations) rememberDurations(durations, [...results.values()]);
   return resultsOf(
     inputs.map((input) => results.get(input) as CaseResult),
     {

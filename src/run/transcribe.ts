@@ -7,7 +7,8 @@ import type { Kernel } from "../kernel/kernel.js";
 import { rebaseCounts } from "../normalize/counts.js";
 import { normalize } from "../normalize/normalize.js";
 import type { Context } from "../normalize/rule.js";
-import { get } from "../protocol/json.js";
+import { asNumber, get } from "../protocol/json.js";
+import { isCounted } from "../protocol/message.js";
 import { describeKernel, toRecordedStep } from "../record/entries.js";
 import type { Observer, Recording } from "../record/exchange.js";
 import { record } from "../record/record.js";
@@ -29,8 +30,8 @@ export interface Transcribed {
 export interface TranscribeOptions extends Observer {
   /** More folders for the `paths` rule. */
   places?: Place[];
-  /** True if an earlier case has run on the kernel. */
-  isUsed?: boolean;
+  /** True if other cases run on the same kernel. */
+  isShared?: boolean;
 }
 
 /** Records a case on a kernel and normalizes what came. */
@@ -47,25 +48,20 @@ export async function transcribe(
   const normalized = (recording: Recording): [RecordedStep[], Context] => {
     const context = contextOf(testCase, kernel, recording, options.places);
     names = context.names;
+    const base = options.isShared || !owned ? countBefore(recording) : 0;
     const raw = recording.exchanges.map(toRecordedStep);
     const steps = normalize(raw, settings, context);
-    return [
-      steps.map((step, at) => rebaseCounts(step, recording.exchanges[at]?.process === 0 ? recording.baseCount : 0)),
-      context,
-    ];
+    return [steps.map((step, at) => rebaseCounts(step, recording.exchanges[at]?.process === 0 ? base : 0)), context];
   };
   const lookUp = (placeholder: string, soFar: Recording): string | undefined => {
     // Numbers never change once given, but the folder of cell files does with a restart.
     if (!names.has(placeholder) || placeholder === "<cells>") normalized(soFar);
     return names.get(placeholder);
   };
-  const recording = await record(testCase, kernel, { ...options, lookUp, isUsed: !owned || options.isUsed }).catch(
-    (error: unknown) => {
-      if (error instanceof StartError)
-        error.message = `kernel "${kernel.backend.name}" did not start: ${error.message}`;
-      throw error;
-    },
-  );
+  const recording = await record(testCase, kernel, { ...options, lookUp }).catch((error: unknown) => {
+    if (error instanceof StartError) error.message = `kernel "${kernel.backend.name}" did not start: ${error.message}`;
+    throw error;
+  });
   const [steps, context] = normalized(recording);
   const transcript: Transcript = {
     golden: FORMAT_VERSION,
@@ -95,6 +91,16 @@ export async function transcribeFresh(
   } finally {
     await kernel.dispose();
   }
+}
+
+/** The count that the kernel had before the case, going by the case's first step that takes one. */
+function countBefore({ exchanges }: Recording): number {
+  const counts = exchanges.flatMap(({ process, sent, reply }) => {
+    const count = process === 0 ? asNumber(get(reply?.content, "execution_count")) : undefined;
+    return count === undefined ? [] : [{ count, takes: isCounted(sent?.content) }];
+  });
+  const first = counts.find(({ takes }) => takes) ?? counts[0];
+  return first ? first.count - Number(first.takes) : 0;
 }
 
 /** The transcript carries the tolerance, so that two transcripts can be compared with no case at hand. */

@@ -48,7 +48,3 @@ export function refuseComm(turn: Turn): void {
   if (turn.request.type !== "comm_open") return;
   turn.send("iopub", "comm_close", { comm_id: get(turn.request.content, "comm_id") ?? "", data: {} });
 }
-
-/** Whether an `execute_request` takes the next execution count. */
-export const isCounted = (content: unknown): boolean =>
-  get(content, "silent") !== true && get(content, "store_history") !== false;

@@ -1,5 +1,6 @@
 import { get, getString, isObject, type JsonObject } from "../protocol/json.js";
-import { answerLifeCycle, emptyReply, errorContent, isCounted, refuseComm, respond } from "./basics.js";
+import { isCounted } from "../protocol/message.js";
+import { answerLifeCycle, emptyReply, errorContent, refuseComm, respond } from "./basics.js";
 import type { Mock, Turn } from "./server.js";
 
 const PROTOCOL = "5.4";

@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { within } from "../base/time.js";
 import { asNumber, get, getString, isObject, type Json, type JsonObject, mapStrings } from "../protocol/json.js";
-import { type Channel, replyTypeOf, stateOf } from "../protocol/message.js";
+import { type Channel, isCounted, replyTypeOf, stateOf } from "../protocol/message.js";
 import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
-import { answerLifeCycle, emptyReply, errorContent, isCounted, refuseComm, respond } from "./basics.js";
+import { answerLifeCycle, emptyReply, errorContent, refuseComm, respond } from "./basics.js";
 import { keyOf, type Line, PLACEHOLDER, Script } from "./script.js";
 import type { Mock, Turn } from "./server.js";
 

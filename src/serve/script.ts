@@ -4,10 +4,10 @@ import { isFile, readText, shown } from "../base/files.js";
 import { load } from "../base/lazy.js";
 import { nearest } from "../base/words.js";
 import { asNumber, canonical, get, getString, isObject, type Json, type JsonObject } from "../protocol/json.js";
+import { isCounted } from "../protocol/message.js";
 import { KINDS, type Kind } from "../suite/kinds.js";
 import { readTranscript } from "../transcript/read.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
-import { isCounted } from "./basics.js";
 
 /** A recorded step, with what a replay needs to know of its surroundings. */
 export interface Line {

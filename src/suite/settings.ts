@@ -18,6 +18,8 @@ export const RULE_NAMES = [
 ] as const;
 export type RuleName = (typeof RULE_NAMES)[number];
 
+export const ISOLATIONS = ["process", "fork", "none"] as const;
+
 /** The settings that a single step may change. */
 export interface StepSettings {
   timeout: number;
@@ -37,6 +39,7 @@ export interface Settings extends StepSettings {
   skip?: string;
   env: Record<string, string>;
   kernels: Record<string, KernelDefinition>;
+  isolation: (typeof ISOLATIONS)[number];
   allow: FindingName[];
   start_timeout: number;
   max_case_mb: number;
@@ -54,6 +57,7 @@ export const DEFAULTS: Settings = {
   optional: false,
   env: {},
   kernels: {},
+  isolation: "process",
   allow: [],
   start_timeout: 60,
   max_case_mb: 16,
@@ -90,6 +94,7 @@ export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase">
   optional: read.flag,
   skip: (value) => (value === true ? "skipped" : value === false ? "" : read.text(value)),
   env: environment,
+  isolation: read.choice("isolation", ISOLATIONS),
   allow: read.choices("finding", FINDING_NAMES),
   start_timeout: read.duration,
   max_case_mb: megabytes,

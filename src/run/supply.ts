@@ -1,0 +1,100 @@
+import { availableParallelism } from "node:os";
+import path from "node:path";
+import { Forker } from "../kernel/fork.js";
+import type { Kernel } from "../kernel/kernel.js";
+import type { Case } from "../suite/case.js";
+import { type KernelChoice, kernelFor } from "./kernels.js";
+import { type Transcribed, type TranscribeOptions, transcribe } from "./transcribe.js";
+
+/** Gives each case its kernel, as its isolation says, and keeps starts and shutdowns off the critical path. */
+export class KernelSupply {
+  private readonly choice: KernelChoice;
+  private readonly jobs: number;
+  private readonly forker: Forker;
+  /** The cases that have not begun, in their order. */
+  private readonly waiting: Set<Case>;
+  private readonly early = new Map<Case, Kernel>();
+  private readonly idle: [key: string, kernel: Kernel][] = [];
+  private readonly ending = new Set<Promise<unknown>>();
+
+  constructor(cases: Case[], choice: KernelChoice, jobs: number, onNotice: (text: string) => void) {
+    this.waiting = new Set(cases);
+    this.choice = choice;
+    this.jobs = jobs;
+    const said = new Set<string>();
+    this.forker = new Forker((why) => {
+      if (!said.has(why)) onNotice(`isolation "fork" falls back to "process": ${why}`);
+      said.add(why);
+    });
+  }
+
+  /** With one job there is never a second kernel, for a kernel that needs something to itself. A server has quotas. */
+  private get mayOverlap(): boolean {
+    return this.jobs > 1 && this.choice.server === undefined && this.choice.existing === undefined;
+  }
+
+  async transcribe(testCase: Case, options: TranscribeOptions): Promise<Transcribed> {
+    this.waiting.delete(testCase);
+    const key = testCase.settings.isolation === "none" ? keyOf(testCase) : undefined;
+    const kernel = this.early.get(testCase) ?? (await this.reuse(key)) ?? this.create(testCase);
+    this.early.delete(testCase);
+    let isKept = false;
+    try {
+      kernel.session().then(() => this.startNext(), ignore);
+      const transcribed = await transcribe(testCase, kernel, { ...options, isShared: key !== undefined });
+      isKept = key !== undefined && this.idle.push([key, kernel]) > 0;
+      return transcribed;
+    } finally {
+      if (!isKept) await this.discard(kernel);
+    }
+  }
+
+  private create(testCase: Case): Kernel {
+    return kernelFor(testCase, this.choice, testCase.settings.isolation === "fork" ? this.forker.spawn : undefined);
+  }
+
+  /** An idle kernel that was started as this case's would be. Failing that, another makes room for a new one. */
+  private async reuse(key: string | undefined): Promise<Kernel | undefined> {
+    const at = this.idle.findIndex(([other]) => other === key);
+    const [taken] = this.idle.splice(Math.max(at, 0), 1);
+    if (at !== -1 || !taken) return taken?.[1];
+    await this.discard(taken[1]);
+    return undefined;
+  }
+
+  private startNext(): void {
+    if (!this.mayOverlap || this.early.size >= Math.min(this.jobs, availableParallelism())) return;
+    for (const next of this.waiting) {
+      if (next.settings.isolation === "none") return;
+      if (this.early.has(next)) continue;
+      // Whatever goes wrong here comes up again, and is reported, when it is that case's turn.
+      try {
+        const kernel = this.create(next);
+        this.early.set(next, kernel);
+        kernel.session().catch(ignore);
+      } catch {}
+      return;
+    }
+  }
+
+  private async discard(kernel: Kernel): Promise<void> {
+    const ended = kernel.dispose().finally(() => this.ending.delete(ended));
+    this.ending.add(ended);
+    // A kernel that is slow to end must not let the processes pile up.
+    if (!this.mayOverlap || this.ending.size > this.jobs) await ended;
+  }
+
+  async close(): Promise<void> {
+    this.waiting.clear();
+    const unused = [...this.early.values(), ...this.idle.map(([, kernel]) => kernel)];
+    await Promise.all([...this.ending, ...unused.map((kernel) => kernel.dispose())]);
+    await this.forker.close();
+  }
+}
+
+const ignore = (): void => {};
+
+function keyOf({ file, settings }: Case): string {
+  const { kernel, kernelBase, env, start_timeout, max_message_mb, max_depth } = settings;
+  return JSON.stringify([path.dirname(file), kernel, kernelBase, env, start_timeout, max_message_mb, max_depth]);
+}

@@ -1,0 +1,53 @@
+// The least that a client can do: start a kernel for each notebook, send its cells, wait for reply and idle, kill it.
+// Usage: bare.js PYTHON NOTEBOOK...
+import { spawn } from "node:child_process";
+import { createHmac, randomUUID } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { Dealer, Subscriber } from "zeromq";
+
+const [python, ...notebooks] = process.argv.slice(2);
+const total = notebooks.length;
+let nextPort = 10_000;
+
+async function run(file) {
+  const ports = Object.fromEntries(
+    ["shell", "iopub", "stdin", "control", "hb"].map((name) => [`${name}_port`, nextPort++]),
+  );
+  const key = randomUUID();
+  writeFileSync(
+    `${file}.connection`,
+    JSON.stringify({ ...ports, key, ip: "127.0.0.1", transport: "tcp", signature_scheme: "hmac-sha256" }),
+  );
+  const kernel = spawn(python, ["-m", "ipykernel_launcher", "-f", `${file}.connection`], { stdio: "ignore" });
+  const [shell, iopub] = [Dealer, Subscriber].map((Socket) => new Socket({ linger: 0, reconnectInterval: 5 }));
+  shell.connect(`tcp://127.0.0.1:${ports.shell_port}`);
+  iopub.connect(`tcp://127.0.0.1:${ports.iopub_port}`);
+  iopub.subscribe();
+  await iopub.receive();
+  for (const { source, outputs } of JSON.parse(readFileSync(file, "utf8")).cells) {
+    const header = { msg_id: randomUUID(), msg_type: "execute_request", session: key, username: "", version: "5.3" };
+    const parts = [header, {}, {}, { code: source, silent: false }].map((part) => JSON.stringify(part));
+    await shell.send(["<IDS|MSG>", createHmac("sha256", key).update(parts.join("")).digest("hex"), ...parts]);
+    let text = "";
+    for (
+      let content = {};
+      content.execution_state !== "idle";
+      text += content.text ?? content.data?.["text/plain"] ?? ""
+    ) {
+      content = JSON.parse((await iopub.receive()).at(-1));
+      if (content.name === "stderr") content = {};
+    }
+    await shell.receive();
+    if (text !== (outputs[0].text ?? outputs[0].data["text/plain"])) throw new Error(`${source} gave ${text}`);
+  }
+  kernel.kill("SIGKILL");
+  for (const socket of [shell, iopub]) socket.close();
+}
+
+await Promise.all(
+  Array.from({ length: availableParallelism() }, async () => {
+    while (notebooks.length > 0) await run(notebooks.pop());
+  }),
+);
+console.log(`${total} passed`);

@@ -1,0 +1,76 @@
+// What the benchmarks share. Memory is read from /proc, so they run on Linux.
+import { spawn } from "node:child_process";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { availableParallelism, cpus, tmpdir } from "node:os";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const GOLDEN = [process.execPath, path.join(ROOT, "bin/golden.js")];
+export const MACHINE = `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
+
+export const WORK = mkdtempSync(path.join(tmpdir(), "bench-"));
+process.on("exit", () => rmSync(WORK, { recursive: true }));
+
+export function folderWith(name, files) {
+  const folder = path.join(WORK, name);
+  mkdirSync(folder, { recursive: true });
+  for (const [file, text] of Object.entries(files)) writeFileSync(path.join(folder, file), text);
+  return folder;
+}
+
+function read(file) {
+  try {
+    return readFileSync(file, "utf8");
+  } catch {
+    return "";
+  }
+}
+
+const megabytes = (pid, file, field) =>
+  Number(new RegExp(`^${field}:\\s+(\\d+)`, "m").exec(read(`/proc/${pid}/${file}`))?.[1] ?? 0) / 1024;
+
+function treeOf(pid) {
+  const children = read(`/proc/${pid}/task/${pid}/children`).split(" ").filter(Boolean);
+  return [pid, ...children.flatMap(treeOf)];
+}
+
+/**
+ * Runs a command, and throws unless it exits with `code` and prints `proof`. `own` is the peak memory of its own
+ * process. With `wholeTree`, which costs time, `tree` is the peak of all its processes, shared pages counted once.
+ */
+export async function measure([program, ...args], { cwd, env, code = 0, proof = "", wholeTree = false } = {}) {
+  // Extra certificates are parsed at every start of Node, and would hide what is being measured.
+  const { NODE_EXTRA_CA_CERTS: _certificates, ...inherited } = process.env;
+  const began = performance.now();
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...inherited, GOLDEN_CACHE_DIR: path.join(WORK, "cache"), ...env },
+  });
+  let [output, own, tree] = ["", 0, 0];
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on("data", (chunk) => {
+      output += chunk;
+    });
+  }
+  const sampler = setInterval(() => {
+    own = Math.max(own, megabytes(child.pid, "status", "VmHWM"));
+    if (wholeTree)
+      tree = Math.max(
+        tree,
+        treeOf(child.pid).reduce((sum, pid) => sum + megabytes(pid, "smaps_rollup", "Pss"), 0),
+      );
+  }, 25);
+  const exit = await new Promise((resolve) => child.on("close", resolve));
+  const seconds = (performance.now() - began) / 1000;
+  clearInterval(sampler);
+  if (exit !== code || !output.includes(proof))
+    throw new Error(`${args.join(" ")} exited with ${exit}:\n${output.slice(-3000)}`);
+  return { seconds, own, tree, output };
+}
+
+export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+export function target(what, value, isMet) {
+  console.log(`${isMet(value) ? "met   " : "MISSED"}  ${what}: ${value.toFixed(2)}`);
+}
