@@ -1,10 +1,30 @@
-/** Runs `work` on each item, `limit` at a time. The results keep the items' order. */
-export async function mapLimit<T, R>(items: readonly T[], limit: number, work: (item: T) => Promise<R>): Promise<R[]> {
-  const results: R[] = [];
+/**
+ * Runs `work` on each item, `limit` at a time. The results keep the items' order.
+ * Work that has only waiting left to do can call `makeRoom`, and the next item starts at once.
+ */
+export async function mapLimit<T, R>(
+  items: readonly T[],
+  limit: number,
+  work: (item: T, makeRoom: () => void) => Promise<R>,
+): Promise<R[]> {
+  const results: Promise<R>[] = [];
   const queue = items.entries();
+  let hasFailed = false;
   const worker = async (): Promise<void> => {
-    for (const [index, item] of queue) results[index] = await work(item);
+    for (const [index, item] of queue) {
+      if (hasFailed) return;
+      await new Promise<void>((makeRoom) => {
+        results[index] = work(item, makeRoom);
+        results[index]
+          .catch(() => {
+            hasFailed = true;
+          })
+          .finally(makeRoom);
+      });
+    }
   };
   await Promise.all(Array.from({ length: Math.min(limit, items.length) }, worker));
-  return results;
+  // A failure waits for the work that is under way, so that the caller can clean up behind all of it.
+  await Promise.allSettled(results);
+  return Promise.all(results);
 }

@@ -53,18 +53,11 @@ export class Trials {
   }
 
   private async record({ spec, places }: Built): Promise<Transcripts> {
-    const transcripts: Transcripts = new Map();
-    const failures: unknown[] = [];
-    // Every kernel must have ended before the next checkout, so a failure waits for the others.
-    const recorded = await mapLimit(this.cases, this.jobs, async (testCase) =>
-      failures.length > 0
-        ? undefined
-        : transcribeFresh(testCase, { spec }, { places }).catch((error) => void failures.push(error)),
-    );
-    if (failures.length > 0) throw failures[0];
-    for (const [at, each] of recorded.entries())
-      if (each) transcripts.set(shown((this.cases[at] as Case).file), each.transcript);
-    return transcripts;
+    const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
+      const { transcript } = await transcribeFresh(testCase, { spec }, { places });
+      return [shown(testCase.file), transcript] as const;
+    });
+    return new Map(entries);
   }
 
   close(): void {

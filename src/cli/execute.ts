@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { isStopping, stop } from "../base/cleanup.js";
 import { causeOf, errorCode, StartError, UsageError } from "../base/errors.js";
 import { logLines } from "../report/terminal.js";
@@ -6,6 +7,8 @@ import { warn } from "./output.js";
 
 /** Runs a command's action, and turns however it ends into an exit code with no process left behind. */
 export async function execute(action: () => number | Promise<number>): Promise<void> {
+  // In Node 20 the optimizing compiler takes a quarter of a run's own CPU time, which the kernels need. Hot loops still get it.
+  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=4000000");
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => void stop(130));
   process.on("uncaughtException", fail);
   let isOutputLost = false;

@@ -5,34 +5,59 @@ import { namesIn } from "../base/files.js";
 const PATIENCE_MS = 500;
 const buffer = Buffer.alloc(64);
 
-function isRunnable(statFile: string): boolean {
-  try {
-    const file = openSync(statFile, "r");
-    try {
-      // "pid (name) R ...", where the name has at most 15 characters, brackets included.
-      const text = buffer.toString("latin1", 0, readSync(file, buffer));
-      return text[text.lastIndexOf(")") + 2] === "R";
-    } finally {
-      closeSync(file);
+/**
+ * Tells when no thread of a process is running or waiting for a core. ipykernel forwards what `os.system` prints
+ * in a thread of its own, which a busy machine can hold back for longer than any round trip.
+ * Only Linux tells, and it has no event for it; elsewhere a process always seems at rest.
+ */
+export class Activity {
+  private readonly folder: string;
+  /** Each thread's status file stays open, since every step reads them all. */
+  private readonly files = new Map<string, number>();
+  private isWatching = process.platform === "linux";
+
+  constructor(pid: number) {
+    this.folder = `/proc/${pid}/task`;
+  }
+
+  /** A process with a thread that always runs is waited for only once. */
+  async rest(): Promise<void> {
+    const deadline = performance.now() + PATIENCE_MS;
+    if (this.isWatching) this.findThreads();
+    // Twice, since one thread can wake another between our looks at the two.
+    while (this.isBusy() || this.isBusy()) {
+      if (performance.now() > deadline) return this.close();
+      await sleep(1);
     }
-  } catch {
+  }
+
+  private findThreads(): void {
+    for (const thread of namesIn(this.folder).filter((name) => !this.files.has(name))) {
+      try {
+        this.files.set(thread, openSync(`${this.folder}/${thread}/stat`, "r"));
+      } catch {
+        // It has ended.
+      }
+    }
+  }
+
+  private isBusy(): boolean {
+    for (const [thread, file] of this.files) {
+      try {
+        // "pid (name) R ...", where the name has at most 15 characters, brackets included.
+        const text = buffer.toString("latin1", 0, readSync(file, buffer, 0, buffer.length, 0));
+        if (text[text.lastIndexOf(")") + 2] === "R") return true;
+      } catch {
+        closeSync(file);
+        this.files.delete(thread);
+      }
+    }
     return false;
   }
-}
 
-/**
- * Waits until no thread of a process is running or waiting for a core; false if that does not happen soon.
- * ipykernel forwards what `os.system` prints in a thread of its own, which a busy machine can hold back for longer
- * than any round trip. Only Linux tells, and it has no event for it; elsewhere this returns at once.
- */
-export async function cameToRest(pid: number): Promise<boolean> {
-  if (process.platform !== "linux") return true;
-  const deadline = performance.now() + PATIENCE_MS;
-  const threads = namesIn(`/proc/${pid}/task`).map((thread) => `/proc/${pid}/task/${thread}/stat`);
-  // Twice, since one thread can wake another between our looks at the two.
-  while (threads.some(isRunnable) || threads.some(isRunnable)) {
-    if (performance.now() > deadline) return false;
-    await sleep(1);
+  close(): void {
+    this.isWatching = false;
+    for (const file of this.files.values()) closeSync(file);
+    this.files.clear();
   }
-  return true;
 }

@@ -3,7 +3,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf } from "../base/errors.js";
 import { within } from "../base/time.js";
-import { cameToRest } from "./activity.js";
+import { Activity } from "./activity.js";
 import type { Command } from "./command.js";
 import { killMarked, MARK, PID_FILE, signalGroup } from "./kill.js";
 
@@ -76,16 +76,18 @@ export class Process {
   readonly exited: Promise<string>;
   readonly log: () => string;
   private pid?: number;
-  private canRest = true;
+  private readonly activity?: Activity;
 
   constructor(child: Child, folder: string) {
     const { pid } = child;
     const pidFile = path.join(folder, PID_FILE);
     this.pid = pid;
     this.log = child.log;
+    if (pid) this.activity = new Activity(pid);
     this.exited = child.exited.then((how) => {
       this.signal("SIGKILL");
       this.pid = undefined;
+      this.activity?.close();
       if (pid) killMarked(folder, pid);
       rmSync(pidFile, { force: true });
       return how;
@@ -98,9 +100,8 @@ export class Process {
     }
   }
 
-  /** A process with a thread that always runs is waited for only once. */
   async rest(): Promise<void> {
-    if (this.pid && this.canRest) this.canRest = await cameToRest(this.pid);
+    await this.activity?.rest();
   }
 
   signal(signal: NodeJS.Signals): void {

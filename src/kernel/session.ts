@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { deadlineIn } from "../base/time.js";
-import type { Json } from "../protocol/json.js";
+import { getString, type Json } from "../protocol/json.js";
 import { createMessage, type Extras, type Message, type Outgoing, stateOf } from "../protocol/message.js";
 import type { Ending, Link, LinkEvents, SendChannel } from "./link.js";
 
@@ -9,6 +9,8 @@ const NUDGE_SECONDS = 0.5;
 /** What has come back for a request that golden sent for its own purposes. */
 export interface Errand {
   type: string;
+  /** By `performance.now()`. */
+  sentAt: number;
   reply?: Message;
   busy: boolean;
   idle: boolean;
@@ -73,7 +75,7 @@ export class Session {
   }
 
   errand(channel: SendChannel, type: string, content: Json = {}): Errand {
-    const errand: Errand = { type, busy: false, idle: false };
+    const errand: Errand = { type, sentAt: performance.now(), busy: false, idle: false };
     this.errands.set(this.send(channel, type, content).header.msg_id, errand);
     return errand;
   }
@@ -105,9 +107,13 @@ export class Session {
     return true;
   }
 
-  /** A `kernel_info` round trip. IOPub keeps its order, so all that was published before it has arrived after it. */
+  /** A request that changes nothing. IOPub keeps its order, so all that was published before it has arrived after it. */
   roundTrip(deadline: number, abandon: () => unknown = () => false): Promise<boolean> {
-    const probe = this.errand("shell", "kernel_info_request");
+    // For each kernel_info, IPython 9 draws a tip from the random generator that the case may have seeded.
+    const hasTips = /^IPython (?:9|\d\d)/m.test(getString(this.info?.content, "banner") ?? "");
+    const probe = hasTips
+      ? this.errand("shell", "comm_info_request", { target_name: "golden" })
+      : this.errand("shell", "kernel_info_request");
     const done = (): unknown => abandon() || (probe.reply && (this.errandsIdle ? probe.idle : probe.busy));
     return this.untilAnswered(done, () => probe.busy, deadline);
   }

@@ -69,7 +69,7 @@ export function findSpec(name: string, defined: Record<string, KernelDefinition>
   });
 }
 
-export function readSpec(file: string): KernelSpec {
+function readSpec(file: string): KernelSpec {
   let fields: unknown;
   try {
     fields = parseJson(readText(file), { keepRepeated: true });

@@ -63,7 +63,8 @@ export class ZmqLink implements Link {
     const retried = new Promise<true>((resolve) => events.on("connect:retry", () => resolve(true)));
     this.disconnects.push(disconnected);
     void disconnected.then(async () => {
-      const waited = sleep(500, false, { ref: false });
+      // If this process was held up, the timer fires before the event that came in time is read.
+      const waited = sleep(500, false, { ref: false }).then(() => sleep(20, false));
       if (await Promise.race([retried, waited])) this.hungUp(channel);
       else this.events.end(oversized(channel, this.limits));
     });

@@ -4,7 +4,7 @@ import { get, getString, type Json, type JsonObject } from "./json.js";
 export type RequestChannel = "shell" | "control";
 export type Channel = RequestChannel | "iopub" | "stdin";
 
-export const PROTOCOL_VERSION = "5.3";
+const PROTOCOL_VERSION = "5.3";
 
 /** The four JSON parts of a message, in their order on the wire. */
 export const PARTS = ["header", "parent_header", "metadata", "content"] as const;

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { createHmac, timingSafeEqual } from "node:crypto";
-import { canonical, getString } from "./json.js";
+import { canonical, getString, type Json } from "./json.js";
 import { JsonError, parseJson } from "./json-parse.js";
 import { type Channel, type Defect, type Message, type Outgoing, PARTS } from "./message.js";
 
@@ -52,6 +52,9 @@ export function decodeFrames(channel: Channel, frames: Buffer[], signer: Signer,
   return message;
 }
 
+/** All messages of a step have one parent, and in a long output its copies would be a third of the memory. */
+let lastParent: { frame: Buffer; value: Json } | undefined;
+
 /** Reads the four JSON parts and the buffers behind them. */
 export function decodeParts(channel: Channel, frames: Buffer[], maxDepth?: number): Message {
   const size = frames.reduce((sum, frame) => sum + frame.length, 0);
@@ -62,12 +65,18 @@ export function decodeParts(channel: Channel, frames: Buffer[], maxDepth?: numbe
   for (const [index, part] of PARTS.entries()) {
     const frame = frames[index];
     if (frame === undefined) break;
+    if (part === "parent_header" && lastParent?.frame.equals(frame)) {
+      message[part] = lastParent.value;
+      continue;
+    }
     if (!isUtf8(frame)) {
       addDefect(message, { kind: "utf8", text: `${part} is not UTF-8`, raw: [part, escapeBytes(frame)] });
       continue;
     }
     try {
-      message[part] = parseJson(frame.toString(), { maxDepth, keepRepeated: true });
+      const value = parseJson(frame.toString(), { maxDepth, keepRepeated: true });
+      message[part] = value;
+      if (part === "parent_header") lastParent = { frame, value };
     } catch (error) {
       if (!(error instanceof JsonError)) throw error;
       const kind = error.kind === "depth" ? "depth" : "json";

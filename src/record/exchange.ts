@@ -44,5 +44,7 @@ export interface Recording {
 
 export interface Observer {
   onStep?(step: Step, state: "sent" | "running"): void;
+  /** The last step has ended, and all that is left is to listen for late output. */
+  onWindingDown?(): void;
   onMessage?(step: Step, message: Message): void;
 }

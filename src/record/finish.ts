@@ -2,7 +2,7 @@ import { deadlineIn } from "../base/time.js";
 import type { Session } from "../kernel/session.js";
 import { getString } from "../protocol/json.js";
 import { replyTypeOf } from "../protocol/message.js";
-import type { Exchange } from "./exchange.js";
+import type { Exchange, Observer } from "./exchange.js";
 import type { Ledger, Trouble } from "./ledger.js";
 
 /** How long a kernel that sends output after `idle` must stay silent before its step is over. */
@@ -16,15 +16,20 @@ const SENDS_LATE = /^deno/i;
 
 export const endsProcess = ({ step }: Exchange): boolean => step.kind === "shutdown" || step.kind === "restart";
 
+export interface FinishOptions extends Observer {
+  /** Seconds to wait for a reply once the kernel has gone idle, in place of the whole timeout. */
+  replyGrace?: number;
+}
+
 /** Decides when the steps under way are over. "Reply and idle have arrived" is not enough: it loses output. */
 export class Finisher {
   private readonly session: Session;
   private readonly ledger: Ledger;
 
-  private readonly replyGrace?: number;
+  private readonly options: FinishOptions;
 
-  constructor(session: Session, ledger: Ledger, replyGrace?: number) {
-    this.replyGrace = replyGrace;
+  constructor(session: Session, ledger: Ledger, options: FinishOptions) {
+    this.options = options;
     this.session = session;
     this.ledger = ledger;
   }
@@ -54,6 +59,7 @@ export class Finisher {
 
   private async answer(exchange: Exchange): Promise<Trouble | undefined> {
     const deadline = deadlineIn(exchange.step.settings.timeout);
+    const { replyGrace } = this.options;
     if (replyTypeOf(exchange.step.type)) {
       const done = (): unknown => this.ledger.trouble ?? exchange.reply;
       await this.session.untilAnswered(
@@ -61,7 +67,7 @@ export class Finisher {
         () => exchange.busy,
         deadline,
       );
-      if (exchange.idle) await this.wait(done, this.replyGrace ? deadlineIn(this.replyGrace) : deadline);
+      if (exchange.idle) await this.wait(done, replyGrace ? deadlineIn(replyGrace) : deadline);
       if (this.ledger.trouble || !exchange.reply) return this.troubleOf(exchange, whyNoReply(exchange));
     }
     return this.idle(exchange, deadline);
@@ -95,6 +101,7 @@ export class Finisher {
     const deadline = deadlineIn(last.step.settings.timeout);
     // A kernel that is not our own process cannot be seen to rest.
     const isKnownLate = !session.link.rest || SENDS_LATE.test(getString(session.info?.content, "implementation") ?? "");
+    if (isLast) this.options.onWindingDown?.();
     for (;;) {
       const filed = ledger.filed;
       // Nothing comes after the last step that would give late output the time to show up.

@@ -5,6 +5,9 @@ import { MEGABYTE } from "../suite/settings.js";
 import type { Outcome } from "../transcript/types.js";
 import type { Exchange, Filed, Observer } from "./exchange.js";
 
+/** A step that passes the output limit can never be approved, so its beginning is all that is worth writing. */
+const KEPT_OF_A_FLOOD = MEGABYTE;
+
 /** Why the steps under way cannot go on. */
 export interface Trouble {
   exchange: Exchange;
@@ -23,6 +26,8 @@ export class Ledger {
   interrupts: Errand[] = [];
   private bytes = 0;
   private group: Exchange[] = [];
+  private previous?: Exchange;
+  private openedAt = 0;
   private readonly byId = new Map<string, Exchange>();
   private readonly timers: NodeJS.Timeout[] = [];
   private readonly maxMegabytes: number;
@@ -35,6 +40,8 @@ export class Ledger {
 
   /** Takes these steps, which were just sent, as the ones under way. */
   open(group: Exchange[], session: Session): void {
+    this.previous = this.group.at(-1);
+    this.openedAt = performance.now();
     this.group = group;
     this.trouble = undefined;
     this.interrupts = [];
@@ -54,16 +61,21 @@ export class Ledger {
   private file(message: Filed, errand: Errand | undefined, session: Session): void {
     if (this.trouble) return;
     const parent = this.byId.get(message.parentId);
-    const isOtherClients = !parent && !errand && session.link.shared && message.parentId !== "";
-    const exchange = parent ?? (errand?.type === "interrupt_request" ? this.lastInterrupted() : this.current());
+    const isOtherClients = !parent && !errand && isForAnotherClient(message, session);
+    const exchange = parent ?? (errand ? this.ownerOf(errand) : this.current());
     // A step that has an outcome is closed: what it sends once it is interrupted or killed is no part of it.
-    if (isOtherClients || exchange.outcome) return;
+    if (isOtherClients || !exchange || exchange.outcome) return;
     if (!parent) message.via = errand ? "errand" : "stray";
 
     this.bytes += message.size;
     if (this.bytes > this.maxMegabytes * MEGABYTE) {
       const cause = `the case's output is over the limit of ${this.maxMegabytes} MB; raise max_output_mb`;
       this.trouble = { exchange, outcome: "limit", cause };
+      let kept = 0;
+      exchange.messages = exchange.messages.filter(({ size }) => {
+        kept += size;
+        return kept <= KEPT_OF_A_FLOOD;
+      });
       return;
     }
     const tooDeep = message.defects?.find(({ kind }) => kind === "depth");
@@ -77,8 +89,10 @@ export class Ledger {
     else if (parent && message.channel === exchange.step.channel) exchange.reply ??= message;
   }
 
-  private lastInterrupted(): Exchange {
-    return this.group.findLast(({ interrupted }) => interrupted) ?? this.current();
+  /** The step that an errand was run for; none for the handshake's, whose output is the kernel's start-up. */
+  private ownerOf({ type, sentAt }: Errand): Exchange | undefined {
+    if (sentAt < this.openedAt) return this.previous;
+    return this.group.findLast(({ interrupted }) => interrupted && type === "interrupt_request") ?? this.current();
   }
 
   private published(exchange: Exchange, message: Filed, session: Session): void {
@@ -115,4 +129,10 @@ export class Ledger {
       this.trouble = { exchange, outcome: "unanswered", cause };
     }
   }
+}
+
+/** Even a kernel of our own can have another client: ipykernel's debugger sends requests to its own shell. */
+function isForAnotherClient({ type, parentId, parent_header }: Message, { id, link }: Session): boolean {
+  if (link.shared) return parentId !== "";
+  return type === "status" && (getString(parent_header, "session") ?? id) !== id;
 }

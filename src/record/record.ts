@@ -7,16 +7,14 @@ import { getString } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
 import type { Case } from "../suite/case.js";
 import type { Step } from "../suite/step.js";
-import type { Exchange, Observer, Recording } from "./exchange.js";
-import { endsProcess, Finisher } from "./finish.js";
+import type { Exchange, Recording } from "./exchange.js";
+import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
 import { Ledger, type Trouble } from "./ledger.js";
 import { planExchanges, prepareRequest } from "./request.js";
 
 const RECOVERY_SECONDS = 5;
 
-export interface RecordOptions extends Observer {
-  /** Seconds to wait for a reply once the kernel has gone idle, in place of the whole timeout. */
-  replyGrace?: number;
+export interface RecordOptions extends FinishOptions {
   /** The real text behind a placeholder, by what has been recorded so far. */
   lookUp?(placeholder: string, soFar: Recording): string | undefined;
 }
@@ -57,7 +55,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
     for (const exchange of group) exchange.process = processes;
     ledger.open(group, session);
     options.onStep?.((group[0] as Exchange).step, "sent");
-    const trouble = await new Finisher(session, ledger, options.replyGrace).finish(group, isLast);
+    const trouble = await new Finisher(session, ledger, options).finish(group, isLast);
     ledger.cancelInterrupts();
     const isFatal = trouble !== undefined && !close(group, trouble, session);
     for (const exchange of group) exchange.fault ??= unmetExpectation(exchange);

@@ -87,13 +87,16 @@ export async function runSelection(
     jobs,
     (text) => observer.onNotice?.(text),
   );
-  await mapLimit(order, jobs, async ([testCase, files]) => {
+  await mapLimit(order, jobs, async ([testCase, files], makeRoom) => {
     const path = shown(files.input);
     if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
     const start = performance.now();
     observer.onStart?.(path);
+    // The next case may need this one's kernel, or its result.
+    const isAwaited = !supply.mayOverlap || options.bail || options.repeat || testCase.settings.isolation === "none";
     const result = await runCase(testCase, files, options, () =>
       supply.transcribe(testCase, {
+        onWindingDown: isAwaited ? undefined : makeRoom,
         onStep: (step, state) => observer.onStep?.(path, step, state),
         onMessage: (step, message) => observer.onMessage?.(path, step, message),
       }),

@@ -29,7 +29,7 @@ export class KernelSupply {
   }
 
   /** With one job there is never a second kernel, for a kernel that needs something to itself. A server has quotas. */
-  private get mayOverlap(): boolean {
+  get mayOverlap(): boolean {
     return this.jobs > 1 && this.choice.server === undefined && this.choice.existing === undefined;
   }
 

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { StartError, UsageError } from "../base/errors.js";
+import { errorCode, StartError, UsageError } from "../base/errors.js";
 import { readText, shown } from "../base/files.js";
 import { titleOf } from "../compare/change.js";
 import { compare } from "../compare/compare.js";
@@ -54,6 +54,15 @@ export function judgeAgainstExpected(testCase: Case, files: CaseFiles, now: Tran
 /** The result of a case that could not be run. Anything but a wrong file or a failed start is thrown on. */
 export function errorResult(path: string, error: unknown): CaseResult {
   if (error instanceof UsageError) return emptyResult(path, "error", { error: "file", reason: error.message });
+  if (
+    errorCode(error) === "ERR_STRING_TOO_LONG" ||
+    (error instanceof RangeError && /string length/.test(error.message))
+  ) {
+    return emptyResult(path, "error", {
+      error: "file",
+      reason: "its transcript is over 512 MB, the most that Node can hold as text",
+    });
+  }
   if (!(error instanceof StartError)) throw error;
   return emptyResult(path, "error", { error: "start", reason: error.message, log: error.log || undefined });
 }

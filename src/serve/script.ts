@@ -50,7 +50,7 @@ export function keyOf(type: string, content: Json | undefined): string {
 }
 
 /** A step that was aborted shows what the kernel did in that queue, and nothing of what its code does. */
-export const wasAborted = ({ queued, reply, iopub }: RecordedStep): boolean =>
+const wasAborted = ({ queued, reply, iopub }: RecordedStep): boolean =>
   Boolean(
     queued &&
       reply &&

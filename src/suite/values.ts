@@ -73,7 +73,7 @@ export const scrubs: Reader<Scrub[]> = (value) => {
 };
 
 /** Reads one named value, and puts the place and the name before whatever is wrong with it. */
-export function readNamed<T>(place: string, name: string, reader: Reader<T>, value: unknown): T {
+function readNamed<T>(place: string, name: string, reader: Reader<T>, value: unknown): T {
   try {
     return reader(value);
   } catch (error) {

@@ -9,6 +9,10 @@ import { Dealer, Subscriber } from "zeromq";
 const [python, ...notebooks] = process.argv.slice(2);
 const total = notebooks.length;
 let nextPort = 10_000;
+const running = new Set();
+process.on("exit", () => {
+  for (const kernel of running) kernel.kill("SIGKILL");
+});
 
 async function run(file) {
   const ports = Object.fromEntries(
@@ -20,7 +24,10 @@ async function run(file) {
     JSON.stringify({ ...ports, key, ip: "127.0.0.1", transport: "tcp", signature_scheme: "hmac-sha256" }),
   );
   const kernel = spawn(python, ["-m", "ipykernel_launcher", "-f", `${file}.connection`], { stdio: "ignore" });
-  const [shell, iopub] = [Dealer, Subscriber].map((Socket) => new Socket({ linger: 0, reconnectInterval: 5 }));
+  running.add(kernel);
+  const [shell, iopub] = [Dealer, Subscriber].map(
+    (Socket) => new Socket({ linger: 0, reconnectInterval: 5, receiveTimeout: 30_000 }),
+  );
   shell.connect(`tcp://127.0.0.1:${ports.shell_port}`);
   iopub.connect(`tcp://127.0.0.1:${ports.iopub_port}`);
   iopub.subscribe();
@@ -42,6 +49,7 @@ async function run(file) {
     if (text !== (outputs[0].text ?? outputs[0].data["text/plain"])) throw new Error(`${source} gave ${text}`);
   }
   kernel.kill("SIGKILL");
+  running.delete(kernel);
   for (const socket of [shell, iopub]) socket.close();
 }
 

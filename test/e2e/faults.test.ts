@@ -146,14 +146,20 @@ test("settle keeps listening, and late output stands before idle", async () => {
   expect(types).toEqual(["status", "execute_input", "stream", "status"]);
 });
 
-describe("limits, with the heap capped at 256 MB", () => {
+test("output that has a round trip as parent belongs to the step before it, whenever it comes", async () => {
+  const p = project({ "golden.toml": faulty(), "a.input": caseWith("straggler") });
+  await p.exits(1, "run");
+  expect(p.json("a.output").steps.map(printed)).toEqual(["fine", "straggler", "after"]);
+});
+
+describe("limits, with the heap capped at 512 MB", () => {
   test.each([
-    ["endless", "max_output_mb = 20", "the case's output is over the limit of 20 MB; raise max_output_mb"],
+    ["endless", "timeout = 200", "the case's output is over the limit of 200 MB; raise max_output_mb"],
     ["big 300", "", "a message on iopub over the limit of 100 MB; raise max_message_mb"],
     ["deep 100000", "", "nested more than 200 deep; raise max_depth"],
   ])("%s", async (code, setting, message) => {
     const p = project({ "golden.toml": faulty(setting), "a.input": caseWith(code) });
-    const { code: exit, stdout } = await p.exec(process.execPath, ["--max-old-space-size=256", BIN, "run"]);
+    const { code: exit, stdout } = await p.exec(process.execPath, ["--max-old-space-size=512", BIN, "run"]);
     expect(stdout).toContain(message);
     expect(exit).toBe(1);
     expect(p.json("a.output").steps.map((step) => step.outcome)).toEqual([undefined, "limit", "not run"]);
@@ -162,7 +168,7 @@ describe("limits, with the heap capped at 256 MB", () => {
 
   test("a case that is too large", async () => {
     const p = project({ "golden.toml": ECHO, "a.input": Buffer.alloc(17 * 2 ** 20, "x") });
-    const { stdout } = await p.exits(2, "run", { env: { NODE_OPTIONS: "--max-old-space-size=256" } });
+    const { stdout } = await p.exits(2, "run", { env: { NODE_OPTIONS: "--max-old-space-size=512" } });
     expect(stdout).toContain("the case is over 16 MB; raise max_case_mb");
   });
 

@@ -71,3 +71,12 @@ python("a set-up step that fails is a fault, and shows its error", async () => {
   const p = project({ "golden.toml": settingsOf("python3"), "a.input": "# %% record=false\nimport nothing_here" });
   expect((await p.exits(1, "run")).stdout).toMatch(/record=false must not fail.*ModuleNotFoundError/);
 });
+
+python("golden's own requests draw nothing from a generator that the case has seeded", async () => {
+  const p = project({
+    "golden.toml": settingsOf("python3"),
+    "a.input": "# %%\nimport random; random.seed(0)\n# %%\nrandom.random()",
+  });
+  await p.exits(1, "run");
+  expect(p.read("a.output")).toContain("0.8444218515250481");
+});

@@ -36,6 +36,7 @@ const session = randomUUID();
 const sign = (parts) => parts.reduce((hmac, part) => hmac.update(part), createHmac("sha256", key)).digest("hex");
 let sending = Promise.resolve();
 let count = 0;
+let straggler;
 
 /** `bend` may replace any part (a Buffer goes as it is), the signature, or the finished frames. */
 function turnFor(channel, route, parent) {
@@ -120,6 +121,10 @@ const FAULTS = {
     turn.send("iopub", "display_data", { data: { "text/plain": "x".repeat(megabytes * 2 ** 20) }, metadata: {} }),
   deep: (turn, depth) =>
     turn.send("iopub", "display_data", {}, raw(`{"data": ${"[".repeat(depth)}${"]".repeat(depth)}}`)),
+  // Has the next round trip's id as its parent, as a thread's output in ipykernel can, and comes only in the next step.
+  straggler() {
+    straggler = "due";
+  },
   late: (turn) => void setTimeout(() => turn.print("late\n"), 300),
   // Publishes the [type, content] pairs in a file, so that a test can change the kernel under a case that stays.
   async publish(turn, name) {
@@ -128,6 +133,10 @@ const FAULTS = {
 };
 
 async function handle(turn, { msg_type }, content) {
+  if (typeof straggler === "object" && msg_type === "execute_request") {
+    straggler.print("straggler");
+    straggler = undefined;
+  } else if (straggler) straggler = turn;
   if (msg_type === "deaf") await forever();
   if (startFault !== "no-iopub") turn.status("busy");
   let omitted;

@@ -1,0 +1,113 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { faulty, PYTHON, ROOT, settingsOf, tomlFor, withKernel } from "../support/kernels.ts";
+import { ECHO, eventually, printed, project } from "../support/project.ts";
+
+const python = withKernel("python3");
+const FORK = ["--isolation", "fork"];
+
+python("the ipykernel suite gives the same bytes under fork as under process", async () => {
+  const p = project({ "golden.toml": settingsOf("python3") });
+  p.copySuite("ipykernel");
+  const options = { env: { HOME: process.env.HOME, GOLDEN_CACHE_DIR: p.at("cache") } };
+  await p.exits(0, "run", "--out-dir", "process", options);
+  expect((await p.exits(0, "run", ...FORK, "--out-dir", "fork", options)).stderr).not.toContain("falls back");
+  const outputs = (folder) => readdirSync(p.at(folder)).map((name) => p.read(`${folder}/${name}`));
+  expect(outputs("fork")).toHaveLength(7);
+  expect(outputs("fork")).toEqual(outputs("process"));
+});
+
+python("under fork, nothing crosses from one case to the next", async () => {
+  const look = `import json, os, random, sys, tempfile
+print(json.dumps(dict(variable="secret" in globals(), patched=hasattr(json, "patched"), folder=os.getcwd(), litter=os.listdir(tempfile.gettempdir()).count("litter"),
+  env=[os.environ.get(name) for name in ("LEAK", "OWN")], random=random.random(), parent=os.getppid(), history=get_ipython().history_manager.session_number)))`;
+  const spoil =
+    'secret = json.patched = os.environ["LEAK"] = "1"; random.seed(1); open(tempfile.gettempdir() + "/litter", "w"); os.chdir("/")';
+  const p = project({
+    "golden.toml": `${settingsOf("python3")}isolation = "fork"\nkeep = ["paths"]`,
+    "a.input": `${look}\n${spoil}`,
+    "b/b.input": look,
+    "c.input": `# %% [settings] env={"OWN": "yes"}\n# %%\n${look}`,
+  });
+  await p.exits(1, "run", "--jobs", "1");
+  const [a, b, c] = ["a", "b/b", "c"].map((name) => JSON.parse(printed(p.json(`${name}.output`).steps[0])));
+  expect(b).toEqual({
+    variable: false,
+    patched: false,
+    folder: p.at("b"),
+    litter: 0,
+    env: [null, null],
+    random: b.random,
+    parent: a.parent,
+    history: 1,
+  });
+  expect(b.random).not.toBe(a.random);
+  expect(c.env).toEqual([null, "yes"]);
+});
+
+python("a forked kernel's death is named, and a killed golden leaves no fork", async () => {
+  const p = project({
+    "golden.toml": settingsOf("python3"),
+    "a.input": "import os; os.abort()",
+    "b.input": 'import time; open("waiting", "w"); time.sleep(600)',
+  });
+  expect((await p.exits(1, "run", "a.input", ...FORK)).stdout).toContain("was killed by SIGABRT");
+  const { child } = p.launch(["run", "b.input", ...FORK]);
+  await eventually(() => p.has("waiting")).toBe(true);
+  child.kill("SIGKILL");
+  await p.expectNothingLeft();
+});
+
+python("a module in the case's folder is forked, unless its imports start a thread", async () => {
+  const p = project({ "golden.toml": tomlFor([PYTHON, "-m", "tally_kernel", "-f", "{connection_file}"]) });
+  p.copySuite("wrapper");
+  expect((await p.exits(0, "run", ...FORK)).stderr).not.toContain("falls back");
+  p.write({
+    "threaded.py": "import threading, time; threading.Thread(target=time.sleep, args=[600], daemon=True).start()",
+    "tally_kernel.py": `import threaded\n${readFileSync(`${ROOT}/golden/wrapper/tally_kernel.py`, "utf8")}`,
+  });
+  expect((await p.exits(0, "run", ...FORK)).stderr).toMatch(/falls back to "process": tally_kernel .* starts a thread/);
+});
+
+test("fork falls back for another kernel, and says so once", async () => {
+  const p = project({ "golden.toml": ECHO, "a.input": "a", "b.input": "b" });
+  expect((await p.exits(1, "run", ...FORK)).stderr.match(/falls back/g)).toHaveLength(1);
+});
+
+for (const name of ["python3", "ir", "xpython"]) {
+  withKernel(name)(`under none, ${name}'s counts do not depend on what ran before`, async () => {
+    const p = project({
+      "golden.toml": settingsOf(name),
+      "a.input": "# %%\n1\n# %%\n2",
+      "b.input": "# %%\n3\n# %%\nunknown",
+    });
+    await p.approveAll();
+    await p.exits(0, "run", "--isolation", "none", "--jobs", "1", "--repeat", "2");
+  });
+}
+
+test("under none, a worker keeps its kernel, and gets a new one after a death", async () => {
+  const argv = ["sh", "-c", `echo >> starts; exec node '${ROOT}/test/kernels/faulty.js' "$0"`, "{connection_file}"];
+  const p = project({
+    "golden.toml": tomlFor(argv),
+    "a.input": "a",
+    "b.input": "exit",
+    "c.input": "c",
+    "d.input": "d",
+  });
+  expect((await p.exits(1, "run", "--isolation", "none", "--jobs", "1")).stdout).toContain("1 failed, 3 new");
+  expect(p.read("starts")).toBe("\n\n");
+});
+
+test("the case that took longest last time starts first", async () => {
+  const p = project({
+    "golden.toml": faulty(),
+    "a.input": "a",
+    "b.input": "b",
+    "c.input": "c",
+    "z.input": "# %% settle=3\nz",
+  });
+  await p.approveAll("--jobs", "2");
+  const { stderr } = await p.exits(0, "run", "--jobs", "2", "--verbose");
+  expect([...new Set(stderr.match(/^\w(?=\.input:)/gm))].indexOf("z")).toBeLessThan(3);
+});
