@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf, errorCode, StartError } from "../base/errors.js";
 import { deadlineIn } from "../base/time.js";
+import type { Channel } from "../protocol/message.js";
 import { type Command, commandFor, connectionFileIn, type Place, placesOf, type Site } from "./command.js";
 import { type Connection, newConnection } from "./connection.js";
 import { handshake } from "./handshake.js";
@@ -16,6 +17,7 @@ import type { KernelSpec } from "./spec.js";
 import { ZmqLink } from "./zmq-link.js";
 
 const PORT_ATTEMPTS = 4;
+const LAUNCHER_MS = 5000;
 const PORT_TAKEN = /address (?:already )?in use|EADDRINUSE|AddrInUse/i;
 
 /** Kernel processes on this machine, with one private folder between them. */
@@ -93,8 +95,10 @@ class ProcessLink extends ZmqLink {
     void child.exited.then((how) => this.endAfterFlush({ outcome: "death", cause: `the kernel ${how}` }));
   }
 
-  /** A kernel closes its sockets on its way out; only the exit tells that it went. */
-  protected override hungUp(): void {}
+  /** A kernel closes its sockets on its way out, so its exit gets time to tell more. A launcher may outlive it, though. */
+  protected override hungUp(channel: Channel): void {
+    setTimeout(() => super.hungUp(channel), LAUNCHER_MS).unref();
+  }
 
   rest(): Promise<void> {
     return this.child.rest();

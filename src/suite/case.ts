@@ -40,7 +40,7 @@ export function caseFrom(text: string, file: string, config: Config, flags: Part
   const own = parsed.settings.map((each) => ({ ...each, kernelBase: each.kernel && path.dirname(file) }));
   const settings = layer(config.settings, ...own);
   const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
-  const source = canonical([settings.env, ...steps.map(essence)]);
+  const source = canonical([settings.env, ...steps.map(essence), ...parsed.settings.map(asJson)]);
   return {
     file,
     root: config.root,

@@ -170,6 +170,7 @@ test("a version stays data in a build and a kernel command, however it is quoted
   expect([p.read("seen"), p.has("hit")]).toEqual([`${odd}\n`.repeat(4), false]);
 });
 
+// It needs the npm registry, which "npm run kernels" has shown to be there if it has installed tslab.
 needing(specOf("tslab"))("npm releases are listed, sorted and installed once", async () => {
   const p = project({ "a.input": "publish say.json", "golden.toml": faulty() });
   p.write({

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { faulty, tomlFor } from "../support/kernels.ts";
+import { faulty, ROOT, tomlFor } from "../support/kernels.ts";
 import { BIN, ECHO, printed, project } from "../support/project.ts";
 
 const caseWith = (code, options = "") => `# %% first\nfine\n\n# %% faulty ${options}\n${code}\n\n# %% later\nafter\n`;
@@ -67,6 +67,12 @@ describe("a step that does not end well", () => {
 
     expect((await p.exits(1, "approve")).stderr).toMatch(/refused a.input: step "faulty" \(line 4\)/);
     expect([p.has("a.expected"), p.has("other/b.expected")]).toEqual([false, true]);
+  });
+
+  test("a death behind a launcher that lives on is noticed", async () => {
+    const launcher = ["sh", "-c", `node '${ROOT}/test/kernels/faulty.js' "$0"; sleep 600`, "{connection_file}"];
+    const p = project({ "golden.toml": tomlFor(launcher), "a.input": "exit" });
+    expect((await p.exits(1, "run")).stdout).toMatch(/the kernel closed its \w+ socket[\s\S]*│ last words/);
   });
 
   test("a copied output of a timeout does not make the timeout pass", async () => {

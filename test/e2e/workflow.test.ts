@@ -88,7 +88,9 @@ test("approve refuses an output whose case or settings have changed, and mv is a
   await p.exits(1, "run");
   p.write({ "golden.toml": `${ECHO}ignore = ["stdout"]` });
   await p.exits(1, "approve");
-  p.write({ "golden.toml": ECHO, "a.input": "two" });
+  p.write({ "golden.toml": ECHO, "a.input": '# %% [settings] kernel="other"\n# %%\none' });
+  await p.exits(1, "approve");
+  p.write({ "a.input": "two" });
   expect((await p.exits(1, "approve")).stderr).toContain("changed after this output was recorded");
   expect(p.has("a.expected")).toBe(false);
   await p.exits(1, "run");

@@ -44,6 +44,7 @@ th { text-align: left; font-weight: normal; color: var(--faint); }
 del, ins { text-decoration: none; border-radius: 2px; }
 del { background: var(--old-word); }
 ins { background: var(--new-word); }
+.matrix { margin-top: 1rem; }
 .matrix td, .matrix th { padding: .25rem .6rem; border-bottom: 1px solid var(--rule); }
 .images { display: flex; flex-wrap: wrap; gap: 1rem; }
 figure { margin: .4rem 0; }
