@@ -11,7 +11,8 @@ export const redraws: Rule = () => (entry) => {
 function redraw(line: string): string {
   if (!REDRAW.test(line)) return line;
   const shown: string[] = [];
-  for (const pass of line.split("\r")) {
+  const passes = line.split("\r");
+  for (const pass of passes) {
     const typed: string[] = [];
     for (const char of pass) {
       if (char === "\b") typed.pop();
@@ -19,5 +20,7 @@ function redraw(line: string): string {
     }
     for (const [column, char] of typed.entries()) shown[column] = char;
   }
-  return shown.join("");
+  // A progress bar is wiped with as many spaces as it happened to be wide.
+  const isWiped = passes.filter(Boolean).length > 1 && shown.every((char) => char === " ");
+  return isWiped ? "" : shown.join("");
 }

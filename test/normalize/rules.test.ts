@@ -7,6 +7,7 @@ const UUID = "0b5e8f4e-8a3c-4f0e-9d5c-1c2b3a4d5e6f";
 
 test.each([
   ["ansi", "\x1b[1;31ma\x1b[0m\x1b[?2004l\x1b]0;title\x07", "a"],
+  ["redraws", "\r1/3\r   \r\n  \r\n", "\n  \n"],
   ["redraws", "12345\rab\r\nxy\bz", "ab345\nxz"],
   [
     "paths",
