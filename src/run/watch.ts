@@ -59,6 +59,8 @@ export class Watcher {
   }
 
   private observe(folders: Set<string>): void {
+    // A case may have been saved in a new folder between the search for cases and now.
+    if ([...folders].some((folder) => !this.watchers.has(folder))) this.touch();
     const before = [...this.watchers.values()];
     this.watchers.clear();
     // All anew, since a folder that was removed and made again is another folder to the system.

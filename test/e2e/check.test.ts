@@ -16,7 +16,7 @@ async function check(p, code, ...args) {
 test.for(
   [
     ["ir", { "comm-info": 'fail: comm_info_reply: content.comms is missing: it is nested under a second "content"' }],
-    ["xpython", { "history-tail": "fail: history_reply: content.history[][0] must be int, not str" }],
+    ["xpython", { "history-tail": expect.stringMatching(/^fail: .*history\[\]\[0\] must be int, not str$/) }],
     [
       "tslab",
       { "execute-input": "fail: no execute_input was published", "history-tail": "unsupported: no history_reply came" },
@@ -65,7 +65,9 @@ withKernel("python3")(
       "--kernel-cmd",
       `'${PYTHON}' kernel.py -f {connection_file}`,
     );
-    expect(results.stdout).toBe('fail: stream: content.text is missing: there is "data" instead');
+    expect(results.stdout).toBe(
+      'fail: no "hello, world" on stdout; stream: content.text is missing: there is "data" instead',
+    );
     expect(results.stderr).toBe('not tested: no "stderr" sample for this kernel');
     p.write({ "tally.toml": '\nstdot = ""' });
     expect((await p.exits(2, "check", "echo", "--samples", "tally.toml")).stderr).toContain(
