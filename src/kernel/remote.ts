@@ -93,11 +93,19 @@ export class RemoteBackend implements Backend {
   async stop(session: Session): Promise<void> {
     const { ending } = session;
     this.canRestart = !ending;
-    // The server accepts a WebSocket only once the restart is done.
     if (ending?.outcome === "death" && !ending.lost) {
-      this.settling = this.created?.then(async (kernel) => (await this.connect(kernel)).terminate()).catch(() => {});
+      this.settling = this.created?.then((kernel) => this.restarted(kernel)).catch(() => {});
     }
     await session.close();
+  }
+
+  /**
+   * The server's restart has two phases, and it holds a new WebSocket back until the phase under way is over and a
+   * process is alive. So the first connection shows that the start has begun, and the second that it is done.
+   */
+  private async restarted(kernel: string): Promise<void> {
+    (await this.connect(kernel)).terminate();
+    (await this.connect(kernel)).terminate();
   }
 
   private async remove(): Promise<void> {
