@@ -28,7 +28,10 @@ async function jupyterServer(...settings) {
   };
   const { seen } = home.start(PYTHON, args, { env });
   await eventually(() => seen.stderr).toContain("is running at");
-  const { port } = home.json(`run/${readdirSync(home.at("run")).find((name) => /^jpserver-\d+\.json$/.test(name))}`);
+  // The server says so before it has written the file that names its port.
+  const info = () => home.json(`run/${readdirSync(home.at("run")).find((name) => /^jpserver-\d+\.json$/.test(name))}`);
+  await eventually(info).toHaveProperty("port");
+  const { port } = info();
   const url = `http://127.0.0.1:${port}/base`;
   const kernels = async () =>
     (await fetch(`${url}/api/kernels`, { headers: { authorization: `token ${token}` } })).json();
