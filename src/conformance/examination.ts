@@ -3,7 +3,7 @@ import { deadlineIn } from "../base/time.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
 import { canonical, getString, type JsonObject } from "../protocol/json.js";
-import type { Message } from "../protocol/message.js";
+import { errorText, type Message } from "../protocol/message.js";
 import { toEntry, toRecordedStep } from "../record/entries.js";
 import type { Exchange } from "../record/exchange.js";
 import { record } from "../record/record.js";
@@ -115,7 +115,7 @@ export function printed(exchange: Exchange, name: "stdout" | "stderr"): string {
 }
 
 export function expectOk(exchange: Exchange): void {
-  const error = ["ename", "evalue"].flatMap((key) => getString(exchange.reply?.content, key) || []).join(": ");
+  const error = errorText(exchange.reply?.content);
   expect(
     statusOf(exchange) === "ok",
     `${exchange.step.type} ended with ${statusOf(exchange)}${error && ` (${error})`}`,

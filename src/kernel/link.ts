@@ -51,3 +51,5 @@ export function oversized(channel: string, limits: Limits): Ending {
   const cause = `the kernel sent a message on ${channel} over the limit of ${limits.max_message_mb} MB; raise max_message_mb`;
   return { outcome: "limit", cause };
 }
+
+export const maxMessageBytes = (limits: Limits): number => Math.ceil(limits.max_message_mb * 1024 * 1024);

@@ -1,7 +1,7 @@
 import type { WebSocket } from "ws";
 import { causeOf, StartError, UsageError } from "../base/errors.js";
 import { load } from "../base/lazy.js";
-import type { Limits } from "./link.js";
+import { type Limits, maxMessageBytes } from "./link.js";
 
 /** A Jupyter Server or a gateway. The token goes in a header and nowhere else. */
 export class ServerApi {
@@ -69,7 +69,7 @@ export class ServerApi {
     const socket = new WebSocket(`${this.base.replace(/^http/, "ws")}api/${path}`, protocols, {
       headers: this.headers(),
       handshakeTimeout: limits.start_timeout * 1000,
-      maxPayload: Math.ceil(limits.max_message_mb * 1024 * 1024),
+      maxPayload: maxMessageBytes(limits),
     });
     return new Promise((resolve, reject) => {
       socket.once("open", () => {

@@ -5,7 +5,15 @@ import { within } from "../base/time.js";
 import type { Channel, Outgoing } from "../protocol/message.js";
 import { decodeFrames, encodeFrames, type Signer } from "../protocol/wire.js";
 import { addressOf, type Connection, signerOf } from "./connection.js";
-import { type Ending, type Limits, type Link, type LinkEvents, oversized, type SendChannel } from "./link.js";
+import {
+  type Ending,
+  type Limits,
+  type Link,
+  type LinkEvents,
+  maxMessageBytes,
+  oversized,
+  type SendChannel,
+} from "./link.js";
 import { receiveAll, sender, zeromq } from "./sockets.js";
 
 // The default reconnect interval of 100 ms would be paid at every start; without `linger: 0` zeromq hangs at exit.
@@ -30,7 +38,7 @@ export class ZmqLink implements Link {
     this.limits = limits;
     this.signer = signerOf(connection);
     // A high-water mark of 0 is none: with one, a burst of output is dropped silently.
-    const maxMessageSize = Math.ceil(limits.max_message_mb * 1024 * 1024);
+    const maxMessageSize = maxMessageBytes(limits);
     const options = { ...BASICS, receiveHighWaterMark: 0, maxMessageSize };
     // Prompts arrive only if shell and stdin share one identity.
     const dealer = { ...options, sendHighWaterMark: 0, routingId: randomUUID() };

@@ -76,3 +76,8 @@ export const codePoints = (text: string): number => [...text].length;
 /** Whether an `execute_request` takes the next execution count. */
 export const isCounted = (content: unknown): boolean =>
   get(content, "silent") !== true && get(content, "store_history") !== false;
+
+/** "ValueError: why" from an error's content; empty if it says neither. */
+export function errorText(content: Json | undefined): string {
+  return ["ename", "evalue"].flatMap((key) => getString(content, key) || []).join(": ");
+}

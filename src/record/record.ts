@@ -4,7 +4,7 @@ import { deadlineIn, within } from "../base/time.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
 import { getString } from "../protocol/json.js";
-import type { Message } from "../protocol/message.js";
+import { errorText, type Message } from "../protocol/message.js";
 import type { Case } from "../suite/case.js";
 import type { Step } from "../suite/step.js";
 import type { Exchange, Recording } from "./exchange.js";
@@ -125,7 +125,7 @@ function unmetExpectation({ step, reply, outcome }: Exchange): string | undefine
   const status = getString(reply?.content, "status") ?? "";
   const ended = outcome ?? (/^(?:error|abort|aborted)$/.test(status) ? "error" : "ok");
   if (ended === expected) return undefined;
-  const error = ["ename", "evalue"].flatMap((key) => getString(reply?.content, key) || []).join(": ");
+  const error = errorText(reply?.content);
   const demand = step.expect ? `expect="${expected}"` : "a step with record=false must not fail";
   return `${demand}, but it ended with ${outcome ?? (status || "ok")}${error && ` (${error})`}`;
 }

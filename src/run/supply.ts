@@ -42,7 +42,10 @@ export class KernelSupply {
     try {
       kernel.session().then(() => this.startNext(), ignore);
       const transcribed = await transcribe(testCase, kernel, { ...options, isShared: key !== undefined });
-      isKept = key !== undefined && this.idle.push([key, kernel]) > 0;
+      if (key !== undefined) {
+        this.idle.push([key, kernel]);
+        isKept = true;
+      }
       return transcribed;
     } finally {
       if (!isKept) await this.discard(kernel);

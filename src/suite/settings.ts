@@ -92,7 +92,7 @@ export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase">
   ...STEP_READERS,
   kernel: read.text,
   optional: read.flag,
-  skip: (value) => (value === true ? "skipped" : value === false ? "" : read.text(value)),
+  skip: read.skipReason,
   env: environment,
   isolation: read.choice("isolation", ISOLATIONS),
   allow: read.choices("finding", FINDING_NAMES),

@@ -51,7 +51,7 @@ const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
   interrupt_after: read.delay,
   queue: read.flag,
   expect: read.choice("ending", ["ok", "error", "timeout", "death"]),
-  skip: (value) => (value === true ? "skipped" : value === false ? "" : read.text(value)),
+  skip: read.skipReason,
   record: read.flag,
   metadata: read.table,
   buffers: (value) => {

@@ -13,6 +13,9 @@ export const flag: Reader<boolean> = (value) => (typeof value === "boolean" ? va
 
 export const text: Reader<string> = (value) => (typeof value === "string" ? value : refuse("text in quotes"));
 
+/** Why something is skipped; empty if it is not. */
+export const skipReason: Reader<string> = (value) => (value === true ? "skipped" : value === false ? "" : text(value));
+
 export const table: Reader<JsonObject> = (value) => (isObject(value) ? value : refuse('an object, as in {"a": 1}'));
 
 /** A lone text stands for a list of one. */
