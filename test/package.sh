@@ -24,7 +24,7 @@ for source in "$work"/*.tgz "git+file://$root"; do
   # These read the data files that ship beside the code.
   exits 0 check echo
   exits 0 serve --showcase --install showcase --prefix .
-  test -f node_modules/jupyter-golden/src/kernel/zygote.py
+  test -f node_modules/jupyter-golden/src/kernel/local/zygote.py
   node --input-type=module -e 'import { runSuite } from "jupyter-golden"'
   node -e 'require("jupyter-golden/transcript.schema.json")'
   echo "works when installed from $source"

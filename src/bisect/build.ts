@@ -3,9 +3,9 @@ import { appendFileSync, closeSync, openSync } from "node:fs";
 import { causeOf } from "../base/errors.js";
 import { quoteWords } from "../base/shell.js";
 import { MARK } from "../kernel/kill.js";
-import { describeExit, Process } from "../kernel/process.js";
+import { describeExit, Process } from "../kernel/local/process.js";
 import { scratchFolder } from "../kernel/scratch.js";
-import { commandSpec } from "../kernel/spec.js";
+import { commandSpec } from "../kernel/spec/spec.js";
 import { type Built, type Recipe, Unusable } from "./history.js";
 
 /** Inside a git hook or alias these point at the user's repository, and would take a checkout or a build there. */

@@ -1,5 +1,5 @@
-import type { Place } from "../kernel/command.js";
-import type { KernelSpec } from "../kernel/spec.js";
+import type { Place } from "../kernel/local/command.js";
+import type { KernelSpec } from "../kernel/spec/spec.js";
 
 /** A candidate that could not be checked out, installed, built or started. */
 export class Unusable extends Error {}

@@ -6,7 +6,7 @@ import { causeOf, UsageError } from "../base/errors.js";
 import { cacheFolder, readText, writeAtomic } from "../base/files.js";
 import { load } from "../base/lazy.js";
 import { removeFolder } from "../kernel/kill.js";
-import { findProgram } from "../kernel/search-path.js";
+import { findProgram } from "../kernel/spec/search-path.js";
 import { follow, runLogged } from "./build.js";
 import type { History } from "./history.js";
 import { releaseHistory } from "./releases.js";

@@ -10,7 +10,7 @@ import { packageHistory } from "../bisect/packages.js";
 import { releaseHistory } from "../bisect/releases.js";
 import { bisectionJson, bisectionLines, isExact, nameOf } from "../bisect/report.js";
 import { scratchFolder } from "../kernel/scratch.js";
-import { commandSpec } from "../kernel/spec.js";
+import { commandSpec } from "../kernel/spec/spec.js";
 import { jsonText } from "../report/json.js";
 import { colorsFor, visible } from "../report/text.js";
 import { skipReason } from "../run/case.js";

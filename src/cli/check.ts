@@ -4,7 +4,7 @@ import { StartError, UsageError } from "../base/errors.js";
 import { mapLimit } from "../base/pool.js";
 import { type CheckOptions, checkKernel, type KernelReport, untested } from "../conformance/check.js";
 import { loadSamples } from "../conformance/samples.js";
-import { installedKernels } from "../kernel/spec.js";
+import { installedKernels } from "../kernel/spec/spec.js";
 import { matrixHtml } from "../report/html/matrix.js";
 import { jsonText } from "../report/json.js";
 import { matrixLines, matrixMarkdown } from "../report/matrix.js";

@@ -2,7 +2,7 @@ import path from "node:path";
 import type { Command } from "commander";
 import { StartError, UsageError } from "../base/errors.js";
 import { isFile, readText, shown, writeAtomic, writeNew } from "../base/files.js";
-import { commandSpec, findSpec, installedKernels, isKernelPath, type KernelSpec } from "../kernel/spec.js";
+import { commandSpec, findSpec, installedKernels, isKernelPath, type KernelSpec } from "../kernel/spec/spec.js";
 import { visible } from "../report/text.js";
 import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
 import { starterCase } from "../suite/starter.js";

@@ -2,7 +2,7 @@ import path from "node:path";
 import type { Command } from "commander";
 import { causeOf } from "../base/errors.js";
 import { shown } from "../base/files.js";
-import { findSpec, installedKernels } from "../kernel/spec.js";
+import { findSpec, installedKernels } from "../kernel/spec/spec.js";
 import { visible } from "../report/text.js";
 import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
 import { examples, print } from "./output.js";

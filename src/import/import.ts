@@ -3,7 +3,7 @@ import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { readText, shown, writeAtomic, writeNew } from "../base/files.js";
 import { titleOf } from "../compare/change.js";
-import { isKernelPath } from "../kernel/spec.js";
+import { isKernelPath } from "../kernel/spec/spec.js";
 import { normalize } from "../normalize/normalize.js";
 import { toRecordedStep } from "../record/entries.js";
 import { filesOf } from "../run/files.js";

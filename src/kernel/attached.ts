@@ -1,9 +1,9 @@
 import { homedir, tmpdir } from "node:os";
-import type { Place } from "./command.js";
 import { type Connection, readConnection } from "./connection.js";
 import { handshake } from "./handshake.js";
 import type { Backend } from "./kernel.js";
 import type { Limits } from "./link.js";
+import type { Place } from "./local/command.js";
 import { Session } from "./session.js";
 import { ZmqLink } from "./zmq-link.js";
 

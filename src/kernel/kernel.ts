@@ -1,4 +1,4 @@
-import type { Place } from "./command.js";
+import type { Place } from "./local/command.js";
 import type { Session } from "./session.js";
 
 /** One way to get kernel processes: from a command, a server or a connection file. */

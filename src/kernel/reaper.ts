@@ -2,7 +2,7 @@
 import path from "node:path";
 import { isFile, namesIn, readText } from "../base/files.js";
 import { REMOTE_FILE, reap } from "./kill.js";
-import { ServerApi } from "./server-api.js";
+import { ServerApi } from "./remote/server-api.js";
 
 const [root] = process.argv.slice(2);
 if (root) {

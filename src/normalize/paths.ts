@@ -1,5 +1,5 @@
 import { escapeRegExp } from "../base/words.js";
-import type { Place } from "../kernel/command.js";
+import type { Place } from "../kernel/local/command.js";
 import { type Context, type Rule, visiting } from "./rule.js";
 
 const SEGMENT = String.raw`[\\/][^\s\\/"'<>:;,=()[\]]{1,255}`;

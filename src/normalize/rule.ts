@@ -1,4 +1,4 @@
-import type { Place } from "../kernel/command.js";
+import type { Place } from "../kernel/local/command.js";
 import { getString, isObject, type Json, type JsonObject, set } from "../protocol/json.js";
 import type { Entry, RecordedStep } from "../transcript/types.js";
 

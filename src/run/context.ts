@@ -1,7 +1,7 @@
 import path from "node:path";
 import { realPath } from "../base/files.js";
-import type { Place } from "../kernel/command.js";
 import type { Kernel } from "../kernel/kernel.js";
+import type { Place } from "../kernel/local/command.js";
 import type { Context } from "../normalize/rule.js";
 import { getString, mapStrings } from "../protocol/json.js";
 import type { Recording } from "../record/exchange.js";

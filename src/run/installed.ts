@@ -3,7 +3,7 @@ import path from "node:path";
 import { causeOf, UsageError } from "../base/errors.js";
 import { isFolder, isInside, namesIn, shown } from "../base/files.js";
 import { scratchFolder } from "../kernel/scratch.js";
-import { findSpec, installedKernels, type KernelSpec } from "../kernel/spec.js";
+import { findSpec, installedKernels, type KernelSpec } from "../kernel/spec/spec.js";
 import type { Case } from "../suite/case.js";
 
 /** The `test` folder of each installed kernel that has one, or of the one that is named, with that kernel. */

@@ -3,10 +3,10 @@ import { UsageError } from "../base/errors.js";
 import { shown } from "../base/files.js";
 import { AttachedBackend } from "../kernel/attached.js";
 import { type Backend, Kernel } from "../kernel/kernel.js";
-import { LocalBackend } from "../kernel/local.js";
-import type { Spawner } from "../kernel/process.js";
-import { RemoteBackend } from "../kernel/remote.js";
-import { commandSpec, findSpec, type KernelSpec } from "../kernel/spec.js";
+import { LocalBackend } from "../kernel/local/backend.js";
+import type { Spawner } from "../kernel/local/process.js";
+import { RemoteBackend } from "../kernel/remote/backend.js";
+import { commandSpec, findSpec, type KernelSpec } from "../kernel/spec/spec.js";
 import type { Case } from "../suite/case.js";
 
 /** What the caller says about the kernel. It wins over every setting. */

@@ -2,7 +2,7 @@ import { digest } from "../base/digest.js";
 import { UsageError } from "../base/errors.js";
 import { shown } from "../base/files.js";
 import { matcher } from "../base/words.js";
-import type { KernelSpec } from "../kernel/spec.js";
+import type { KernelSpec } from "../kernel/spec/spec.js";
 import { caseLoader } from "../suite/case.js";
 import { findCases } from "../suite/find.js";
 import type { Layout } from "./files.js";

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import path from "node:path";
-import { Forker } from "../kernel/fork.js";
 import type { Kernel } from "../kernel/kernel.js";
+import { Forker } from "../kernel/local/fork.js";
 import type { Case } from "../suite/case.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
 import { type Transcribed, type TranscribeOptions, transcribe } from "./transcribe.js";

@@ -2,7 +2,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { UsageError } from "../base/errors.js";
 import { isFile, readText, writeAtomic } from "../base/files.js";
-import { userDataFolder } from "../kernel/search-path.js";
+import { userDataFolder } from "../kernel/spec/search-path.js";
 import { getString } from "../protocol/json.js";
 import type { Transcript } from "../transcript/types.js";
 

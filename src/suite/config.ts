@@ -3,7 +3,7 @@ import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { isFile, readText, shown } from "../base/files.js";
 import { lineOfKey, parseToml } from "../base/toml.js";
-import type { KernelDefinition } from "../kernel/spec.js";
+import type { KernelDefinition } from "../kernel/spec/spec.js";
 import { isObject, isStringList, type JsonObject } from "../protocol/json.js";
 import { defaultPaths } from "./find.js";
 import { CASE_READERS, DEFAULTS, environment, layer, type Settings } from "./settings.js";

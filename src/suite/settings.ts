@@ -1,4 +1,4 @@
-import type { KernelDefinition } from "../kernel/spec.js";
+import type { KernelDefinition } from "../kernel/spec/spec.js";
 import { FINDING_NAMES, type FindingName } from "../protocol/findings.js";
 import { isObject } from "../protocol/json.js";
 import { DEPTH_CEILING } from "../protocol/json-parse.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { kernelFolders } from "../../src/kernel/search-path.ts";
+import { kernelFolders } from "../../src/kernel/spec/search-path.ts";
 
 const SYSTEM = ["/usr/local/share/jupyter/kernels", "/usr/share/jupyter/kernels"];
 

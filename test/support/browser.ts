@@ -1,5 +1,5 @@
 import { chromium } from "playwright-core";
-import { findProgram } from "../../src/kernel/search-path.ts";
+import { findProgram } from "../../src/kernel/spec/search-path.ts";
 import { needing } from "./kernels.ts";
 
 const executablePath = findProgram("chromium", process.env.PATH) ?? "chromium";

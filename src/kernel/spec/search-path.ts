@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import path from "node:path";
-import { isFile } from "../base/files.js";
+import { isFile } from "../../base/files.js";
 
 export interface Host {
   env: NodeJS.ProcessEnv;

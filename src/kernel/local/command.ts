@@ -1,9 +1,9 @@
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
-import { StartError } from "../base/errors.js";
-import { isFile, realPath } from "../base/files.js";
-import { findProgram } from "./search-path.js";
-import type { KernelSpec } from "./spec.js";
+import { StartError } from "../../base/errors.js";
+import { isFile, realPath } from "../../base/files.js";
+import { findProgram } from "../spec/search-path.js";
+import type { KernelSpec } from "../spec/spec.js";
 
 /** What starts one kernel process. */
 export interface Command {

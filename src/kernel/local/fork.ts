@@ -3,12 +3,12 @@ import { mkdirSync } from "node:fs";
 import path from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
+import { MARK } from "../kill.js";
+import { scratchFolder } from "../scratch.js";
 import type { Command } from "./command.js";
-import { MARK } from "./kill.js";
 import { type Child, describeExit, Process, type Spawner, spawnChild, Tail } from "./process.js";
-import { scratchFolder } from "./scratch.js";
 
-const ZYGOTE = fileURLToPath(new URL("../../src/kernel/zygote.py", import.meta.url));
+const ZYGOTE = fileURLToPath(new URL("../../../src/kernel/local/zygote.py", import.meta.url));
 const MAX_ZYGOTES = 8;
 
 interface ZygoteEvent {

@@ -1,7 +1,7 @@
 import type { WebSocket } from "ws";
-import { causeOf, StartError, UsageError } from "../base/errors.js";
-import { load } from "../base/lazy.js";
-import { type Limits, maxMessageBytes } from "./link.js";
+import { causeOf, StartError, UsageError } from "../../base/errors.js";
+import { load } from "../../base/lazy.js";
+import { type Limits, maxMessageBytes } from "../link.js";
 
 /** A Jupyter Server or a gateway. The token goes in a header and nowhere else. */
 export class ServerApi {

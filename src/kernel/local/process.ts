@@ -1,11 +1,11 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { causeOf } from "../base/errors.js";
-import { within } from "../base/time.js";
+import { causeOf } from "../../base/errors.js";
+import { within } from "../../base/time.js";
+import { killMarked, MARK, PID_FILE, signalGroup } from "../kill.js";
 import { Activity } from "./activity.js";
 import type { Command } from "./command.js";
-import { killMarked, MARK, PID_FILE, signalGroup } from "./kill.js";
 
 const LOG_BYTES = 8192;
 

@@ -1,7 +1,7 @@
-import { canonical, get, getString } from "../protocol/json.js";
-import { JsonError, parseJson } from "../protocol/json-parse.js";
-import { type Channel, type Message, type Outgoing, PARTS } from "../protocol/message.js";
-import { decodeParts, encodeParts } from "../protocol/wire.js";
+import { canonical, get, getString } from "../../protocol/json.js";
+import { JsonError, parseJson } from "../../protocol/json-parse.js";
+import { type Channel, type Message, type Outgoing, PARTS } from "../../protocol/message.js";
+import { decodeParts, encodeParts } from "../../protocol/wire.js";
 
 /** With this subprotocol the server passes a kernel's bytes on untouched. Gateways speak only the older JSON form. */
 export const V1 = "v1.kernel.websocket.jupyter.org";

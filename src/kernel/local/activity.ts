@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { namesIn } from "../base/files.js";
+import { namesIn } from "../../base/files.js";
 
 const PATIENCE_MS = 500;
 const buffer = Buffer.alloc(64);

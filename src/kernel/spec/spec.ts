@@ -1,11 +1,11 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { StartError, UsageError } from "../base/errors.js";
-import { isFile, isFolder, namesIn, readText, shown } from "../base/files.js";
-import { splitWords } from "../base/shell.js";
-import { nearest } from "../base/words.js";
-import { get, getString, isObject, isStringList } from "../protocol/json.js";
-import { JsonError, parseJson } from "../protocol/json-parse.js";
+import { StartError, UsageError } from "../../base/errors.js";
+import { isFile, isFolder, namesIn, readText, shown } from "../../base/files.js";
+import { splitWords } from "../../base/shell.js";
+import { nearest } from "../../base/words.js";
+import { get, getString, isObject, isStringList } from "../../protocol/json.js";
+import { JsonError, parseJson } from "../../protocol/json-parse.js";
 import { kernelFolders } from "./search-path.js";
 
 /** The fields of `kernel.json`, and the folder that relative paths in `argv` start from. */
@@ -25,7 +25,7 @@ export interface KernelSpec extends KernelDefinition {
   names?: Record<string, string>;
 }
 
-const ECHO_MAIN = fileURLToPath(new URL("../serve/echo-main.js", import.meta.url));
+const ECHO_MAIN = fileURLToPath(new URL("../../serve/echo-main.js", import.meta.url));
 
 const ECHO: KernelSpec = {
   name: "echo",

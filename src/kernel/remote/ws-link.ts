@@ -1,8 +1,8 @@
 import type { WebSocket } from "ws";
-import { causeOf, errorCode } from "../base/errors.js";
-import { getString, mapStrings } from "../protocol/json.js";
-import { type Message, type Outgoing, stateOf } from "../protocol/message.js";
-import { type Ending, type Limits, type Link, type LinkEvents, oversized, type SendChannel } from "./link.js";
+import { causeOf, errorCode } from "../../base/errors.js";
+import { getString, mapStrings } from "../../protocol/json.js";
+import { type Message, type Outgoing, stateOf } from "../../protocol/message.js";
+import { type Ending, type Limits, type Link, type LinkEvents, oversized, type SendChannel } from "../link.js";
 import type { ServerApi } from "./server-api.js";
 import { decodeWs, encodeWs, V1 } from "./ws-frames.js";
 
