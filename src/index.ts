@@ -10,7 +10,7 @@ import { connectionFileIn } from "./kernel/local/command.js";
 import { reservePorts } from "./kernel/ports.js";
 import { scratchFolder } from "./kernel/scratch.js";
 import type { JsonObject } from "./protocol/json.js";
-import type { Results } from "./run/results.js";
+import type { Results } from "./results/results.js";
 import { select } from "./run/select.js";
 import { runSelection } from "./run/suite.js";
 import { transcribeFresh } from "./run/transcribe.js";

@@ -1,7 +1,7 @@
 import { StartError, UsageError } from "../base/errors.js";
 import { shown } from "../base/files.js";
-import type { CaseResult } from "../run/results.js";
-import { judge } from "../run/verdict.js";
+import type { CaseResult } from "../results/results.js";
+import { judge } from "../results/verdict.js";
 import type { Case } from "../suite/case.js";
 import { type Difference, differencesBetween, placeOf, type Transcripts } from "./differences.js";
 import type { History } from "./history.js";

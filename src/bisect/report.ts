@@ -2,7 +2,7 @@ import { plural } from "../base/words.js";
 import { groupLines, type Look } from "../report/diff.js";
 import { groupChanges } from "../report/groups.js";
 import { indent, visible } from "../report/text.js";
-import type { CaseResult } from "../run/results.js";
+import type { CaseResult } from "../results/results.js";
 import type { Bisection, Culprit } from "./bisect.js";
 import type { History } from "./history.js";
 

@@ -1,13 +1,13 @@
 import { type Command, Option } from "commander";
+import { type Approval, type ApproveOptions, approve } from "../approval/approve.js";
+import { approveFrom } from "../approval/from-results.js";
+import { pendingOutputs } from "../approval/pending.js";
 import { UsageError } from "../base/errors.js";
 import { readBytes, removeFile, shown } from "../base/files.js";
 import { plural } from "../base/words.js";
 import { capped, visible } from "../report/text.js";
-import { type Approval, type ApproveOptions, approve } from "../run/approve.js";
-import type { Layout } from "../run/files.js";
-import { pendingOutputs } from "../run/pending.js";
-import { approveFrom } from "../run/remote-approval.js";
-import { findCases } from "../suite/find.js";
+import { findCases } from "../store/find.js";
+import type { Layout } from "../store/names.js";
 import { addLayoutFlags, addPaths, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 

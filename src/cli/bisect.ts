@@ -14,8 +14,8 @@ import { commandSpec } from "../kernel/spec/spec.js";
 import { jsonText } from "../report/json.js";
 import { colorsFor, visible } from "../report/text.js";
 import { skipReason } from "../run/case.js";
+import { findCases } from "../store/find.js";
 import { caseLoader } from "../suite/case.js";
-import { findCases } from "../suite/find.js";
 import { addPaths, addWorkFlags, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 

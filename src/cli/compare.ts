@@ -5,13 +5,13 @@ import { mapLimit } from "../base/pool.js";
 import { kernelLabel } from "../report/groups.js";
 import { terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
+import { type CaseResult, emptyResult, exitCodeOf, resultsOf } from "../results/results.js";
+import { errorResult, judge } from "../results/verdict.js";
 import { skipReason } from "../run/case.js";
 import type { KernelChoice } from "../run/kernels.js";
-import { type CaseResult, emptyResult, exitCodeOf, resultsOf } from "../run/results.js";
 import { transcribeFresh } from "../run/transcribe.js";
-import { errorResult, judge } from "../run/verdict.js";
+import { findCases } from "../store/find.js";
 import { type Case, caseLoader } from "../suite/case.js";
-import { findCases } from "../suite/find.js";
 import { addPaths, addWorkFlags } from "./flags.js";
 import { examples, print } from "./output.js";
 

@@ -1,14 +1,14 @@
 import path from "node:path";
 import type { Command } from "commander";
+import { pendingOutputs } from "../approval/pending.js";
 import { isFile, shown } from "../base/files.js";
 import { plural } from "../base/words.js";
 import { terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
-import type { Layout } from "../run/files.js";
-import { pendingOutputs } from "../run/pending.js";
-import { type CaseResult, exitCodeOf, isFailure, resultsOf } from "../run/results.js";
-import { judge, loadTranscript } from "../run/verdict.js";
-import { findCases } from "../suite/find.js";
+import { type CaseResult, exitCodeOf, isFailure, resultsOf } from "../results/results.js";
+import { judge, loadTranscript } from "../results/verdict.js";
+import { findCases } from "../store/find.js";
+import type { Layout } from "../store/names.js";
 import { addLayoutFlags, addPaths } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 

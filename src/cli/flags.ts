@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { quoteWords } from "../base/shell.js";
-import { isVariantName, type Layout } from "../run/files.js";
+import { isVariantName, type Layout } from "../store/names.js";
 
 export function count(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");

@@ -1,15 +1,15 @@
 import path from "node:path";
 import type { Command } from "commander";
+import { refusalOf } from "../approval/approve.js";
+import { pendingOutputs } from "../approval/pending.js";
+import { type Decision, decide, lookAt, type Question } from "../approval/review.js";
 import { stop } from "../base/cleanup.js";
 import { groupLines } from "../report/diff.js";
 import { type Group, groupChanges, headline, locate, spread } from "../report/groups.js";
 import { colorsFor, visible } from "../report/text.js";
-import { refusalOf } from "../run/approve.js";
-import type { Layout } from "../run/files.js";
-import { pendingOutputs } from "../run/pending.js";
-import { type CaseResult, isFailure } from "../run/results.js";
-import { type Decision, decide, lookAt, type Question } from "../run/review.js";
-import { findCases } from "../suite/find.js";
+import { type CaseResult, isFailure } from "../results/results.js";
+import { findCases } from "../store/find.js";
+import type { Layout } from "../store/names.js";
 import { addLayoutFlags, addPaths, sibling } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 

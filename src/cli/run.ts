@@ -8,7 +8,7 @@ import { Progress } from "../report/progress.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
-import { exitCodeOf, type Shard } from "../run/results.js";
+import { exitCodeOf, type Shard } from "../results/results.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
 import { ISOLATIONS } from "../suite/settings.js";

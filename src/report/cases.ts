@@ -1,5 +1,5 @@
 import { plural } from "../base/words.js";
-import { type CaseResult, emptyResult, type Results, resultsOf } from "../run/results.js";
+import { type CaseResult, emptyResult, type Results, resultsOf } from "../results/results.js";
 import { headline } from "./groups.js";
 import { terminalReport } from "./terminal.js";
 import { PLAIN, visible } from "./text.js";

@@ -1,5 +1,5 @@
 import { groupBy } from "../base/group.js";
-import { isFailure, type Results } from "../run/results.js";
+import { isFailure, type Results } from "../results/results.js";
 import { details, gist } from "./cases.js";
 import { diffLines } from "./diff.js";
 import { groupChanges, headline, locate } from "./groups.js";

@@ -3,7 +3,7 @@ import { plural } from "../base/words.js";
 import type { Change } from "../compare/change.js";
 import type { Finding } from "../conformance/findings.js";
 import { get, getString, type JsonObject } from "../protocol/json.js";
-import { type CaseResult, isFailure, type Results, STATUSES, type StepPlace } from "../run/results.js";
+import { type CaseResult, isFailure, type Results, STATUSES, type StepPlace } from "../results/results.js";
 
 export interface Occurrence {
   result: CaseResult;

@@ -1,4 +1,4 @@
-import type { Results } from "../run/results.js";
+import type { Results } from "../results/results.js";
 import { diffLines } from "./diff.js";
 import { groupChanges, headline, locate, spread, tally } from "./groups.js";
 import { terminalReport } from "./terminal.js";

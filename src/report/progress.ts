@@ -2,7 +2,7 @@ import { truncate } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
 import { canonical } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
-import { type CaseResult, isFailure } from "../run/results.js";
+import { type CaseResult, isFailure } from "../results/results.js";
 import type { RunObserver } from "../run/suite.js";
 import type { Step } from "../suite/step.js";
 import { statusLine } from "./terminal.js";

@@ -1,6 +1,6 @@
 import { groupBy } from "../base/group.js";
 import { plural, truncate } from "../base/words.js";
-import { type CaseResult, isFailure, type Results, type Status } from "../run/results.js";
+import { type CaseResult, isFailure, type Results, type Status } from "../results/results.js";
 import { groupLines, type Look } from "./diff.js";
 import { groupChanges, groupFindings, kernelChange, locate, tally } from "./groups.js";
 import { type Colors, capped, indent, seconds, visible } from "./text.js";

@@ -1,15 +1,15 @@
 import { isStopping } from "../base/cleanup.js";
 import { StartError, UsageError } from "../base/errors.js";
 import { shown, writeAtomic } from "../base/files.js";
+import { type CaseResult, emptyResult } from "../results/results.js";
+import { errorResult, judgeAgainstExpected } from "../results/verdict.js";
+import { findVariations } from "../stability/variations.js";
+import type { CaseFiles } from "../store/names.js";
 import type { Case } from "../suite/case.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 import { writeTranscript } from "../transcript/write.js";
-import type { CaseFiles } from "./files.js";
 import { isChosen, type KernelChoice } from "./kernels.js";
-import { findVariations } from "./repeat.js";
-import { type CaseResult, emptyResult } from "./results.js";
 import type { Transcribed } from "./transcribe.js";
-import { errorResult, judgeAgainstExpected } from "./verdict.js";
 
 export interface CaseOptions extends KernelChoice {
   repeat?: number;

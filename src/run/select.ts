@@ -1,14 +1,14 @@
+import { pendingOutputs } from "../approval/pending.js";
 import { digest } from "../base/digest.js";
 import { UsageError } from "../base/errors.js";
 import { shown } from "../base/files.js";
 import { matcher } from "../base/words.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
+import type { Results, Shard } from "../results/results.js";
+import { findCases } from "../store/find.js";
+import type { Layout } from "../store/names.js";
 import { caseLoader } from "../suite/case.js";
-import { findCases } from "../suite/find.js";
-import type { Layout } from "./files.js";
 import { installedSuites } from "./installed.js";
-import { pendingOutputs } from "./pending.js";
-import type { Results, Shard } from "./results.js";
 
 export interface Filters extends Layout {
   /** Only the cases whose path, or the title of one of whose steps, matches. */

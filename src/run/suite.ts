@@ -1,22 +1,22 @@
 import { availableParallelism } from "node:os";
+import { approve } from "../approval/approve.js";
+import { pendingOutputs } from "../approval/pending.js";
 import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { removeFile, shown } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import type { Message } from "../protocol/message.js";
+import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "../results/results.js";
+import { errorResult } from "../results/verdict.js";
+import { knownDurations, rememberDurations } from "../store/durations.js";
+import { type CaseFiles, filesOf, type Layout } from "../store/names.js";
 import { type Case, caseLoader } from "../suite/case.js";
 import type { Settings } from "../suite/settings.js";
 import type { Step } from "../suite/step.js";
-import { approve } from "./approve.js";
 import { type CaseOptions, OUT_DIR_HINT, runCase, skipReason } from "./case.js";
-import { knownDurations, rememberDurations } from "./durations.js";
-import { type CaseFiles, filesOf, type Layout } from "./files.js";
 import { shippedCase } from "./installed.js";
-import { pendingOutputs } from "./pending.js";
-import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "./results.js";
 import type { Selection } from "./select.js";
 import { KernelSupply } from "./supply.js";
-import { errorResult } from "./verdict.js";
 
 export interface RunOptions extends CaseOptions, Layout {
   jobs?: number;

@@ -2,10 +2,10 @@ import { type FSWatcher, watch } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isFile, isFolder, namesIn, statOf } from "../base/files.js";
+import { defaultPaths } from "../store/find.js";
+import { filesOf, type Layout } from "../store/names.js";
 import { type CaseLoader, caseLoader } from "../suite/case.js";
 import { CONFIG_NAME } from "../suite/config.js";
-import { defaultPaths } from "../suite/find.js";
-import { filesOf, type Layout } from "./files.js";
 import { type KernelChoice, specFor } from "./kernels.js";
 
 /** An editor saves a file in several steps; this long after the first, it is done. */

@@ -5,7 +5,7 @@ import { isFile, readText, shown } from "../base/files.js";
 import { lineOfKey, parseToml } from "../base/toml.js";
 import type { KernelDefinition } from "../kernel/spec/spec.js";
 import { isObject, isStringList, type JsonObject } from "../protocol/json.js";
-import { defaultPaths } from "./find.js";
+import { defaultPaths } from "../store/find.js";
 import { CASE_READERS, DEFAULTS, environment, layer, type Settings } from "./settings.js";
 import * as read from "./values.js";
 

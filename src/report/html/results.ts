@@ -1,6 +1,6 @@
 import { causeOf } from "../../base/errors.js";
 import type { Finding } from "../../conformance/findings.js";
-import type { CaseResult, Results } from "../../run/results.js";
+import type { CaseResult, Results } from "../../results/results.js";
 import { readTranscript } from "../../transcript/read.js";
 import { details } from "../cases.js";
 import {

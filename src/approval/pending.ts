@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { readText, shown } from "../base/files.js";
+import type { CaseResult } from "../results/results.js";
+import { errorResult, judgeAgainstExpected } from "../results/verdict.js";
+import { type CaseFiles, filesOf, type Layout } from "../store/names.js";
 import { type Case, caseLoader } from "../suite/case.js";
 import { readTranscript } from "../transcript/read.js";
 import type { Transcript } from "../transcript/types.js";
-import { type CaseFiles, filesOf, type Layout } from "./files.js";
-import type { CaseResult } from "./results.js";
-import { errorResult, judgeAgainstExpected } from "./verdict.js";
 
 /** A recorded transcript and how it stands to its case and its `.expected`. */
 export interface Pending {

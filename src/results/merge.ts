@@ -4,9 +4,9 @@ import { groupBy } from "../base/group.js";
 import { lineAt } from "../base/words.js";
 import { asNumber, get, type Json } from "../protocol/json.js";
 import { DEPTH_CEILING, JsonError, parseJson } from "../protocol/json-parse.js";
+import { isVariantName } from "../store/names.js";
 import { ENTRY, STEP } from "../transcript/read.js";
 import { ANY, listOf, must, OBJECT, oneOf, record, type Shape, TEXT, TEXTS } from "../transcript/shape.js";
-import { isVariantName } from "./files.js";
 import { emptyResult, RESULTS_VERSION, type Results, resultsOf, STATUSES } from "./results.js";
 
 /** The results in several files as those of one run. A shard that is missing counts as a case with an error. */

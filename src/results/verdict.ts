@@ -4,10 +4,10 @@ import { readText, shown } from "../base/files.js";
 import { titleOf } from "../compare/change.js";
 import { compare } from "../compare/compare.js";
 import { canonical } from "../protocol/json.js";
+import type { CaseFiles } from "../store/names.js";
 import type { Case } from "../suite/case.js";
 import { NewerFormatError, readTranscript } from "../transcript/read.js";
 import type { Transcript } from "../transcript/types.js";
-import type { CaseFiles } from "./files.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
 
 export const loadTranscript = (file: string): Transcript => readTranscript(readText(file), shown(file));

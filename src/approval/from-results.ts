@@ -1,13 +1,13 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { realPath, removeFile } from "../base/files.js";
+import { readResults } from "../results/merge.js";
+import { isFailure } from "../results/results.js";
+import { findCases, inputOf } from "../store/find.js";
+import { filesOf } from "../store/names.js";
 import { caseLoader } from "../suite/case.js";
-import { findCases, inputOf } from "../suite/find.js";
 import { type Approval, type ApproveOptions, approve } from "./approve.js";
-import { filesOf } from "./files.js";
-import { readResults } from "./merge.js";
 import { assess } from "./pending.js";
-import { isFailure } from "./results.js";
 
 /**
  * Approves the transcripts in a results file. The file comes from another machine, so its paths only ever choose

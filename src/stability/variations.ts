@@ -5,10 +5,10 @@ import { compare } from "../compare/compare.js";
 import { comparePixels } from "../compare/pixels.js";
 import { roundDecimals } from "../normalize/digits.js";
 import { canonical, getString, type Json } from "../protocol/json.js";
+import type { Variation } from "../results/results.js";
 import type { Case } from "../suite/case.js";
 import type { Scrub } from "../suite/values.js";
 import type { Transcript } from "../transcript/types.js";
-import type { Variation } from "./results.js";
 
 type Fix =
   { ignore: string } | { scrub: Scrub[] } | { digits: number } | { image_tolerance: number } | { timeout: number };

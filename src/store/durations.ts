@@ -1,7 +1,7 @@
 import path from "node:path";
 import { digest } from "../base/digest.js";
 import { cacheFolder, readText, writeAtomic } from "../base/files.js";
-import type { CaseResult } from "./results.js";
+import type { CaseResult } from "../results/results.js";
 
 // How long each case took last time. It only orders the work, so a cache that cannot be read or written is no error.
 

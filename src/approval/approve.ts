@@ -3,10 +3,10 @@ import { UsageError } from "../base/errors.js";
 import { removeFile, shown, writeAtomic } from "../base/files.js";
 import type { Change } from "../compare/change.js";
 import { applyChanges } from "../compare/compare.js";
+import { loadTranscript } from "../results/verdict.js";
 import { NewerFormatError } from "../transcript/read.js";
 import { writeTranscript } from "../transcript/write.js";
 import type { Pending } from "./pending.js";
-import { loadTranscript } from "./verdict.js";
 
 export type Approval =
   | { path: string; kind: "unchanged" }

@@ -1,8 +1,8 @@
 import { UsageError } from "../base/errors.js";
 import type { Change } from "../compare/change.js";
 import { compare } from "../compare/compare.js";
+import type { Layout } from "../store/names.js";
 import { approve, refusalOf, reject } from "./approve.js";
-import type { Layout } from "./files.js";
 import { type Pending, pendingOutputs } from "./pending.js";
 
 /** One thing to decide: a change in one case, or a whole case that has no usable `.expected`. */
