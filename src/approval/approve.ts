@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { UsageError } from "../base/errors.js";
-import { removeFile, shown, writeAtomic } from "../base/files.js";
+import { displayPath, removeFile, writeAtomic } from "../base/files.js";
 import type { Change } from "../compare/change.js";
 import { applyChanges } from "../compare/compare.js";
 import { loadTranscript } from "../results/verdict.js";
@@ -47,7 +47,7 @@ export function approve(pending: Pending, options: ApproveOptions = {}): Approva
         ? writeTranscript(applyChanges(loadTranscript(files.expected), transcript, changes))
         : output.text;
     if (!options.dryRun) writeAtomic(files.approved, text, true);
-    return { path, kind: "approved", file: shown(files.approved), pending: left };
+    return { path, kind: "approved", file: displayPath(files.approved), pending: left };
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     return { path, kind: "error", reason: error.message };

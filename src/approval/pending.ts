@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { readText, shown } from "../base/files.js";
+import { displayPath, readText } from "../base/files.js";
 import type { CaseResult } from "../results/results.js";
 import { errorResult, judgeAgainstExpected } from "../results/verdict.js";
 import { type CaseFiles, filesOf, type Layout } from "../store/names.js";
@@ -20,9 +20,9 @@ export function* pendingOutputs(inputs: readonly string[], layout: Layout): Gene
   for (const input of inputs) {
     try {
       const files = filesOf(input, layout);
-      if (existsSync(files.output)) yield assess(load(input), files, readText(files.output), shown(files.output));
+      if (existsSync(files.output)) yield assess(load(input), files, readText(files.output), displayPath(files.output));
     } catch (error) {
-      yield { result: errorResult(shown(input), error) };
+      yield { result: errorResult(displayPath(input), error) };
     }
   }
 }

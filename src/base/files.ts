@@ -6,7 +6,7 @@ import { decodeText } from "./decode.js";
 import { causeOf, errorCode, UsageError } from "./errors.js";
 
 /** A path as reports show it: with forward slashes, and from the current folder unless they share only the root. */
-export function shown(file: string): string {
+export function displayPath(file: string): string {
   const relative = path.relative(process.cwd(), file);
   const top = path.resolve(relative.replace(/^((?:\.\.(?:[\\/]|$))*).*/s, "$1"));
   const isApart = top !== process.cwd() && top === path.parse(top).root;
@@ -51,12 +51,12 @@ export function readBytes(file: string): Buffer {
   try {
     return fs.readFileSync(file);
   } catch (error) {
-    throw new UsageError(`cannot read ${shown(file)}: ${causeOf(error)}`);
+    throw new UsageError(`cannot read ${displayPath(file)}: ${causeOf(error)}`);
   }
 }
 
 export function readText(file: string): string {
-  return decodeText(readBytes(file), shown(file));
+  return decodeText(readBytes(file), displayPath(file));
 }
 
 /**
@@ -77,7 +77,7 @@ export function writeAtomic(file: string, data: string | Buffer, durable = false
     fs.renameSync(temporary, target);
   } catch (error) {
     if (isFile(temporary)) fs.rmSync(temporary);
-    throw new UsageError(`cannot write ${shown(file)}: ${causeOf(error)}`);
+    throw new UsageError(`cannot write ${displayPath(file)}: ${causeOf(error)}`);
   }
 }
 
@@ -92,7 +92,7 @@ export function removeFile(file: string): void {
   try {
     if (fs.existsSync(file)) fs.unlinkSync(file);
   } catch (error) {
-    if (errorCode(error) !== "ENOENT") throw new UsageError(`cannot remove ${shown(file)}: ${causeOf(error)}`);
+    if (errorCode(error) !== "ENOENT") throw new UsageError(`cannot remove ${displayPath(file)}: ${causeOf(error)}`);
   }
 }
 

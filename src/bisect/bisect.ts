@@ -1,9 +1,9 @@
 import { StartError, UsageError } from "../base/errors.js";
-import { shown } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import type { CaseResult } from "../results/results.js";
 import { judge } from "../results/verdict.js";
 import type { Case } from "../suite/case.js";
-import { type Difference, differencesBetween, placeOf, type Transcripts } from "./differences.js";
+import { type Difference, differencesBetween, fieldKeyOf, type Transcripts } from "./differences.js";
 import type { History } from "./history.js";
 import { type Boundary, search, type Verdict } from "./search.js";
 import { type Trial, Trials } from "./trials.js";
@@ -72,7 +72,7 @@ class Bisector {
     const followed = this.followed(all);
     if (followed.length === 0) return { result: "agree", ignored: all.length, tried: tried() };
     const paths = new Set(followed.map(({ path }) => path));
-    trials.cases = trials.cases.filter(({ file }) => paths.has(shown(file)));
+    trials.cases = trials.cases.filter(({ file }) => paths.has(displayPath(file)));
     const badVaries = await this.variation(bad);
     if (badVaries) return { result: "unrepeatable", candidate: history.bad, cases: badVaries, tried: tried() };
     for (const base of history.bases) {
@@ -85,18 +85,18 @@ class Bisector {
 
     const culprits: Culprit[] = [];
     const seen = new Set(followed.map(({ key }) => key));
-    const quests = [{ last: history.bad, differences: followed }];
+    const searches = [{ last: history.bad, differences: followed }];
     do {
-      const { last, differences } = quests.pop() as (typeof quests)[number];
+      const { last, differences } = searches.pop() as (typeof searches)[number];
       const { culprit, brought, earlier } = await this.attribute(last, differences);
       culprits.push(culprit);
       const rest = differences.filter((difference) => !brought.includes(difference));
-      if (rest.length > 0) quests.push({ last, differences: rest });
+      if (rest.length > 0) searches.push({ last, differences: rest });
       const unseen = earlier.filter(({ key }) => !seen.has(key));
       for (const { key } of unseen) seen.add(key);
-      if (unseen.length > 0) quests.push({ last: culprit.good, differences: unseen });
-    } while (options.all && quests.length > 0);
-    const unexplained = quests.reduce((sum, { differences }) => sum + differences.length, 0);
+      if (unseen.length > 0) searches.push({ last: culprit.good, differences: unseen });
+    } while (options.all && searches.length > 0);
+    const unexplained = searches.reduce((sum, { differences }) => sum + differences.length, 0);
     return { result: "found", culprits, unexplained, tried: tried() };
   }
 
@@ -133,7 +133,7 @@ class Bisector {
   }
 
   /** Those of `differences` in which a candidate already agrees with the bad end. */
-  private shownBy(transcripts: Transcripts, differences: Difference[]): Difference[] {
+  private presentIn(transcripts: Transcripts, differences: Difference[]): Difference[] {
     const keys = new Set(differencesBetween(this.good, transcripts).map(({ key }) => key));
     return differences.filter(({ key }) => keys.has(key));
   }
@@ -144,7 +144,7 @@ class Bisector {
     const trial = await this.trials.of(candidate);
     let tried: Tried = { candidate, verdict: "good" };
     if ("reason" in trial) tried = { candidate, verdict: "skip", ...trial };
-    else if (this.shownBy(trial.transcripts, differences).length > 0) tried.verdict = "bad";
+    else if (this.presentIn(trial.transcripts, differences).length > 0) tried.verdict = "bad";
     else {
       // A candidate that dies or hangs on the way to a difference, as neither end does, says nothing about it.
       const isHidden = ({ path, step }: Difference): boolean => {
@@ -184,23 +184,23 @@ class Bisector {
       Transcripts,
       Transcripts,
     ];
-    const brought = this.shownBy(after, differences);
-    const places = new Set(brought.map(({ place }) => place));
-    const earlier = this.followed(differencesBetween(this.good, before)).filter(({ place }) => places.has(place));
+    const brought = this.presentIn(after, differences);
+    const fields = new Set(brought.map(({ fieldKey }) => fieldKey));
+    const earlier = this.followed(differencesBetween(this.good, before)).filter(({ fieldKey }) => fields.has(fieldKey));
     return { culprit: { ...boundary, cases: this.diff(before, after, brought) }, brought, earlier };
   }
 
   /** The changes between two recordings, in the fields that `focus` concerns if any are. */
   private diff(before: Transcripts, after: Transcripts, focus: Difference[]): CaseResult[] {
-    const places = new Set(focus.map(({ place }) => place));
+    const fields = new Set(focus.map(({ fieldKey }) => fieldKey));
     const whole = this.trials.cases.flatMap((testCase) => {
-      const path = shown(testCase.file);
+      const path = displayPath(testCase.file);
       const now = after.get(path);
       return now ? [judge(path, before.get(path), now, testCase)] : [];
     });
     const focused = whole.map((result) => ({
       ...result,
-      changes: result.changes.filter((change) => places.has(placeOf(result.path, change))),
+      changes: result.changes.filter((change) => fields.has(fieldKeyOf(result.path, change))),
     }));
     const changed = (results: CaseResult[]): CaseResult[] => results.filter(({ changes }) => changes.length > 0);
     return changed(focused).length > 0 ? changed(focused) : changed(whole);

@@ -13,28 +13,28 @@ export interface Difference {
   path: string;
   step: number;
   /** The same wherever the same field is concerned. */
-  place: string;
+  fieldKey: string;
   /** The same only where that field changed in the same way. */
   key: string;
   /** What `--only` is matched against. */
   description: string;
 }
 
-export const placeOf = (path: string, { step, channel, message, field }: Change): string =>
+export const fieldKeyOf = (path: string, { step, channel, message, field }: Change): string =>
   JSON.stringify([path, step, channel, message, field]);
 
 export function differencesBetween(before: Transcripts, after: Transcripts): Difference[] {
   return [...after].flatMap(([path, now]) => {
     const old = before.get(path);
     return (old ? compare(old, now) : []).flatMap((change) => {
-      const place = placeOf(path, change);
+      const fieldKey = fieldKeyOf(path, change);
       const { id, title, channel, message, field, kind } = change;
       const where = [path, title, channel, message, field, kind, id].filter(Boolean).join(" ");
       return partsOf(change).map((part) => ({
         path,
         step: change.step,
-        place,
-        key: place + part,
+        fieldKey,
+        key: fieldKey + part,
         description: `${where} ${part}`,
       }));
     });

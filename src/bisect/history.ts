@@ -1,4 +1,4 @@
-import type { Place } from "../kernel/local/command.js";
+import type { KnownFolder } from "../kernel/local/command.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
 
 /** A candidate that could not be checked out, installed, built or started. */
@@ -7,7 +7,7 @@ export class Unusable extends Error {}
 /** The kernel of one candidate, ready to start. */
 export interface Built {
   spec: KernelSpec;
-  places: Place[];
+  knownFolders: KnownFolder[];
 }
 
 /** Commits or releases. A candidate is a commit's id or a version. */

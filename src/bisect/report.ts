@@ -1,5 +1,5 @@
 import { plural } from "../base/words.js";
-import { groupLines, type Look } from "../report/diff.js";
+import { groupLines, type ReportStyle } from "../report/diff.js";
 import { groupChanges } from "../report/groups.js";
 import { indent, visible } from "../report/text.js";
 import type { CaseResult } from "../results/results.js";
@@ -16,9 +16,14 @@ export function nameOf(history: History, candidate: string): string {
   return visible([history.label(candidate), history.subject?.(candidate)].filter(Boolean).join(" "));
 }
 
-export function bisectionLines(bisection: Bisection, history: History, reproduce: Reproduce, look: Look): string[] {
+export function bisectionLines(
+  bisection: Bisection,
+  history: History,
+  reproduce: Reproduce,
+  style: ReportStyle,
+): string[] {
   const name = (candidate: string): string => nameOf(history, candidate);
-  const diff = (cases: CaseResult[]): string[] => groupLines(groupChanges(cases), look);
+  const diff = (cases: CaseResult[]): string[] => groupLines(groupChanges(cases), style);
   if (bisection.result === "agree") {
     const ends = `${visible(history.label(history.good))} and ${visible(history.label(history.bad))}`;
     if (bisection.ignored === 0)
@@ -44,7 +49,7 @@ export function bisectionLines(bisection: Bisection, history: History, reproduce
     };
     const verdict =
       untested.length === 0
-        ? [`first bad: ${look.colors.bold(name(bad))}`]
+        ? [`first bad: ${style.colors.bold(name(bad))}`]
         : [
             `Skipped candidates leave a range. The change came with one of these ${untested.length + 1}:`,
             ...indent([...untested.map((each) => `${name(each)} ${logOf(each)}`), `${name(bad)} (bad)`]),

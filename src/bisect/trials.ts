@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync, mkdtempSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import path from "node:path";
 import { StartError } from "../base/errors.js";
-import { cacheFolder, shown } from "../base/files.js";
+import { cacheFolder, displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import { transcribeFresh } from "../run/transcribe.js";
 import type { Case } from "../suite/case.js";
@@ -52,10 +52,10 @@ export class Trials {
     }
   }
 
-  private async record({ spec, places }: Built): Promise<Transcripts> {
+  private async record({ spec, knownFolders }: Built): Promise<Transcripts> {
     const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
-      const { transcript } = await transcribeFresh(testCase, { spec }, { places });
-      return [shown(testCase.file), transcript] as const;
+      const { transcript } = await transcribeFresh(testCase, { spec }, { knownFolders });
+      return [displayPath(testCase.file), transcript] as const;
     });
     return new Map(entries);
   }

@@ -3,7 +3,7 @@ import { type Approval, type ApproveOptions, approve } from "../approval/approve
 import { approveFrom } from "../approval/from-results.js";
 import { pendingOutputs } from "../approval/pending.js";
 import { UsageError } from "../base/errors.js";
-import { readBytes, removeFile, shown } from "../base/files.js";
+import { displayPath, readBytes, removeFile } from "../base/files.js";
 import { plural } from "../base/words.js";
 import { capped, visible } from "../report/text.js";
 import { findCases } from "../store/find.js";
@@ -77,9 +77,11 @@ function prune(orphans: string[], dryRun = false): number {
     const head = readBytes(file).subarray(0, 4096).toString("latin1").replaceAll("\0", "");
     if (/"golden"\s*:\s*\d/.test(head)) {
       if (!dryRun) removeFile(file);
-      print([`${dryRun ? "would remove" : "removed"} ${visible(shown(file))}`]);
+      print([`${dryRun ? "would remove" : "removed"} ${visible(displayPath(file))}`]);
     } else {
-      warn([`kept ${visible(shown(file))}: it has no .input, but it is not a transcript; move or remove it yourself`]);
+      warn([
+        `kept ${visible(displayPath(file))}: it has no .input, but it is not a transcript; move or remove it yourself`,
+      ]);
       kept++;
     }
   }

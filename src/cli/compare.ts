@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { UsageError } from "../base/errors.js";
-import { shown } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import { kernelLabel } from "../report/groups.js";
 import { terminalReport } from "../report/terminal.js";
@@ -45,7 +45,7 @@ export function define(command: Command): () => Promise<number> {
         try {
           return await onBoth(load(input), sides as [KernelChoice, KernelChoice]);
         } catch (error) {
-          return errorResult(shown(input), error);
+          return errorResult(displayPath(input), error);
         }
       },
     );
@@ -69,7 +69,7 @@ export function define(command: Command): () => Promise<number> {
 }
 
 async function onBoth(testCase: Case, [a, b]: [KernelChoice, KernelChoice]): Promise<CaseResult> {
-  const path = shown(testCase.file);
+  const path = displayPath(testCase.file);
   const reason = skipReason(testCase);
   if (reason) return emptyResult(path, "skipped", { reason });
   const { transcript: first } = await transcribeFresh(testCase, a);

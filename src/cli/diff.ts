@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Command } from "commander";
 import { pendingOutputs } from "../approval/pending.js";
-import { isFile, shown } from "../base/files.js";
+import { displayPath, isFile } from "../base/files.js";
 import { plural } from "../base/words.js";
 import { terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
@@ -40,7 +40,7 @@ export function define(command: Command): () => number {
 }
 
 function between(before: string, after: string): CaseResult {
-  const result = judge(shown(path.resolve(after)), loadTranscript(before), loadTranscript(after));
+  const result = judge(displayPath(path.resolve(after)), loadTranscript(before), loadTranscript(after));
   // Only differences count here: two recordings of the same fault agree.
   return result.changes.length > 0 ? result : { ...result, status: "passed", faults: [] };
 }

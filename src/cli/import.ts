@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { shown } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import { plural } from "../base/words.js";
 import { type ImportOptions, verifyCase, writeCases } from "../import/import.js";
 import { visible } from "../report/text.js";
@@ -22,7 +22,7 @@ export function define(command: Command): () => Promise<number> {
     const options = command.opts<ImportOptions>();
     const imported = await writeCases(command.args[0] as string, options);
     for (const { draft, input } of imported) {
-      const heading = input ? `wrote ${shown(input)}` : `${draft.name} gives no step, so it has no case`;
+      const heading = input ? `wrote ${displayPath(input)}` : `${draft.name} gives no step, so it has no case`;
       print([heading, ...draft.notes.map((note) => `  not carried over: ${note}`)].map(visible));
     }
     let disagreements = 0;
@@ -30,13 +30,15 @@ export function define(command: Command): () => Promise<number> {
       if (!input) continue;
       const faults = await verifyCase(draft, input, options);
       print(
-        faults.map(({ line, title, message }) => visible(`disagrees: ${shown(input)}:${line} ${title}: ${message}`)),
+        faults.map(({ line, title, message }) =>
+          visible(`disagrees: ${displayPath(input)}:${line} ${title}: ${message}`),
+        ),
       );
       disagreements += faults.length;
     }
     const approve = sibling(
       ["approve"],
-      imported.flatMap(({ input }) => (input ? shown(input) : [])),
+      imported.flatMap(({ input }) => (input ? displayPath(input) : [])),
       {},
     );
     const verdict =

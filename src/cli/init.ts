@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Command } from "commander";
 import { StartError, UsageError } from "../base/errors.js";
-import { isFile, readText, shown, writeAtomic, writeNew } from "../base/files.js";
+import { displayPath, isFile, readText, writeAtomic, writeNew } from "../base/files.js";
 import { commandSpec, findSpec, installedKernels, isKernelPath, type KernelSpec } from "../kernel/spec/spec.js";
 import { visible } from "../report/text.js";
 import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
@@ -27,7 +27,9 @@ export function define(command: Command): () => number {
     };
     const lines = Object.entries(files).map(([name, text]) => {
       const file = path.join(folder, name);
-      return writeNew(file, text) ? `created ${shown(file)}` : `kept ${shown(file)}, which was there already`;
+      return writeNew(file, text)
+        ? `created ${displayPath(file)}`
+        : `kept ${displayPath(file)}, which was there already`;
     });
     print([...lines, ignoreOutputs(path.join(folder, ".gitignore")), "Next: golden run"].map(visible));
     return 0;
@@ -54,9 +56,9 @@ function settingsFor(spec: KernelSpec, name: string, folder: string): string {
 }
 
 function ignoreOutputs(file: string): string {
-  if (writeNew(file, "*.output\n")) return `created ${shown(file)}`;
+  if (writeNew(file, "*.output\n")) return `created ${displayPath(file)}`;
   const text = readText(file);
-  if (text.split("\n").includes("*.output")) return `kept ${shown(file)}, which was there already`;
+  if (text.split("\n").includes("*.output")) return `kept ${displayPath(file)}, which was there already`;
   writeAtomic(file, `${text}${/[^\n]$/.test(text) ? "\n" : ""}*.output\n`, true);
-  return `added *.output to ${shown(file)}`;
+  return `added *.output to ${displayPath(file)}`;
 }

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Command } from "commander";
 import { causeOf } from "../base/errors.js";
-import { shown } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import { findSpec, installedKernels } from "../kernel/spec/spec.js";
 import { visible } from "../report/text.js";
 import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
@@ -17,7 +17,7 @@ export function define(command: Command): () => number {
     const rows = names.map((name) => {
       try {
         const { origin, folder, language = "" } = findSpec(name, kernels, process.cwd());
-        const where = origin === "golden.toml" ? shown(path.join(folder, CONFIG_NAME)) : folder;
+        const where = origin === "golden.toml" ? displayPath(path.join(folder, CONFIG_NAME)) : folder;
         return [name, language, origin === "built in" ? origin : where];
       } catch (error) {
         return [name, "broken", causeOf(error)];

@@ -3,7 +3,7 @@ import { createInterface } from "node:readline";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
-import { cacheFolder, shown } from "../base/files.js";
+import { cacheFolder, displayPath } from "../base/files.js";
 import { Progress } from "../report/progress.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
@@ -64,7 +64,7 @@ export function define(command: Command): () => Promise<number> {
     if (flags.watch) return watch(paths, flags);
     const selection = select(paths, flags);
     if (!flags.list) return runOnce(selection, paths, flags);
-    print(selection.inputs.map((input) => visible(shown(input))));
+    print(selection.inputs.map((input) => visible(displayPath(input))));
     return 0;
   };
 }

@@ -4,7 +4,7 @@ import { isMarker } from "../suite/marker.js";
 import type { Entry, RecordedStep } from "../transcript/types.js";
 
 /** What the first recording has for a step, to hold against what the source asserted. */
-export interface Evidence {
+export interface ImportedStep {
   /** As the kernel sent it, with only its chunks joined, its escapes removed and the case's own scrubs applied. */
   step: RecordedStep;
   /** Treats messages from the source in the same way; with `fully`, applies every rule. */
@@ -19,7 +19,7 @@ export interface DraftStep {
   options?: JsonObject;
   body?: string;
   /** Gives what disagrees with the source, if anything does. */
-  verify?(evidence: Evidence): string | undefined;
+  verify?(importedStep: ImportedStep): string | undefined;
 }
 
 /** A case on its way from another tool's file. */

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { readText, shown, writeAtomic, writeNew } from "../base/files.js";
+import { displayPath, readText, writeAtomic, writeNew } from "../base/files.js";
 import { titleOf } from "../compare/change.js";
 import { isKernelPath } from "../kernel/spec/spec.js";
 import { normalize } from "../normalize/normalize.js";
@@ -70,7 +70,7 @@ export async function writeCases(file: string, options: ImportOptions): Promise<
   const taken = targets.find((target) => existsSync(target));
   if (taken)
     throw new UsageError(
-      `${shown(taken)} is there already, and import never overwrites; move it, or choose another --out`,
+      `${displayPath(taken)} is there already, and import never overwrites; move it, or choose another --out`,
     );
   for (const { draft, input } of imported) if (input) writeNew(input, draftText(draft));
   return imported;
@@ -92,8 +92,8 @@ export async function verifyCase(draft: Draft, input: string, choice: KernelChoi
       normalize([raw], [{ ...settings, ignore: [], keep: fully ? [] : keep }], context)[0] as RecordedStep;
     const clean = (iopub: Entry[], fully?: boolean): Entry[] =>
       tidy({ request: recorded.request, iopub }, fully).iopub ?? [];
-    const evidence = { step: tidy(toRecordedStep(exchange)), clean, normalized: recorded.iopub ?? [] };
-    const message = exchange.fault ?? (exchange.outcome ? undefined : drafted[step]?.verify?.(evidence));
+    const importedStep = { step: tidy(toRecordedStep(exchange)), clean, normalized: recorded.iopub ?? [] };
+    const message = exchange.fault ?? (exchange.outcome ? undefined : drafted[step]?.verify?.(importedStep));
     return message === undefined ? [] : [{ step, title: titleOf(recorded), line, message }];
   });
 }

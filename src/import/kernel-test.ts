@@ -1,7 +1,7 @@
 import { truncate, unknownName } from "../base/words.js";
 import { canonical, get, getString, type Json, type JsonObject } from "../protocol/json.js";
 import type { Entry } from "../transcript/types.js";
-import type { Draft, DraftStep, Evidence } from "./draft.js";
+import type { Draft, DraftStep, ImportedStep } from "./draft.js";
 import type { Definition } from "./python.js";
 
 type Verify = NonNullable<DraftStep["verify"]>;
@@ -24,30 +24,30 @@ const show = (value: Json | undefined): string => (value === undefined ? "nothin
 const differs = (what: string, wanted: Json | undefined, got: Json | undefined): string | undefined =>
   canonical(wanted) === canonical(got) ? undefined : `${what} should be ${show(wanted)}, and is ${show(got)}`;
 
-const replied = ({ step }: Evidence, ...keys: string[]): Json | undefined => get(step.reply?.content, ...keys);
-const ofType = ({ step }: Evidence, type: string): Entry[] =>
+const replied = ({ step }: ImportedStep, ...keys: string[]): Json | undefined => get(step.reply?.content, ...keys);
+const ofType = ({ step }: ImportedStep, type: string): Entry[] =>
   step.iopub?.filter(({ msg_type }) => msg_type === type) ?? [];
 
 function execute(title: string, code: Json | undefined, verify: Verify, status = "ok"): DraftStep {
   return {
     title,
     body: text(code),
-    verify: (evidence) => differs("the status", status, replied(evidence, "status")) ?? verify(evidence),
+    verify: (importedStep) => differs("the status", status, replied(importedStep, "status")) ?? verify(importedStep),
   };
 }
 
 function streamed(name: string, words = ""): Verify {
-  return (evidence) => {
-    const streams = ofType(evidence, "stream").filter(({ content }) => getString(content, "name") === name);
+  return (importedStep) => {
+    const streams = ofType(importedStep, "stream").filter(({ content }) => getString(content, "name") === name);
     if (streams.some(({ content }) => getString(content, "text")?.includes(words))) return undefined;
     return words ? `${name} should hold "${words}"` : `something should come on ${name}`;
   };
 }
 
 function bundles(type: string, mime: string, wanted?: Json): Verify {
-  return (evidence) => {
-    const [cleaned] = evidence.clean([{ msg_type: type, content: { data: { [mime]: wanted ?? null } } }]);
-    const problems = ofType(evidence, type).map(({ content }) => {
+  return (importedStep) => {
+    const [cleaned] = importedStep.clean([{ msg_type: type, content: { data: { [mime]: wanted ?? null } } }]);
+    const problems = ofType(importedStep, type).map(({ content }) => {
       const got = get(content, "data", mime);
       if (got === undefined) return `${type} should have ${mime}`;
       return wanted === undefined ? undefined : differs(mime, get(cleaned?.content, "data", mime), got);
@@ -59,7 +59,8 @@ function bundles(type: string, mime: string, wanted?: Json): Verify {
 function completion(sample: Json): DraftStep {
   const matches = get(sample, "matches");
   const asSet = (items: Json | undefined): Json => [...new Set([items ?? []].flat().map(String))].sort();
-  const verify: Verify = (evidence) => differs("the matches", asSet(matches), asSet(replied(evidence, "matches")));
+  const verify: Verify = (importedStep) =>
+    differs("the matches", asSet(matches), asSet(replied(importedStep, "matches")));
   return { kind: "complete", body: text(get(sample, "text")), verify: matches === undefined ? undefined : verify };
 }
 
@@ -70,7 +71,7 @@ const completeness =
       kind: "is_complete",
       title: status,
       body: text(code),
-      verify: (evidence) => differs("the status", status, replied(evidence, "status")),
+      verify: (importedStep) => differs("the status", status, replied(importedStep, "status")),
     }));
 
 const languageInfo =
@@ -79,14 +80,15 @@ const languageInfo =
     {
       kind: "kernel_info",
       title: key,
-      verify: (evidence) => differs(`language_info.${key}`, text(wanted), replied(evidence, "language_info", key)),
+      verify: (importedStep) =>
+        differs(`language_info.${key}`, text(wanted), replied(importedStep, "language_info", key)),
     },
   ];
 
 function history(operations: Json, all: JsonObject): DraftStep[] {
   const codes = list(all.code_execute_result).map((sample) => text(get(sample, "code")));
   const pattern = all.code_history_pattern;
-  const items = (evidence: Evidence): Json[] => [replied(evidence, "history") ?? []].flat();
+  const items = (importedStep: ImportedStep): Json[] => [replied(importedStep, "history") ?? []].flat();
   const input = (item: Json): Json => (Array.isArray(item) ? (item[2] ?? null) : null);
   const ask = (title: string, options: JsonObject, verify: Verify): DraftStep => ({
     kind: "history",
@@ -96,21 +98,23 @@ function history(operations: Json, all: JsonObject): DraftStep[] {
   });
   const counts =
     (wanted: number): Verify =>
-    (evidence) =>
-      differs("the number of items", wanted, items(evidence).length);
+    (importedStep) =>
+      differs("the number of items", wanted, items(importedStep).length);
   const search = { hist_access_type: "search", pattern: pattern ?? "" };
   const steps: Record<string, DraftStep[]> = {
     tail: [
-      ask("tail", { n: codes.length }, (evidence) => differs("the inputs", codes, items(evidence).map(input))),
-      ask("tail with output", { n: codes.length, output: true }, (evidence) =>
-        Array.isArray(input(items(evidence)[0] ?? null)) ? undefined : "an item should end in an input and an output",
+      ask("tail", { n: codes.length }, (importedStep) => differs("the inputs", codes, items(importedStep).map(input))),
+      ask("tail with output", { n: codes.length, output: true }, (importedStep) =>
+        Array.isArray(input(items(importedStep)[0] ?? null))
+          ? undefined
+          : "an item should end in an input and an output",
       ),
     ],
     range: [ask("range", { hist_access_type: "range", start: 1, stop: 2 }, counts(1))],
     search: pattern
       ? [
-          ask("search", search, (evidence) =>
-            items(evidence).length > 0 ? undefined : "the search should find something",
+          ask("search", search, (importedStep) =>
+            items(importedStep).length > 0 ? undefined : "the search should find something",
           ),
           ask("unique", { ...search, unique: true }, counts(1)),
           ask("the last three", { ...search, n: 3 }, counts(3)),
@@ -137,8 +141,8 @@ const ATTRIBUTES: Record<string, (value: Json, all: JsonObject) => DraftStep[]> 
   incomplete_code_samples: completeness("incomplete"),
   invalid_code_samples: completeness("invalid"),
   code_page_something: (code) => [
-    execute("pager", code, (evidence) => {
-      const pages = [replied(evidence, "payload") ?? []]
+    execute("pager", code, (importedStep) => {
+      const pages = [replied(importedStep, "payload") ?? []]
         .flat()
         .map((item) => [getString(item, "source"), get(item, "data", "text/plain") !== undefined]);
       return String(pages) === "page,true" ? undefined : "there should be one page payload, with text/plain";
@@ -173,14 +177,14 @@ const ATTRIBUTES: Record<string, (value: Json, all: JsonObject) => DraftStep[]> 
     {
       kind: "inspect",
       body: text(code),
-      verify: (evidence) =>
-        differs("found", true, replied(evidence, "found")) ??
-        (canonical(replied(evidence, "data")) === "{}" ? "there should be data" : undefined),
+      verify: (importedStep) =>
+        differs("found", true, replied(importedStep, "found")) ??
+        (canonical(replied(importedStep, "data")) === "{}" ? "there should be data" : undefined),
     },
   ],
   code_clear_output: (code) => [
-    execute("clear_output", code, (evidence) =>
-      ofType(evidence, "clear_output").length > 0 ? undefined : "clear_output should be published",
+    execute("clear_output", code, (importedStep) =>
+      ofType(importedStep, "clear_output").length > 0 ? undefined : "clear_output should be published",
     ),
   ],
   code_history_pattern: () => [],

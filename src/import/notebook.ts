@@ -3,7 +3,7 @@ import { lineAt, truncate } from "../base/words.js";
 import { canonical, get, getString, isObject, isStringList, type Json, type JsonObject } from "../protocol/json.js";
 import { JsonError, parseJson } from "../protocol/json-parse.js";
 import type { Entry } from "../transcript/types.js";
-import type { Draft, DraftStep, Evidence } from "./draft.js";
+import type { Draft, DraftStep, ImportedStep } from "./draft.js";
 
 const OUTPUT_TYPES = ["stream", "display_data", "update_display_data", "execute_result", "clear_output"];
 
@@ -57,9 +57,9 @@ function codeStep(cell: Json, source: string, title: string): DraftStep {
   const options: JsonObject = { ...(raises && { expect: "error" }), ...(isIgnored && { ignore: OUTPUT_TYPES }) };
   const stored = [get(cell, "outputs") ?? []].flat().map(toEntry);
   const isCompared = !isIgnored && (stored.length > 0 || get(cell, "execution_count") != null);
-  const verify = (evidence: Evidence): string | undefined => {
-    if (isCompared) return disagreement(stored, evidence);
-    const error = evidence.step.iopub?.find(({ msg_type }) => msg_type === "error");
+  const verify = (importedStep: ImportedStep): string | undefined => {
+    if (isCompared) return disagreement(stored, importedStep);
+    const error = importedStep.step.iopub?.find(({ msg_type }) => msg_type === "error");
     return error && !raises
       ? `it raises ${getString(error.content, "ename")}, which the notebook does not expect`
       : undefined;
@@ -81,7 +81,7 @@ function toEntry(output: Json): Entry {
 }
 
 /** They agree if they do as nbval compares them, or once every rule has been applied to both. */
-function disagreement(stored: Entry[], { step, clean, normalized }: Evidence): string | undefined {
+function disagreement(stored: Entry[], { step, clean, normalized }: ImportedStep): string | undefined {
   const [was, is] = [clean(stored), clean(onScreen(step.iopub ?? []))].map(essentials) as [string[], string[]];
   const unnumbered = (entries: Entry[]): string => String(essentials(entries)).replace(/<(id|comm|display)-\d+>/g, "");
   if (String(was) === String(is) || unnumbered(clean(stored, true)) === unnumbered(clean(onScreen(normalized))))

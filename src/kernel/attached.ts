@@ -3,7 +3,7 @@ import { type Connection, readConnection } from "./connection.js";
 import { handshake } from "./handshake.js";
 import type { Backend } from "./kernel.js";
 import type { Limits } from "./link.js";
-import type { Place } from "./local/command.js";
+import type { KnownFolder } from "./local/command.js";
 import { Session } from "./session.js";
 import { ZmqLink } from "./zmq-link.js";
 
@@ -11,7 +11,7 @@ import { ZmqLink } from "./zmq-link.js";
 export class AttachedBackend implements Backend {
   readonly name: string;
   readonly owned = false;
-  readonly places: Place[] = [
+  readonly knownFolders: KnownFolder[] = [
     [tmpdir(), "<tmp>"],
     [homedir(), "<home>"],
   ];

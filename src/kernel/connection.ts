@@ -1,6 +1,6 @@
 import { getHashes, randomBytes } from "node:crypto";
 import { UsageError } from "../base/errors.js";
-import { readText, shown } from "../base/files.js";
+import { displayPath, readText } from "../base/files.js";
 import { getString } from "../protocol/json.js";
 import type { Signer } from "../protocol/wire.js";
 import { LOOPBACK } from "./ports.js";
@@ -40,7 +40,7 @@ export function signerOf({ key, signature_scheme }: Connection): Signer {
 
 export function readConnection(file: string): Connection {
   const fail = (cause: string): never => {
-    throw new UsageError(`${shown(file)}: not a connection file: ${cause}`);
+    throw new UsageError(`${displayPath(file)}: not a connection file: ${cause}`);
   };
   const text = readText(file);
   let fields: Partial<Connection> | null = null;

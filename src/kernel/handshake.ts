@@ -1,7 +1,7 @@
 import { StartError } from "../base/errors.js";
 import { deadlineIn } from "../base/time.js";
 import type { Message } from "../protocol/message.js";
-import type { Errand, Session } from "./session.js";
+import type { OwnRequest, Session } from "./session.js";
 
 const IOPUB_SECONDS = 10;
 
@@ -24,10 +24,10 @@ async function findFault(session: Session, seconds: number): Promise<string | un
   session.listener = (message) => {
     if (message.channel === "shell") stray = message;
   };
-  const probes: Errand[] = [];
-  const probe = (): Errand => {
-    probes.push(session.errand("shell", "kernel_info_request"));
-    return probes.at(-1) as Errand;
+  const probes: OwnRequest[] = [];
+  const probe = (): OwnRequest => {
+    probes.push(session.sendOwn("shell", "kernel_info_request"));
+    return probes.at(-1) as OwnRequest;
   };
   const answer = (): Message | undefined => probes.find(({ reply }) => reply)?.reply;
   const hasTime = (limit: number): boolean => !session.ending && performance.now() < limit - 1;

@@ -1,10 +1,10 @@
-import type { Place } from "./local/command.js";
+import type { KnownFolder } from "./local/command.js";
 import type { Session } from "./session.js";
 
 /** One way to get kernel processes: from a command, a server or a connection file. */
 export interface Backend {
   readonly name: string;
-  readonly places: Place[];
+  readonly knownFolders: KnownFolder[];
   /** The kernel's `TZ`, if known. */
   readonly timeZone?: string;
   /** A text that must not appear in a transcript. */

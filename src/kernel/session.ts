@@ -7,7 +7,7 @@ import type { Ending, Link, LinkEvents, SendChannel } from "./link.js";
 const NUDGE_SECONDS = 0.5;
 
 /** What has come back for a request that golden sent for its own purposes. */
-export interface Errand {
+export interface OwnRequest {
   type: string;
   /** By `performance.now()`. */
   sentAt: number;
@@ -27,11 +27,11 @@ export class Session {
   welcome?: Message;
   /** When the handshake got that reply, by our clock. */
   infoAt = 0;
-  /** Gets every message, except the status and shell reply of an errand. */
-  listener: (message: Message, errand?: Errand) => void = () => {};
-  /** Whether the kernel has ever sent `idle` for an errand; some do so only for execute requests. */
-  errandsIdle = false;
-  private readonly errands = new Map<string, Errand>();
+  /** Gets every message, except the status and shell reply of a request of golden's own. */
+  listener: (message: Message, ownRequest?: OwnRequest) => void = () => {};
+  /** Whether the kernel has ever sent `idle` for a request of golden's own; some do so only for execute requests. */
+  idlesAfterOwn = false;
+  private readonly ownRequests = new Map<string, OwnRequest>();
   private readonly waiters = new Set<() => void>();
 
   constructor(connect: (events: LinkEvents) => Link) {
@@ -51,15 +51,15 @@ export class Session {
       this.welcome ??= message;
       return;
     }
-    const errand = this.errands.get(message.parentId);
-    if (errand && message.type === "status") {
+    const ownRequest = this.ownRequests.get(message.parentId);
+    if (ownRequest && message.type === "status") {
       const state = stateOf(message.type, message.content);
-      errand.busy ||= state === "busy";
-      errand.idle ||= state === "idle";
-      this.errandsIdle ||= errand.idle;
+      ownRequest.busy ||= state === "busy";
+      ownRequest.idle ||= state === "idle";
+      this.idlesAfterOwn ||= ownRequest.idle;
     } else {
-      if (errand && (message.channel === "shell" || message.channel === "control")) errand.reply ??= message;
-      if (!errand || message.channel !== "shell") this.listener(message, errand);
+      if (ownRequest && (message.channel === "shell" || message.channel === "control")) ownRequest.reply ??= message;
+      if (!ownRequest || message.channel !== "shell") this.listener(message, ownRequest);
     }
     this.wake();
   }
@@ -74,10 +74,10 @@ export class Session {
     return message;
   }
 
-  errand(channel: SendChannel, type: string, content: Json = {}): Errand {
-    const errand: Errand = { type, sentAt: performance.now(), busy: false, idle: false };
-    this.errands.set(this.send(channel, type, content).header.msg_id, errand);
-    return errand;
+  sendOwn(channel: SendChannel, type: string, content: Json = {}): OwnRequest {
+    const ownRequest: OwnRequest = { type, sentAt: performance.now(), busy: false, idle: false };
+    this.ownRequests.set(this.send(channel, type, content).header.msg_id, ownRequest);
+    return ownRequest;
   }
 
   /** Waits until `condition` holds, the deadline passes or the kernel is gone; says whether it holds. */
@@ -112,14 +112,14 @@ export class Session {
     // For each kernel_info, IPython 9 draws a tip from the random generator that the case may have seeded.
     const hasTips = /^IPython (?:9|\d\d)/m.test(getString(this.info?.content, "banner") ?? "");
     const probe = hasTips
-      ? this.errand("shell", "comm_info_request", { target_name: "golden" })
-      : this.errand("shell", "kernel_info_request");
-    const done = (): unknown => abandon() || (probe.reply && (this.errandsIdle ? probe.idle : probe.busy));
+      ? this.sendOwn("shell", "comm_info_request", { target_name: "golden" })
+      : this.sendOwn("shell", "kernel_info_request");
+    const done = (): unknown => abandon() || (probe.reply && (this.idlesAfterOwn ? probe.idle : probe.busy));
     return this.untilAnswered(done, () => probe.busy, deadline);
   }
 
-  interrupt(): Errand | undefined {
-    if (!this.link.interrupt) return this.errand("control", "interrupt_request");
+  interrupt(): OwnRequest | undefined {
+    if (!this.link.interrupt) return this.sendOwn("control", "interrupt_request");
     this.link.interrupt();
     return undefined;
   }

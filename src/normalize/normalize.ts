@@ -41,9 +41,9 @@ export function normalize(steps: RecordedStep[], settings: StepSettings[], conte
     const apply = (rewrites: Rewrite[], entry: Entry): Entry =>
       rewrites.reduce((each, rewrite) => rewrite(each, step), entry);
     // One replacement can bare the edge of another match, so the rules go on until they find nothing.
-    const settle = (entry: Entry, rounds = MAX_ROUNDS): Entry => {
+    const applyUntilUnchanged = (entry: Entry, rounds = MAX_ROUNDS): Entry => {
       const next = apply(builtIn, entry);
-      return next === entry || rounds === 0 ? next : settle(next, rounds - 1);
+      return next === entry || rounds === 0 ? next : applyUntilUnchanged(next, rounds - 1);
     };
     const join = own.keep.includes("streams") ? (same: RecordedStep): RecordedStep => same : streams;
     // A request stays as typed, but for the id that golden makes up for a comm.
@@ -52,6 +52,6 @@ export function normalize(steps: RecordedStep[], settings: StepSettings[], conte
     // What is ignored goes first, so that it neither splits a stream nor takes a placeholder's number.
     const joined = join(ignore({ ...step, request }, own.ignore));
     // A stream may be empty by the end, which is the same as not being there.
-    return join(mapEntries(joined, (entry) => apply(users, settle(entry))));
+    return join(mapEntries(joined, (entry) => apply(users, applyUntilUnchanged(entry))));
   });
 }

@@ -1,5 +1,5 @@
 import { escapeRegExp } from "../base/words.js";
-import type { Place } from "../kernel/local/command.js";
+import type { KnownFolder } from "../kernel/local/command.js";
 import { type Context, type Rule, visiting } from "./rule.js";
 
 const SEGMENT = String.raw`[\\/][^\s\\/"'<>:;,=()[\]]{1,255}`;
@@ -40,13 +40,13 @@ function remember(context: Context, folder: string): string {
 }
 
 /** Each place as a kernel may write it: whole, from `~`, and in a file URL. A later place wins over an earlier. */
-function spellings({ places, caseText }: Context): Place[] {
-  const home = places.find(([, placeholder]) => placeholder === "<home>")?.[0];
-  return places
+function spellings({ knownFolders, caseText }: Context): KnownFolder[] {
+  const home = knownFolders.find(([, placeholder]) => placeholder === "<home>")?.[0];
+  return knownFolders
     .filter(([folder]) => folder.length > 3 && !caseText.includes(folder))
     .flatMap(([folder, placeholder]) => {
       const isBelowHome = home !== undefined && folder.startsWith(home) && /^[\\/]./.test(folder.slice(home.length));
       const forms = [folder, encodeURI(folder), ...(isBelowHome ? [`~${folder.slice(home.length)}`] : [])];
-      return forms.map((form): Place => [form, placeholder]);
+      return forms.map((form): KnownFolder => [form, placeholder]);
     });
 }

@@ -10,7 +10,7 @@ export const redraws: Rule = () => (entry) => {
 
 function redraw(line: string): string {
   if (!REDRAW.test(line)) return line;
-  const shown: string[] = [];
+  const columns: string[] = [];
   const passes = line.split("\r");
   for (const pass of passes) {
     const typed: string[] = [];
@@ -18,9 +18,9 @@ function redraw(line: string): string {
       if (char === "\b") typed.pop();
       else typed.push(char);
     }
-    for (const [column, char] of typed.entries()) shown[column] = char;
+    for (const [column, char] of typed.entries()) columns[column] = char;
   }
   // A progress bar is wiped with as many spaces as it happened to be wide.
-  const isWiped = passes.filter(Boolean).length > 1 && shown.every((char) => char === " ");
-  return isWiped ? "" : shown.join("");
+  const isWiped = passes.filter(Boolean).length > 1 && columns.every((char) => char === " ");
+  return isWiped ? "" : columns.join("");
 }

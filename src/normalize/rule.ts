@@ -1,4 +1,4 @@
-import type { Place } from "../kernel/local/command.js";
+import type { KnownFolder } from "../kernel/local/command.js";
 import { getString, isObject, type Json, type JsonObject, set } from "../protocol/json.js";
 import type { Entry, RecordedStep } from "../transcript/types.js";
 
@@ -6,7 +6,7 @@ import type { Entry, RecordedStep } from "../transcript/types.js";
 export interface Context {
   /** All that the case itself says. An id or a path that stands here is the author's, and no accident of the run. */
   caseText: string;
-  places: Place[];
+  knownFolders: KnownFolder[];
   /** Session and message ids. */
   ids: Set<string>;
   /** Stretches of time, in milliseconds since 1970, that fall inside the run. */

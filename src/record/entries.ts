@@ -1,7 +1,7 @@
 import { get, isEmptyObject, type JsonObject } from "../protocol/json.js";
 import { type Message, replyTypeOf, stateOf } from "../protocol/message.js";
 import type { Entry, RecordedStep } from "../transcript/types.js";
-import type { Exchange, Filed } from "./exchange.js";
+import type { Exchange, StepMessage } from "./exchange.js";
 import { endsProcess } from "./finish.js";
 
 /** The transcript's account of the kernel. */
@@ -18,7 +18,7 @@ export function toRecordedStep(exchange: Exchange): RecordedStep {
     msg_type: step.type,
     channel: step.channel === "control" ? "control" : undefined,
     subshell_id: step.subshell_id,
-    content: exchange.shown,
+    content: exchange.recordedContent,
     metadata: step.metadata,
     buffers: step.buffers,
   };
@@ -47,7 +47,7 @@ export function toRecordedStep(exchange: Exchange): RecordedStep {
 /** What a process that is about to end may or may not get out: recording it would record a race. */
 const CUT_OFF = new Set(["status", "execute_input", "shutdown_reply", "shutdown"]);
 
-function published(exchange: Exchange): Filed[] {
+function published(exchange: Exchange): StepMessage[] {
   const all = exchange.messages.filter(({ channel }) => channel === "iopub");
   const diedAsPlanned = !exchange.fault && (exchange.outcome === "death" || endsProcess(exchange));
   if (diedAsPlanned) return all.filter(({ type }) => !CUT_OFF.has(type));
@@ -58,7 +58,7 @@ function published(exchange: Exchange): Filed[] {
   return [...all.slice(0, idle), ...rest.filter(({ late }) => late), ...rest.filter(({ late }) => !late)];
 }
 
-export function toEntry(message: Filed): Entry {
+export function toEntry(message: StepMessage): Entry {
   const entry: Entry = { msg_type: message.type || null };
   if (message.via === "stray") {
     const parent = message.parent_header;

@@ -3,10 +3,10 @@ import type { Message, Outgoing } from "../protocol/message.js";
 import type { Step } from "../suite/step.js";
 import type { Outcome } from "../transcript/types.js";
 
-/** A message and how it came to be filed under its step. */
-export interface Filed extends Message {
-  /** `errand`: its parent is a request of golden's own. `stray`: its parent is no request of ours. */
-  via?: "errand" | "stray";
+/** A message and how it came to belong to its step. */
+export interface StepMessage extends Message {
+  /** `own`: its parent is a request of golden's own. `stray`: its parent is no request of ours. */
+  via?: "own" | "stray";
   /** It arrived after the step's `idle`. */
   late?: true;
 }
@@ -15,13 +15,13 @@ export interface Filed extends Message {
 export interface Exchange {
   step: Step;
   /** The content that the transcript shows for the request. */
-  shown: JsonObject;
+  recordedContent: JsonObject;
   sent?: Outgoing;
   /** Which process of the case it ran in, from 0. */
   process: number;
   /** In order of arrival, with our answers to prompts. */
-  messages: Filed[];
-  reply?: Filed;
+  messages: StepMessage[];
+  reply?: StepMessage;
   busy: boolean;
   idle: boolean;
   interrupted: boolean;

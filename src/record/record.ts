@@ -1,5 +1,5 @@
 import { StartError, UsageError } from "../base/errors.js";
-import { shown } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import { deadlineIn, within } from "../base/time.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
@@ -7,9 +7,9 @@ import { getString } from "../protocol/json.js";
 import { errorText, type Message } from "../protocol/message.js";
 import type { Case } from "../suite/case.js";
 import type { Step } from "../suite/step.js";
+import { Collector, type EarlyEnd } from "./collector.js";
 import type { Exchange, Recording } from "./exchange.js";
 import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
-import { Ledger, type Trouble } from "./ledger.js";
 import { planExchanges, prepareRequest } from "./request.js";
 
 const RECOVERY_SECONDS = 5;
@@ -25,13 +25,15 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   const lifeCycle = exchanges.find((exchange) => endsProcess(exchange) && !exchange.step.skip);
   if (lifeCycle && !kernel.backend.owned) {
     const { line, kind } = lifeCycle.step;
-    throw new UsageError(`${shown(testCase.file)}:${line}: [${kind}] would end a kernel that golden did not start`);
+    throw new UsageError(
+      `${displayPath(testCase.file)}:${line}: [${kind}] would end a kernel that golden did not start`,
+    );
   }
   let session = await kernel.session();
   const info = session.info as Message;
   const skew = Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0;
   const recording: Recording = { info, exchanges, skew, log: "" };
-  const ledger = new Ledger(testCase.settings.max_output_mb, options);
+  const collector = new Collector(testCase.settings.max_output_mb, options);
   const groups = groupByQueue(exchanges);
   const resolve = (placeholder: string, step: Step): string => {
     const real = options.lookUp?.(placeholder, recording);
@@ -53,20 +55,20 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
       break;
     }
     for (const exchange of group) exchange.process = processes;
-    ledger.open(group, session);
+    collector.open(group, session);
     options.onStep?.((group[0] as Exchange).step, "sent");
-    const trouble = await new Finisher(session, ledger, options).finish(group, isLast);
-    ledger.cancelInterrupts();
-    const isFatal = trouble !== undefined && !close(group, trouble, session);
+    const earlyEnd = await new Finisher(session, collector, options).finish(group, isLast);
+    collector.cancelInterrupts();
+    const isFatal = earlyEnd !== undefined && !close(group, earlyEnd, session);
     for (const exchange of group) exchange.fault ??= unmetExpectation(exchange);
     recording.log = session.log();
 
-    const isSpent = trouble ? isFatal || isLast || !(await recover(trouble.exchange, session)) : endsProcess(last);
+    const isSpent = earlyEnd ? isFatal || isLast || !(await recover(earlyEnd.exchange, session)) : endsProcess(last);
     if (!isSpent) continue;
     // A kernel that stays must not be left at our step.
-    if (trouble && !kernel.backend.owned) await recover(trouble.exchange, session);
+    if (earlyEnd && !kernel.backend.owned) await recover(earlyEnd.exchange, session);
     await kernel.end(false);
-    if (isFatal || (isLast && (trouble || last.step.kind !== "restart"))) break;
+    if (isFatal || (isLast && (earlyEnd || last.step.kind !== "restart"))) break;
     try {
       session = await kernel.session();
       processes++;
@@ -103,8 +105,8 @@ function groupByQueue(exchanges: Exchange[]): Exchange[][] {
   return groups;
 }
 
-/** Closes the step that met trouble and the unfinished ones behind it; says whether the case expected that. */
-function close(group: Exchange[], { exchange, outcome, cause }: Trouble, session: Session): boolean {
+/** Closes the step that ended early and the unfinished ones behind it; says whether the case expected that. */
+function close(group: Exchange[], { exchange, outcome, cause }: EarlyEnd, session: Session): boolean {
   exchange.outcome = outcome;
   for (const queued of group.slice(group.indexOf(exchange) + 1)) if (!queued.reply) queued.outcome = "not run";
   const isExpected = exchange.step.expect === outcome && !session.ending?.lost;

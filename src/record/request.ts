@@ -14,25 +14,25 @@ const PLACEHOLDER = /<(?:(?:id|comm|display)-\d+|cells)>/g;
 export function planExchanges(steps: Step[]): Exchange[] {
   let opened = "";
   return steps.map((step) => {
-    let shown = step.content;
+    let recordedContent = step.content;
     if (KINDS[step.kind].body === "data" && !step.skip) {
-      if (step.kind === "comm_open") opened = String(shown.comm_id ?? randomUUID());
-      shown = { comm_id: opened, ...shown };
+      if (step.kind === "comm_open") opened = String(recordedContent.comm_id ?? randomUUID());
+      recordedContent = { comm_id: opened, ...recordedContent };
     }
     const outcome = step.skip ? "skipped" : "not run";
-    return { step, shown, process: 0, messages: [], busy: false, idle: false, interrupted: false, outcome };
+    return { step, recordedContent, process: 0, messages: [], busy: false, idle: false, interrupted: false, outcome };
   });
 }
 
 /** Builds the step's request, and returns the function that sends it, so that a queue can go out in one burst. */
 export function prepareRequest(exchange: Exchange, next: Step | undefined, resolve: Resolver): (to: Session) => void {
-  const { step, shown } = exchange;
+  const { step, recordedContent } = exchange;
   const real = (text: string): string => text.replace(PLACEHOLDER, (placeholder) => resolve(placeholder, step));
-  const { code, ...fields } = shown;
+  const { code, ...fields } = recordedContent;
   // Kernels differ on what they do with the queue after an error, so ask for that only where there is a queue.
   const execute: JsonObject = { allow_stdin: step.stdin !== undefined, stop_on_error: next?.queue === true };
   const content = {
-    ...KINDS[step.kind].defaults?.(shown),
+    ...KINDS[step.kind].defaults?.(recordedContent),
     ...(step.kind === "execute" ? execute : {}),
     ...(mapStrings(fields, real) as JsonObject),
     ...(code === undefined ? {} : { code }),

@@ -11,7 +11,7 @@ export function withOrphans({ cases, orphans, orphans_fail }: Results): CaseResu
 }
 
 /** Why a case did not pass, in one visible line. */
-export function gist({ status, reason, faults, changes, findings }: CaseResult): string {
+export function oneLineReason({ status, reason, faults, changes, findings }: CaseResult): string {
   const [[fault], [change]] = [faults, changes];
   const more = changes.length > 1 ? `, and ${plural(changes.length - 1, "more change")}` : "";
   const must = findings.find(({ level }) => level === "must");

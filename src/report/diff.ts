@@ -3,7 +3,7 @@ import { type Group, headline, locate, spread } from "./groups.js";
 import { type Row, type RowLimits, rowsOf } from "./rows.js";
 import { type Colors, indent, visible } from "./text.js";
 
-export interface Look {
+export interface ReportStyle {
   colors: Colors;
   /** Lifts the limits on how much is shown. */
   full?: boolean;
@@ -16,7 +16,7 @@ const FULL: RowLimits = { rows: Number.POSITIVE_INFINITY, width: Number.POSITIVE
 const MAX_GROUPS = 20;
 
 /** A change's line diff. Without colours, carets mark the changed words. */
-export function diffLines(change: Change, { colors, full }: Look): string[] {
+export function diffLines(change: Change, { colors, full }: ReportStyle): string[] {
   return rowsOf(change, full ? FULL : BRIEF).flatMap((row) => drawRow(row, colors));
 }
 
@@ -37,23 +37,23 @@ function columns(text: string): number {
 }
 
 /** Each change once, under the step where it first occurs. */
-export function groupLines(groups: Group[], look: Look): string[] {
-  const { colors, full } = look;
-  const shown = full ? groups : groups.slice(0, MAX_GROUPS);
-  let lastPlace = "";
-  const lines = shown.flatMap((group) => {
+export function groupLines(groups: Group[], style: ReportStyle): string[] {
+  const { colors, full } = style;
+  const listed = full ? groups : groups.slice(0, MAX_GROUPS);
+  let lastLocation = "";
+  const lines = listed.flatMap((group) => {
     const { change, result, occurrences } = group;
-    const place = `${colors.bold(visible(locate(result.path, change)))}  ${visible(change.title)}`;
-    const heading = place === lastPlace ? [] : ["", place];
-    lastPlace = place;
+    const location = `${colors.bold(visible(locate(result.path, change)))}  ${visible(change.title)}`;
+    const heading = location === lastLocation ? [] : ["", location];
+    lastLocation = location;
     const count = occurrences.length > 1 ? `, ${colors.yellow(spread(group))}` : "";
     const what = `${colors.cyan(visible(headline(change)))}${count}  ${colors.dim(`[${change.id}]`)}`;
     const others = full && occurrences.length > 1 ? occurrences.slice(1) : [];
     const also = others.map((other) => colors.dim(`also at ${visible(locate(other.result.path, other.change))}`));
-    return [...heading, ...indent([what, ...indent([...diffLines(change, look), ...also])])];
+    return [...heading, ...indent([what, ...indent([...diffLines(change, style), ...also])])];
   });
-  const rest = groups.length - shown.length;
+  const rest = groups.length - listed.length;
   return rest > 0
-    ? [...lines, "", `… and ${rest} more changes; "${look.more ?? "golden diff --full"}" shows all`]
+    ? [...lines, "", `… and ${rest} more changes; "${style.more ?? "golden diff --full"}" shows all`]
     : lines;
 }

@@ -1,6 +1,6 @@
 import { groupBy } from "../base/group.js";
 import { isFailure, type Results } from "../results/results.js";
-import { details, gist } from "./cases.js";
+import { details, oneLineReason } from "./cases.js";
 import { diffLines } from "./diff.js";
 import { groupChanges, headline, locate } from "./groups.js";
 import { inert, PLAIN, visible } from "./text.js";
@@ -23,7 +23,13 @@ export function github({ cases, orphans, orphans_fail }: Results): string {
   const steps = [...groupBy(occurrences, ({ result, change }) => locate(result.path, change)).values()];
   return [
     ...others.map((result) =>
-      annotation("error", result.path, result.faults[0]?.line, gist(result), details({ ...result, changes: [] })),
+      annotation(
+        "error",
+        result.path,
+        result.faults[0]?.line,
+        oneLineReason(result),
+        details({ ...result, changes: [] }),
+      ),
     ),
     ...steps.map((step) => {
       const [{ result, change }] = step;

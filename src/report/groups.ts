@@ -3,7 +3,7 @@ import { plural } from "../base/words.js";
 import type { Change } from "../compare/change.js";
 import type { Finding } from "../conformance/findings.js";
 import { get, getString, type JsonObject } from "../protocol/json.js";
-import { type CaseResult, isFailure, type Results, STATUSES, type StepPlace } from "../results/results.js";
+import { type CaseResult, isFailure, type Results, STATUSES, type StepLocation } from "../results/results.js";
 
 export interface Occurrence {
   result: CaseResult;
@@ -51,7 +51,7 @@ export function headline({ kind, channel, message, field, note }: Change): strin
 export const spread = ({ occurrences, paths }: Group): string =>
   occurrences.length === 1 ? "once" : `${occurrences.length} times in ${plural(paths.length, "case")}`;
 
-export const locate = (path: string, { line }: Pick<StepPlace, "line">): string => (line ? `${path}:${line}` : path);
+export const locate = (path: string, { line }: Pick<StepLocation, "line">): string => (line ? `${path}:${line}` : path);
 
 export function kernelLabel(kernel: JsonObject | undefined): string {
   const version = [get(kernel, "implementation_version") ?? []].flat().join(".");

@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { CaseResult, Results } from "../results/results.js";
-import { details, gist, withOrphans } from "./cases.js";
+import { details, oneLineReason, withOrphans } from "./cases.js";
 import { escapeMarkup, visible } from "./text.js";
 
 const attributes = (values: Record<string, string | number>): string =>
@@ -37,5 +37,5 @@ function testCase(result: CaseResult): string {
   if (status === "passed") return `${start}/>`;
   const tag = status === "skipped" || status === "error" ? status : "failure";
   const text = status === "skipped" ? "" : escapeMarkup(details(result).join("\n"));
-  return `${start}>\n      <${tag}${attributes({ message: gist(result) })}>${text}</${tag}>\n    </testcase>`;
+  return `${start}>\n      <${tag}${attributes({ message: oneLineReason(result) })}>${text}</${tag}>\n    </testcase>`;
 }

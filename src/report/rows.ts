@@ -130,16 +130,16 @@ function display(spans: Span[], width: number, showEnd: boolean): Span[] {
   const to = Math.min(end, from + width);
   let blank = end;
   while (line[blank - 1] === " ") blank--;
-  const shown: Span[] = from > 0 ? [["…", false]] : [];
+  const parts: Span[] = from > 0 ? [["…", false]] : [];
   let at = 0;
   for (const [text, marked] of spans) {
     const [left, right] = [Math.max(at, from), Math.min(at + text.length, to)];
     const solid = marked && text.trim() === "" ? left : Math.min(Math.max(blank, left), right);
     if (left < right)
-      shown.push([visible(line.slice(left, solid)) + visible(line.slice(solid, right)).replaceAll(" ", "·"), marked]);
+      parts.push([visible(line.slice(left, solid)) + visible(line.slice(solid, right)).replaceAll(" ", "·"), marked]);
     at += text.length;
   }
-  if (to < end) shown.push(["…", false]);
-  if (showEnd && end === line.length) shown.push([" (no newline at the end)", false]);
-  return shown;
+  if (to < end) parts.push(["…", false]);
+  if (showEnd && end === line.length) parts.push([" (no newline at the end)", false]);
+  return parts;
 }

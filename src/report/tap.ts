@@ -1,5 +1,5 @@
 import type { Results } from "../results/results.js";
-import { details, gist, withOrphans } from "./cases.js";
+import { details, oneLineReason, withOrphans } from "./cases.js";
 import { indent, inert, visible } from "./text.js";
 
 /** A `#` would begin a directive, and so turn a failure into a skip. */
@@ -10,9 +10,13 @@ export function tap(results: Results): string {
   const points = cases.flatMap((result, index) => {
     const point = `${index + 1} - ${describe(visible(result.path))}`;
     if (result.status === "passed") return [`ok ${point}`];
-    if (result.status === "skipped") return [`ok ${point} # SKIP ${describe(gist(result))}`];
+    if (result.status === "skipped") return [`ok ${point} # SKIP ${describe(oneLineReason(result))}`];
     const block = inert(details(result).join("\n")).split("\n");
-    const yaml = [`status: ${result.status}`, `message: ${JSON.stringify(inert(gist(result)))}`, "details: |2"];
+    const yaml = [
+      `status: ${result.status}`,
+      `message: ${JSON.stringify(inert(oneLineReason(result)))}`,
+      "details: |2",
+    ];
     return [`not ok ${point}`, ...indent(["---", ...yaml, ...block.map((line) => `  ${line}`), "..."])];
   });
   return `${["TAP version 13", `1..${cases.length}`, ...points].join("\n")}\n`;

@@ -1,7 +1,7 @@
 import { groupBy } from "../base/group.js";
 import { plural, truncate } from "../base/words.js";
 import { type CaseResult, isFailure, type Results, type Status } from "../results/results.js";
-import { groupLines, type Look } from "./diff.js";
+import { groupLines, type ReportStyle } from "./diff.js";
 import { groupChanges, groupFindings, kernelChange, locate, tally } from "./groups.js";
 import { type Colors, capped, indent, seconds, visible } from "./text.js";
 
@@ -16,18 +16,18 @@ export function statusLine({ status, path, updated }: CaseResult, colors: Colors
 }
 
 /** What a person needs to read after a run: what broke, opened; what passed, counted. */
-export function terminalReport(results: Results, look: Look): string[] {
+export function terminalReport(results: Results, style: ReportStyle): string[] {
   const { cases } = results;
-  const limit = look.full ? Number.POSITIVE_INFINITY : MAX_ITEMS;
+  const limit = style.full ? Number.POSITIVE_INFINITY : MAX_ITEMS;
   const changed = cases.filter(({ changes, updated }) => changes.length > 0 && !updated);
   const kernels = [...new Set(changed.flatMap((result) => kernelChange(result) ?? []))];
   return [
-    ...skipLines(cases, look.colors),
-    ...findingLines(cases, look.colors, limit),
-    ...groupLines(groupChanges(changed), look),
-    ...section(kernels.map(visible).map(look.colors.dim)),
+    ...skipLines(cases, style.colors),
+    ...findingLines(cases, style.colors, limit),
+    ...groupLines(groupChanges(changed), style),
+    ...section(kernels.map(visible).map(style.colors.dim)),
     ...newLines(cases, limit),
-    ...problemLines(cases, look.colors, limit),
+    ...problemLines(cases, style.colors, limit),
     ...section(
       capped(
         results.orphans.map((file) => `${visible(file)} has no .input`),
@@ -54,8 +54,8 @@ function findingLines(cases: CaseResult[], colors: Colors, limit: number): strin
   const groups = groupFindings(cases);
   const lines = groups.slice(0, limit).flatMap(({ finding, result, count }) => {
     const level = (finding.level === "must" ? colors.yellow : colors.dim)(finding.level.padEnd(6));
-    const place = [locate(result.path, finding), finding.title].filter(Boolean).join(" ");
-    const where = colors.dim(`(${visible(place)}${count > 1 ? `, and ${plural(count - 1, "more case")}` : ""})`);
+    const location = [locate(result.path, finding), finding.title].filter(Boolean).join(" ");
+    const where = colors.dim(`(${visible(location)}${count > 1 ? `, and ${plural(count - 1, "more case")}` : ""})`);
     const log =
       finding.level === "must" && result.faults.length === 0 && !logged.has(result.log) ? result.log : undefined;
     logged.add(log);

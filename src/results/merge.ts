@@ -62,7 +62,7 @@ export function readResults(file: string): Results {
 const open = (required: string[], shapes: Record<string, Shape>): Shape => record(required, shapes, ANY);
 
 const NUMBER = must("a number", (value) => typeof value === "number");
-const PLACE = { step: NUMBER, title: TEXT, line: NUMBER };
+const LOCATION = { step: NUMBER, title: TEXT, line: NUMBER };
 const texts = (...keys: string[]): Record<string, Shape> => Object.fromEntries(keys.map((key) => [key, TEXT]));
 
 const CHANGE: Shape = (value) => {
@@ -72,7 +72,12 @@ const CHANGE: Shape = (value) => {
       ? STEP
       : (item: unknown) => (item === null ? undefined : ENTRY(item))
     : ANY;
-  const shapes = { ...PLACE, ...texts("id", "kind", "channel", "message", "field", "note"), before: side, after: side };
+  const shapes = {
+    ...LOCATION,
+    ...texts("id", "kind", "channel", "message", "field", "note"),
+    before: side,
+    after: side,
+  };
   return open(["id", "kind", "step", "title"], shapes)(value);
 };
 
@@ -84,17 +89,17 @@ const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findin
   kernel: OBJECT,
   approved_kernel: OBJECT,
   changes: listOf(CHANGE),
-  faults: listOf(open(["title", "message"], { ...PLACE, message: TEXT })),
+  faults: listOf(open(["title", "message"], { ...LOCATION, message: TEXT })),
   findings: listOf(
     open(["name", "level", "section", "detail"], {
-      ...PLACE,
+      ...LOCATION,
       ...texts("section", "detail"),
       name: must("a finding's name", (name) => typeof name === "string" && /^[\w-]+$/.test(name)),
       level: oneOf("must", "should"),
       message: ENTRY,
     }),
   ),
-  variations: listOf(open(["field", "samples", "fix"], { ...PLACE, ...texts("field", "fix"), samples: TEXTS })),
+  variations: listOf(open(["field", "samples", "fix"], { ...LOCATION, ...texts("field", "fix"), samples: TEXTS })),
 });
 
 const SHARD_NUMBER = must("from 1 to 10000", (value) => typeof value === "number" && value >= 1 && value <= 10_000);

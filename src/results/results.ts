@@ -9,7 +9,7 @@ export const STATUSES = ["passed", "failed", "new", "error", "skipped"] as const
 export type Status = (typeof STATUSES)[number];
 
 /** Where in a case something happened. */
-export interface StepPlace {
+export interface StepLocation {
   /** From 0. */
   step: number;
   title: string;
@@ -17,12 +17,12 @@ export interface StepPlace {
 }
 
 /** A step that did not end as its case demands. It fails the case whatever is approved. */
-export interface Fault extends StepPlace {
+export interface Fault extends StepLocation {
   message: string;
 }
 
 /** What differed between the recordings of `--repeat`, and the option that would end that. */
-export interface Variation extends StepPlace {
+export interface Variation extends StepLocation {
   field: string;
   samples: string[];
   fix: string;

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { errorCode, StartError, UsageError } from "../base/errors.js";
-import { readText, shown } from "../base/files.js";
+import { displayPath, readText } from "../base/files.js";
 import { titleOf } from "../compare/change.js";
 import { compare } from "../compare/compare.js";
 import { canonical } from "../protocol/json.js";
@@ -10,7 +10,7 @@ import { NewerFormatError, readTranscript } from "../transcript/read.js";
 import type { Transcript } from "../transcript/types.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
 
-export const loadTranscript = (file: string): Transcript => readTranscript(readText(file), shown(file));
+export const loadTranscript = (file: string): Transcript => readTranscript(readText(file), displayPath(file));
 
 /** The result of a case whose recording is `now`, and whose approved transcript is `approved` if it has one. */
 export function judge(path: string, approved: Transcript | undefined, now: Transcript, testCase?: Case): CaseResult {
@@ -33,13 +33,13 @@ export function judge(path: string, approved: Transcript | undefined, now: Trans
 
 /** Judges a transcript, whose text is `text`, against the case's `.expected`. */
 export function judgeAgainstExpected(testCase: Case, files: CaseFiles, now: Transcript, text: string): CaseResult {
-  const path = shown(files.input);
+  const path = displayPath(files.input);
   if (!existsSync(files.expected)) return judge(path, undefined, now, testCase);
   try {
     const approvedText = readText(files.expected);
     return judge(
       path,
-      approvedText === text ? now : readTranscript(approvedText, shown(files.expected)),
+      approvedText === text ? now : readTranscript(approvedText, displayPath(files.expected)),
       now,
       testCase,
     );

@@ -1,6 +1,6 @@
 import { isStopping } from "../base/cleanup.js";
 import { StartError, UsageError } from "../base/errors.js";
-import { shown, writeAtomic } from "../base/files.js";
+import { displayPath, writeAtomic } from "../base/files.js";
 import { type CaseResult, emptyResult } from "../results/results.js";
 import { errorResult, judgeAgainstExpected } from "../results/verdict.js";
 import { findVariations } from "../stability/variations.js";
@@ -33,7 +33,7 @@ export async function runCase(
   options: CaseOptions,
   recordOnce: () => Promise<Transcribed>,
 ): Promise<CaseResult> {
-  const path = shown(files.input);
+  const path = displayPath(files.input);
   try {
     const first = await recordOnce();
     const transcripts: [Transcript, ...Transcript[]] = [first.transcript];
@@ -56,7 +56,7 @@ export async function runCase(
       findings: first.findings,
       variations: variations.length > 0 ? variations : undefined,
       log: (needsLog && first.recording.log) || undefined,
-      output: shown(files.output),
+      output: displayPath(files.output),
       transcript: options.keepTranscripts ? text : undefined,
     };
   } catch (error) {

@@ -1,14 +1,19 @@
 import path from "node:path";
 import { realPath } from "../base/files.js";
 import type { Kernel } from "../kernel/kernel.js";
-import type { Place } from "../kernel/local/command.js";
+import type { KnownFolder } from "../kernel/local/command.js";
 import type { Context } from "../normalize/rule.js";
 import { getString, mapStrings } from "../protocol/json.js";
 import type { Recording } from "../record/exchange.js";
 import type { Case } from "../suite/case.js";
 
-/** Gathers what the rules need to know of a run. `extraPlaces` win over all others but the case's folder. */
-export function contextOf(testCase: Case, kernel: Kernel, recording: Recording, extraPlaces: Place[] = []): Context {
+/** Gathers what the rules need to know of a run. `extraFolders` win over all others but the case's folder. */
+export function contextOf(
+  testCase: Case,
+  kernel: Kernel,
+  recording: Recording,
+  extraFolders: KnownFolder[] = [],
+): Context {
   const words: string[] = [];
   for (const { content, metadata = {}, stdin = [] } of testCase.steps) {
     mapStrings([content, metadata, stdin], (text) => String(words.push(text)));
@@ -22,16 +27,16 @@ export function contextOf(testCase: Case, kernel: Kernel, recording: Recording, 
   // Some kernels number their messages 1, 2, 3, and those are no ids to look for.
   for (const id of ids) if (id.length < 16) ids.delete(id);
 
-  const places: Place[] = [
-    ...kernel.backend.places,
-    ...(testCase.root ? [[testCase.root, "<root>"] as Place] : []),
-    ...extraPlaces,
+  const knownFolders: KnownFolder[] = [
+    ...kernel.backend.knownFolders,
+    ...(testCase.root ? [[testCase.root, "<root>"] as KnownFolder] : []),
+    ...extraFolders,
     [path.dirname(testCase.file), "<case>"],
   ];
   const skews = Math.abs(recording.skew) > 1000 ? [0, recording.skew] : [0];
   return {
     caseText: words.join("\n"),
-    places: places.flatMap(([folder, name]): Place[] => [
+    knownFolders: knownFolders.flatMap(([folder, name]): KnownFolder[] => [
       [folder, name],
       [realPath(folder), name],
     ]),

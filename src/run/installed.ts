@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import path from "node:path";
 import { causeOf, UsageError } from "../base/errors.js";
-import { isFolder, isInside, namesIn, shown } from "../base/files.js";
+import { displayPath, isFolder, isInside, namesIn } from "../base/files.js";
 import { scratchFolder } from "../kernel/scratch.js";
 import { findSpec, installedKernels, type KernelSpec } from "../kernel/spec/spec.js";
 import type { Case } from "../suite/case.js";
@@ -13,7 +13,7 @@ export function installedSuites(name: string | undefined): Map<string, KernelSpe
     .map((folder) => path.join(folder, "test"))
     .filter((suite) => isFolder(suite) && namesIn(suite).length > 0);
   if (suites.length === 0) {
-    const which = name === undefined ? "no installed kernel has a" : `${shown(folders[0] as string)} has no`;
+    const which = name === undefined ? "no installed kernel has a" : `${displayPath(folders[0] as string)} has no`;
     throw new UsageError(`no case found: ${which} test folder beside its kernel.json`);
   }
   return new Map(suites.map((suite) => [suite, findSpec(path.dirname(suite), {}, process.cwd())]));
@@ -26,7 +26,7 @@ export function shippedCase(testCase: Case, suites: Map<string, KernelSpec>): Ca
   try {
     cpSync(suite, copy, { recursive: true, dereference: true });
   } catch (error) {
-    throw new UsageError(`cannot copy ${shown(suite)}: ${causeOf(error)}`);
+    throw new UsageError(`cannot copy ${displayPath(suite)}: ${causeOf(error)}`);
   }
   const settings = { ...testCase.settings, kernel: spec.folder, optional: false };
   return { ...testCase, file: path.join(copy, path.relative(suite, testCase.file)), root: copy, settings };

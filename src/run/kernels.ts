@@ -1,6 +1,6 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { shown } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import { AttachedBackend } from "../kernel/attached.js";
 import { type Backend, Kernel } from "../kernel/kernel.js";
 import { LocalBackend } from "../kernel/local/backend.js";
@@ -21,28 +21,30 @@ export interface KernelChoice {
   existing?: string;
 }
 
-type Site = Pick<Case, "file" | "settings">;
+type CaseSettings = Pick<Case, "file" | "settings">;
 
 export function isChosen({ kernel, kernelCmd, spec, server, existing }: KernelChoice): boolean {
   return [kernel, kernelCmd, spec, server, existing].some((given) => given !== undefined);
 }
 
-export function specFor({ file, settings }: Site, choice: KernelChoice): KernelSpec {
+export function specFor({ file, settings }: CaseSettings, choice: KernelChoice): KernelSpec {
   const command = choice.spec ?? (choice.kernelCmd === undefined ? undefined : commandSpec(choice.kernelCmd));
   // A command line cannot say how its kernel is interrupted, so the `[kernels]` entry that it stands in for does.
   if (command)
     return { interrupt_mode: settings.kernels[settings.kernel?.toLowerCase() ?? ""]?.interrupt_mode, ...command };
   if (choice.kernel !== undefined) return findSpec(choice.kernel, settings.kernels, process.cwd());
   if (settings.kernel) return findSpec(settings.kernel, settings.kernels, settings.kernelBase ?? path.dirname(file));
-  throw new UsageError(`${shown(file)}: no kernel is chosen; set kernel = "NAME" in golden.toml, or pass --kernel`);
+  throw new UsageError(
+    `${displayPath(file)}: no kernel is chosen; set kernel = "NAME" in golden.toml, or pass --kernel`,
+  );
 }
 
 /** A fresh kernel for a case. Nothing starts until its first session is asked for. */
-export function kernelFor(site: Site, choice: KernelChoice, spawner?: Spawner): Kernel {
-  return new Kernel(backendFor(site, choice, spawner));
+export function kernelFor(testCase: CaseSettings, choice: KernelChoice, spawner?: Spawner): Kernel {
+  return new Kernel(backendFor(testCase, choice, spawner));
 }
 
-function backendFor({ file, settings }: Site, choice: KernelChoice, spawner?: Spawner): Backend {
+function backendFor({ file, settings }: CaseSettings, choice: KernelChoice, spawner?: Spawner): Backend {
   if (choice.existing !== undefined) return new AttachedBackend(choice.existing, settings);
   if (choice.server !== undefined) {
     // A path means nothing on a server, but its last part is the kernel's name there too.

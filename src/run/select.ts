@@ -1,7 +1,7 @@
 import { pendingOutputs } from "../approval/pending.js";
 import { digest } from "../base/digest.js";
 import { UsageError } from "../base/errors.js";
-import { shown } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import { matcher } from "../base/words.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
 import type { Results, Shard } from "../results/results.js";
@@ -35,10 +35,12 @@ export function select(paths: readonly string[], filters: Filters): Selection {
   const shipped = filters.installed ? installedSuites(filters.kernel) : undefined;
   const { cases, orphans } = findCases(shipped ? [...shipped.keys()] : paths);
   let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep);
-  const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(shown).join("\n"), 16) };
+  const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(displayPath).join("\n"), 16) };
   // By a hash of the path alone, so that a new case moves no other to another shard.
   if (shard)
-    inputs = inputs.filter((input) => Number.parseInt(digest(shown(input), 8), 16) % shard.total === shard.index - 1);
+    inputs = inputs.filter(
+      (input) => Number.parseInt(digest(displayPath(input), 8), 16) % shard.total === shard.index - 1,
+    );
   if (filters.failed) inputs = inputs.filter((input) => !hasPassed(input, filters));
   return { inputs, orphans, shard, shipped };
 }
@@ -54,7 +56,7 @@ function grep(inputs: string[], pattern: string): string[] {
       return true;
     }
   };
-  const found = inputs.filter((input) => matches(shown(input)) || hasTitle(input));
+  const found = inputs.filter((input) => matches(displayPath(input)) || hasTitle(input));
   if (found.length === 0) throw new UsageError(`no case found: no path or step title matches --grep "${pattern}"`);
   return found;
 }

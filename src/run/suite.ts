@@ -3,7 +3,7 @@ import { approve } from "../approval/approve.js";
 import { pendingOutputs } from "../approval/pending.js";
 import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
-import { removeFile, shown } from "../base/files.js";
+import { displayPath, removeFile } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import type { Message } from "../protocol/message.js";
 import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "../results/results.js";
@@ -46,7 +46,7 @@ export async function runSelection(
 ): Promise<Results> {
   const began = performance.now();
   const load = caseLoader({ timeout: options.timeout, isolation: options.isolation });
-  observer.onBegin?.(inputs.map(shown));
+  observer.onBegin?.(inputs.map(displayPath));
 
   const results = new Map<string, CaseResult>();
   let hasFailure = false;
@@ -62,10 +62,10 @@ export async function runSelection(
       discardOutput(files.output, shipped ? undefined : files.besideInput);
       const testCase = shipped ? shippedCase(load(input), shipped) : load(input);
       const reason = skipReason(testCase);
-      if (reason) finish(input, emptyResult(shown(input), "skipped", { reason }));
+      if (reason) finish(input, emptyResult(displayPath(input), "skipped", { reason }));
       else ready.push([testCase, files]);
     } catch (error) {
-      finish(input, errorResult(shown(input), error));
+      finish(input, errorResult(displayPath(input), error));
     }
   }
 
@@ -73,7 +73,7 @@ export async function runSelection(
   const durations = jobs > 1 && ready.length > jobs ? knownDurations() : undefined;
   // The longest go first, so that none is left running alone at the end. One that has never run may be long.
   const lengthOf = ([{ steps }, { input }]: [Case, CaseFiles]): number =>
-    durations?.get(shown(input)) ?? 1e9 + steps.length;
+    durations?.get(displayPath(input)) ?? 1e9 + steps.length;
   const order =
     durations && !options.bail
       ? ready
@@ -88,7 +88,7 @@ export async function runSelection(
     (text) => observer.onNotice?.(text),
   );
   await mapLimit(order, jobs, async ([testCase, files], makeRoom) => {
-    const path = shown(files.input);
+    const path = displayPath(files.input);
     if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
     const start = performance.now();
     observer.onStart?.(path);
@@ -111,7 +111,7 @@ export async function runSelection(
       variant: options.variant,
       shard,
       duration_ms: Math.round(performance.now() - began),
-      orphans: orphans.map(shown),
+      orphans: orphans.map(displayPath),
       orphans_fail: !/^(?:|0|false)$/i.test(process.env.CI ?? ""),
     },
   );

@@ -3,7 +3,7 @@ import { escapeRegExp } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
 import { type Finding, findingsOf } from "../conformance/findings.js";
 import type { Kernel } from "../kernel/kernel.js";
-import type { Place } from "../kernel/local/command.js";
+import type { KnownFolder } from "../kernel/local/command.js";
 import { rebaseCounts } from "../normalize/counts.js";
 import { normalize } from "../normalize/normalize.js";
 import type { Context } from "../normalize/rule.js";
@@ -29,7 +29,7 @@ export interface Transcribed {
 
 export interface TranscribeOptions extends Observer {
   /** More folders for the `paths` rule. */
-  places?: Place[];
+  knownFolders?: KnownFolder[];
   /** True if other cases run on the same kernel. */
   isShared?: boolean;
 }
@@ -46,7 +46,7 @@ export async function transcribe(
   const settings = testCase.steps.map((step) => ({ ...step.settings, scrub: [...hide, ...step.settings.scrub] }));
   let names = new Map<string, string>();
   const normalized = (recording: Recording): [RecordedStep[], Context] => {
-    const context = contextOf(testCase, kernel, recording, options.places);
+    const context = contextOf(testCase, kernel, recording, options.knownFolders);
     names = context.names;
     const base = options.isShared || !owned ? countBefore(recording) : 0;
     const raw = recording.exchanges.map(toRecordedStep);

@@ -9,7 +9,7 @@ import { CONFIG_NAME } from "../suite/config.js";
 import { type KernelChoice, specFor } from "./kernels.js";
 
 /** An editor saves a file in several steps; this long after the first, it is done. */
-const SETTLE_MS = 100;
+const SAVE_MS = 100;
 
 /** Tells which cases have changed since they were last asked about, and waits for the next change. */
 export class Watcher {
@@ -49,7 +49,7 @@ export class Watcher {
         this.wake = resolve;
       });
     }
-    await sleep(SETTLE_MS);
+    await sleep(SAVE_MS);
     this.isDirty = false;
   }
 

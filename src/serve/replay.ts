@@ -5,7 +5,7 @@ import { asNumber, get, getString, isObject, type Json, type JsonObject, mapStri
 import { type Channel, isCounted, replyTypeOf, stateOf } from "../protocol/message.js";
 import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
 import { answerLifeCycle, emptyReply, errorContent, refuseComm, respond } from "./basics.js";
-import { keyOf, type Line, PLACEHOLDER, Script } from "./script.js";
+import { keyOf, PLACEHOLDER, Script, type ScriptedStep } from "./script.js";
 import type { Mock, Turn } from "./server.js";
 
 /** A step that was recorded with an interrupt waits for one, but not for ever. */
@@ -72,8 +72,8 @@ class Replayer {
     if (isExecute && turn.receivedAt < this.abortUntil && !following?.step.queued) {
       return respond(turn, () => ({ status: "aborted", execution_count: this.count }));
     }
-    const line = this.script.take(type, content);
-    const step = line?.step;
+    const scripted = this.script.take(type, content);
+    const step = scripted?.step;
     const cannotPrompt = step?.stdin?.length && get(content, "allow_stdin") === false;
     const isBlank = isExecute && !getString(content, "code")?.trim();
     const error = cannotPrompt ? "the recorded step asks for input, and this request does not allow that" : undefined;
@@ -81,7 +81,7 @@ class Replayer {
     const stops = isExecute && get(content, "stop_on_error") !== false && (failure || (step && hasFailed(step)));
     if (stops) await sleep(QUEUE_WAIT_MS);
     // A step with `record=false` has only its request.
-    if (line && !failure && (step?.iopub || step?.reply)) await this.play(turn, line);
+    if (scripted && !failure && (step?.iopub || step?.reply)) await this.play(turn, scripted);
     else this.improvise(turn, failure);
     if (stops) this.abortUntil = performance.now();
   }
@@ -114,13 +114,13 @@ class Replayer {
     turn.shutDown();
   }
 
-  private async play(turn: Turn, line: Line): Promise<void> {
-    const { step } = line;
+  private async play(turn: Turn, scripted: ScriptedStep): Promise<void> {
+    const { step } = scripted;
     const { channel, type, content } = turn.request;
-    for (const placeholder of line.fresh) this.bind(placeholder, randomUUID());
+    for (const placeholder of scripted.fresh) this.bind(placeholder, randomUUID());
     const [recordedComm, realComm] = [step.request.content, content].map((each) => getString(each, "comm_id"));
     if (type === "comm_open" && recordedComm && realComm) this.bind(recordedComm, realComm);
-    const shift = type === "execute_request" ? this.advance(line, content) : 0;
+    const shift = type === "execute_request" ? this.advance(scripted, content) : 0;
     const send = (to: Channel, entries: Entry[]): void => {
       for (const entry of entries) this.send(turn, to, entry, shift);
     };
@@ -165,7 +165,7 @@ class Replayer {
   }
 
   /** Moves the count as the recorded kernel did, and gives how far ours is ahead of the recorded one. */
-  private advance({ step, countBefore }: Line, content: Json | undefined): number {
+  private advance({ step, countBefore }: ScriptedStep, content: Json | undefined): number {
     const recorded = asNumber(get(step.reply?.content, "execution_count"));
     const isAlike = isCounted(content) === isCounted(step.request.content);
     if (recorded === undefined) this.count += Number(isCounted(content) && !step.queued);

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { isFile, readText, shown } from "../base/files.js";
+import { displayPath, isFile, readText } from "../base/files.js";
 import { load } from "../base/lazy.js";
 import { nearest } from "../base/words.js";
 import { asNumber, canonical, get, getString, isObject, type Json, type JsonObject } from "../protocol/json.js";
@@ -10,7 +10,7 @@ import { readTranscript } from "../transcript/read.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 
 /** A recorded step, with what a replay needs to know of its surroundings. */
-export interface Line {
+export interface ScriptedStep {
   step: RecordedStep;
   key: string;
   /** The kernel's execution count before it. */
@@ -18,7 +18,7 @@ export interface Line {
   /** The placeholders that its transcript has not used before it. */
   fresh: Set<string>;
   /** The step that came next in the same process. */
-  next?: Line;
+  next?: ScriptedStep;
 }
 
 export const PLACEHOLDER = /<(?:id|comm|display)-\d+>/g;
@@ -36,7 +36,7 @@ export function loadTranscripts(paths: readonly string[]): Transcript[] {
     if (found.length === 0) throw new UsageError(`no transcript found: nothing matches "${named}"`);
     return found.map((file) => path.resolve(file));
   });
-  return [...new Set(files)].map((file) => readTranscript(readText(file), shown(file)));
+  return [...new Set(files)].map((file) => readTranscript(readText(file), displayPath(file)));
 }
 
 /** The same for two requests that a kernel would answer alike. */
@@ -60,16 +60,16 @@ const wasAborted = ({ queued, reply, iopub }: RecordedStep): boolean =>
 
 /** Finds the recorded step for each request. */
 export class Script {
-  private readonly lines: Line[] = [];
+  private readonly scriptedSteps: ScriptedStep[] = [];
   private readonly used = new Map<string, number>();
   /** While the requests have followed some transcripts from their start, the next step of each. */
-  private expected: Line[] = [];
+  private expected: ScriptedStep[] = [];
 
   constructor(transcripts: Transcript[]) {
-    const afterRestarts: Line[] = [];
+    const afterRestarts: ScriptedStep[] = [];
     for (const { steps } of transcripts) {
       const seen = new Set<string>();
-      let [previous, starts, count]: [Line | undefined, Line[], number] = [undefined, this.expected, 0];
+      let [previous, starts, count]: [ScriptedStep | undefined, ScriptedStep[], number] = [undefined, this.expected, 0];
       for (const step of steps.filter(({ outcome }) => outcome !== "skipped" && outcome !== "not run")) {
         const { msg_type: type, content } = step.request;
         // Clients ask for kernel_info at any time, so it has no place in the order.
@@ -80,11 +80,11 @@ export class Script {
             ?.filter((name) => !seen.has(name)),
         );
         for (const name of fresh) seen.add(name);
-        const line: Line = { step, key: keyOf(type ?? "", content), countBefore: count, fresh };
-        this.lines.push(line);
-        if (previous) previous.next = line;
-        else starts.push(line);
-        previous = line;
+        const scripted: ScriptedStep = { step, key: keyOf(type ?? "", content), countBefore: count, fresh };
+        this.scriptedSteps.push(scripted);
+        if (previous) previous.next = scripted;
+        else starts.push(scripted);
+        previous = scripted;
         const isGuessed = type === "execute_request" && !step.queued && isCounted(content);
         count = asNumber(get(step.reply?.content, "execution_count")) ?? count + Number(isGuessed);
         if (type === "shutdown_request" || step.outcome === "death")
@@ -95,34 +95,34 @@ export class Script {
   }
 
   /** The step that comes next in a transcript that has been followed so far, if this is its request. */
-  following(key: string): Line | undefined {
-    return this.expected.find((line) => line.key === key);
+  following(key: string): ScriptedStep | undefined {
+    return this.expected.find((scripted) => scripted.key === key);
   }
 
   /** That step; or else the request's recordings in turn, the last of them for ever. Code may differ in the space around it. */
-  take(type: string, content: Json | undefined): Line | undefined {
+  take(type: string, content: Json | undefined): ScriptedStep | undefined {
     const key = keyOf(type, content);
     const code = type === "execute_request" ? getString(content, "code")?.trim() : undefined;
-    const usable = this.lines.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
-    const exact = usable.filter((line) => line.key === key);
+    const usable = this.scriptedSteps.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
+    const exact = usable.filter((scripted) => scripted.key === key);
     const matches =
       exact.length > 0 || code === undefined
         ? exact
         : usable.filter(({ step }) => getString(step.request.content, "code")?.trim() === code);
     const turn = this.used.get(code ?? key) ?? 0;
-    const line = this.following(key) ?? matches[Math.min(turn, matches.length - 1)];
-    if (!line) return undefined;
+    const scripted = this.following(key) ?? matches[Math.min(turn, matches.length - 1)];
+    if (!scripted) return undefined;
     this.used.set(code ?? key, turn + 1);
     const onward = this.expected.filter((each) => each.key === key).flatMap(({ next }) => next ?? []);
     if (this.following(key) || type === "execute_request") this.expected = onward;
-    return line;
+    return scripted;
   }
 
   /** Says that a request was not recorded, and which one is most like it. */
   explainMiss(type: string, content: Json | undefined): string {
     const describe = (fields: Json | undefined): string =>
       (type === "execute_request" && getString(fields, "code")) || canonical(fields);
-    const recorded = this.lines.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
+    const recorded = this.scriptedSteps.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
     const best = nearest(
       describe(content),
       recorded.map(({ step }) => describe(step.request.content)),

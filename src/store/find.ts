@@ -1,6 +1,6 @@
 import path from "node:path";
 import { causeOf, UsageError } from "../base/errors.js";
-import { isFile, isFolder, shown } from "../base/files.js";
+import { displayPath, isFile, isFolder } from "../base/files.js";
 import { load } from "../base/lazy.js";
 
 const SUITE_FILE = /\.(?:input|expected|output)$/;
@@ -65,7 +65,7 @@ function expand(pattern: string, cwd: string): string[] {
     return matches.map((match) => path.resolve(cwd, match));
   } catch (error) {
     const where = error instanceof Error && "path" in error ? String(error.path) : cwd;
-    throw new UsageError(`cannot search ${shown(where)}: ${causeOf(error)}`);
+    throw new UsageError(`cannot search ${displayPath(where)}: ${causeOf(error)}`);
   }
 }
 

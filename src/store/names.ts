@@ -1,6 +1,6 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { isFile, isInside, shown } from "../base/files.js";
+import { displayPath, isFile, isInside } from "../base/files.js";
 
 export const isVariantName = (name: string): boolean => /^\w[\w.+-]*$/.test(name);
 
@@ -26,7 +26,9 @@ export function filesOf(input: string, { variant, outDir }: Layout): CaseFiles {
   const plain = input.replace(/\.input$/, "");
   const stem = variant ? `${plain}.${variant}` : plain;
   if (variant && isFile(`${stem}.input`)) {
-    throw new UsageError(`${shown(input)}: its variant "${variant}" would use the files of ${shown(`${stem}.input`)}`);
+    throw new UsageError(
+      `${displayPath(input)}: its variant "${variant}" would use the files of ${displayPath(`${stem}.input`)}`,
+    );
   }
   const [besideInput, approved] = [`${stem}.output`, `${stem}.expected`];
   return {

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { digest } from "../base/digest.js";
 import { UsageError } from "../base/errors.js";
-import { readText, shown, statOf } from "../base/files.js";
+import { displayPath, readText, statOf } from "../base/files.js";
 import { asJson, canonical } from "../protocol/json.js";
 import { type Config, configReader } from "./config.js";
 import { parseInput } from "./parse.js";
@@ -29,14 +29,14 @@ export function caseLoader(flags: Partial<Settings> = {}): CaseLoader {
     const config = configOf(path.dirname(file));
     const limit = config.settings.max_case_mb;
     if ((statOf(file)?.size ?? 0) > limit * MEGABYTE) {
-      throw new UsageError(`${shown(file)}: the case is over ${limit} MB; raise max_case_mb in golden.toml`);
+      throw new UsageError(`${displayPath(file)}: the case is over ${limit} MB; raise max_case_mb in golden.toml`);
     }
     return caseFrom(readText(file), file, config, flags);
   };
 }
 
 export function caseFrom(text: string, file: string, config: Config, flags: Partial<Settings> = {}): Case {
-  const parsed = parseInput(text, shown(file));
+  const parsed = parseInput(text, displayPath(file));
   const own = parsed.settings.map((each) => ({ ...each, kernelBase: each.kernel && path.dirname(file) }));
   const settings = layer(config.settings, ...own);
   const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));

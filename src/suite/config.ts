@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { isFile, readText, shown } from "../base/files.js";
+import { displayPath, isFile, readText } from "../base/files.js";
 import { lineOfKey, parseToml } from "../base/toml.js";
 import type { KernelDefinition } from "../kernel/spec/spec.js";
 import { isObject, isStringList, type JsonObject } from "../protocol/json.js";
@@ -38,15 +38,20 @@ export function configReader(): (folder: string) => Config {
 function readConfig(file: string): Partial<Settings> {
   const source = readText(file);
   const folder = path.dirname(file);
-  const placeOf = (key: string, table = ""): string => `${shown(file)}:${lineOfKey(source, key, table)}`;
+  const locationOf = (key: string, table = ""): string => `${displayPath(file)}:${lineOfKey(source, key, table)}`;
   const readers = { ...CASE_READERS, kernels: read.table };
   type Keys = Omit<Settings, "kernels" | "kernelBase"> & { kernels: JsonObject };
-  const { kernels = {}, ...settings } = read.readAll<Keys>("setting", readers, parseToml(source, shown(file)), placeOf);
+  const { kernels = {}, ...settings } = read.readAll<Keys>(
+    "setting",
+    readers,
+    parseToml(source, displayPath(file)),
+    locationOf,
+  );
   const definitions = Object.entries(kernels).map(([name, fields]): [string, KernelDefinition] => {
-    const place = placeOf(name, "kernels");
-    if (!isObject(fields)) throw new UsageError(`${place}: kernels.${name} must be a table with argv`);
-    const definition = read.readAll("kernel field", KERNEL_READERS, fields, (key) => placeOf(key, name));
-    if (!definition.argv) throw new UsageError(`${place}: kernels.${name} needs argv`);
+    const location = locationOf(name, "kernels");
+    if (!isObject(fields)) throw new UsageError(`${location}: kernels.${name} must be a table with argv`);
+    const definition = read.readAll("kernel field", KERNEL_READERS, fields, (key) => locationOf(key, name));
+    if (!definition.argv) throw new UsageError(`${location}: kernels.${name} needs argv`);
     return [name.toLowerCase(), { ...definition, argv: definition.argv, folder }];
   });
   return { ...settings, kernelBase: settings.kernel && folder, kernels: Object.fromEntries(definitions) };

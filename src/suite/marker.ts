@@ -18,8 +18,8 @@ export const isMarker = (line: string): boolean => MARKER.test(line);
 
 export const isComment = (line: string): boolean => /^\s*(?:#|\/\/|--|;|%|!|$)/.test(line);
 
-/** Splits `# %% title [kind] key=value ...`. `place` is its `file:line`. */
-export function parseMarker(line: string, place: string): Marker {
+/** Splits `# %% title [kind] key=value ...`. `location` is its `file:line`. */
+export function parseMarker(line: string, location: string): Marker {
   const rest = line.replace(MARKER, "").trim();
   const start = FIRST_OPTION.exec(rest)?.index ?? rest.length;
   const head = rest.slice(0, start);
@@ -31,28 +31,28 @@ export function parseMarker(line: string, place: string): Marker {
       .join(" ")
       .trim(),
     kind: (kind?.[1] ?? "").trim().toLowerCase().replace(/[ -]+/g, "_"),
-    options: parseOptions(rest, start, place),
+    options: parseOptions(rest, start, location),
   };
 }
 
-function parseOptions(line: string, start: number, place: string): JsonObject {
+function parseOptions(line: string, start: number, location: string): JsonObject {
   const options: JsonObject = {};
   for (let at = start; at < line.length; ) {
     OPTION.lastIndex = at;
     const key = OPTION.exec(line)?.[1]?.toLowerCase();
     if (key === undefined) {
       throw new UsageError(
-        `${place}: expected key=value at "${line.slice(at).trim()}"; the title and [kind] go before the options`,
+        `${location}: expected key=value at "${line.slice(at).trim()}"; the title and [kind] go before the options`,
       );
     }
-    if (Object.hasOwn(options, key)) throw new UsageError(`${place}: the option "${key}" is given twice`);
+    if (Object.hasOwn(options, key)) throw new UsageError(`${location}: the option "${key}" is given twice`);
     try {
       const { value, end } = parseJsonAt(line, OPTION.lastIndex, { lenient: true });
       set(options, key, value);
       at = end;
     } catch (error) {
       if (!(error instanceof JsonError)) throw error;
-      throw new UsageError(`${place}: the value of ${key} is not JSON (${error.message}); text needs quotes`);
+      throw new UsageError(`${location}: the value of ${key} is not JSON (${error.message}); text needs quotes`);
     }
   }
   return options;

@@ -21,17 +21,17 @@ const PROSE = ["markdown", "md", "raw"];
 export function parseInput(text: string, file: string): ParsedCase {
   const parsed: ParsedCase = { settings: [], steps: [] };
   for (const { kind, ...cell } of splitCells(text, file)) {
-    const place = `${file}:${cell.line}`;
+    const location = `${file}:${cell.line}`;
     if (PROSE.includes(kind)) continue;
     if (kind === "" && cell.title === "" && cell.body === "" && isEmptyObject(cell.options)) continue;
     if (kind === "settings") {
       refuseBody("[settings]", cell, file);
-      parsed.settings.push(readAll("setting", CASE_READERS, cell.options, () => place));
+      parsed.settings.push(readAll("setting", CASE_READERS, cell.options, () => location));
       continue;
     }
     const name = kind || "execute";
     if (!isKindName(name)) {
-      throw new UsageError(`${place}: ${unknownName("kind", name, [...Object.keys(KINDS), ...PROSE, "settings"])}`);
+      throw new UsageError(`${location}: ${unknownName("kind", name, [...Object.keys(KINDS), ...PROSE, "settings"])}`);
     }
     parsed.steps.push(buildStep(name, cell, file));
   }

@@ -65,7 +65,7 @@ const REQUEST_READERS = { msg_type: read.text, channel: read.choice("channel", [
 
 export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Partial<StepSettings>> {
   const kind = KINDS[kindName];
-  const place = `${file}:${cell.line}`;
+  const location = `${file}:${cell.line}`;
   const request = kindName === "request" ? REQUEST_READERS : {};
   const readers: Record<string, read.Reader<unknown>> = {
     ...OPTION_READERS,
@@ -77,7 +77,7 @@ export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Pa
     "option",
     readers as read.Readers<Record<string, NonNullable<unknown>>>,
     cell.options,
-    () => place,
+    () => location,
   );
   const pick = <T>(names: object = {}): T =>
     Object.fromEntries(Object.entries(values).filter(([key]) => Object.hasOwn(names, key))) as T;
@@ -86,10 +86,10 @@ export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Pa
     msg_type?: string;
     channel?: RequestChannel;
   }>(request);
-  if (!type) throw new UsageError(`${place}: a [request] step needs msg_type="..."`);
+  if (!type) throw new UsageError(`${location}: a [request] step needs msg_type="..."`);
   const given = withBody(kindName, pick<JsonObject>(kind.fields), cell, file);
   if (kindName === "comm_open" && given.target_name === undefined) {
-    throw new UsageError(`${place}: a [comm_open] step needs target_name="..."`);
+    throw new UsageError(`${location}: a [comm_open] step needs target_name="..."`);
   }
   return {
     kind: kindName,

@@ -76,29 +76,29 @@ export const scrubs: Reader<Scrub[]> = (value) => {
 };
 
 /** Reads one named value, and puts the place and the name before whatever is wrong with it. */
-function readNamed<T>(place: string, name: string, reader: Reader<T>, value: unknown): T {
+function readNamed<T>(location: string, name: string, reader: Reader<T>, value: unknown): T {
   try {
     return reader(value);
   } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${place}: ${name} ${error.message}`) : error;
+    throw error instanceof UsageError ? new UsageError(`${location}: ${name} ${error.message}`) : error;
   }
 }
 
 export type Readers<T> = { [K in keyof T]-?: Reader<NonNullable<T[K]>> };
 
-/** Reads every member of `values`; `placeOf` gives the `file:line` of a key, for errors. */
+/** Reads every member of `values`; `locationOf` gives the `file:line` of a key, for errors. */
 export function readAll<T>(
   what: string,
   readers: Readers<T>,
   values: Record<string, unknown>,
-  placeOf: (key: string) => string,
+  locationOf: (key: string) => string,
 ): Partial<T> {
   const result: Partial<T> = {};
   for (const [key, value] of Object.entries(values)) {
     if (!Object.hasOwn(readers, key)) {
-      throw new UsageError(`${placeOf(key)}: ${unknownName(what, key, Object.keys(readers))}`);
+      throw new UsageError(`${locationOf(key)}: ${unknownName(what, key, Object.keys(readers))}`);
     }
-    result[key as keyof T] = readNamed(placeOf(key), key, readers[key as keyof T], value);
+    result[key as keyof T] = readNamed(locationOf(key), key, readers[key as keyof T], value);
   }
   return result;
 }

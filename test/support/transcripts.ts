@@ -14,7 +14,7 @@ export const transcriptOf = (...steps) => ({ golden: 1, kernel: {}, steps });
 
 export const contextOf = (more = {}) => ({
   caseText: "",
-  places: [
+  knownFolders: [
     ["/tmp/golden-a1/1/tmp", "<tmp>"],
     ["/home/ada", "<home>"],
     ["/home/ada/my work/golden", "<case>"],

@@ -114,9 +114,9 @@ export const EXECUTION: Check[] = [
     "display",
     "rich output comes as display_data",
     async (exam) => {
-      const shown = published(await run(exam, "display"), "display_data");
+      const displayed = published(await run(exam, "display"), "display_data");
       expect(
-        shown.some(({ content }) => get(content, "data", "text/html")),
+        displayed.some(({ content }) => get(content, "data", "text/html")),
         "no display_data with text/html was published",
       );
     },
@@ -126,10 +126,13 @@ export const EXECUTION: Check[] = [
     "an update names the display that it replaces",
     async (exam) => {
       const exchange = await run(exam, "display_update");
-      const [shown, updated] = ["display_data", "update_display_data"].map((type) =>
+      const [displayed, updated] = ["display_data", "update_display_data"].map((type) =>
         getString(published(exchange, type)[0]?.content, "transient", "display_id"),
       );
-      expect(shown !== undefined && shown === updated, "no update_display_data names the id of the display_data");
+      expect(
+        displayed !== undefined && displayed === updated,
+        "no update_display_data names the id of the display_data",
+      );
     },
   ],
   [

@@ -104,7 +104,7 @@ export const LIFE_CYCLE: Check[] = [
       expect(!(await session.until(isOver, deadlineIn(1))), "the code that should keep it busy ended at once");
       // kernel_info on control is new in 5.5; shutdown has always been there.
       const type = minorVersion(session.info as Message) >= 5 ? "kernel_info_request" : "shutdown_request";
-      const request = session.errand("control", type, type === "shutdown_request" ? { restart: false } : {});
+      const request = session.sendOwn("control", type, type === "shutdown_request" ? { restart: false } : {});
       const hasAnswered = await session.until(() => request.reply, deadlineIn(3));
       await exam.kernel.end(false);
       supported(hasAnswered, `${type} gets no reply on control while code runs`);

@@ -13,7 +13,14 @@ import { scratchFolder } from "../scratch.js";
 import { Session } from "../session.js";
 import type { KernelSpec } from "../spec/spec.js";
 import { ZmqLink } from "../zmq-link.js";
-import { type Command, commandFor, connectionFileIn, type Place, placesOf, type Site } from "./command.js";
+import {
+  type Command,
+  commandFor,
+  connectionFileIn,
+  type KnownFolder,
+  knownFoldersOf,
+  type Surroundings,
+} from "./command.js";
 import { Process, type Spawner, spawnChild } from "./process.js";
 
 const PORT_ATTEMPTS = 4;
@@ -23,7 +30,7 @@ const PORT_TAKEN = /address (?:already )?in use|EADDRINUSE|AddrInUse/i;
 /** Kernel processes on this machine, with one private folder between them. */
 export class LocalBackend implements Backend {
   readonly name: string;
-  readonly places: Place[];
+  readonly knownFolders: KnownFolder[];
   readonly timeZone?: string;
   readonly owned = true;
   private readonly folder = scratchFolder();
@@ -32,13 +39,13 @@ export class LocalBackend implements Backend {
   private readonly limits: Limits;
   private readonly spawner: Spawner;
 
-  constructor(spec: KernelSpec, site: Site, limits: Limits, spawner: Spawner = spawnChild) {
+  constructor(spec: KernelSpec, surroundings: Surroundings, limits: Limits, spawner: Spawner = spawnChild) {
     this.name = spec.name;
     this.spec = spec;
     this.limits = limits;
     this.spawner = spawner;
-    this.command = commandFor(spec, site, this.folder);
-    this.places = placesOf(this.command, this.folder);
+    this.command = commandFor(spec, surroundings, this.folder);
+    this.knownFolders = knownFoldersOf(this.command, this.folder);
     this.timeZone = this.command.env.TZ;
   }
 
@@ -71,7 +78,7 @@ export class LocalBackend implements Backend {
   async stop(session: Session, polite: boolean): Promise<void> {
     if (polite && !session.ending) {
       session.listener = () => {};
-      const request = session.errand("control", "shutdown_request", { restart: false });
+      const request = session.sendOwn("control", "shutdown_request", { restart: false });
       await session.until(() => request.reply, deadlineIn(2));
     }
     await session.close();

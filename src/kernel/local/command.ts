@@ -13,19 +13,19 @@ export interface Command {
 }
 
 /** Where a case runs: its folder, and its `[env]`. */
-export interface Site {
+export interface Surroundings {
   cwd: string;
   env: Record<string, string>;
 }
 
 /** A folder whose path differs between machines or runs, and the placeholder for it. */
-export type Place = [folder: string, placeholder: string];
+export type KnownFolder = [folder: string, placeholder: string];
 
 // These describe golden's own terminal or session, and would make a transcript depend on where it was recorded.
 const NOT_INHERITED = /^(?:LC_\w+|LANGUAGE|NO_COLOR|FORCE_COLOR|CLICOLOR(?:_FORCE)?|COLORTERM|JUPYTER_TOKEN|JPY_\w+)$/;
 
 /** The command line and environment of a kernel whose private files go in `folder`. */
-export function commandFor(spec: KernelSpec, site: Site, folder: string): Command {
+export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder: string): Command {
   const temporary = path.join(folder, "tmp");
   const locale = process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8";
   const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name));
@@ -43,7 +43,7 @@ export function commandFor(spec: KernelSpec, site: Site, folder: string): Comman
     LINES: "24",
     ...(process.platform === "win32" ? {} : { JPY_PARENT_PID: String(process.pid) }),
     ...expandAll(spec.env ?? {}),
-    ...expandAll(site.env),
+    ...expandAll(surroundings.env),
   };
   const names = new Map(
     Object.entries({
@@ -59,7 +59,7 @@ export function commandFor(spec: KernelSpec, site: Site, folder: string): Comman
   });
   const found = locate(program, spec, env.PATH ?? env.Path);
   if (!found) throw new StartError(`the program "${program}" was not found`, { missing: true });
-  return { argv: [found, ...args], env, cwd: site.cwd };
+  return { argv: [found, ...args], env, cwd: surroundings.cwd };
 }
 
 export const connectionFileIn = (folder: string): string => path.join(folder, "connection.json");
@@ -100,7 +100,7 @@ function anchor(word: string, spec: KernelSpec): string {
 }
 
 /** The folders of this machine and this run that may show up in a kernel's output. */
-export function placesOf(command: Command, folder: string): Place[] {
+export function knownFoldersOf(command: Command, folder: string): KnownFolder[] {
   const prefixes = [command.argv[0], realPath(command.argv[0])]
     .map((program) => /^(.+)[\\/](?:bin|Scripts)[\\/][^\\/]+$/.exec(program)?.[1])
     .filter((prefix): prefix is string => prefix !== undefined && !/^\/usr(?:\/local)?$/.test(prefix));
@@ -109,6 +109,6 @@ export function placesOf(command: Command, folder: string): Place[] {
     [folder, "<tmp>"],
     [tmpdir(), "<tmp>"],
     [command.env.HOME ?? homedir(), "<home>"],
-    ...prefixes.map((prefix): Place => [prefix, "<prefix>"]),
+    ...prefixes.map((prefix): KnownFolder => [prefix, "<prefix>"]),
   ];
 }

@@ -9,7 +9,7 @@ import { handshake } from "../handshake.js";
 import type { Backend } from "../kernel.js";
 import { REMOTE_FILE, removeFolder } from "../kill.js";
 import type { Limits } from "../link.js";
-import type { Place } from "../local/command.js";
+import type { KnownFolder } from "../local/command.js";
 import { scratchFolder } from "../scratch.js";
 import { Session } from "../session.js";
 import { ServerApi } from "./server-api.js";
@@ -21,7 +21,7 @@ const DELETE_SECONDS = 30;
 /** Kernels behind a Jupyter Server or a gateway. Each is deleted afterwards. */
 export class RemoteBackend implements Backend {
   readonly name: string;
-  readonly places: Place[] = [];
+  readonly knownFolders: KnownFolder[] = [];
   readonly owned = true;
   readonly secret: string;
   private readonly api: ServerApi;

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { StartError, UsageError } from "../../base/errors.js";
-import { isFile, isFolder, namesIn, readText, shown } from "../../base/files.js";
+import { displayPath, isFile, isFolder, namesIn, readText } from "../../base/files.js";
 import { splitWords } from "../../base/shell.js";
 import { nearest } from "../../base/words.js";
 import { get, getString, isObject, isStringList } from "../../protocol/json.js";
@@ -62,7 +62,7 @@ export function findSpec(name: string, defined: Record<string, KernelDefinition>
   const place = installed?.get(key) ?? path.resolve(base, name);
   const file = isFolder(place) ? path.join(place, "kernel.json") : place;
   if (isFile(file)) return readSpec(file);
-  if (!installed) throw new StartError(`there is no kernelspec at ${shown(place)}`, { missing: true });
+  if (!installed) throw new StartError(`there is no kernelspec at ${displayPath(place)}`, { missing: true });
   const best = nearest(key, [...Object.keys(defined), ...installed.keys(), ECHO.name]);
   throw new StartError(`the kernel "${name}" is not installed; the nearest in "golden kernels" is "${best}"`, {
     missing: true,
@@ -75,11 +75,11 @@ function readSpec(file: string): KernelSpec {
     fields = parseJson(readText(file), { keepRepeated: true });
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
-    throw new UsageError(`${shown(file)}: the kernelspec is not valid JSON: ${error.message}`);
+    throw new UsageError(`${displayPath(file)}: the kernelspec is not valid JSON: ${error.message}`);
   }
   const argv = get(fields, "argv");
   if (!isStringList(argv) || !argv[0]) {
-    throw new UsageError(`${shown(file)}: the kernelspec needs "argv", a list of a program and its arguments`);
+    throw new UsageError(`${displayPath(file)}: the kernelspec needs "argv", a list of a program and its arguments`);
   }
   const env = get(fields, "env");
   const folder = path.dirname(file);

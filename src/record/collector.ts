@@ -1,29 +1,29 @@
-import type { Errand, Session } from "../kernel/session.js";
+import type { OwnRequest, Session } from "../kernel/session.js";
 import { canonical, getString } from "../protocol/json.js";
 import { type Message, stateOf } from "../protocol/message.js";
 import { MEGABYTE } from "../suite/settings.js";
 import type { Outcome } from "../transcript/types.js";
-import type { Exchange, Filed, Observer } from "./exchange.js";
+import type { Exchange, Observer, StepMessage } from "./exchange.js";
 
 /** A step that passes the output limit can never be approved, so its beginning is all that is worth writing. */
 const KEPT_OF_A_FLOOD = MEGABYTE;
 
 /** Why the steps under way cannot go on. */
-export interface Trouble {
+export interface EarlyEnd {
   exchange: Exchange;
   outcome: Outcome;
   cause: string;
 }
 
-/** Files each message that arrives under its step, and does what it calls for: an answer, or an interrupt. */
-export class Ledger {
-  /** Counts what was filed, so that a caller can tell whether anything came in a stretch of time. */
-  filed = 0;
+/** Gives each message that arrives to its step, and does what it calls for: an answer, or an interrupt. */
+export class Collector {
+  /** Counts the messages, so that a caller can tell whether anything came in a stretch of time. */
+  received = 0;
   /** True once the kernel has sent output after `idle`. */
   sendsLate = false;
-  trouble?: Trouble;
+  earlyEnd?: EarlyEnd;
   /** The interrupt requests that were sent for the steps under way. */
-  interrupts: Errand[] = [];
+  interrupts: OwnRequest[] = [];
   private bytes = 0;
   private group: Exchange[] = [];
   private previous?: Exchange;
@@ -43,10 +43,10 @@ export class Ledger {
     this.previous = this.group.at(-1);
     this.openedAt = performance.now();
     this.group = group;
-    this.trouble = undefined;
+    this.earlyEnd = undefined;
     this.interrupts = [];
     for (const exchange of group) this.byId.set(exchange.sent?.header.msg_id ?? "", exchange);
-    session.listener = (message, errand) => this.file(message, errand, session);
+    session.listener = (message, ownRequest) => this.collect(message, ownRequest, session);
   }
 
   cancelInterrupts(): void {
@@ -58,19 +58,19 @@ export class Ledger {
     return this.group.find(({ reply, busy, idle }) => !idle && (busy || !reply)) ?? (this.group.at(-1) as Exchange);
   }
 
-  private file(message: Filed, errand: Errand | undefined, session: Session): void {
-    if (this.trouble) return;
+  private collect(message: StepMessage, ownRequest: OwnRequest | undefined, session: Session): void {
+    if (this.earlyEnd) return;
     const parent = this.byId.get(message.parentId);
-    const isOtherClients = !parent && !errand && isForAnotherClient(message, session);
-    const exchange = parent ?? (errand ? this.ownerOf(errand) : this.current());
+    const isOtherClients = !parent && !ownRequest && isForAnotherClient(message, session);
+    const exchange = parent ?? (ownRequest ? this.ownerOf(ownRequest) : this.current());
     // A step that has an outcome is closed: what it sends once it is interrupted or killed is no part of it.
     if (isOtherClients || !exchange || exchange.outcome) return;
-    if (!parent) message.via = errand ? "errand" : "stray";
+    if (!parent) message.via = ownRequest ? "own" : "stray";
 
     this.bytes += message.size;
     if (this.bytes > this.maxMegabytes * MEGABYTE) {
       const cause = `the case's output is over the limit of ${this.maxMegabytes} MB; raise max_output_mb`;
-      this.trouble = { exchange, outcome: "limit", cause };
+      this.earlyEnd = { exchange, outcome: "limit", cause };
       let kept = 0;
       exchange.messages = exchange.messages.filter(({ size }) => {
         kept += size;
@@ -79,9 +79,9 @@ export class Ledger {
       return;
     }
     const tooDeep = message.defects?.find(({ kind }) => kind === "depth");
-    if (tooDeep) this.trouble = { exchange, outcome: "limit", cause: `a message's ${tooDeep.text}; raise max_depth` };
+    if (tooDeep) this.earlyEnd = { exchange, outcome: "limit", cause: `a message's ${tooDeep.text}; raise max_depth` };
 
-    this.filed++;
+    this.received++;
     exchange.messages.push(message);
     this.observer.onMessage?.(exchange.step, message);
     if (message.channel === "iopub") this.published(exchange, message, session);
@@ -89,13 +89,13 @@ export class Ledger {
     else if (parent && message.channel === exchange.step.channel) exchange.reply ??= message;
   }
 
-  /** The step that an errand was run for; none for the handshake's, whose output is the kernel's start-up. */
-  private ownerOf({ type, sentAt }: Errand): Exchange | undefined {
+  /** The step that our own request was sent for; none for the handshake's, whose output is the kernel's start-up. */
+  private ownerOf({ type, sentAt }: OwnRequest): Exchange | undefined {
     if (sentAt < this.openedAt) return this.previous;
     return this.group.findLast(({ interrupted }) => interrupted && type === "interrupt_request") ?? this.current();
   }
 
-  private published(exchange: Exchange, message: Filed, session: Session): void {
+  private published(exchange: Exchange, message: StepMessage, session: Session): void {
     const state = message.via ? undefined : stateOf(message.type, message.content);
     if (state === "idle") exchange.idle = true;
     else if (state === "busy" && !exchange.busy) {
@@ -126,7 +126,7 @@ export class Ledger {
     } else if (step.interrupt_after === undefined && step.expect !== "timeout") {
       const text = canonical(getString(prompt.content, "prompt") ?? "");
       const cause = `the kernel asked for input (prompt ${text}) and the step has no answer left; add one to stdin=[...]`;
-      this.trouble = { exchange, outcome: "unanswered", cause };
+      this.earlyEnd = { exchange, outcome: "unanswered", cause };
     }
   }
 }
