@@ -83,7 +83,7 @@ export function compare(before: Transcript, after: Transcript): Change[] {
 /** Does what `golden run` does, and gives what `--reporter json` prints. */
 export async function runSuite(paths: string[] = [], options: SuiteOptions = {}): Promise<Results> {
   const { jobs, variant, outDir } = options;
-  return runSelection(select(paths, {}), { ...choiceOf(options), jobs, variant, outDir, keepTranscripts: true });
+  return runSelection(select(paths, { variant, outDir }), { ...choiceOf(options), jobs, keepTranscripts: true });
 }
 
 /** Starts, in this process and on loopback, a kernel that answers from the transcripts at `paths`. */

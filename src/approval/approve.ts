@@ -1,12 +1,11 @@
-import { existsSync } from "node:fs";
 import { UsageError } from "../base/errors.js";
-import { displayPath, removeFile, writeAtomic } from "../base/files.js";
-import type { Change } from "../compare/change.js";
-import { applyChanges } from "../compare/compare.js";
-import { loadTranscript } from "../results/verdict.js";
-import { NewerFormatError } from "../transcript/read.js";
+import { displayPath } from "../base/files.js";
+import { patch } from "../compare/patch.js";
+import { checkReplaceable, writeExpected } from "../store/expected.js";
+import { noteApproval, noteRejection } from "../store/output.js";
+import { digestOf } from "../store/status.js";
 import { writeTranscript } from "../transcript/write.js";
-import type { Pending } from "./pending.js";
+import { type Pending, type Recorded, undecided } from "./pending.js";
 
 export type Approval =
   | { path: string; kind: "unchanged" }
@@ -20,33 +19,40 @@ export interface ApproveOptions {
 }
 
 /** Why an output must not become the `.expected`, if there is a reason. */
-export function refusalOf({ result, output }: Pending): string | undefined {
-  if (output?.isStale)
+export function refusalOf({ result, recorded }: Pending): string | undefined {
+  if (recorded?.outdatedBy === "case") {
     return 'the .input or its settings changed after this output was recorded; "golden run" it again';
+  }
   const [fault] = result.faults;
-  return fault && `step "${fault.title}" (line ${fault.line}): ${fault.message}`;
+  if (fault) return `step "${fault.title}" (line ${fault.line}): ${fault.message}`;
+  if (recorded?.outdatedBy !== "expected" || result.status === "passed") return undefined;
+  return `${displayPath(recorded.files.expected)} changed after this output was recorded; "golden run" it again`;
 }
 
-/** Makes an output, or the chosen changes in it, the case's `.expected`. */
+/** Makes an output, or the chosen changes in it, the case's `.expected`. What was rejected stays out. */
 export function approve(pending: Pending, options: ApproveOptions = {}): Approval {
-  const { result, output } = pending;
-  const changes = options.changes && withShiftedCounts(options.changes, result.changes);
+  const { result, recorded } = pending;
   const { path } = result;
-  const chosen = result.changes.filter(({ id }) => changes?.has(id) ?? true).length;
-  if (changes && chosen === 0) return { path, kind: "unchanged" };
-  if (!output) return { path, kind: "error", reason: result.reason ?? "" };
-  const reason = refusalOf(pending);
-  if (reason) return { path, kind: "refused", reason };
-  if (result.status === "passed") return { path, kind: "unchanged" };
+  const chosen = result.changes.map(({ id }) => id).filter((id) => options.changes?.has(id) ?? true);
+  if (options.changes && chosen.length === 0) return { path, kind: "unchanged" };
+  if (!recorded) return { path, kind: "error", reason: result.reason ?? "" };
   try {
-    const { files, transcript } = output;
-    if (result.status === "error") refuseNewer(files.expected);
-    const left = result.changes.length - chosen;
-    const text =
-      changes && left > 0
-        ? writeTranscript(applyChanges(loadTranscript(files.expected), transcript, changes))
-        : output.text;
-    if (!options.dryRun) writeAtomic(files.approved, text, true);
+    const { files, expected } = recorded;
+    if (result.status === "error") checkReplaceable(files, expected);
+    const reason = refusalOf(pending);
+    if (reason) return { path, kind: "refused", reason };
+    if (result.status === "passed") return { path, kind: "unchanged" };
+
+    const accepted = new Set([...recorded.status.accepted, ...chosen]);
+    for (const { change, follows } of recorded.diff?.changes ?? []) {
+      if (follows?.every((id) => accepted.has(id))) accepted.add(change.id);
+    }
+    const { text, left } = approvedText(recorded, accepted);
+    if (!options.dryRun) {
+      writeExpected(files, text, expected);
+      const base = text === recorded.text ? undefined : recorded.base?.text;
+      noteApproval(files, { ...recorded.status, expected: digestOf(text), accepted: [...accepted], base });
+    }
     return { path, kind: "approved", file: displayPath(files.approved), pending: left };
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
@@ -54,31 +60,17 @@ export function approve(pending: Pending, options: ApproveOptions = {}): Approva
   }
 }
 
-/** The shifted execution counts go with the new and removed steps that shifted them. */
-function withShiftedCounts(ids: ReadonlySet<string>, changes: Change[]): ReadonlySet<string> {
-  const causes = changes.filter(({ kind, channel, field }) => kind !== "counts" && !channel && !field);
-  const counts = changes.find(({ kind }) => kind === "counts");
-  return counts && causes.every(({ id }) => ids.has(id)) ? new Set([...ids, counts.id]) : ids;
+/** The `.expected` with these changes made, and the number that is then left to decide. */
+function approvedText(recorded: Recorded, accepted: ReadonlySet<string>): { text: string; left: number } {
+  const { base, diff, status } = recorded;
+  if (!base || !diff) return { text: recorded.text, left: 0 };
+  const left = undecided(diff, new Set([...accepted, ...status.rejected])).length;
+  if (left === 0 && status.rejected.length === 0) return { text: recorded.text, left };
+  return { text: writeTranscript(patch(base.transcript(), diff, accepted, new Set(status.rejected))), left };
 }
 
-/** Takes changes out of an output, so that no later approval brings them in. With none left, the output goes. */
-export function reject({ result, output }: Pending, ids: ReadonlySet<string>): void {
-  if (!output) return;
-  const rejected = withShiftedCounts(ids, result.changes);
-  const rest = new Set(result.changes.map(({ id }) => id).filter((id) => !rejected.has(id)));
-  const { files, transcript } = output;
-  if (rest.size === 0) removeFile(files.output);
-  else {
-    const { steps } = applyChanges(loadTranscript(files.expected), transcript, rest);
-    writeAtomic(files.output, writeTranscript({ ...transcript, steps }));
-  }
-}
-
-/** A damaged `.expected` may be replaced. One from a later release is not damaged. */
-function refuseNewer(file: string): void {
-  try {
-    if (existsSync(file)) loadTranscript(file);
-  } catch (error) {
-    if (error instanceof NewerFormatError) throw error;
-  }
+/** Keeps a change, or with no id the whole output, out of every later approval. The output stays as it was recorded. */
+export function reject({ files, status, expected }: Recorded, id: string | undefined): void {
+  const decision = id === undefined ? { isRejected: true } : { rejected: [...status.rejected, id] };
+  noteRejection(files, { ...status, expected: expected?.digest, ...decision });
 }

@@ -1,41 +1,79 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { realPath, removeFile } from "../base/files.js";
-import { readResults } from "../results/merge.js";
-import { isFailure } from "../results/results.js";
-import { findCases, inputOf } from "../store/find.js";
-import { filesOf } from "../store/names.js";
-import { caseLoader } from "../suite/case.js";
+import { displayPath, realPath } from "../base/files.js";
+import type { Change } from "../compare/change.js";
+import { canonical } from "../protocol/json.js";
+import { type CaseResult, isFailure, type Results } from "../results/results.js";
+import { readExpected } from "../store/expected.js";
+import { findCases } from "../store/find.js";
+import { type CaseFiles, filesOf, ownerNamed } from "../store/names.js";
+import { discardOutputQuietly } from "../store/output.js";
+import { freshStatus } from "../store/status.js";
+import { type CaseLoader, caseLoader } from "../suite/case.js";
 import { type Approval, type ApproveOptions, approve } from "./approve.js";
-import { assess } from "./pending.js";
+import { assess, type Pending } from "./pending.js";
 
 /**
- * Approves the transcripts in a results file. The file comes from another machine, so its paths only ever choose
- * among the cases that `paths` find here; no path in it is written to.
+ * Approves the transcripts in the results that `file` holds. They come from another machine, so their paths only ever
+ * choose among the cases that `paths` find here; no path in them is written to.
  */
-export function approveFrom(file: string, paths: readonly string[], options: ApproveOptions): Approval[] {
-  const { cases, variant } = readResults(file);
-  const suite = new Set(findCases(paths).cases);
+export function approveFrom(
+  { cases, variant }: Results,
+  file: string,
+  paths: readonly string[],
+  options: ApproveOptions,
+): Approval[] {
+  const suite = new Set(findCases(paths, { variant }).cases);
   const load = caseLoader();
-  return cases.filter(isFailure).flatMap(({ path: name, transcript, reason }): Approval[] => {
-    const input = path.resolve(name);
+  return cases.filter(isFailure).flatMap((reported): Approval[] => {
+    const input = path.resolve(reported.path);
+    const refused = (reason: string): Approval[] => [{ path: reported.path, kind: "refused", reason }];
     if (!suite.has(input)) {
-      const isLeftOut = paths.length > 0 && inputOf(input) !== undefined;
-      return isLeftOut ? [] : [{ path: name, kind: "refused", reason: "it is not a case of this suite" }];
+      const isLeftOut = paths.length > 0 && ownerNamed(input) !== undefined;
+      return isLeftOut ? [] : refused("it is not a case of this suite");
     }
-    if (transcript === undefined) return [{ path: name, kind: "refused", reason: `it has no transcript: ${reason}` }];
+    if (reported.transcript === undefined) return refused(`it has no transcript: ${reported.reason}`);
     try {
       const files = filesOf(input, { variant });
       if (realPath(path.dirname(realPath(files.approved))) !== realPath(path.dirname(input))) {
-        return [{ path: name, kind: "refused", reason: "its .expected is a link to another folder" }];
+        return refused("its .expected is a link to another folder");
       }
-      const approval = approve(assess(load(input), files, transcript, `the transcript in ${file}`), options);
-      // An older local recording would otherwise wait to be approved over this one.
-      if (approval.kind === "approved" && !options.dryRun) removeFile(files.output);
+      const pending = assessReported(reported, reported.transcript, files, load, `the transcript in ${file}`);
+      const changes = options.changes && localIds(options.changes, reported.changes, pending.result.changes);
+      const approval = approve(pending, { ...options, changes });
+      // An older local recording says nothing about the `.expected` that there is now.
+      if (approval.kind === "approved" && !options.dryRun) discardOutputQuietly(files.output);
       return [approval];
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      return [{ path: name, kind: "error", reason: error.message }];
+      return [{ path: displayPath(input), kind: "error", reason: error.message }];
     }
   });
+}
+
+/** A change that the results do not show can only come from an `.expected` that has changed since they were written. */
+function assessReported(reported: CaseResult, text: string, files: CaseFiles, load: CaseLoader, name: string): Pending {
+  const expected = readExpected(files);
+  const pending = assess(
+    load(files.input),
+    files,
+    expected,
+    { text, status: freshStatus(text, expected?.digest) },
+    name,
+  );
+  const shown = new Set(reported.changes.map(contentOf));
+  const hasUnseen = pending.result.changes.some((change) => change.kind !== "counts" && !shown.has(contentOf(change)));
+  if (hasUnseen && pending.recorded) pending.recorded.outdatedBy ??= "expected";
+  return pending;
+}
+
+/** The results may be those of a release that gives other ids to the same changes. */
+function localIds(ids: ReadonlySet<string>, reported: Change[], local: Change[]): Set<string> {
+  const chosen = new Set(reported.filter(({ id }) => ids.has(id)).map(contentOf));
+  return new Set(local.filter((change) => chosen.has(contentOf(change))).map(({ id }) => id));
+}
+
+function contentOf({ kind, step, channel, message, field, before, after }: Change): string {
+  if (kind === "counts") return kind;
+  return [kind, step, channel, message, field, canonical(before), canonical(after)].join("\0");
 }

@@ -1,6 +1,8 @@
+import { digest } from "../base/digest.js";
 import { UsageError } from "../base/errors.js";
 import type { Change } from "../compare/change.js";
 import { compare } from "../compare/compare.js";
+import { readingOf } from "../compare/identity.js";
 import type { Layout } from "../store/names.js";
 import { approve, refusalOf, reject } from "./approve.js";
 import { type Pending, pendingOutputs } from "./pending.js";
@@ -8,16 +10,23 @@ import { type Pending, pendingOutputs } from "./pending.js";
 /** One thing to decide: a change in one case, or a whole case that has no usable `.expected`. */
 export interface Question {
   input: string;
+  layout: Layout;
   id?: string;
+  /** The same for two questions only if their diffs have the same removed and added lines. */
+  reading: string;
+}
+
+export function readingOfAll(changes: Change[]): string {
+  return digest([...new Set(changes.map(readingOf))].sort().join("\n"), 32);
 }
 
 export type Decision = "accept" | "reject" | "skip";
 
-/** The case as it stands now, with the changes that the question is about; nothing if those are settled. */
-export function lookAt({ input, id }: Question, layout: Layout): { pending: Pending; changes: Change[] } | undefined {
-  const [pending] = pendingOutputs([input], layout);
-  if (!pending?.output || pending.result.status === "passed" || refusalOf(pending)) return undefined;
-  const { transcript } = pending.output;
+/** The case as it stands now, with the changes that the question is about; nothing if those are decided. */
+export function lookAt({ input, layout, id }: Question): { pending: Pending; changes: Change[] } | undefined {
+  const [pending] = pendingOutputs([{ inputs: [input], layout }]);
+  if (!pending?.recorded || pending.result.status === "passed" || refusalOf(pending)) return undefined;
+  const { transcript } = pending.recorded;
   const changes = id
     ? pending.result.changes.filter((change) => change.id === id)
     : compare({ ...transcript, steps: [] }, transcript);
@@ -26,9 +35,8 @@ export function lookAt({ input, id }: Question, layout: Layout): { pending: Pend
 
 /** Carries a decision out at once, so that leaving a review loses none. */
 export function decide({ id }: Question, pending: Pending, decision: Decision): void {
-  const changes = id === undefined ? undefined : new Set([id]);
   if (decision === "accept") {
-    const approval = approve(pending, { changes });
+    const approval = approve(pending, { changes: id === undefined ? undefined : new Set([id]) });
     if ("reason" in approval) throw new UsageError(approval.reason);
-  } else if (decision === "reject") reject(pending, changes ?? new Set());
+  } else if (decision === "reject" && pending.recorded) reject(pending.recorded, id);
 }

@@ -33,7 +33,9 @@ const SYSTEM_CAUSES: Record<string, string> = {
 };
 
 export function errorCode(error: unknown): string | undefined {
-  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+  // Not `instanceof`, which fails for an error from another context of `node:vm`.
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === "string" ? code : undefined;
 }
 
 /** The cause of any thrown value, in a few plain words. */

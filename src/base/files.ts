@@ -26,6 +26,15 @@ export function statOf(file: string): fs.Stats | undefined {
   }
 }
 
+/** True also for a link whose target is away. */
+export function hasEntry(file: string): boolean {
+  try {
+    return fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
 export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false;
 export const isFolder = (file: string): boolean => statOf(file)?.isDirectory() ?? false;
 
@@ -55,6 +64,20 @@ export function readBytes(file: string): Buffer {
   }
 }
 
+/** The first bytes of a file, however large it is. */
+export function readHead(file: string, length: number): Buffer {
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(file, "r");
+    const head = Buffer.alloc(length);
+    return head.subarray(0, fs.readSync(descriptor, head));
+  } catch (error) {
+    throw new UsageError(`cannot read ${displayPath(file)}: ${causeOf(error)}`);
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
 export function readText(file: string): string {
   return decodeText(readBytes(file), displayPath(file));
 }
@@ -68,12 +91,14 @@ export function writeAtomic(file: string, data: string | Buffer, durable = false
   const temporary = path.join(path.dirname(target), `.golden-${randomBytes(6).toString("hex")}.tmp`);
   try {
     // A device or a pipe, such as /dev/stdout, is written to and never replaced.
-    if (statOf(file) && !isFile(file)) {
+    const old = statOf(file);
+    if (old && !old.isFile()) {
       fs.writeFileSync(file, data);
       return;
     }
     fs.mkdirSync(path.dirname(target), { recursive: true });
     fs.writeFileSync(temporary, data, { flag: "wx", flush: durable });
+    if (old && old.mode !== statOf(temporary)?.mode) fs.chmodSync(temporary, old.mode);
     fs.renameSync(temporary, target);
   } catch (error) {
     if (isFile(temporary)) fs.rmSync(temporary);
@@ -83,7 +108,7 @@ export function writeAtomic(file: string, data: string | Buffer, durable = false
 
 /** Writes a file only if there is none of that name; says whether it did. */
 export function writeNew(file: string, data: string): boolean {
-  if (fs.existsSync(file)) return false;
+  if (hasEntry(file)) return false;
   writeAtomic(file, data, true);
   return true;
 }

@@ -44,13 +44,3 @@ export function splitLines(text: string): string[] {
   }
   return lines;
 }
-
-/** A test for a pattern from the command line: it matches as plain text, or as a regular expression if it is one. */
-export function matcher(pattern: string): (text: string) => boolean {
-  try {
-    const expression = new RegExp(pattern);
-    return (text) => text.includes(pattern) || expression.test(text);
-  } catch {
-    return (text) => text.includes(pattern);
-  }
-}

@@ -1,13 +1,15 @@
 import { type Command, Option } from "commander";
 import { type Approval, type ApproveOptions, approve } from "../approval/approve.js";
 import { approveFrom } from "../approval/from-results.js";
-import { pendingOutputs } from "../approval/pending.js";
+import { type Pending, pendingOutputs } from "../approval/pending.js";
 import { UsageError } from "../base/errors.js";
-import { displayPath, readBytes, removeFile } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import { plural } from "../base/words.js";
 import { capped, visible } from "../report/text.js";
-import { findCases } from "../store/find.js";
+import { readResults } from "../results/merge.js";
+import { type CaseSet, findCases } from "../store/find.js";
 import type { Layout } from "../store/names.js";
+import { removeOrphan } from "../store/orphans.js";
 import { addLayoutFlags, addPaths, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 
@@ -40,16 +42,44 @@ export function define(command: Command): () => number {
     );
   return () => {
     const flags = command.opts<Flags>();
-    if (flags.prune) return prune(findCases(command.args, true).orphans, flags.dryRun);
-    const approveAll = (options: ApproveOptions): Approval[] =>
-      flags.from?.flatMap((file) => approveFrom(file, command.args, options)) ??
-      Array.from(pendingOutputs(findCases(command.args).cases, flags), (each) => approve(each, options));
-    for (const id of flags.change ?? []) {
-      const isPending = approveAll({ dryRun: true, changes: new Set([id]) }).some(({ kind }) => kind !== "unchanged");
-      if (!isPending) throw new UsageError(`no pending change has the id "${id}"; "golden diff" lists them`);
-    }
-    return report(approveAll({ dryRun: flags.dryRun, changes: flags.change && new Set(flags.change) }), flags.dryRun);
+    if (flags.prune) return prune(findCases(command.args, {}, true).orphans(), flags.dryRun);
+    const options = { dryRun: flags.dryRun, changes: flags.change && new Set(flags.change) };
+    const approvals = flags.from
+      ? approveResults(flags.from, command.args, options)
+      : approveOutputs(findCases(command.args, flags).sets, options);
+    return report(approvals, flags.dryRun);
   };
+}
+
+function approveOutputs(sets: CaseSet[], options: ApproveOptions): Approval[] {
+  if (options.changes) {
+    // An id that has been accepted already is no mistake, so that a list of them can be approved in any order.
+    const idsOf = ({ result, recorded }: Pending): string[] => [
+      ...result.changes.map(({ id }) => id),
+      ...(recorded?.status.accepted ?? []),
+    ];
+    refuseUnknown(options.changes, Array.from(pendingOutputs(sets), idsOf).flat());
+  }
+  return Array.from(pendingOutputs(sets), (pending) => approve(pending, options));
+}
+
+function approveResults(files: string[], paths: string[], options: ApproveOptions): Approval[] {
+  const all = files.map((file) => ({ file, results: readResults(file) }));
+  if (options.changes) {
+    const changes = all.flatMap(({ results }) => results.cases.flatMap((each) => each.changes));
+    refuseUnknown(
+      options.changes,
+      changes.map(({ id }) => id),
+    );
+  }
+  return all.flatMap(({ file, results }) => approveFrom(results, file, paths, options));
+}
+
+function refuseUnknown(asked: ReadonlySet<string>, ids: string[]): void {
+  const known = new Set(ids);
+  const unknown = [...asked].find((id) => !known.has(id));
+  if (unknown !== undefined)
+    throw new UsageError(`no pending change has the id "${unknown}"; "golden diff" lists them`);
 }
 
 /** Says what was approved and refused, and gives the exit code. */
@@ -70,13 +100,10 @@ function report(approvals: Approval[], dryRun = false): number {
   return approvals.some(({ kind }) => kind === "error") ? 2 : Math.min(refused.length, 1);
 }
 
-/** Other tools name files `.expected` too, so only transcripts are removed. */
 function prune(orphans: string[], dryRun = false): number {
   let kept = 0;
   for (const file of orphans) {
-    const head = readBytes(file).subarray(0, 4096).toString("latin1").replaceAll("\0", "");
-    if (/"golden"\s*:\s*\d/.test(head)) {
-      if (!dryRun) removeFile(file);
+    if (removeOrphan(file, dryRun)) {
       print([`${dryRun ? "would remove" : "removed"} ${visible(displayPath(file))}`]);
     } else {
       warn([

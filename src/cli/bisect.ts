@@ -1,7 +1,8 @@
 import { type Command, Option } from "commander";
 import { UsageError } from "../base/errors.js";
+import { matcher } from "../base/matcher.js";
 import { quoteWords } from "../base/shell.js";
-import { matcher, plural } from "../base/words.js";
+import { plural } from "../base/words.js";
 import { bisect, type Culprit } from "../bisect/bisect.js";
 import { follow } from "../bisect/build.js";
 import { gitHistory } from "../bisect/git.js";
@@ -66,7 +67,7 @@ export function define(command: Command): () => Promise<number> {
     const history = historyOf(flags);
     const bisection = await bisect(history, cases, {
       ...flags,
-      only: flags.only === undefined ? undefined : matcher(flags.only),
+      only: flags.only === undefined ? undefined : matcher("--only", flags.only),
       onTry(candidate, left) {
         const steps = left
           ? ` (${left} in question, about ${plural(Math.ceil(Math.log2(left + 1)), "step")} left)`

@@ -2,9 +2,10 @@ import path from "node:path";
 import type { Command } from "commander";
 import { StartError, UsageError } from "../base/errors.js";
 import { mapLimit } from "../base/pool.js";
-import { type CheckOptions, checkKernel, type KernelReport, untested } from "../conformance/check.js";
+import { type CheckOptions, checkKernel, type KernelReport, quotedReport, untested } from "../conformance/check.js";
 import { loadSamples } from "../conformance/samples.js";
 import { installedKernels } from "../kernel/spec/spec.js";
+import { quotingFor } from "../record/quote.js";
 import { matrixHtml } from "../report/html/matrix.js";
 import { jsonText } from "../report/json.js";
 import { matrixLines, matrixMarkdown } from "../report/matrix.js";
@@ -54,10 +55,13 @@ export function define(command: Command): () => Promise<number> {
     const flags = command.opts<Flags>();
     const { settings } = defaultConfig();
     const reporting = new Reporting(flags.reporter);
-    const options = { samples: loadSamples(flags.samples ?? []), timeout: flags.timeout ?? 15, allow: settings.allow };
+    const { allow, scrub } = settings;
+    const options = { samples: loadSamples(flags.samples ?? []), timeout: flags.timeout ?? 15, allow, scrub };
     const choices = choicesOf(command.args, flags, settings);
     reporting.discardOld();
-    const reports = await mapLimit(choices, flags.jobs, (choice) => check(choice, settings, options));
+    const raw = await mapLimit(choices, flags.jobs, (choice) => check(choice, settings, options));
+    const quoting = quotingFor({ file: path.resolve("check"), settings, steps: [] });
+    const reports = await quoting((quote) => raw.map((report) => quotedReport(report, quote)));
     print(matrixLines(reports, colorsFor(reporting.terminal), flags.verbose), reporting.terminal);
     await reporting.write(
       (name) => FORMATS[name]?.(reports) ?? `${inert(matrixLines(reports, PLAIN, flags.verbose).join("\n"))}\n`,

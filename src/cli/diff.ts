@@ -1,14 +1,15 @@
 import path from "node:path";
 import type { Command } from "commander";
-import { pendingOutputs } from "../approval/pending.js";
+import { hasRejections, pendingOutputs } from "../approval/pending.js";
 import { displayPath, isFile } from "../base/files.js";
 import { plural } from "../base/words.js";
 import { terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
 import { type CaseResult, exitCodeOf, isFailure, resultsOf } from "../results/results.js";
-import { judge, loadTranscript } from "../results/verdict.js";
+import { judge } from "../results/verdict.js";
 import { findCases } from "../store/find.js";
-import type { Layout } from "../store/names.js";
+import { isInputName, type Layout } from "../store/names.js";
+import { loadTranscript } from "../store/recognize.js";
 import { addLayoutFlags, addPaths } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 
@@ -23,7 +24,7 @@ export function define(command: Command): () => number {
   return () => {
     const options = command.opts<Layout & { full?: boolean }>();
     const { args } = command;
-    const areTranscripts = args.length === 2 && args.every((name) => isFile(name) && !name.endsWith(".input"));
+    const areTranscripts = args.length === 2 && args.every((name) => isFile(name) && !isInputName(name));
     const results = resultsOf(areTranscripts ? [between(...(args as [string, string]))] : pending(args, options));
     const failing = results.cases.filter(isFailure).length;
     const lines = terminalReport(results, { colors: colorsFor(process.stdout), full: options.full });
@@ -46,8 +47,14 @@ function between(before: string, after: string): CaseResult {
 }
 
 function pending(paths: string[], layout: Layout): CaseResult[] {
-  return Array.from(pendingOutputs(findCases(paths).cases, layout), ({ result, output }) => {
-    if (output?.isStale) warn([`${visible(result.path)} has changed since its output was recorded`]);
+  return Array.from(pendingOutputs(findCases(paths, layout).sets), ({ result, recorded }) => {
+    const path = visible(result.path);
+    if (recorded?.outdatedBy === "case") warn([`${path} has changed since its output was recorded`]);
+    if (recorded?.outdatedBy === "expected" && isFailure(result)) {
+      warn([`${visible(displayPath(recorded.files.expected))} has changed since the output was recorded`]);
+    }
+    if (recorded && hasRejections(recorded))
+      warn([`${path}: what was rejected is left out; "golden run" brings it back`]);
     return result;
   });
 }

@@ -1,6 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { isStopping, stop } from "../base/cleanup.js";
 import { causeOf, errorCode, StartError, UsageError } from "../base/errors.js";
+import { handleSignals, interruptibly } from "../base/signals.js";
 import { logLines } from "../report/terminal.js";
 import { visibleLines } from "../report/text.js";
 import { warn } from "./output.js";
@@ -9,7 +10,7 @@ import { warn } from "./output.js";
 export async function execute(action: () => number | Promise<number>): Promise<void> {
   // In Node 20 the optimizing compiler takes a quarter of a run's own CPU time, which the kernels need. Hot loops still get it.
   if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=4000000");
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => void stop(130));
+  handleSignals();
   process.on("uncaughtException", fail);
   let isOutputLost = false;
   process.stderr.on("error", () => {});
@@ -21,7 +22,7 @@ export async function execute(action: () => number | Promise<number>): Promise<v
     process.exitCode = 2;
   });
   try {
-    const code = await action();
+    const code = await interruptibly(action);
     if (isStopping()) return;
     process.exitCode = isOutputLost ? 2 : code;
   } catch (error) {

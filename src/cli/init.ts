@@ -1,9 +1,11 @@
 import path from "node:path";
 import type { Command } from "commander";
 import { StartError, UsageError } from "../base/errors.js";
-import { displayPath, isFile, readText, writeAtomic, writeNew } from "../base/files.js";
+import { displayPath, isFile, readBytes, writeAtomic, writeNew } from "../base/files.js";
 import { commandSpec, findSpec, installedKernels, isKernelPath, type KernelSpec } from "../kernel/spec/spec.js";
 import { visible } from "../report/text.js";
+import { createCase } from "../store/inputs.js";
+import { inputNamed } from "../store/names.js";
 import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
 import { starterCase } from "../suite/starter.js";
 import { examples, print } from "./output.js";
@@ -21,16 +23,11 @@ export function define(command: Command): () => number {
     const { kernel, kernelCmd } = command.opts<{ kernel?: string; kernelCmd?: string }>();
     const fallback = defaultConfig().settings.kernel ?? (installedKernels().has("python3") ? "python3" : "echo");
     const spec = kernelCmd ? commandSpec(kernelCmd) : find(kernel ?? fallback);
-    const files = {
-      [CONFIG_NAME]: settingsFor(spec, kernel ?? fallback, folder),
-      "hello.input": starterCase(spec.language),
-    };
-    const lines = Object.entries(files).map(([name, text]) => {
-      const file = path.join(folder, name);
-      return writeNew(file, text)
-        ? `created ${displayPath(file)}`
-        : `kept ${displayPath(file)}, which was there already`;
-    });
+    const [config, input] = [path.join(folder, CONFIG_NAME), path.join(folder, inputNamed("hello"))];
+    const lines = [
+      outcome(config, writeNew(config, settingsFor(spec, kernel ?? fallback, folder))),
+      outcome(input, createCase(input, starterCase(spec.language))),
+    ];
     print([...lines, ignoreOutputs(path.join(folder, ".gitignore")), "Next: golden run"].map(visible));
     return 0;
   };
@@ -55,10 +52,17 @@ function settingsFor(spec: KernelSpec, name: string, folder: string): string {
   return `kernel = ${JSON.stringify(isPath ? rebased(name) : spec.name)}\n`;
 }
 
+const outcome = (file: string, isCreated: boolean): string =>
+  isCreated ? `created ${displayPath(file)}` : `kept ${displayPath(file)}, which was there already`;
+
+/** The bytes that are there stay as they are. */
 function ignoreOutputs(file: string): string {
-  if (writeNew(file, "*.output\n")) return `created ${displayPath(file)}`;
-  const text = readText(file);
-  if (text.split("\n").includes("*.output")) return `kept ${displayPath(file)}, which was there already`;
-  writeAtomic(file, `${text}${/[^\n]$/.test(text) ? "\n" : ""}*.output\n`, true);
+  if (writeNew(file, "*.output\n")) return outcome(file, true);
+  const bytes = readBytes(file);
+  const text = bytes.toString("latin1");
+  if (text.split(/\r?\n/).includes("*.output")) return outcome(file, false);
+  const lineEnd = text.includes("\r\n") ? "\r\n" : "\n";
+  const addition = `${/[^\n]$/.test(text) ? lineEnd : ""}*.output${lineEnd}`;
+  writeAtomic(file, Buffer.concat([bytes, Buffer.from(addition)]), true);
   return `added *.output to ${displayPath(file)}`;
 }

@@ -1,7 +1,9 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { UsageError } from "../base/errors.js";
 import { isFile, realPath, removeFile, writeAtomic } from "../base/files.js";
+import { interruptibly } from "../base/signals.js";
 import { unknownName } from "../base/words.js";
+import { isSuiteFile } from "../store/inputs.js";
 
 /** A format, and the file that it goes to; none means stdout. */
 export interface Destination {
@@ -18,8 +20,7 @@ export function addReporterFlag(command: Command, formats: readonly string[]): C
       const [, name = "", file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
       if (!names.includes(name)) throw new InvalidArgumentError(unknownName("reporter", name, names));
       if (file === "") throw new InvalidArgumentError("A file must follow the =.");
-      if (file && /\.(?:input|expected)$|golden\.toml$/.test(file))
-        throw new InvalidArgumentError("That is a file of the suite.");
+      if (file && isSuiteFile(file)) throw new InvalidArgumentError("That is a file of the suite.");
       return [...earlier, { name, file }];
     },
   );
@@ -53,7 +54,7 @@ export class Reporting {
 
   async write(render: (name: string) => string | Promise<string>): Promise<void> {
     for (const { name, file } of this.destinations) {
-      const text = await render(name);
+      const text = await interruptibly(() => render(name));
       if (file) writeAtomic(file, text);
       else (name === "github" ? this.terminal : process.stdout).write(text);
     }

@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { cacheFolder, displayPath } from "../base/files.js";
+import { interruptibly } from "../base/signals.js";
 import { Progress } from "../report/progress.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
@@ -83,8 +84,12 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   const results = await runSelection(selection, options, progress).finally(() => progress.end());
   if (isStopping()) return 130;
   const colors = colorsFor(reporting.terminal);
-  const summary = summaryLines(results, colors, flags.installed ? undefined : sibling(["approve"], paths, flags));
-  print([...terminalReport(results, { colors }), ...summary], reporting.terminal);
+  const summary = summaryLines(
+    results,
+    colors,
+    flags.installed ? undefined : sibling(["approve"], paths, selection.layout),
+  );
+  print([...(await interruptibly(() => terminalReport(results, { colors }))), ...summary], reporting.terminal);
   await reporting.write((name) => render(name, results));
   return exitCodeOf(results);
 }
@@ -92,9 +97,9 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
 /** Ends only by a signal. */
 async function watch(paths: string[], flags: Flags): Promise<never> {
   const { Watcher } = await import("../run/watch.js");
-  const watcher = new Watcher(paths, flags);
   // A wrong call ends it now; later, a suite without cases is only a state on the way to the next save.
-  select(paths, flags);
+  const { layout } = select(paths, flags);
+  const watcher = new Watcher(paths, { ...flags, ...layout });
   if (process.stdin.isTTY) createInterface({ input: process.stdin }).on("line", () => watcher.forget());
   for (; ; await watcher.next()) {
     try {

@@ -2,23 +2,11 @@ import { plural } from "../base/words.js";
 import { asJson, canonical, getString } from "../protocol/json.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 import { align } from "./align.js";
-import { type Change, identify, titleOf } from "./change.js";
-import { mergeStep } from "./step.js";
-
-/** The changes that lead from one transcript to another, in the order of the steps. */
-export function compare(before: Transcript, after: Transcript): Change[] {
-  const changes: Change[] = [];
-  reconcile(before, after, (change) => {
-    changes.push(change);
-    return false;
-  });
-  return changes;
-}
-
-/** `before` with only the chosen changes towards `after` made. */
-export function applyChanges(before: Transcript, after: Transcript, ids: ReadonlySet<string>): Transcript {
-  return { ...before, steps: reconcile(before, after, ({ id }) => ids.has(id)) };
-}
+import { type Change, titleOf } from "./change.js";
+import { CountTracker } from "./counts.js";
+import type { AddressedChange, Diff, Edit } from "./edit.js";
+import { identified } from "./identity.js";
+import { stepChanges } from "./step.js";
 
 const STEP_KEYS: ((step: RecordedStep) => string)[] = [
   (step) => canonical([step.title ?? "", asJson(step.request)]),
@@ -27,41 +15,50 @@ const STEP_KEYS: ((step: RecordedStep) => string)[] = [
   (step) => step.request.msg_type ?? "",
 ];
 
-/** Offers each change to `take`, and returns the steps with the taken ones made. One walk finds and applies them. */
-function reconcile(before: Transcript, after: Transcript, take: (change: Change) => boolean): RecordedStep[] {
-  const offer = (change: Omit<Change, "id">): boolean => take({ id: identify(change), ...change });
-  const counts: { change: Change; taken: boolean; steps: Set<number> }[] = [];
-  const steps: RecordedStep[] = [];
-  let index = 0;
-  let moved = 0;
+/** The changes that lead from one transcript to another, in the order of the steps. */
+export function compare(before: Transcript, after: Transcript): Change[] {
+  return diffOf(before, after).changes.map(({ change }) => change);
+}
+
+/** The same changes, each with the edits that would make it. */
+export function diffOf(before: Transcript, after: Transcript): Diff {
+  const changes: AddressedChange[] = [];
+  const tracker = new CountTracker();
+  let counts: AddressedChange | undefined;
+  let [oldIndex, newIndex, shiftedSteps, causesOfCounts] = [0, 0, 0, 0];
   let hasFault = false;
+
   for (const [old, now] of align(before.steps, after.steps, STEP_KEYS)) {
-    const place = { step: index, title: titleOf((now ?? old) as RecordedStep) };
-    if (old && now) {
-      const takeShift = (): boolean => {
-        if (!counts[0]) {
-          const change: Change = { ...place, kind: "counts", id: identify({ ...place, kind: "counts" }) };
-          counts.push({ change, taken: take(change), steps: new Set() });
-        }
-        const [{ change, taken, steps: shifted }] = counts as [(typeof counts)[number]];
-        change.note = `execution counts shifted in ${plural(shifted.add(place.step).size, "step")}`;
-        return taken;
-      };
+    const step = (now ?? old) as RecordedStep;
+    const location = { step: newIndex, title: titleOf(step) };
+    if (!old || !now) {
+      const sides = old ? { before: asJson(old) } : { after: asJson(step) };
+      const change = identified({ ...location, kind: old ? "removed" : "added", ...sides });
+      const edit: Edit = old
+        ? { address: [oldIndex], value: undefined }
+        : { address: [oldIndex], value: asJson(step), inserts: true, recount: tracker.recountNew(step) };
+      changes.push({ change, edits: [edit] });
+      tracker.addCause(change.id, step, old ? -1 : 1);
+    } else if (!hasFault || now.outcome !== "not run") {
       // A step that a fault kept from running says nothing about the kernel.
-      const isVoid = hasFault && now.outcome === "not run";
-      steps.push(
-        isVoid ? old : mergeStep(old, now, { moved, takeShift, take: (part) => offer({ ...place, ...part }) }),
-      );
-    } else {
-      moved++;
-      const change = old
-        ? { kind: "removed" as const, before: asJson(old) }
-        : { kind: "added" as const, after: asJson(now) };
-      const kept = offer({ ...place, ...change }) ? now : old;
-      if (kept) steps.push(kept);
+      tracker.enter(old);
+      const found = stepChanges(old, now, { location, oldIndex, tracker });
+      if (found.shifts.length > 0) {
+        if (!counts) {
+          counts = { change: identified({ ...location, kind: "counts" }), edits: [] };
+          changes.push(counts);
+        }
+        for (const edit of found.shifts) counts.edits.push(edit);
+        counts.change.note = `execution counts shifted in ${plural(++shiftedSteps, "step")}`;
+        causesOfCounts = tracker.causes.length;
+      }
+      for (const change of found.changes) changes.push(change);
     }
-    if (now) index++;
+    tracker.leave(step);
+    if (old) oldIndex++;
+    if (now) newIndex++;
     hasFault ||= now?.fault !== undefined;
   }
-  return steps;
+  if (counts) counts.follows = tracker.causes.slice(0, causesOfCounts).map(({ id }) => id);
+  return { changes, causes: tracker.causes };
 }

@@ -1,5 +1,5 @@
 import { load } from "../base/lazy.js";
-import { canonical, isObject, type Json, type JsonObject, set } from "../protocol/json.js";
+import { canonical, isObject, type Json, type JsonObject } from "../protocol/json.js";
 
 export interface FieldChange {
   path: string[];
@@ -39,13 +39,4 @@ function outline(value: Json, other: Json | undefined): Outline {
     return typeof value === "string" ? `"${value}` : canonical(value);
   const members = Object.entries(value as JsonObject).filter(([, item]) => item !== undefined);
   return Object.fromEntries(members.map(([key, item]) => [`"${key}"`, outline(item, member(other, key))]));
-}
-
-/** A copy of `value` with the field at `path` set, or removed. */
-export function withField(value: Json, [key, ...rest]: string[], item: Json | undefined): Json {
-  if (key === undefined) return item as Json;
-  const copy = (Array.isArray(value) ? [...value] : { ...(value as JsonObject) }) as JsonObject;
-  if (rest.length === 0 && item === undefined) delete copy[key];
-  else set(copy, key, withField(copy[key] as Json, rest, item));
-  return copy;
 }

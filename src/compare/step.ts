@@ -1,18 +1,27 @@
-import { asJson, asNumber, canonical, getString, type Json, type JsonObject } from "../protocol/json.js";
-import { type Entry, LISTS, type RecordedStep } from "../transcript/types.js";
+import { asJson, asNumber, canonical, getString, type Json } from "../protocol/json.js";
+import { type Entry, LISTS, type List, type RecordedStep } from "../transcript/types.js";
 import { align } from "./align.js";
 import { type Change, labelOf } from "./change.js";
-import { type FieldChange, fieldChanges, withField } from "./fields.js";
+import type { CountTracker } from "./counts.js";
+import type { Address, AddressedChange, Edit } from "./edit.js";
+import { type FieldChange, fieldChanges } from "./fields.js";
+import { identified } from "./identity.js";
 import { comparePixels } from "./pixels.js";
 
-/** Is asked about each difference in a step, and says whether to make it. */
-export interface Judge {
-  take(change: Omit<Change, "id" | "step" | "title">): boolean;
-  /** Asked instead for an execution count that earlier steps have shifted. */
-  takeShift(): boolean;
-  /** How many steps were added or removed before this one. */
-  moved: number;
+export interface StepSurroundings {
+  location: Pick<Change, "step" | "title">;
+  /** The step's index in the older transcript. */
+  oldIndex: number;
+  tracker: CountTracker;
 }
+
+export interface StepChanges {
+  changes: AddressedChange[];
+  /** The execution counts that earlier steps have shifted. */
+  shifts: Edit[];
+}
+
+type Channel = NonNullable<Change["channel"]>;
 
 const ENTRY_KEYS: ((entry: Entry) => string)[] = [
   (entry) => canonical(asJson(entry)),
@@ -20,79 +29,90 @@ const ENTRY_KEYS: ((entry: Entry) => string)[] = [
   (entry) => entry.msg_type ?? "",
 ];
 
-const kindOf = (before: unknown, after: unknown): Change["kind"] =>
-  before === undefined ? "added" : after === undefined ? "removed" : "changed";
-
-/** `old` with those of its differences from `now` made that the judge takes. */
-export function mergeStep(old: RecordedStep, now: RecordedStep, judge: Judge): RecordedStep {
-  const [oldCode, newCode] = [old, now].map(({ request }) => getString(request.content, "code"));
-  let tookCode = false;
-
-  const takeField = (channel: Change["channel"], entry: Entry, change: FieldChange): boolean => {
-    const { path, before, after } = change;
-    const field = path.join(".");
-    // The echo of edited code is the same change as the edit.
-    if (entry.msg_type === "execute_input" && field === "content.code" && before === oldCode && after === newCode) {
-      return tookCode;
-    }
-    if (isShift(change, judge.moved)) return judge.takeShift();
-    const arePngs = path.at(-1) === "image/png" && typeof before === "string" && typeof after === "string";
-    const pixels = arePngs && now.image_tolerance !== "bytes" ? comparePixels(before, after) : undefined;
-    if (pixels && pixels.share <= (asNumber(now.image_tolerance) ?? 0)) return false;
-    const note = pixels?.note ?? (arePngs ? "the bytes differ" : undefined);
-    const taken = judge.take({
-      kind: kindOf(before, after),
-      channel,
-      message: labelOf(entry),
-      field,
-      before,
-      after,
-      note,
-    });
-    if (channel === "request" && field === "content.code") tookCode = taken;
-    return taken;
-  };
-
-  const mergeEntry = <E extends Entry | null | undefined>(channel: Change["channel"], before: E, after: E): E => {
-    if (before && after) {
-      const taken = fieldChanges(asJson(before), asJson(after)).filter((change) => takeField(channel, before, change));
-      return taken.reduce<Json>(
-        (entry, { path, after: item }) => withField(entry, path, item),
-        asJson(before),
-      ) as never;
-    }
-    if (before === after) return before;
-    const entry = before ?? after;
-    const [from, to] = [before, after].map((side) =>
-      side ? asJson(side) : entry ? undefined : (side as null | undefined),
-    );
-    const message = entry ? labelOf(entry) : "reply";
-    return judge.take({ kind: kindOf(from, to), channel, message, before: from, after: to }) ? after : before;
-  };
-
-  const merged = { ...old, request: mergeEntry("request", old.request, now.request) };
-  for (const field of ["title", "queued", "interrupted", "outcome"] as const) {
-    const [before, after] = [old[field], now[field]];
-    if (before !== after && judge.take({ kind: kindOf(before, after), field, before, after })) {
-      (asJson(merged) as Partial<JsonObject>)[field] = after;
-    }
-  }
-  for (const list of LISTS) {
-    const entries = align(old[list] ?? [], now[list] ?? [], ENTRY_KEYS)
-      .map(([before, after]) => mergeEntry(list, before, after))
-      .filter((entry) => entry !== undefined);
-    merged[list] = entries.length > 0 || (old[list] && now[list]) ? entries : undefined;
-  }
-  merged.reply = mergeEntry("reply", old.reply, now.reply);
-  return merged;
+function kindOf(before: unknown, after: unknown): Change["kind"] {
+  if (before === undefined) return "added";
+  return after === undefined ? "removed" : "changed";
 }
 
-/** Whether a count, or a traceback's `In[3]`, moved by no more than the new and removed steps account for. */
-function isShift({ path, before, after }: FieldChange, moved: number): boolean {
-  if (moved === 0) return false;
-  if (typeof before === "number" && typeof after === "number") {
-    return path.join(".") === "content.execution_count" && Math.abs(before - after) <= moved;
+/** How two recordings of one step differ. */
+export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: StepSurroundings): StepChanges {
+  const { location, oldIndex, tracker } = surroundings;
+  const found: StepChanges = { changes: [], shifts: [] };
+  let editedCode: AddressedChange | undefined;
+
+  const add = (details: Partial<Change>, edit: Edit): AddressedChange => {
+    const change = identified({ ...location, kind: kindOf(details.before, details.after), ...details });
+    const addressed = { change, edits: [edit] };
+    found.changes.push(addressed);
+    return addressed;
+  };
+
+  const addField = (channel: Channel, entry: Entry, entryAddress: Address, fieldChange: FieldChange): void => {
+    const { path, before, after } = fieldChange;
+    const field = path.join(".");
+    const edit: Edit = { address: [...entryAddress, ...path], value: after };
+    // The echo of edited code is the same change as the edit.
+    const isEcho = entry.msg_type === "execute_input" && field === "content.code";
+    if (isEcho && editedCode && before === codeOf(old) && after === codeOf(now)) {
+      editedCode.edits.push(edit);
+      return;
+    }
+    const recount = tracker.explain(fieldChange);
+    if (recount) {
+      found.shifts.push({ ...edit, recount });
+      return;
+    }
+    const picture = comparePictures(fieldChange, now);
+    if (picture?.isSame) return;
+    const added = add({ channel, message: labelOf(entry), field, before, after, note: picture?.note }, edit);
+    if (channel === "request" && field === "content.code") editedCode = added;
+  };
+
+  const addEntry = (channel: Channel, address: Address, before?: Entry | null, after?: Entry | null): void => {
+    if (before && after) {
+      for (const change of fieldChanges(asJson(before), asJson(after))) addField(channel, before, address, change);
+    } else if (before !== after) {
+      const entry = before ?? after;
+      // Beside a message, a reply that did not come counts as absent.
+      const sideOf = (side?: Entry | null): Json | undefined => (entry && !side ? undefined : (side as Json));
+      const details = {
+        channel,
+        message: entry ? labelOf(entry) : "reply",
+        before: sideOf(before),
+        after: sideOf(after),
+      };
+      const inserts = before === undefined && channel !== "reply" ? true : undefined;
+      add(details, { address, value: after as Json | undefined, inserts });
+    }
+  };
+
+  const addList = (list: List): void => {
+    let index = 0;
+    for (const [before, after] of align(old[list] ?? [], now[list] ?? [], ENTRY_KEYS)) {
+      addEntry(list, [oldIndex, list, index], before, after);
+      if (before) index++;
+    }
+  };
+
+  addEntry("request", [oldIndex, "request"], old.request, now.request);
+  for (const field of ["title", "queued", "interrupted", "outcome"] as const) {
+    const [before, after] = [old[field], now[field]];
+    if (before !== after) add({ field, before, after }, { address: [oldIndex, field], value: after });
   }
-  const masked = (value?: Json): unknown => (typeof value === "string" ? value.replace(/\bIn ?\[\d+\]/g, "") : value);
-  return path[1] === "traceback" && masked(before) === masked(after);
+  for (const list of LISTS) addList(list);
+  addEntry("reply", [oldIndex, "reply"], old.reply, now.reply);
+  return found;
+}
+
+const codeOf = ({ request }: RecordedStep): string | undefined => getString(request.content, "code");
+
+/** Nothing, unless both sides are PNGs. */
+function comparePictures(
+  { path, before, after }: FieldChange,
+  { image_tolerance }: RecordedStep,
+): { isSame: boolean; note: string } | undefined {
+  if (path.at(-1) !== "image/png" || typeof before !== "string" || typeof after !== "string") return undefined;
+  const pixels = image_tolerance === "bytes" ? undefined : comparePixels(before, after);
+  if (!pixels) return { isSame: false, note: "the bytes differ" };
+  return { isSame: pixels.share <= (asNumber(image_tolerance) ?? 0), note: pixels.note };
 }

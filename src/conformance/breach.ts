@@ -1,6 +1,7 @@
 import type { FindingName } from "../protocol/findings.js";
-import { getString } from "../protocol/json.js";
+import { canonical, getString, type Json, mapStrings } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
+import type { Quote } from "../record/quote.js";
 
 /** A finding before it is given its place in a case. */
 export interface Breach {
@@ -16,3 +17,7 @@ export interface Breach {
 export function minorVersion(info: Message): number {
   return Number(/^5\.(\d+)/.exec(getString(info.content, "protocol_version") ?? "")?.[1] ?? 0);
 }
+
+/** The beginning of a value that a kernel sent, for a breach's detail. */
+export const excerpt = (value: Json, length: number, quote: Quote): string =>
+  canonical(mapStrings(value, quote)).slice(0, length);

@@ -4,12 +4,14 @@ import type { FindingName } from "../protocol/findings.js";
 import { getString, type JsonObject } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
 import { describeKernel } from "../record/entries.js";
-import type { RecordedStep } from "../transcript/types.js";
+import type { Quote } from "../record/quote.js";
+import type { Scrub } from "../scrub/replace.js";
+import { mapEntries, type RecordedStep } from "../transcript/types.js";
 import { EXECUTION } from "./checks/execution.js";
 import { CONNECTION, LIFE_CYCLE } from "./checks/life-cycle.js";
 import { REQUESTS } from "./checks/requests.js";
 import { type Check, Examination, type Grade, Graded } from "./examination.js";
-import type { Finding } from "./findings.js";
+import { type Finding, quotedEntry } from "./findings.js";
 import { type SampleFile, samplesFor } from "./samples.js";
 
 export interface CheckResult {
@@ -36,6 +38,7 @@ export interface CheckOptions {
   samples: SampleFile[];
   timeout: number;
   allow: FindingName[];
+  scrub: Scrub[];
 }
 
 const CHECKS: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
@@ -70,7 +73,7 @@ export async function checkKernel(kernel: Kernel, options: CheckOptions): Promis
   const checks: CheckResult[] = [];
 
   for (const [name, description, run] of CHECKS) {
-    const exam = new Examination(kernel, samples, options.timeout);
+    const exam = new Examination(kernel, samples, options);
     let { grade, message } = await gradeOf(() => run(exam));
     const found = exam.findings.filter((finding) => !options.allow.includes(finding.name));
     for (const finding of found) {
@@ -116,4 +119,14 @@ async function gradeOf(run: () => Promise<unknown>): Promise<{ grade: Grade; mes
     if (error instanceof StartError) return { grade: "fail", message: `it did not start again: ${error.message}` };
     throw error;
   }
+}
+
+/** The report with the kernel's text in it scrubbed. Its findings are already. */
+export function quotedReport(report: KernelReport, quote: Quote): KernelReport {
+  const checks = report.checks.map((check) => ({
+    ...check,
+    detail: check.detail && quote(check.detail),
+    steps: check.steps?.map((step) => mapEntries(step, (entry) => quotedEntry(entry, quote))),
+  }));
+  return { ...report, checks, log: report.log && quote(report.log) };
 }

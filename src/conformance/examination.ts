@@ -9,9 +9,9 @@ import type { Exchange } from "../record/exchange.js";
 import { record } from "../record/record.js";
 import { caseFrom } from "../suite/case.js";
 import type { KindName } from "../suite/kinds.js";
-import { DEFAULTS } from "../suite/settings.js";
+import { DEFAULTS, type Settings } from "../suite/settings.js";
 import type { RecordedStep } from "../transcript/types.js";
-import { type Finding, findingsOf } from "./findings.js";
+import { type Finding, quotedFindings } from "./findings.js";
 import type { SampleKey, Samples } from "./samples.js";
 
 export const GRADES = ["pass", "fail", "unsupported", "not tested"] as const;
@@ -55,8 +55,10 @@ export class Examination {
   readonly steps: RecordedStep[] = [];
   readonly findings: Finding[] = [];
   private readonly samples: Samples;
+  private readonly scrub: Settings["scrub"];
 
-  constructor(kernel: Kernel, samples: Samples, timeout: number) {
+  constructor(kernel: Kernel, samples: Samples, { timeout, scrub }: Pick<Settings, "timeout" | "scrub">) {
+    this.scrub = scrub;
     this.kernel = kernel;
     this.samples = samples;
     this.timeout = timeout;
@@ -75,11 +77,11 @@ export class Examination {
       [`# %% [${kind}]`, ...Object.entries(options).map(([key, value]) => `${key}=${canonical(value)}`)].join(" "),
     );
     const testCase = caseFrom(markers.join("\n"), path.resolve("check"), {
-      settings: { ...DEFAULTS, timeout: this.timeout },
+      settings: { ...DEFAULTS, timeout: this.timeout, scrub: this.scrub },
     });
     const recording = await record(testCase, this.kernel, { replyGrace: REPLY_GRACE });
     this.steps.push(...recording.exchanges.map(toRecordedStep));
-    this.findings.push(...findingsOf(recording));
+    this.findings.push(...(await quotedFindings(recording)));
     for (const { step, fault, outcome, reply, busy, idle } of recording.exchanges) {
       const isRequired = step.kind === "execute" || step.kind === "kernel_info";
       const isIgnored = outcome === "timeout" && !reply && !isRequired && (idle || !busy);

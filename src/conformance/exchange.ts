@@ -1,5 +1,6 @@
+import { codePointCount } from "../base/code-points.js";
 import { asNumber, get, getString } from "../protocol/json.js";
-import { codePoints, isCounted, type Message, replyTypeOf, stateOf } from "../protocol/message.js";
+import { isCounted, type Message, replyTypeOf, stateOf } from "../protocol/message.js";
 import type { Exchange } from "../record/exchange.js";
 import { endsProcess } from "../record/finish.js";
 import type { Breach } from "./breach.js";
@@ -97,7 +98,7 @@ function* ofCursor({ reply, sent }: Exchange, minor: number): Generator<Breach> 
   const code = getString(sent?.content, "code") ?? "";
   const [start, end] = ["cursor_start", "cursor_end"].map((key) => asNumber(get(reply?.content, key)));
   // Before 5.2 a position could count UTF-16 units.
-  const length = minor >= 2 ? codePoints(code) : code.length;
+  const length = minor >= 2 ? codePointCount(code) : code.length;
   if (start === undefined || end === undefined || (start >= 0 && start <= end && end <= length)) return;
   const detail = `complete_reply replaces ${start} to ${end} in code of ${length} code points`;
   yield { name: "cursor-range", detail, message: reply };

@@ -1,7 +1,8 @@
 import type { FindingName } from "../protocol/findings.js";
-import { canonical, get, getString, isObject, type JsonObject } from "../protocol/json.js";
+import { get, getString, isObject, type JsonObject } from "../protocol/json.js";
 import type { Defect, Message } from "../protocol/message.js";
-import type { Breach } from "./breach.js";
+import type { Quote } from "../record/quote.js";
+import { type Breach, excerpt } from "./breach.js";
 import { CONTENTS, ERROR_FIELDS, type Fields } from "./contents.js";
 import { mismatches } from "./shape.js";
 
@@ -19,7 +20,7 @@ const ISO_DATE = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d(?::?\
 const STATUS_SINCE_5_1 = new Set(["kernel_info_reply", "history_reply", "shutdown_reply", "connect_reply"]);
 
 /** What is wrong with one message by itself, in protocol version 5.`minor`. */
-export function breachesOfMessage(message: Message, minor: number): Breach[] {
+export function breachesOfMessage(message: Message, minor: number, quote: Quote): Breach[] {
   const { header, content, type } = message;
   const label = type || "a message";
   const found: Omit<Breach, "message">[] = [];
@@ -30,20 +31,21 @@ export function breachesOfMessage(message: Message, minor: number): Breach[] {
   for (const part of ["header", "parent_header", "metadata", "content"] as const) {
     const value = message[part];
     if (value === undefined || isObject(value)) continue;
-    found.push({ name: "not-a-dict", detail: `${label}: ${part} is ${canonical(value).slice(0, 20)}, not a dict` });
+    found.push({ name: "not-a-dict", detail: `${label}: ${part} is ${excerpt(value, 20, quote)}, not a dict` });
   }
   if (isObject(header)) {
     const fields: Fields = { ...HEADER, [minor >= 1 ? "date" : "date?"]: "str" };
-    for (const { text } of mismatches(header, { fields }, "header")) found.push({ name: "header-field", detail: text });
+    for (const { text } of mismatches(header, { fields }, "header", quote))
+      found.push({ name: "header-field", detail: text });
     if (typeof header.date === "string" && !ISO_DATE.test(header.date)) {
       found.push({ name: "header-date", detail: "header.date is not an ISO 8601 timestamp" });
     }
   }
-  if (isObject(content) && Object.hasOwn(CONTENTS, type)) found.push(...ofContent(message, content, minor));
+  if (isObject(content) && Object.hasOwn(CONTENTS, type)) found.push(...ofContent(message, content, minor, quote));
   return found.map((breach) => ({ ...breach, message }));
 }
 
-function ofContent({ type, channel }: Message, content: JsonObject, minor: number): Breach[] {
+function ofContent({ type, channel }: Message, content: JsonObject, minor: number, quote: Quote): Breach[] {
   const [section, usual] = CONTENTS[type] as [string, Fields];
   const found: Breach[] = [];
   let fields = usual;
@@ -57,7 +59,7 @@ function ofContent({ type, channel }: Message, content: JsonObject, minor: numbe
         : ![...good, "error", "aborted"].includes(status as string)
     ) {
       const detail =
-        status === undefined ? `${type} has no status` : `${type} has the status ${canonical(status).slice(0, 20)}`;
+        status === undefined ? `${type} has no status` : `${type} has the status ${excerpt(status, 20, quote)}`;
       found.push({ name: "reply-status", detail });
     }
     const isAborted = status === "aborted" || status === "abort";
@@ -69,7 +71,7 @@ function ofContent({ type, channel }: Message, content: JsonObject, minor: numbe
       }
     }
   }
-  for (const { isMissing, text } of mismatches(content, { fields }, "content")) {
+  for (const { isMissing, text } of mismatches(content, { fields }, "content", quote)) {
     found.push({ name: isMissing ? "missing-field" : "field-type", detail: `${type}: ${text}`, section });
   }
   if (type === "execute_result" && isObject(content.data) && get(content.data, "text/plain") === undefined) {

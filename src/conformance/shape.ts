@@ -1,4 +1,6 @@
-import { canonical, ExactNumber, isObject, type Json, type JsonObject } from "../protocol/json.js";
+import { ExactNumber, isObject, type Json, type JsonObject } from "../protocol/json.js";
+import type { Quote } from "../record/quote.js";
+import { excerpt } from "./breach.js";
 import type { Shape } from "./contents.js";
 
 export interface Mismatch {
@@ -24,38 +26,40 @@ function nameOf(shape: Shape): string {
 }
 
 /** Every way in which a value departs from a shape. Extra fields are allowed, as the specification says. */
-export function mismatches(value: Json, shape: Shape, path: string): Mismatch[] {
+export function mismatches(value: Json, shape: Shape, path: string, quote: Quote): Mismatch[] {
   const wrong = (found = typeOf(value)): Mismatch[] => [
     { isMissing: false, text: `${path} must be ${nameOf(shape)}, not ${found}` },
   ];
   if (typeof shape === "string") return shape === "any" || shape === typeOf(value) ? [] : wrong();
-  if ("oneOf" in shape) return shape.oneOf.some((each) => mismatches(value, each, path).length === 0) ? [] : wrong();
-  if ("among" in shape) return shape.among.includes(value as string) ? [] : wrong(canonical(value).slice(0, 40));
+  if ("oneOf" in shape)
+    return shape.oneOf.some((each) => mismatches(value, each, path, quote).length === 0) ? [] : wrong();
+  if ("among" in shape) return shape.among.includes(value as string) ? [] : wrong(excerpt(value, 40, quote));
   if ("list" in shape) {
-    return Array.isArray(value) ? value.flatMap((item) => mismatches(item, shape.list, `${path}[]`)) : wrong();
+    return Array.isArray(value) ? value.flatMap((item) => mismatches(item, shape.list, `${path}[]`, quote)) : wrong();
   }
   if ("tuple" in shape) {
     if (!Array.isArray(value)) return wrong();
     if (value.length !== shape.tuple.length) return wrong(`list of ${value.length}`);
-    return shape.tuple.flatMap((each, at) => mismatches(value[at] as Json, each, `${path}[${at}]`));
+    return shape.tuple.flatMap((each, at) => mismatches(value[at] as Json, each, `${path}[${at}]`, quote));
   }
   if (!isObject(value)) return wrong();
-  if ("values" in shape) return Object.values(value).flatMap((item) => mismatches(item, shape.values, `${path}.*`));
+  if ("values" in shape)
+    return Object.values(value).flatMap((item) => mismatches(item, shape.values, `${path}.*`, quote));
   return Object.entries(shape.fields).flatMap(([key, each]) => {
     const name = key.replace("?", "");
-    if (Object.hasOwn(value, name)) return mismatches(value[name] as Json, each, `${path}.${name}`);
+    if (Object.hasOwn(value, name)) return mismatches(value[name] as Json, each, `${path}.${name}`, quote);
     return key.endsWith("?")
       ? []
-      : [{ isMissing: true, text: `${path}.${name} is missing${hint(value, name, shape.fields)}` }];
+      : [{ isMissing: true, text: `${path}.${name} is missing${hint(value, name, shape.fields, quote)}` }];
   });
 }
 
 /** The unknown key that probably holds what a missing one should. */
-function hint(value: JsonObject, name: string, known: object): string {
+function hint(value: JsonObject, name: string, known: object, quote: Quote): string {
   const isExpected = (key: string): boolean =>
     key in known || `${key}?` in known || /^(?:status|execution_count)$/.test(key);
   const others = Object.keys(value).filter((key) => !isExpected(key));
   const holder = others.find((key) => isObject(value[key]) && Object.hasOwn(value[key], name));
-  if (holder !== undefined) return `: it is nested under a second "${holder}"`;
-  return others.length === 1 ? `: there is "${others[0]?.slice(0, 40)}" instead` : "";
+  if (holder !== undefined) return `: it is nested under a second "${quote(holder)}"`;
+  return others.length === 1 ? `: there is "${quote(others[0] as string).slice(0, 40)}" instead` : "";
 }

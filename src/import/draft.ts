@@ -1,4 +1,5 @@
 import { canonical, type JsonObject } from "../protocol/json.js";
+import { commentSignOf } from "../suite/comments.js";
 import type { KindName } from "../suite/kinds.js";
 import { isMarker } from "../suite/marker.js";
 import type { Entry, RecordedStep } from "../transcript/types.js";
@@ -34,16 +35,9 @@ export interface Draft {
 
 export const isProse = ({ kind }: DraftStep): boolean => kind === "markdown" || kind === "raw";
 
-function commentSign(language = ""): string {
-  if (/^(?:javascript|typescript|c|c\+\+.*|c#|java|scala|kotlin|rust|go|swift|groovy)$/i.test(language)) return "//";
-  if (/^(?:haskell|lua|sql)$/i.test(language)) return "--";
-  if (/^(?:scheme|clojure|racket|(?:common-)?lisp)$/i.test(language)) return ";";
-  return /^(?:matlab|octave|prolog|erlang)$/i.test(language) ? "%" : "#";
-}
-
 /** The text of the `.input`. Code that a body could not hold exactly goes in a `code=` option. */
 export function draftText({ language, settings, steps }: Draft): string {
-  const sign = commentSign(language);
+  const sign = commentSignOf(language);
   const cell = (title: string, kind: string, options: JsonObject, lines: string[]): string => {
     const pairs = Object.entries(options).map(([key, value]) => `${key}=${canonical(value)}`);
     return `${[[`${sign} %%`, title, kind && `[${kind}]`, ...pairs].filter(Boolean).join(" "), ...lines].join("\n")}\n`;

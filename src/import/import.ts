@@ -1,15 +1,17 @@
-import { existsSync } from "node:fs";
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { displayPath, readText, writeAtomic, writeNew } from "../base/files.js";
+import { displayPath, readText } from "../base/files.js";
 import { titleOf } from "../compare/change.js";
 import { isKernelPath } from "../kernel/spec/spec.js";
-import { normalize } from "../normalize/normalize.js";
+import { applyReplacements, applyRules, type Tolerances } from "../normalize/normalize.js";
 import { toRecordedStep } from "../record/entries.js";
 import type { Fault } from "../results/results.js";
 import type { KernelChoice } from "../run/kernels.js";
-import { transcribeFresh } from "../run/transcribe.js";
-import { filesOf } from "../store/names.js";
+import { tolerancesOf, transcribeFresh } from "../run/transcribe.js";
+import { withScrubs } from "../scrub/scrub.js";
+import { createCase, takenFileOf } from "../store/inputs.js";
+import { filesOf, inputNamed } from "../store/names.js";
+import { writeOutput } from "../store/output.js";
 import { caseLoader } from "../suite/case.js";
 import { RULE_NAMES } from "../suite/settings.js";
 import type { Entry, RecordedStep } from "../transcript/types.js";
@@ -62,17 +64,14 @@ export async function writeCases(file: string, options: ImportOptions): Promise<
     const wanted = runnable.length > 1 ? `${stem}-${draft.name.replace(/[^\w-]/g, "_")}` : stem;
     const name = names.includes(wanted) ? `${wanted}-${names.length + 1}` : wanted;
     names.push(name);
-    return { draft, input: path.resolve(options.out, `${name}.input`) };
+    return { draft, input: path.resolve(options.out, inputNamed(name)) };
   });
-  const targets = names.flatMap((name) =>
-    ["input", "expected", "output"].map((ending) => path.resolve(options.out, `${name}.${ending}`)),
-  );
-  const taken = targets.find((target) => existsSync(target));
+  const taken = imported.map(({ input }) => input && takenFileOf(input)).find(Boolean);
   if (taken)
     throw new UsageError(
       `${displayPath(taken)} is there already, and import never overwrites; move it, or choose another --out`,
     );
-  for (const { draft, input } of imported) if (input) writeNew(input, draftText(draft));
+  for (const { draft, input } of imported) if (input) createCase(input, draftText(draft));
   return imported;
 }
 
@@ -82,18 +81,22 @@ const LIGHT_RULES = ["streams", "ansi", "redraws"];
 export async function verifyCase(draft: Draft, input: string, choice: KernelChoice): Promise<Fault[]> {
   const testCase = caseLoader()(input);
   const { transcript, recording, context } = await transcribeFresh(testCase, choice);
-  writeAtomic(filesOf(input, {}).output, writeTranscript(transcript));
+  writeOutput(filesOf(input), writeTranscript(transcript));
   const drafted = draft.steps.filter((step) => !isProse(step));
-  return recording.exchanges.flatMap((exchange, step) => {
-    const { settings, line } = exchange.step;
-    const recorded = transcript.steps[step] as RecordedStep;
-    const keep = RULE_NAMES.filter((name) => !LIGHT_RULES.includes(name));
-    const tidy = (raw: RecordedStep, fully = false): RecordedStep =>
-      normalize([raw], [{ ...settings, ignore: [], keep: fully ? [] : keep }], context)[0] as RecordedStep;
-    const clean = (iopub: Entry[], fully?: boolean): Entry[] =>
-      tidy({ request: recorded.request, iopub }, fully).iopub ?? [];
-    const importedStep = { step: tidy(toRecordedStep(exchange)), clean, normalized: recorded.iopub ?? [] };
-    const message = exchange.fault ?? (exchange.outcome ? undefined : drafted[step]?.verify?.(importedStep));
-    return message === undefined ? [] : [{ step, title: titleOf(recorded), line, message }];
-  });
+  const tolerances = tolerancesOf(testCase);
+  const keep = RULE_NAMES.filter((name) => !LIGHT_RULES.includes(name));
+  return withScrubs((scrub) =>
+    recording.exchanges.flatMap((exchange, step) => {
+      const recorded = transcript.steps[step] as RecordedStep;
+      const tidy = (raw: RecordedStep, fully = false): RecordedStep => {
+        const own = [{ ...(tolerances[step] as Tolerances), ignore: [], keep: fully ? [] : keep }];
+        return applyReplacements(applyRules([raw], own, context), own, scrub)[0] as RecordedStep;
+      };
+      const clean = (iopub: Entry[], fully?: boolean): Entry[] =>
+        tidy({ request: recorded.request, iopub }, fully).iopub ?? [];
+      const importedStep = { step: tidy(toRecordedStep(exchange)), clean, normalized: recorded.iopub ?? [] };
+      const message = exchange.fault ?? (exchange.outcome ? undefined : drafted[step]?.verify?.(importedStep));
+      return message === undefined ? [] : [{ step, title: titleOf(recorded), line: exchange.step.line, message }];
+    }),
+  );
 }

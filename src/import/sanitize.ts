@@ -1,6 +1,6 @@
 import { causeOf, UsageError } from "../base/errors.js";
 import { lineAt } from "../base/words.js";
-import { compileScrub, type Scrub } from "../suite/values.js";
+import { compileScrub, type Scrub } from "../scrub/replace.js";
 
 const IN_PATTERN: Record<string, string> = { "\\A": "(?<![^])", "\\Z": "(?![^])", "(?P<": "(?<" };
 const IN_REPLACEMENT: Record<string, string> = { $: "$$", "\\n": "\n", "\\t": "\t", "\\\\": "\\" };

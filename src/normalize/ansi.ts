@@ -1,7 +1,5 @@
+import { withoutEscapes } from "../base/escapes.js";
 import { textRule } from "./rule.js";
 
-// A control sequence, a title or link, a character set, or the saving of a cursor or keypad mode.
-const ESCAPE = /\x1b(?:\[[0-?]{0,256}[ -/]{0,8}[@-~]|\][^\x07\x1b\n]{0,4096}(?:\x07|\x1b\\)|[()][0-9A-B]|[78=>])/g;
-
 /** Removes terminal escapes. */
-export const ansi = textRule((text) => (text.includes("\x1b") ? text.replace(ESCAPE, "") : text));
+export const ansi = textRule(withoutEscapes);

@@ -1,3 +1,4 @@
+import { advance, codePointCount } from "../base/code-points.js";
 import { type Rule, streamText, withStreamText } from "./rule.js";
 
 const REDRAW = /[\r\b]/;
@@ -10,17 +11,26 @@ export const redraws: Rule = () => (entry) => {
 
 function redraw(line: string): string {
   if (!REDRAW.test(line)) return line;
-  const columns: string[] = [];
-  const passes = line.split("\r");
-  for (const pass of passes) {
-    const typed: string[] = [];
-    for (const char of pass) {
-      if (char === "\b") typed.pop();
-      else typed.push(char);
-    }
-    for (const [column, char] of typed.entries()) columns[column] = char;
+  const passes = line.split("\r").filter(Boolean);
+  // From the last pass back: an earlier one shows only where it is longer than all that came after it.
+  let [drawn, width] = ["", 0];
+  for (const pass of passes.toReversed()) {
+    const typed = withBackspaces(pass);
+    const rest = typed.slice(advance(typed, 0, width));
+    drawn += rest;
+    width += codePointCount(rest);
   }
   // A progress bar is wiped with as many spaces as it happened to be wide.
-  const isWiped = passes.filter(Boolean).length > 1 && columns.every((char) => char === " ");
-  return isWiped ? "" : columns.join("");
+  return passes.length > 1 && !/[^ ]/.test(drawn) ? "" : drawn;
+}
+
+function withBackspaces(pass: string): string {
+  const kept: string[] = [];
+  for (const [index, piece] of pass.split("\b").entries()) {
+    const last = index > 0 ? kept.pop() : undefined;
+    const shortened = last?.slice(0, /[\ud800-\udbff][\udc00-\udfff]/.test(last.slice(-2)) ? -2 : -1);
+    if (shortened) kept.push(shortened);
+    if (piece) kept.push(piece);
+  }
+  return kept.join("");
 }

@@ -70,14 +70,14 @@ export function stateOf(type: string | null, content: Json | undefined): string 
   return type === "status" ? getString(content, "execution_state") : undefined;
 }
 
-/** Cursor positions count code points, not UTF-16 units. */
-export const codePoints = (text: string): number => [...text].length;
-
 /** Whether an `execute_request` takes the next execution count. */
 export const isCounted = (content: unknown): boolean =>
   get(content, "silent") !== true && get(content, "store_history") !== false;
 
 /** "ValueError: why" from an error's content; empty if it says neither. */
-export function errorText(content: Json | undefined): string {
-  return ["ename", "evalue"].flatMap((key) => getString(content, key) || []).join(": ");
+export function errorText(content: Json | undefined, quote = (text: string): string => text): string {
+  return ["ename", "evalue"]
+    .flatMap((key) => getString(content, key) || [])
+    .map((text) => quote(text))
+    .join(": ");
 }

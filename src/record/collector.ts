@@ -4,6 +4,7 @@ import { type Message, stateOf } from "../protocol/message.js";
 import { MEGABYTE } from "../suite/settings.js";
 import type { Outcome } from "../transcript/types.js";
 import type { Exchange, Observer, StepMessage } from "./exchange.js";
+import type { Quote } from "./quote.js";
 
 /** A step that passes the output limit can never be approved, so its beginning is all that is worth writing. */
 const KEPT_OF_A_FLOOD = MEGABYTE;
@@ -12,7 +13,7 @@ const KEPT_OF_A_FLOOD = MEGABYTE;
 export interface EarlyEnd {
   exchange: Exchange;
   outcome: Outcome;
-  cause: string;
+  cause: string | ((quote: Quote) => string);
 }
 
 /** Gives each message that arrives to its step, and does what it calls for: an answer, or an interrupt. */
@@ -24,7 +25,7 @@ export class Collector {
   earlyEnd?: EarlyEnd;
   /** The interrupt requests that were sent for the steps under way. */
   interrupts: OwnRequest[] = [];
-  private bytes = 0;
+  bytes = 0;
   private group: Exchange[] = [];
   private previous?: Exchange;
   private openedAt = 0;
@@ -124,8 +125,9 @@ export class Collector {
       const sent = session.send("stdin", "input_reply", { value }, { parent: prompt.header });
       messages.push({ ...sent, channel: "stdin", type: "input_reply", parentId: "", size: 0 });
     } else if (step.interrupt_after === undefined && step.expect !== "timeout") {
-      const text = canonical(getString(prompt.content, "prompt") ?? "");
-      const cause = `the kernel asked for input (prompt ${text}) and the step has no answer left; add one to stdin=[...]`;
+      const text = getString(prompt.content, "prompt") ?? "";
+      const cause = (quote: Quote): string =>
+        `the kernel asked for input (prompt ${canonical(quote(text))}) and the step has no answer left; add one to stdin=[...]`;
       this.earlyEnd = { exchange, outcome: "unanswered", cause };
     }
   }

@@ -2,6 +2,7 @@ import type { JsonObject } from "../protocol/json.js";
 import type { Message, Outgoing } from "../protocol/message.js";
 import type { Step } from "../suite/step.js";
 import type { Outcome } from "../transcript/types.js";
+import type { Quoting } from "./quote.js";
 
 /** A message and how it came to belong to its step. */
 export interface StepMessage extends Message {
@@ -40,6 +41,10 @@ export interface Recording {
   skew: number;
   /** The tail of what the kernel process printed. */
   log: string;
+  /** The size of all its messages on the wire. */
+  bytes: number;
+  /** For whatever else of this recording is shown outside its transcript. */
+  quoting: Quoting;
 }
 
 export interface Observer {

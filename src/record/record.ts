@@ -10,6 +10,8 @@ import type { Step } from "../suite/step.js";
 import { Collector, type EarlyEnd } from "./collector.js";
 import type { Exchange, Recording } from "./exchange.js";
 import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
+import { LiveMessages } from "./live.js";
+import { type Quote, type Quoting, quotingFor, withQuotedLog } from "./quote.js";
 import { planExchanges, prepareRequest } from "./request.js";
 
 const RECOVERY_SECONDS = 5;
@@ -21,6 +23,21 @@ export interface RecordOptions extends FinishOptions {
 
 /** Drives a case's steps through a kernel. Throws a `StartError` if the kernel does not start. */
 export async function record(testCase: Case, kernel: Kernel, options: RecordOptions = {}): Promise<Recording> {
+  const quoting = quotingFor(testCase);
+  const hasScrubs = testCase.steps.some(({ settings }) => settings.scrub.length > 0);
+  const live = options.onMessage && new LiveMessages(options.onMessage, quoting, hasScrubs);
+  try {
+    const recording = await drive(testCase, kernel, { ...options, onMessage: live?.add }, quoting);
+    recording.log = await quoting((quote) => quote(recording.log));
+    return recording;
+  } catch (error) {
+    throw error instanceof StartError ? await withQuotedLog(error, quoting) : error;
+  } finally {
+    await live?.end();
+  }
+}
+
+async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quoting: Quoting): Promise<Recording> {
   const exchanges = planExchanges(testCase.steps);
   const lifeCycle = exchanges.find((exchange) => endsProcess(exchange) && !exchange.step.skip);
   if (lifeCycle && !kernel.backend.owned) {
@@ -32,7 +49,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   let session = await kernel.session();
   const info = session.info as Message;
   const skew = Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0;
-  const recording: Recording = { info, exchanges, skew, log: "" };
+  const recording: Recording = { info, exchanges, skew, log: "", bytes: 0, quoting };
   const collector = new Collector(testCase.settings.max_output_mb, options);
   const groups = groupByQueue(exchanges);
   const resolve = (placeholder: string, step: Step): string => {
@@ -59,9 +76,10 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
     options.onStep?.((group[0] as Exchange).step, "sent");
     const earlyEnd = await new Finisher(session, collector, options).finish(group, isLast);
     collector.cancelInterrupts();
-    const isFatal = earlyEnd !== undefined && !close(group, earlyEnd, session);
-    for (const exchange of group) exchange.fault ??= unmetExpectation(exchange);
+    const isFatal = earlyEnd !== undefined && !(await close(group, earlyEnd, session, quoting));
+    for (const exchange of group) exchange.fault ??= await quoting((quote) => unmetExpectation(exchange, quote));
     recording.log = session.log();
+    recording.bytes = collector.bytes;
 
     const isSpent = earlyEnd ? isFatal || isLast || !(await recover(earlyEnd.exchange, session)) : endsProcess(last);
     if (!isSpent) continue;
@@ -106,11 +124,12 @@ function groupByQueue(exchanges: Exchange[]): Exchange[][] {
 }
 
 /** Closes the step that ended early and the unfinished ones behind it; says whether the case expected that. */
-function close(group: Exchange[], { exchange, outcome, cause }: EarlyEnd, session: Session): boolean {
+async function close(group: Exchange[], earlyEnd: EarlyEnd, session: Session, quoting: Quoting): Promise<boolean> {
+  const { exchange, outcome, cause } = earlyEnd;
   exchange.outcome = outcome;
   for (const queued of group.slice(group.indexOf(exchange) + 1)) if (!queued.reply) queued.outcome = "not run";
   const isExpected = exchange.step.expect === outcome && !session.ending?.lost;
-  if (!isExpected) exchange.fault = cause;
+  if (!isExpected) exchange.fault = typeof cause === "string" ? cause : await quoting(cause);
   return isExpected;
 }
 
@@ -121,13 +140,13 @@ async function recover(exchange: Exchange, session: Session): Promise<boolean> {
   return session.roundTrip(deadlineIn(RECOVERY_SECONDS));
 }
 
-function unmetExpectation({ step, reply, outcome }: Exchange): string | undefined {
+function unmetExpectation({ step, reply, outcome }: Exchange, quote: Quote): string | undefined {
   const expected = step.expect ?? (step.record === false ? "ok" : undefined);
   if (expected === undefined || outcome === "not run") return undefined;
   const status = getString(reply?.content, "status") ?? "";
   const ended = outcome ?? (/^(?:error|abort|aborted)$/.test(status) ? "error" : "ok");
   if (ended === expected) return undefined;
-  const error = errorText(reply?.content);
+  const error = errorText(reply?.content, quote);
   const demand = step.expect ? `expect="${expected}"` : "a step with record=false must not fail";
   return `${demand}, but it ended with ${outcome ?? (status || "ok")}${error && ` (${error})`}`;
 }

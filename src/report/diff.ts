@@ -1,5 +1,5 @@
 import type { Change } from "../compare/change.js";
-import { type Group, headline, locate, spread } from "./groups.js";
+import { type Group, headline, locate, otherReadings, spread } from "./groups.js";
 import { type Row, type RowLimits, rowsOf } from "./rows.js";
 import { type Colors, indent, visible } from "./text.js";
 
@@ -48,8 +48,11 @@ export function groupLines(groups: Group[], style: ReportStyle): string[] {
     lastLocation = location;
     const count = occurrences.length > 1 ? `, ${colors.yellow(spread(group))}` : "";
     const what = `${colors.cyan(visible(headline(change)))}${count}  ${colors.dim(`[${change.id}]`)}`;
-    const others = full && occurrences.length > 1 ? occurrences.slice(1) : [];
-    const also = others.map((other) => colors.dim(`also at ${visible(locate(other.result.path, other.change))}`));
+    const readings = new Set(otherReadings(group));
+    const also = (full ? occurrences.slice(1) : [...readings]).flatMap((other) => [
+      colors.dim(`also at ${visible(locate(other.result.path, other.change))}`),
+      ...(readings.has(other) ? diffLines(other.change, style) : []),
+    ]);
     return [...heading, ...indent([what, ...indent([...diffLines(change, style), ...also])])];
   });
   const rest = groups.length - listed.length;

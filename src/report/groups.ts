@@ -1,6 +1,7 @@
 import { groupBy } from "../base/group.js";
 import { plural } from "../base/words.js";
 import type { Change } from "../compare/change.js";
+import { readingOf } from "../compare/identity.js";
 import type { Finding } from "../conformance/findings.js";
 import { get, getString, type JsonObject } from "../protocol/json.js";
 import { type CaseResult, isFailure, type Results, STATUSES, type StepLocation } from "../results/results.js";
@@ -14,6 +15,13 @@ export interface Occurrence {
 export interface Group extends Occurrence {
   occurrences: Occurrence[];
   paths: string[];
+}
+
+/** One of each way in which the group's later occurrences read differently from its first. A report shows them all. */
+export function otherReadings({ occurrences }: Group): Occurrence[] {
+  if (occurrences.length === 1) return [];
+  const [, ...others] = groupBy(occurrences, ({ change }) => readingOf(change)).values();
+  return others.map(([first]) => first);
 }
 
 /** The rarest first: after an upgrade, the one case that broke is what the reviewer must not miss. */

@@ -1,6 +1,6 @@
 import type { Results } from "../results/results.js";
 import { diffLines } from "./diff.js";
-import { groupChanges, headline, locate, spread, tally } from "./groups.js";
+import { groupChanges, headline, locate, otherReadings, spread, tally } from "./groups.js";
 import { terminalReport } from "./terminal.js";
 import { inert, PLAIN, seconds, visible } from "./text.js";
 
@@ -35,6 +35,11 @@ export function markdown(results: Results): string {
       `${code(locate(result.path, change))} ${code(change.title)}${count}; id ${code(change.id)}`,
       "",
       ...fenced(diffLines(change, { colors: PLAIN }), "diff"),
+      ...otherReadings(group).flatMap((other) => [
+        `Also at ${code(locate(other.result.path, other.change))}:`,
+        "",
+        ...fenced(diffLines(other.change, { colors: PLAIN }), "diff"),
+      ]),
     ];
   });
   const withoutChanges = { ...results, cases: results.cases.map((result) => ({ ...result, changes: [] })) };

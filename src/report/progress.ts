@@ -2,8 +2,8 @@ import { truncate } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
 import { canonical } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
+import type { RunObserver } from "../results/observer.js";
 import { type CaseResult, isFailure } from "../results/results.js";
-import type { RunObserver } from "../run/suite.js";
 import type { Step } from "../suite/step.js";
 import { statusLine } from "./terminal.js";
 import { colorsFor, inert, visible } from "./text.js";
@@ -18,6 +18,7 @@ const stepTitle = ({ title, type, content }: Step): string =>
 
 /** A line for each case as it ends, in the order of the paths. On a terminal, also a live view of what is under way. */
 export class Progress implements RunObserver {
+  readonly onMessage: RunObserver["onMessage"];
   private readonly out: NodeJS.WriteStream;
   private readonly isVerbose: boolean;
   private readonly isLive = process.stderr.isTTY === true && process.env.TERM !== "dumb";
@@ -32,6 +33,7 @@ export class Progress implements RunObserver {
   constructor(out: NodeJS.WriteStream, isVerbose = false) {
     this.out = out;
     this.isVerbose = isVerbose;
+    if (isVerbose) this.onMessage = this.printMessage;
   }
 
   onBegin(paths: string[]): void {
@@ -50,8 +52,7 @@ export class Progress implements RunObserver {
     this.active.set(path, { text, state: state === "sent" ? "waiting" : "running", since: Date.now() });
   }
 
-  onMessage(path: string, step: Step, { channel, type, content }: Message): void {
-    if (!this.isVerbose) return;
+  private printMessage(path: string, step: Step, { channel, type, content }: Message): void {
     this.print(visible(`${path}:${step.line} ${channel} ${type} ${truncate(canonical(content), 500)}`), process.stderr);
   }
 

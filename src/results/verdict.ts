@@ -1,24 +1,26 @@
-import { existsSync } from "node:fs";
 import { errorCode, StartError, UsageError } from "../base/errors.js";
-import { displayPath, readText } from "../base/files.js";
 import { titleOf } from "../compare/change.js";
 import { compare } from "../compare/compare.js";
 import { canonical } from "../protocol/json.js";
-import type { CaseFiles } from "../store/names.js";
+import type { Expected } from "../store/expected.js";
 import type { Case } from "../suite/case.js";
-import { NewerFormatError, readTranscript } from "../transcript/read.js";
+import { NewerFormatError } from "../transcript/read.js";
 import type { Transcript } from "../transcript/types.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
 
-export const loadTranscript = (file: string): Transcript => readTranscript(readText(file), displayPath(file));
-
 /** The result of a case whose recording is `now`, and whose approved transcript is `approved` if it has one. */
-export function judge(path: string, approved: Transcript | undefined, now: Transcript, testCase?: Case): CaseResult {
+export function judge(
+  path: string,
+  approved: Transcript | undefined,
+  now: Transcript,
+  testCase?: Case,
+  changesOf = compare,
+): CaseResult {
   const lineOf = (step: number): number | undefined => (testCase?.steps[step] ?? testCase?.steps.at(-1))?.line;
   const faults = now.steps.flatMap((recorded, step): Fault[] =>
     recorded.fault ? [{ step, title: titleOf(recorded), line: lineOf(step), message: recorded.fault }] : [],
   );
-  const changes = approved && approved !== now ? compare(approved, now) : [];
+  const changes = approved && approved !== now ? changesOf(approved, now) : [];
   for (const change of changes) change.line = lineOf(change.step);
   const status = faults.length > 0 || changes.length > 0 ? "failed" : approved ? "passed" : "new";
   const isOtherKernel = approved && canonical(approved.kernel) !== canonical(now.kernel);
@@ -31,18 +33,16 @@ export function judge(path: string, approved: Transcript | undefined, now: Trans
   });
 }
 
-/** Judges a transcript, whose text is `text`, against the case's `.expected`. */
-export function judgeAgainstExpected(testCase: Case, files: CaseFiles, now: Transcript, text: string): CaseResult {
-  const path = displayPath(files.input);
-  if (!existsSync(files.expected)) return judge(path, undefined, now, testCase);
+/** The same, for an `.expected` that may be damaged. */
+export function judgeAgainst(
+  expected: Expected | undefined,
+  { transcript: now, text }: { transcript: Transcript; text: string },
+  testCase: Case,
+  path: string,
+  changesOf = compare,
+): CaseResult {
   try {
-    const approvedText = readText(files.expected);
-    return judge(
-      path,
-      approvedText === text ? now : readTranscript(approvedText, displayPath(files.expected)),
-      now,
-      testCase,
-    );
+    return judge(path, expected?.text === text ? now : expected?.transcript(), now, testCase, changesOf);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     const remedy = error instanceof NewerFormatError ? "" : '; "golden approve" replaces it with the new output';
@@ -50,6 +50,9 @@ export function judgeAgainstExpected(testCase: Case, files: CaseFiles, now: Tran
     return { ...judge(path, undefined, now, testCase), status: "error", error: "file", reason };
   }
 }
+
+export const breaksMust = ({ findings }: Pick<CaseResult, "findings">): boolean =>
+  findings.some(({ level }) => level === "must");
 
 /** The result of a case that could not be run. Anything but a wrong file or a failed start is thrown on. */
 export function errorResult(path: string, error: unknown): CaseResult {

@@ -1,13 +1,13 @@
-import { pendingOutputs } from "../approval/pending.js";
+import { hasPassed, pendingOutputs } from "../approval/pending.js";
 import { digest } from "../base/digest.js";
 import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
-import { matcher } from "../base/words.js";
+import { matcher } from "../base/matcher.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
 import type { Results, Shard } from "../results/results.js";
-import { findCases } from "../store/find.js";
+import { type CaseSet, type Found, findCases } from "../store/find.js";
 import type { Layout } from "../store/names.js";
-import { caseLoader } from "../suite/case.js";
+import { type Case, caseLoader } from "../suite/case.js";
 import { installedSuites } from "./installed.js";
 
 export interface Filters extends Layout {
@@ -21,8 +21,7 @@ export interface Filters extends Layout {
   kernel?: string;
 }
 
-export interface Selection {
-  inputs: string[];
+export interface Selection extends CaseSet {
   orphans: string[];
   shard?: Results["shard"];
   /** With `installed`: the kernel of each folder of cases. */
@@ -33,7 +32,8 @@ export function select(paths: readonly string[], filters: Filters): Selection {
   if (filters.installed && paths.length > 0)
     throw new UsageError("--installed finds its own cases, and takes no paths");
   const shipped = filters.installed ? installedSuites(filters.kernel) : undefined;
-  const { cases, orphans } = findCases(shipped ? [...shipped.keys()] : paths);
+  const found = findCases(shipped ? [...shipped.keys()] : paths, filters);
+  const { inputs: cases, layout } = onlySet(found);
   let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep);
   const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(displayPath).join("\n"), 16) };
   // By a hash of the path alone, so that a new case moves no other to another shard.
@@ -41,28 +41,37 @@ export function select(paths: readonly string[], filters: Filters): Selection {
     inputs = inputs.filter(
       (input) => Number.parseInt(digest(displayPath(input), 8), 16) % shard.total === shard.index - 1,
     );
-  if (filters.failed) inputs = inputs.filter((input) => !hasPassed(input, filters));
-  return { inputs, orphans, shard, shipped };
+  if (filters.failed) inputs = inputs.filter((input) => !hasPassedLast(input, layout));
+  return { inputs, layout, orphans: found.orphans(), shard, shipped };
+}
+
+/** A run is of one variant. `*.expected` names each case by its plain file too, and so stands for the plain run. */
+function onlySet({ cases, sets }: Found): CaseSet {
+  const [first] = sets as [CaseSet];
+  if (sets.length === 1 || (!first.layout.variant && first.inputs.length === cases.length)) return first;
+  throw new UsageError("these paths name the files of different variants; run one variant at a time");
 }
 
 function grep(inputs: string[], pattern: string): string[] {
-  const matches = matcher(pattern);
+  const matches = matcher("--grep", pattern);
   const load = caseLoader();
   const hasTitle = (input: string): boolean => {
+    let testCase: Case;
     try {
-      return load(input).steps.some(({ title }) => matches(title));
+      testCase = load(input);
     } catch {
       // Its titles are unknown, so it is kept, and the run says what is wrong with it.
       return true;
     }
+    return testCase.steps.some(({ title }) => matches(title));
   };
   const found = inputs.filter((input) => matches(displayPath(input)) || hasTitle(input));
   if (found.length === 0) throw new UsageError(`no case found: no path or step title matches --grep "${pattern}"`);
   return found;
 }
 
-/** The `.output` is the record of the last run: a case that did not get as far as one has not passed. */
-function hasPassed(input: string, layout: Layout): boolean {
-  const [last] = pendingOutputs([input], layout);
-  return last?.result.status === "passed" && !last.output?.isStale;
+/** A case that did not get as far as an output has not passed. */
+function hasPassedLast(input: string, layout: Layout): boolean {
+  const [last] = pendingOutputs([{ inputs: [input], layout }]);
+  return last !== undefined && hasPassed(last);
 }

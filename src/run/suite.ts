@@ -1,50 +1,34 @@
 import { availableParallelism } from "node:os";
-import { approve } from "../approval/approve.js";
-import { pendingOutputs } from "../approval/pending.js";
 import { isStopping } from "../base/cleanup.js";
-import { UsageError } from "../base/errors.js";
-import { displayPath, removeFile } from "../base/files.js";
+import { displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
-import type { Message } from "../protocol/message.js";
+import type { RunObserver } from "../results/observer.js";
 import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "../results/results.js";
 import { errorResult } from "../results/verdict.js";
 import { knownDurations, rememberDurations } from "../store/durations.js";
-import { type CaseFiles, filesOf, type Layout } from "../store/names.js";
-import { type Case, caseLoader } from "../suite/case.js";
+import { caseLoader } from "../suite/case.js";
 import type { Settings } from "../suite/settings.js";
-import type { Step } from "../suite/step.js";
-import { type CaseOptions, OUT_DIR_HINT, runCase, skipReason } from "./case.js";
-import { shippedCase } from "./installed.js";
+import { type CaseOptions, runCase, skipReason } from "./case.js";
+import { type Prepared, prepare } from "./prepare.js";
 import type { Selection } from "./select.js";
 import { KernelSupply } from "./supply.js";
 
-export interface RunOptions extends CaseOptions, Layout {
+export interface RunOptions extends CaseOptions {
   jobs?: number;
   timeout?: number;
   isolation?: Settings["isolation"];
   /** Starts no more cases once one has not passed. */
   bail?: boolean;
-  /** Approves each output that `golden approve` would. */
-  update?: boolean;
-}
-
-/** Hears how a run goes. Cases are named by their paths, as in the results. */
-export interface RunObserver {
-  onBegin?(paths: string[]): void;
-  onStart?(path: string): void;
-  onStep?(path: string, step: Step, state: "sent" | "running"): void;
-  onMessage?(path: string, step: Step, message: Message): void;
-  onNotice?(text: string): void;
-  onResult?(result: CaseResult): void;
 }
 
 /** Runs the selected cases. The results are in the order of their paths, however the work was scheduled. */
 export async function runSelection(
-  { inputs, orphans, shard, shipped }: Selection,
+  selection: Selection,
   options: RunOptions,
   observer: RunObserver = {},
 ): Promise<Results> {
   const began = performance.now();
+  const { inputs, orphans, shard, layout } = selection;
   const load = caseLoader({ timeout: options.timeout, isolation: options.isolation });
   observer.onBegin?.(inputs.map(displayPath));
 
@@ -55,15 +39,13 @@ export async function runSelection(
     hasFailure ||= isFailure(result);
     if (!isStopping()) observer.onResult?.(result);
   };
-  const ready: [Case, CaseFiles][] = [];
+  const ready: Prepared[] = [];
   for (const input of inputs) {
     try {
-      const files = filesOf(input, options);
-      discardOutput(files.output, shipped ? undefined : files.besideInput);
-      const testCase = shipped ? shippedCase(load(input), shipped) : load(input);
-      const reason = skipReason(testCase);
+      const prepared = prepare(input, selection, load);
+      const reason = skipReason(prepared.testCase);
       if (reason) finish(input, emptyResult(displayPath(input), "skipped", { reason }));
-      else ready.push([testCase, files]);
+      else ready.push(prepared);
     } catch (error) {
       finish(input, errorResult(displayPath(input), error));
     }
@@ -71,23 +53,10 @@ export async function runSelection(
 
   const jobs = options.existing === undefined ? (options.jobs ?? availableParallelism()) : 1;
   const durations = jobs > 1 && ready.length > jobs ? knownDurations() : undefined;
-  // The longest go first, so that none is left running alone at the end. One that has never run may be long.
-  const lengthOf = ([{ steps }, { input }]: [Case, CaseFiles]): number =>
-    durations?.get(displayPath(input)) ?? 1e9 + steps.length;
-  const order =
-    durations && !options.bail
-      ? ready
-          .map((each) => ({ each, length: lengthOf(each) }))
-          .sort((a, b) => b.length - a.length)
-          .map(({ each }) => each)
-      : ready;
-  const supply = new KernelSupply(
-    order.map(([testCase]) => testCase),
-    options,
-    jobs,
-    (text) => observer.onNotice?.(text),
-  );
-  await mapLimit(order, jobs, async ([testCase, files], makeRoom) => {
+  const order = durations && !options.bail ? longestFirst(ready, durations) : ready;
+  const cases = order.map(({ testCase }) => testCase);
+  const supply = new KernelSupply(cases, options, jobs, (text) => observer.onNotice?.(text));
+  await mapLimit(order, jobs, async ({ testCase, files }, makeRoom) => {
     const path = displayPath(files.input);
     if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
     const start = performance.now();
@@ -97,18 +66,17 @@ export async function runSelection(
     const result = await runCase(testCase, files, options, () =>
       supply.transcribe(testCase, {
         onWindingDown: isAwaited ? undefined : makeRoom,
-        onStep: (step, state) => observer.onStep?.(path, step, state),
-        onMessage: (step, message) => observer.onMessage?.(path, step, message),
+        onStep: observer.onStep?.bind(observer, path),
+        onMessage: observer.onMessage?.bind(observer, path),
       }),
     );
-    const final = options.update && isFailure(result) ? update(result, files, options) : result;
-    finish(files.input, { ...final, duration_ms: Math.round(performance.now() - start) });
+    finish(files.input, { ...result, duration_ms: Math.round(performance.now() - start) });
   }).finally(() => supply.close());
   if (durations) rememberDurations(durations, [...results.values()]);
   return resultsOf(
     inputs.map((input) => results.get(input) as CaseResult),
     {
-      variant: options.variant,
+      variant: layout.variant,
       shard,
       duration_ms: Math.round(performance.now() - began),
       orphans: orphans.map(displayPath),
@@ -117,25 +85,11 @@ export async function runSelection(
   );
 }
 
-function update(result: CaseResult, files: CaseFiles, options: RunOptions): CaseResult {
-  const [pending] = result.output && result.faults.length === 0 ? pendingOutputs([files.input], options) : [];
-  const approval = pending && approve(pending);
-  if (!approval || approval.kind === "unchanged") return result;
-  if (approval.kind !== "approved") return { ...result, status: "error", error: "file", reason: approval.reason };
-  const status = options.strict && result.findings.some(({ level }) => level === "must") ? "failed" : "passed";
-  return { ...result, status, changes: [], error: undefined, reason: undefined, updated: true };
-}
-
-/** Old outputs go before anything runs, so that however this run ends, none is left to be approved as its own. */
-function discardOutput(output: string, besideInput: string | undefined): void {
-  try {
-    removeFile(output);
-  } catch (error) {
-    throw error instanceof UsageError ? new UsageError(error.message + OUT_DIR_HINT) : error;
-  }
-  try {
-    if (besideInput) removeFile(besideInput);
-  } catch {
-    // Nothing can be approved into a read-only folder either.
-  }
+/** So that none is left running alone at the end. A case that has never run may be long. */
+function longestFirst(cases: Prepared[], durations: Map<string, number>): Prepared[] {
+  const lengths = cases.map((prepared) => {
+    const known = durations.get(displayPath(prepared.files.input));
+    return { prepared, length: known ?? 1e9 + prepared.testCase.steps.length };
+  });
+  return lengths.sort((a, b) => b.length - a.length).map(({ prepared }) => prepared);
 }

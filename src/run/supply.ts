@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import path from "node:path";
 import type { Kernel } from "../kernel/kernel.js";
 import { Forker } from "../kernel/local/fork.js";
+import { quotingFor } from "../record/quote.js";
 import type { Case } from "../suite/case.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
 import { type Transcribed, type TranscribeOptions, transcribe } from "./transcribe.js";
@@ -10,7 +11,9 @@ import { type Transcribed, type TranscribeOptions, transcribe } from "./transcri
 export class KernelSupply {
   private readonly choice: KernelChoice;
   private readonly jobs: number;
-  private readonly forker: Forker;
+  private readonly onNotice: (text: string) => void;
+  private readonly noticed = new Set<string>();
+  private readonly forker = new Forker();
   /** The cases that have not begun, in their order. */
   private readonly waiting: Set<Case>;
   private readonly early = new Map<Case, Kernel>();
@@ -21,11 +24,7 @@ export class KernelSupply {
     this.waiting = new Set(cases);
     this.choice = choice;
     this.jobs = jobs;
-    const said = new Set<string>();
-    this.forker = new Forker((why) => {
-      if (!said.has(why)) onNotice(`isolation "fork" falls back to "process": ${why}`);
-      said.add(why);
-    });
+    this.onNotice = onNotice;
   }
 
   /** With one job there is never a second kernel, for a kernel that needs something to itself. A server has quotas. */
@@ -53,7 +52,15 @@ export class KernelSupply {
   }
 
   private create(testCase: Case): Kernel {
-    return kernelFor(testCase, this.choice, testCase.settings.isolation === "fork" ? this.forker.spawn : undefined);
+    if (testCase.settings.isolation !== "fork") return kernelFor(testCase, this.choice);
+    const onFallback = (why: string, lastWords?: string): void => void this.noticeFallback(testCase, why, lastWords);
+    return kernelFor(testCase, this.choice, (command, folder) => this.forker.spawn(command, folder, onFallback));
+  }
+
+  private async noticeFallback(testCase: Case, why: string, lastWords = ""): Promise<void> {
+    const text = await quotingFor(testCase)((quote) => (lastWords ? `${why}: ${quote(lastWords)}` : why));
+    if (!this.noticed.has(text)) this.onNotice(`isolation "fork" falls back to "process": ${text}`);
+    this.noticed.add(text);
   }
 
   /** An idle kernel that was started as this case's would be. Failing that, another makes room for a new one. */

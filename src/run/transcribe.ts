@@ -1,21 +1,24 @@
 import { StartError } from "../base/errors.js";
+import { displayPath } from "../base/files.js";
+import { interruptibly } from "../base/signals.js";
 import { escapeRegExp } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
-import { type Finding, findingsOf } from "../conformance/findings.js";
+import { type Finding, quotedFindings } from "../conformance/findings.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { KnownFolder } from "../kernel/local/command.js";
-import { rebaseCounts } from "../normalize/counts.js";
-import { normalize } from "../normalize/normalize.js";
+import { applyReplacements, applyRules, type Tolerances } from "../normalize/normalize.js";
 import type { Context } from "../normalize/rule.js";
 import { asNumber, get } from "../protocol/json.js";
 import { isCounted } from "../protocol/message.js";
 import { describeKernel, toRecordedStep } from "../record/entries.js";
 import type { Observer, Recording } from "../record/exchange.js";
 import { record } from "../record/record.js";
+import type { Scrub } from "../scrub/replace.js";
+import { withScrubs } from "../scrub/scrub.js";
 import type { Case } from "../suite/case.js";
-import { DEFAULTS, type StepSettings } from "../suite/settings.js";
-import type { Scrub } from "../suite/values.js";
-import { entriesOf, FORMAT_VERSION, type RecordedStep, type Transcript } from "../transcript/types.js";
+import type { StepSettings } from "../suite/settings.js";
+import { shiftCounts } from "../transcript/counts.js";
+import { type Entry, entriesOf, FORMAT_VERSION, type RecordedStep, type Transcript } from "../transcript/types.js";
 import { contextOf } from "./context.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
 
@@ -40,43 +43,61 @@ export async function transcribe(
   kernel: Kernel,
   options: TranscribeOptions = {},
 ): Promise<Transcribed> {
-  const { secret, owned } = kernel.backend;
-  // The link hides the secret in each message; this catches it where it was cut in two between chunks.
-  const hide: Scrub[] = secret ? [[escapeRegExp(secret), "<token>"]] : [];
-  const settings = testCase.steps.map((step) => ({ ...step.settings, scrub: [...hide, ...step.settings.scrub] }));
+  const tolerances = tolerancesOf(testCase, kernel.backend.secret);
   let names = new Map<string, string>();
-  const normalized = (recording: Recording): [RecordedStep[], Context] => {
+  const withRules = (recording: Recording): [RecordedStep[], Context] => {
     const context = contextOf(testCase, kernel, recording, options.knownFolders);
     names = context.names;
-    const base = options.isShared || !owned ? countBefore(recording) : 0;
-    const raw = recording.exchanges.map(toRecordedStep);
-    const steps = normalize(raw, settings, context);
-    return [steps.map((step, at) => rebaseCounts(step, recording.exchanges[at]?.process === 0 ? base : 0)), context];
+    return [applyRules(recording.exchanges.map(toRecordedStep), tolerances, context), context];
   };
   const lookUp = (placeholder: string, soFar: Recording): string | undefined => {
     // Numbers never change once given, but the folder of cell files does with a restart.
-    if (!names.has(placeholder) || placeholder === "<cells>") normalized(soFar);
+    if (!names.has(placeholder) || placeholder === "<cells>") withRules(soFar);
     return names.get(placeholder);
   };
   const recording = await record(testCase, kernel, { ...options, lookUp }).catch((error: unknown) => {
     if (error instanceof StartError) error.message = `kernel "${kernel.backend.name}" did not start: ${error.message}`;
     throw error;
   });
-  const [steps, context] = normalized(recording);
+  const [ruled, context] = await interruptibly(() => withRules(recording), recording.bytes);
+  const steps = await withScrubs((scrub) => applyReplacements(ruled, tolerances, scrub));
+  const base = options.isShared || !kernel.backend.owned ? countBefore(recording) : 0;
   const transcript: Transcript = {
     golden: FORMAT_VERSION,
     kernel: describeKernel(kernel.backend.name, recording.info),
     input: testCase.digest,
-    steps: steps.map((step, at) => withImageTolerance(step, settings[at] as StepSettings)),
+    steps: recording.exchanges.map(({ step, process }, at) => {
+      const counted = shiftCounts(steps[at] as RecordedStep, process === 0 ? -base : 0);
+      return withImageTolerance(counted, step.settings);
+    }),
   };
-  const findings = findingsOf(recording).filter(({ name }) => !testCase.settings.allow.includes(name));
-  const placed = findings.map(({ message, ...finding }): Finding => {
+  const tidy = (reply: Entry): Entry =>
+    applyRules([{ request: { msg_type: null }, reply }], [NO_TOLERANCES], context)[0]?.reply as Entry;
+  const findings = (await quotedFindings(recording, tidy)).filter(
+    ({ name }) => !testCase.settings.allow.includes(name),
+  );
+  const located = findings.map((finding): Finding => {
     const step = transcript.steps[finding.step ?? -1];
-    const [alone] = normalize([{ request: { msg_type: null }, reply: message }], [DEFAULTS], context);
-    const place = step && { title: titleOf(step), line: testCase.steps[finding.step ?? -1]?.line };
-    return { ...finding, ...place, message: alone?.reply ?? undefined };
+    const location = step && { title: titleOf(step), line: testCase.steps[finding.step ?? -1]?.line };
+    return { ...finding, ...location };
   });
-  return { transcript, recording, context, findings: placed };
+  return { transcript, recording, context, findings: located };
+}
+
+const NO_TOLERANCES: Tolerances = { ignore: [], keep: [], scrubs: { list: [], seconds: 0, location: "" } };
+
+export function tolerancesOf({ file, steps }: Case, secret?: string): Tolerances[] {
+  // The link hides the secret in each message; this catches it where it was cut in two between chunks.
+  const hide: Scrub[] = secret ? [[escapeRegExp(secret), "<token>"]] : [];
+  const name = displayPath(file);
+  return steps.map(({ line, settings: { ignore, keep, digits, scrub, timeout } }) => {
+    return {
+      ignore,
+      keep,
+      digits,
+      scrubs: { list: [...hide, ...scrub], seconds: timeout, location: `${name}:${line}` },
+    };
+  });
 }
 
 /** Records a case on a fresh kernel, and ends the kernel. */

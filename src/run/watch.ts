@@ -1,11 +1,10 @@
 import { type FSWatcher, watch } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isFile, isFolder, namesIn, statOf } from "../base/files.js";
-import { defaultPaths } from "../store/find.js";
+import { isFile, isFolder, namesIn, realPath, statOf } from "../base/files.js";
 import { filesOf, type Layout } from "../store/names.js";
 import { type CaseLoader, caseLoader } from "../suite/case.js";
-import { CONFIG_NAME } from "../suite/config.js";
+import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
 import { type KernelChoice, specFor } from "./kernels.js";
 
 /** An editor saves a file in several steps; this long after the first, it is done. */
@@ -92,8 +91,9 @@ export class Watcher {
   }
 }
 
-function foldersIn(folder: string, depth = 0): string[] {
-  if (!isFolder(folder) || depth > 16) return [];
+function foldersIn(folder: string, seen = new Set<string>()): string[] {
+  if (!isFolder(folder) || seen.has(realPath(folder))) return [];
+  seen.add(realPath(folder));
   const names = namesIn(folder).filter((name) => !name.startsWith(".") && name !== "node_modules");
-  return [folder, ...names.flatMap((name) => foldersIn(path.join(folder, name), depth + 1))];
+  return [folder, ...names.flatMap((name) => foldersIn(path.join(folder, name), seen))];
 }

@@ -1,12 +1,9 @@
-import path from "node:path";
-import { UsageError } from "../base/errors.js";
-import { displayPath, isFile, readText } from "../base/files.js";
-import { load } from "../base/lazy.js";
 import { nearest } from "../base/words.js";
 import { asNumber, canonical, get, getString, isObject, type Json, type JsonObject } from "../protocol/json.js";
 import { isCounted } from "../protocol/message.js";
+import { findTranscripts } from "../store/find.js";
+import { loadTranscript } from "../store/recognize.js";
 import { KINDS, type Kind } from "../suite/kinds.js";
-import { readTranscript } from "../transcript/read.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 
 /** A recorded step, with what a replay needs to know of its surroundings. */
@@ -23,21 +20,8 @@ export interface ScriptedStep {
 
 export const PLACEHOLDER = /<(?:id|comm|display)-\d+>/g;
 
-/** The transcripts in files, folders or globs. A case stands for its `.expected`. */
-export function loadTranscripts(paths: readonly string[]): Transcript[] {
-  const glob = load("fast-glob") as typeof import("fast-glob");
-  const files = paths.flatMap((given) => {
-    const named = given.replace(/\.input$/, ".expected");
-    const options = { absolute: true, ignore: ["**/node_modules/**"] };
-    const found = isFile(named)
-      ? [named]
-      : glob.sync("**/*.expected", { ...options, cwd: given, suppressErrors: true }).sort();
-    if (found.length === 0 && glob.isDynamicPattern(named)) found.push(...glob.sync(named, options).sort());
-    if (found.length === 0) throw new UsageError(`no transcript found: nothing matches "${named}"`);
-    return found.map((file) => path.resolve(file));
-  });
-  return [...new Set(files)].map((file) => readTranscript(readText(file), displayPath(file)));
-}
+/** The transcripts in files, folders or globs. */
+export const loadTranscripts = (paths: readonly string[]): Transcript[] => findTranscripts(paths).map(loadTranscript);
 
 /** The same for two requests that a kernel would answer alike. */
 export function keyOf(type: string, content: Json | undefined): string {

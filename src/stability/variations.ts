@@ -6,8 +6,8 @@ import { comparePixels } from "../compare/pixels.js";
 import { roundDecimals } from "../normalize/digits.js";
 import { canonical, getString, type Json } from "../protocol/json.js";
 import type { Variation } from "../results/results.js";
+import type { Scrub } from "../scrub/replace.js";
 import type { Case } from "../suite/case.js";
-import type { Scrub } from "../suite/values.js";
 import type { Transcript } from "../transcript/types.js";
 
 type Fix =

@@ -1,7 +1,6 @@
 import path from "node:path";
 import { digest } from "../base/digest.js";
 import { cacheFolder, readText, writeAtomic } from "../base/files.js";
-import type { CaseResult } from "../results/results.js";
 
 // How long each case took last time. It only orders the work, so a cache that cannot be read or written is no error.
 
@@ -16,7 +15,7 @@ export function knownDurations(): Map<string, number> {
   }
 }
 
-export function rememberDurations(known: Map<string, number>, cases: CaseResult[]): void {
+export function rememberDurations(known: Map<string, number>, cases: { path: string; duration_ms: number }[]): void {
   for (const { path: file, duration_ms } of cases) if (duration_ms > 0) known.set(file, duration_ms);
   try {
     writeAtomic(cacheFile(), JSON.stringify([...known]));

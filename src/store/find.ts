@@ -1,81 +1,102 @@
 import path from "node:path";
-import { causeOf, UsageError } from "../base/errors.js";
+import { UsageError } from "../base/errors.js";
 import { displayPath, isFile, isFolder } from "../base/files.js";
-import { load } from "../base/lazy.js";
+import { groupBy } from "../base/group.js";
+import { defaultPaths } from "../suite/config.js";
+import { filesOf, isExpectedName, isInputName, isOutputName, type Layout, type Owner, ownerNamed } from "./names.js";
+import { orphansAmong } from "./orphans.js";
+import { search, withoutAliases } from "./search.js";
 
-const SUITE_FILE = /\.(?:input|expected|output)$/;
+/** Cases, and the variant of them that is meant. */
+export interface CaseSet {
+  /** Absolute, sorted, each once. */
+  inputs: string[];
+  layout: Layout;
+}
 
 export interface Found {
   /** Absolute, sorted, each once. */
   cases: string[];
-  /** `.expected` files with no `.input`, in the folders that were asked for whole. */
-  orphans: string[];
-}
-
-/** The paths that a command covers when it is given none. */
-export function defaultPaths(paths: readonly string[]): readonly string[] {
-  if (paths.length > 0) return paths;
-  return [isFolder("golden") ? "golden" : "."];
+  /** The same cases, by variant: that of the layout, unless a path names a variant's file. The plain ones come first. */
+  sets: CaseSet[];
+  /** The `.expected` files of no case, in the folders that were asked for whole. */
+  orphans(): string[];
 }
 
 /** Finds cases by file, folder or glob. A path that exists is taken literally; one that finds no case is an error. */
-export function findCases(paths: readonly string[], allowEmpty = false): Found {
-  const cases = new Set<string>();
-  const orphans = new Set<string>();
+export function findCases(paths: readonly string[], layout: Layout = {}, allowEmpty = false): Found {
+  const owners: Owner[] = [];
+  const expected = new Set<string>();
   for (const pattern of defaultPaths(paths)) {
-    const found = lookUp(pattern);
-    if (found.cases.length === 0 && !(allowEmpty && found.orphans.length > 0)) {
+    const found = lookUp(pattern, layout);
+    if (found.owners.length === 0 && !(allowEmpty && found.expected.length > 0)) {
       const hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
       throw new UsageError(`no case found: no .input file matches "${pattern}"${hint}`);
     }
-    for (const file of found.cases) cases.add(file);
-    for (const file of found.orphans) orphans.add(file);
+    for (const owner of found.owners) owners.push(owner);
+    for (const file of found.expected) expected.add(file);
   }
-  return { cases: [...cases].sort(), orphans: [...orphans].sort() };
+  const inputsOf = (some: Owner[]): string[] => [...new Set(some.map(({ input }) => input))].sort();
+  const byVariant = [...groupBy(owners, ({ variant }) => variant ?? layout.variant ?? "")];
+  const sets = byVariant
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([variant, some]) => ({
+      inputs: inputsOf(some),
+      layout: { variant: variant || undefined, outDir: layout.outDir },
+    }));
+  return { cases: inputsOf(owners), sets, orphans: () => orphansAmong([...expected].sort()) };
 }
 
-function lookUp(pattern: string): Found {
+interface Matches {
+  owners: Owner[];
+  /** Every `.expected` in a folder that was asked for whole. */
+  expected: string[];
+}
+
+function lookUp(pattern: string, layout: Layout): Matches {
   const literal = path.resolve(pattern);
   if (isFolder(literal)) return walk(literal);
-  const named = inputOf(literal);
-  if (named) return { cases: [named], orphans: [] };
+  const named = ownerUnder(literal, layout);
+  if (named) return { owners: [named], expected: [] };
   const glob = process.platform === "win32" ? pattern.replaceAll("\\", "/") : pattern;
-  const matches = glob === "" ? [] : expand(glob, process.cwd());
-  const cases = matches.flatMap((match) => {
-    if (isFolder(match)) return walk(match).cases;
-    return (SUITE_FILE.test(match) && inputOf(match)) || [];
+  const matches = glob === "" ? [] : search(glob, process.cwd());
+  const inputs = matches.flatMap((match) => (isFolder(match) ? filesIn(match) : match)).filter(isInputName);
+  const others = matches.filter((match) => (isExpectedName(match) || isOutputName(match)) && !isFolder(match));
+  const owners = [
+    ...withoutAliases(inputs).map((input) => ({ input })),
+    ...others.flatMap((match) => ownerUnder(match, layout) ?? []),
+  ];
+  return { owners, expected: [] };
+}
+
+/** `--variant` must not turn a command to another file than the one that its path names. */
+function ownerUnder(file: string, { variant }: Layout): Owner | undefined {
+  const owner = ownerNamed(file);
+  const isOwnFile = owner?.variant !== undefined || isOutputName(file);
+  if (owner && variant && isOwnFile && owner.variant !== variant) {
+    throw new UsageError(
+      `${displayPath(file)} is no file of the variant "${variant}"; name the .input, or drop --variant`,
+    );
+  }
+  return owner;
+}
+
+const filesIn = (folder: string): string[] => search("**/*.{input,expected}", folder).filter((file) => !isFolder(file));
+
+function walk(folder: string): Matches {
+  const files = filesIn(folder);
+  return { owners: files.filter(isInputName).map((input) => ({ input })), expected: files.filter(isExpectedName) };
+}
+
+/** The transcripts in files, folders or globs. A case stands for its `.expected`. */
+export function findTranscripts(paths: readonly string[]): string[] {
+  const files = paths.flatMap((given) => {
+    const named = isInputName(given) ? filesOf(given).expected : given;
+    if (isFile(named)) return path.resolve(named);
+    const found = isFolder(named) ? search("**/*.expected", path.resolve(named)) : search(named || ".", process.cwd());
+    const transcripts = found.filter(isFile).sort();
+    if (transcripts.length === 0) throw new UsageError(`no transcript found: nothing matches "${named}"`);
+    return transcripts;
   });
-  return { cases, orphans: [] };
-}
-
-function walk(folder: string): Found {
-  const files = expand("**/*.{input,expected}", folder).filter((file) => !isFolder(file));
-  return {
-    cases: files.filter((file) => file.endsWith(".input")),
-    orphans: files.filter((file) => file.endsWith(".expected") && inputOf(file) === undefined),
-  };
-}
-
-function expand(pattern: string, cwd: string): string[] {
-  const glob = load("fast-glob") as typeof import("fast-glob");
-  const ignore = pattern.includes("node_modules") ? [] : ["**/node_modules/**"];
-  try {
-    // Links to folders are not followed, since they can loop. `onlyFiles` would leave out links to files too.
-    const matches = glob.sync(pattern, { cwd, ignore, onlyFiles: false, followSymbolicLinks: false });
-    return matches.map((match) => path.resolve(cwd, match));
-  } catch (error) {
-    const where = error instanceof Error && "path" in error ? String(error.path) : cwd;
-    throw new UsageError(`cannot search ${displayPath(where)}: ${causeOf(error)}`);
-  }
-}
-
-/** The case that a name belongs to: `a.input`, `a.expected`, `a.VARIANT.output` and plain `a` all give `a.input`. */
-export function inputOf(file: string): string | undefined {
-  const stem = file.replace(SUITE_FILE, "");
-  const stems = /\.(?:expected|output)$/.test(file) ? [stem] : [];
-  // A variant's name may hold dots itself, as in `a.3.12.expected`.
-  for (let last = stems[0]; last !== undefined && path.extname(last) !== ""; stems.push(last)) {
-    last = last.slice(0, -path.extname(last).length);
-  }
-  return [stem, ...stems].map((each) => `${each}.input`).find(isFile);
+  return [...new Set(files)];
 }

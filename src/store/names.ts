@@ -1,8 +1,14 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { displayPath, isFile, isInside } from "../base/files.js";
+import { displayPath, hasEntry, isFile, isInside } from "../base/files.js";
 
 export const isVariantName = (name: string): boolean => /^\w[\w.+-]*$/.test(name);
+
+export const isInputName = (file: string): boolean => file.endsWith(".input");
+export const isExpectedName = (file: string): boolean => file.endsWith(".expected");
+export const isOutputName = (file: string): boolean => file.endsWith(".output");
+
+export const inputNamed = (stem: string): string => `${stem}.input`;
 
 export interface Layout {
   variant?: string;
@@ -10,32 +16,41 @@ export interface Layout {
   outDir?: string;
 }
 
-/** The files that belong to a case. */
-export interface CaseFiles {
+/** A case, or one variant of it. */
+export interface Owner {
   input: string;
+  variant?: string;
+}
+
+/** The files that belong to a case. */
+export interface CaseFiles extends Owner {
   output: string;
   /** Where the output stands when there is no `--out-dir`. */
   besideInput: string;
+  /** The output of the run with no variant. */
+  plainOutput: string;
   /** What the output is compared with. */
   expected: string;
   /** What an approval writes: a variant's own file, even while it still shares the plain one. */
   approved: string;
 }
 
-export function filesOf(input: string, { variant, outDir }: Layout): CaseFiles {
+export function filesOf(input: string, { variant, outDir }: Layout = {}): CaseFiles {
   const plain = input.replace(/\.input$/, "");
   const stem = variant ? `${plain}.${variant}` : plain;
-  if (variant && isFile(`${stem}.input`)) {
-    throw new UsageError(
-      `${displayPath(input)}: its variant "${variant}" would use the files of ${displayPath(`${stem}.input`)}`,
-    );
+  if (variant && hasEntry(inputNamed(stem))) {
+    const other = displayPath(inputNamed(stem));
+    throw new UsageError(`${displayPath(input)}: its variant "${variant}" would use the files of ${other}`);
   }
   const [besideInput, approved] = [`${stem}.output`, `${stem}.expected`];
+  const placed = (output: string): string => (outDir ? path.resolve(outDir, mirrored(output)) : output);
   return {
     input,
-    output: outDir ? path.resolve(outDir, mirrored(besideInput)) : besideInput,
+    variant,
+    output: placed(besideInput),
+    plainOutput: placed(`${plain}.output`),
     besideInput,
-    expected: isFile(approved) ? approved : `${plain}.expected`,
+    expected: hasEntry(approved) ? approved : `${plain}.expected`,
     approved,
   };
 }
@@ -43,4 +58,24 @@ export function filesOf(input: string, { variant, outDir }: Layout): CaseFiles {
 /** A file's path below the current folder; for one elsewhere, its whole path. */
 function mirrored(file: string): string {
   return path.relative(isInside(process.cwd(), file) ? process.cwd() : path.parse(file).root, file);
+}
+
+/** The cases that could have an `.expected` or `.output` of this name, the one with the longest name first. */
+export function possibleOwners(file: string): Owner[] {
+  const whole = file.replace(/\.(?:expected|output)$/, "");
+  const owners: Owner[] = [{ input: inputNamed(whole) }];
+  // A variant's name may hold dots itself, as in `a.3.12.expected`.
+  for (let stem = whole; path.extname(stem) !== ""; ) {
+    stem = stem.slice(0, -path.extname(stem).length);
+    const variant = whole.slice(stem.length + 1);
+    if (isVariantName(variant)) owners.push({ input: inputNamed(stem), variant });
+  }
+  return owners.filter(({ input }) => hasEntry(input));
+}
+
+/** What a name stands for: `a.input`, `a.expected` and plain `a` for a case, and `a.NAME.output` for its variant. */
+export function ownerNamed(file: string): Owner | undefined {
+  if (isExpectedName(file) || isOutputName(file)) return possibleOwners(file)[0];
+  const input = isInputName(file) ? file : inputNamed(file);
+  return isFile(input) ? { input } : undefined;
 }

@@ -1,9 +1,8 @@
 import path from "node:path";
-import { digest } from "../base/digest.js";
 import { UsageError } from "../base/errors.js";
 import { displayPath, readText, statOf } from "../base/files.js";
-import { asJson, canonical } from "../protocol/json.js";
 import { type Config, configReader } from "./config.js";
+import { caseDigest } from "./digest.js";
 import { parseInput } from "./parse.js";
 import { layer, MEGABYTE, type Settings, type StepSettings } from "./settings.js";
 import type { Step } from "./step.js";
@@ -40,17 +39,11 @@ export function caseFrom(text: string, file: string, config: Config, flags: Part
   const own = parsed.settings.map((each) => ({ ...each, kernelBase: each.kernel && path.dirname(file) }));
   const settings = layer(config.settings, ...own);
   const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
-  const source = canonical([settings.env, ...steps.map(essence), ...parsed.settings.map(asJson)]);
   return {
     file,
     root: config.root,
     settings: layer(settings, flags),
     steps: steps.map((step) => ({ ...step, settings: layer<StepSettings>(step.settings, flags) })),
-    digest: digest(source, 16),
+    digest: caseDigest(settings, parsed.settings, steps),
   };
-}
-
-function essence({ line: _line, settings, ...step }: Step): ReturnType<typeof asJson> {
-  const { timeout, settle, ignore, scrub, keep, digits, image_tolerance } = settings;
-  return asJson({ ...step, timeout, settle, ignore, scrub, keep, digits, image_tolerance });
 }

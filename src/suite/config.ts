@@ -1,11 +1,10 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { displayPath, isFile, readText } from "../base/files.js";
+import { displayPath, isFile, isFolder, readText } from "../base/files.js";
 import { lineOfKey, parseToml } from "../base/toml.js";
 import type { KernelDefinition } from "../kernel/spec/spec.js";
 import { isObject, isStringList, type JsonObject } from "../protocol/json.js";
-import { defaultPaths } from "../store/find.js";
 import { CASE_READERS, DEFAULTS, environment, layer, type Settings } from "./settings.js";
 import * as read from "./values.js";
 
@@ -69,6 +68,12 @@ const KERNEL_READERS: read.Readers<
   metadata: read.table,
   kernel_protocol_version: read.text,
 };
+
+/** The paths that a command covers when it is given none. */
+export function defaultPaths(paths: readonly string[]): readonly string[] {
+  if (paths.length > 0) return paths;
+  return [isFolder("golden") ? "golden" : "."];
+}
 
 /** The configuration of the suite that a command with no paths would use. */
 export function defaultConfig(): Config {

@@ -1,5 +1,6 @@
+import { codePointCount } from "../base/code-points.js";
 import { getString, type Json, type JsonObject } from "../protocol/json.js";
-import { codePoints, type RequestChannel } from "../protocol/message.js";
+import type { RequestChannel } from "../protocol/message.js";
 import * as read from "./values.js";
 
 /** What a kind of step sends. */
@@ -17,7 +18,7 @@ export interface Kind {
   defaults?: (content: JsonObject) => JsonObject;
 }
 
-const atEnd = (content: JsonObject): JsonObject => ({ cursor_pos: codePoints(getString(content, "code") ?? "") });
+const atEnd = (content: JsonObject): JsonObject => ({ cursor_pos: codePointCount(getString(content, "code") ?? "") });
 const cursor = { code: read.text, cursor_pos: read.integer };
 
 function historyDefaults({ hist_access_type: access = "tail" }: JsonObject): JsonObject {

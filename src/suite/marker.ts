@@ -1,8 +1,9 @@
 import { UsageError } from "../base/errors.js";
 import { type JsonObject, set } from "../protocol/json.js";
 import { JsonError, parseJsonAt } from "../protocol/json-parse.js";
+import { COMMENT_SIGN } from "./comments.js";
 
-const MARKER = /^(?:#|\/\/|--|;|%|!)[ \t]*%%(?=[ \t]|$)/;
+const MARKER = new RegExp(String.raw`^${COMMENT_SIGN}[ \t]*%%(?=[ \t]|$)`);
 const KIND = /(?<=^|\s)\[[ \t]*([A-Za-z][\w -]{0,40})\]/;
 const FIRST_OPTION = /(?<=^|\s|\])[A-Za-z_][\w-]*\s*=(?!=)/;
 const OPTION = /[\s,]*([A-Za-z_][\w-]*)\s*=\s*/y;
@@ -15,8 +16,6 @@ export interface Marker {
 }
 
 export const isMarker = (line: string): boolean => MARKER.test(line);
-
-export const isComment = (line: string): boolean => /^\s*(?:#|\/\/|--|;|%|!|$)/.test(line);
 
 /** Splits `# %% title [kind] key=value ...`. `location` is its `file:line`. */
 export function parseMarker(line: string, location: string): Marker {

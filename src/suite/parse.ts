@@ -1,8 +1,9 @@
 import { UsageError } from "../base/errors.js";
 import { unknownName } from "../base/words.js";
 import { isEmptyObject } from "../protocol/json.js";
+import { COMMENT_SIGN, isComment } from "./comments.js";
 import { isKindName, KINDS } from "./kinds.js";
-import { isComment, isMarker, parseMarker } from "./marker.js";
+import { isMarker, parseMarker } from "./marker.js";
 import { CASE_READERS, type Settings, type StepSettings } from "./settings.js";
 import { buildStep, type Cell, refuseBody, type Step } from "./step.js";
 import { readAll } from "./values.js";
@@ -15,6 +16,7 @@ export interface ParsedCase {
   steps: ParsedStep[];
 }
 
+const FENCE = new RegExp(String.raw`^(?:;+|${COMMENT_SIGN})[ \t]*---\s*$`);
 const PROSE = ["markdown", "md", "raw"];
 
 /** Parses the text of an `.input` file, with LF line ends. `file` is what errors call it. */
@@ -61,7 +63,7 @@ function splitCells(text: string, file: string): (Cell & { kind: string })[] {
 
 /** The lines that a Jupytext header takes: commented YAML between two `---`, maybe after a shebang or coding line. */
 function headerLength(lines: string[]): number {
-  const isFence = (line: string): boolean => /^(?:#|\/\/|--|;+|%|!)[ \t]*---\s*$/.test(line);
+  const isFence = (line: string): boolean => FENCE.test(line);
   const open = lines.findIndex((line) => line.trim() !== "" && !/^#!|^#.*coding[:=]/.test(line));
   if (open === -1 || !isFence(lines[open] as string)) return 0;
   const close = lines.findIndex((line, at) => at > open && isFence(line));

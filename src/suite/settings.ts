@@ -2,6 +2,7 @@ import type { KernelDefinition } from "../kernel/spec/spec.js";
 import { FINDING_NAMES, type FindingName } from "../protocol/findings.js";
 import { isObject } from "../protocol/json.js";
 import { DEPTH_CEILING } from "../protocol/json-parse.js";
+import type { Scrub } from "../scrub/replace.js";
 import * as read from "./values.js";
 
 export const RULE_NAMES = [
@@ -25,7 +26,7 @@ export interface StepSettings {
   timeout: number;
   settle: number;
   ignore: string[];
-  scrub: read.Scrub[];
+  scrub: Scrub[];
   keep: RuleName[];
   digits?: number;
   image_tolerance?: number;

@@ -3,8 +3,8 @@ import { lineAt } from "../base/words.js";
 import { isObject, type Json, type JsonObject } from "../protocol/json.js";
 import { JsonError, parseJson } from "../protocol/json-parse.js";
 import type { RequestChannel } from "../protocol/message.js";
+import { COMMENT_SIGN, isComment } from "./comments.js";
 import { KINDS, type KindName } from "./kinds.js";
-import { isComment } from "./marker.js";
 import { STEP_READERS, type StepSettings } from "./settings.js";
 import * as read from "./values.js";
 
@@ -43,6 +43,7 @@ export interface Cell {
   bodyLine: number;
 }
 
+const COMMENT_LINE = new RegExp(String.raw`^[ \t]*${COMMENT_SIGN}.*$`, "gm");
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
 const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
@@ -124,7 +125,7 @@ function withBody(kindName: KindName, fields: JsonObject, cell: Cell, file: stri
 }
 
 function parseBody(cell: Cell, file: string): Json {
-  const source = cell.body.replace(/^[ \t]*(?:#|\/\/|--|;|%|!).*$/gm, "");
+  const source = cell.body.replace(COMMENT_LINE, "");
   try {
     return source.trim() === "" ? {} : parseJson(source, { lenient: true });
   } catch (error) {

@@ -1,6 +1,7 @@
 import { causeOf, UsageError } from "../base/errors.js";
 import { unknownName } from "../base/words.js";
 import { asNumber, isObject, isStringList, type JsonObject } from "../protocol/json.js";
+import { compileScrub, type Scrub } from "../scrub/replace.js";
 
 /** Narrows an option's value, or throws a `UsageError` whose message goes on from the option's name. */
 export type Reader<T> = (value: unknown) => T;
@@ -56,10 +57,6 @@ export function choice<T extends string>(what: string, names: readonly T[]): Rea
 export function choices<T extends string>(what: string, names: readonly T[]): Reader<T[]> {
   return (value) => texts(value).map(choice(what, names));
 }
-
-export type Scrub = [pattern: string, replacement: string];
-
-export const compileScrub = (pattern: string): RegExp => new RegExp(pattern, "gm");
 
 export const scrubs: Reader<Scrub[]> = (value) => {
   if (!Array.isArray(value) || !value.every((pair) => isStringList(pair) && pair.length === 2)) {

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { PNG } from "pngjs";
 import { expect, test } from "vitest";
 import { align } from "../../src/compare/align.ts";
-import { applyChanges, compare } from "../../src/compare/compare.ts";
+import { compare, diffOf } from "../../src/compare/compare.ts";
+import { patch } from "../../src/compare/patch.ts";
 import { json } from "../support/arbitraries.ts";
 import { display, entry, SEEDED, status, stepOf, stream, transcriptOf } from "../support/transcripts.ts";
 
@@ -59,9 +60,23 @@ test("taking no change gives the old transcript, and taking all gives the new", 
   fc.assert(
     fc.property(transcript, transcript, (before, after) => {
       const ids = new Set(compare(before, after).map(({ id }) => id));
-      expect(compare(applyChanges(before, after, new Set()), before)).toEqual([]);
-      expect(compare(applyChanges(before, after, ids), after)).toEqual([]);
+      expect(compare(patch(before, diffOf(before, after), new Set()), before)).toEqual([]);
+      expect(compare(patch(before, diffOf(before, after), ids), after)).toEqual([]);
     }),
     SEEDED,
   );
+});
+
+test("a traceback's cell moves with the steps before that cell, and with no others", () => {
+  const cell = (code, execution_count, traceback = []) => ({
+    request: entry("execute_request", { code }),
+    reply: entry("execute_reply", { execution_count, traceback }),
+  });
+  const kinds = (traceback) =>
+    compare(
+      transcriptOf(cell("def", 1), cell("call", 2, ["In[2] calls In[1]"])),
+      transcriptOf(cell("def", 1), cell("new", 2), cell("call", 3, [traceback])),
+    ).map(({ kind }) => kind);
+  expect(kinds("In[3] calls In[1]")).toEqual(["added", "counts"]);
+  expect(kinds("In[3] calls In[2]")).toEqual(["added", "counts", "changed"]);
 });

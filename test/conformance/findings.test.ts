@@ -62,7 +62,7 @@ function names(steps, version = "5.3", info = INFO) {
     info: message("shell", "kernel_info_reply", { ...info, protocol_version: version }),
     exchanges: [steps].flat().map(exchange),
   };
-  return findingsOf(recording).map(({ name }) => name);
+  return findingsOf(recording, (text) => text).map(({ name }) => name);
 }
 
 const defect = (kind) => ({ outputs: [stream({ defects: [{ kind, text: "" }] })] });

@@ -1,21 +1,8 @@
 import { expect, test } from "vitest";
-import { faulty, needing, PYTHON } from "../support/kernels.ts";
-import { BIN, eventually, project } from "../support/project.ts";
+import { faulty } from "../support/kernels.ts";
+import { BIN, project } from "../support/project.ts";
+import { inTerminal, terminal } from "../support/terminal.ts";
 import { says, upgraded } from "../support/upgrade.ts";
-
-const inTerminal = needing(PYTHON);
-const PTY = "import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))";
-
-/** Runs golden in a real pseudo-terminal. */
-function terminal(p, ...args) {
-  const started = p.start(PYTHON, ["-c", PTY, process.execPath, BIN, ...args], { env: { NO_COLOR: "1" } });
-  const answer = async (prompt, key) => {
-    await eventually(() => started.seen.stdout).toMatch(prompt);
-    started.seen.stdout = "";
-    started.child.stdin.write(key);
-  };
-  return { ...started, answer };
-}
 
 const long = (word) => says(`${word}\n`.repeat(100));
 const stderr = (text) => ["stream", { name: "stderr", text }];

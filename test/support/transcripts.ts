@@ -1,5 +1,5 @@
-import { normalize } from "../../src/normalize/normalize.ts";
-import { DEFAULTS } from "../../src/suite/settings.ts";
+import { applyReplacements, applyRules } from "../../src/normalize/normalize.ts";
+import { replaceIn } from "../../src/scrub/replace.ts";
 
 export const NOW = Date.UTC(2030, 4, 6, 7, 8, 9);
 export const SEEDED = { seed: 20300506, numRuns: 300 };
@@ -26,12 +26,12 @@ export const contextOf = (more = {}) => ({
   ...more,
 });
 
-export const normalized = (steps, settings = {}, context = {}) =>
-  normalize(
-    steps,
-    steps.map(() => ({ ...DEFAULTS, ...settings })),
-    contextOf(context),
-  );
+export function normalized(steps, { scrub = [], ...settings } = {}, context = {}) {
+  const tolerances = steps.map(() => ({ ignore: [], keep: [], ...settings, scrubs: { list: scrub } }));
+  const scrubText = (text, { list }) =>
+    list.reduce((soFar, each) => replaceIn({ scrub: each, texts: [soFar] })[0], text);
+  return applyReplacements(applyRules(steps, tolerances, contextOf(context)), tolerances, scrubText);
+}
 
 /** What the rules make of one printed text. */
 export const normalizedText = (text, settings, context) =>

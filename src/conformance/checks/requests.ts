@@ -1,5 +1,5 @@
+import { codePointCount } from "../../base/code-points.js";
 import { asNumber, canonical, get, getString, isEmptyObject, type Json } from "../../protocol/json.js";
-import { codePoints } from "../../protocol/message.js";
 import type { Exchange } from "../../record/exchange.js";
 import {
   type Ask,
@@ -18,7 +18,7 @@ async function complete(exam: Examination, lead: string): Promise<void> {
   const name = exam.sample("name");
   const code = lead + name.slice(0, -3);
   // What follows the cursor gives a kernel that counts wrongly something to stumble on.
-  const ask: Ask = { kind: "complete", code: `${code} `, cursor_pos: codePoints(code) };
+  const ask: Ask = { kind: "complete", code: `${code} `, cursor_pos: codePointCount(code) };
   const [, exchange] = await exam.ask({ code: exam.sample("define") }, ask);
   expectOk(exchange);
   const { content } = exchange.reply ?? {};

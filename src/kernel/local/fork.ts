@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { MARK } from "../kill.js";
 import { scratchFolder } from "../scratch.js";
 import type { Command } from "./command.js";
-import { type Child, describeExit, Process, type Spawner, spawnChild, Tail } from "./process.js";
+import { type Child, describeExit, Process, spawnChild, Tail } from "./process.js";
 
 const ZYGOTE = fileURLToPath(new URL("../../../src/kernel/local/zygote.py", import.meta.url));
 const MAX_ZYGOTES = 8;
@@ -35,15 +35,11 @@ function moduleFlagAt([program, ...args]: string[]): number {
 export class Forker {
   private readonly zygotes = new Map<string, Zygote>();
   private readonly retired: Promise<unknown>[] = [];
-  private readonly onFallback: (why: string) => void;
 
-  constructor(onFallback: (why: string) => void) {
-    this.onFallback = onFallback;
-  }
-
-  readonly spawn: Spawner = async (command, folder) => {
+  /** `onFallback` hears why a kernel is started in the usual way, and what the zygote said last if it failed. */
+  async spawn(command: Command, folder: string, onFallback: (why: string, lastWords?: string) => void): Promise<Child> {
     const at = moduleFlagAt(command.argv);
-    let why = process.platform === "linux" ? 'the kernel is not started as "python -m MODULE"' : "this is not Linux";
+    const why = process.platform === "linux" ? 'the kernel is not started as "python -m MODULE"' : "this is not Linux";
     if (process.platform === "linux" && at !== -1) {
       const zygote = this.zygoteFor(command, folder, at);
       const child = await zygote.fork(
@@ -51,11 +47,10 @@ export class Forker {
         command.argv.slice(at + 2),
       );
       if (child) return child;
-      why = `${command.argv[at + 1]} cannot be imported ahead: ${zygote.lastWords()}`;
-    }
-    this.onFallback(why);
+      onFallback(`${command.argv[at + 1]} cannot be imported ahead`, zygote.lastWords());
+    } else onFallback(why);
     return spawnChild(command, folder);
-  };
+  }
 
   /** Imports may depend on any variable, and on the folder, so only kernels that agree in those share a zygote. */
   private zygoteFor({ argv, env, cwd }: Command, folder: string, at: number): Zygote {

@@ -28,13 +28,17 @@ export const describeExit = (code: number | null, signal: string | null): string
 /** The last bytes of an output that is always read, because a kernel blocks once its pipe is full. */
 export class Tail {
   private bytes: Buffer = Buffer.alloc(0);
+  private total = 0;
 
   readonly add = (chunk: Buffer): void => {
+    this.total += chunk.length;
     this.bytes = Buffer.concat([this.bytes, chunk.subarray(-LOG_BYTES)]).subarray(-LOG_BYTES);
   };
 
   toString(): string {
-    return this.bytes.toString().trimEnd();
+    const text = this.bytes.toString().trimEnd();
+    // No scrub would know a secret that has lost its beginning, so a line that was cut goes whole.
+    return this.total > LOG_BYTES ? text.replace(/^.*\n?/, "") : text;
   }
 }
 

@@ -11,6 +11,8 @@ import {
   kernelChange,
   kernelLabel,
   locate,
+  type Occurrence,
+  otherReadings,
   spread,
   tally,
 } from "../groups.js";
@@ -59,13 +61,14 @@ export function html(results: Results): string {
 
 function groupView(group: Group, isOpen: boolean, anchors: Map<CaseResult, string>): Content {
   const { change, occurrences } = group;
-  const [first, ...others] = occurrences.map(
-    (each) =>
-      h`<a href="#${anchors.get(each.result)}"><code>${locate(each.result.path, each.change)}</code></a> ${each.change.title}<br>`,
-  );
+  const link = ({ result, change }: Occurrence): Content =>
+    h`<a href="#${anchors.get(result)}"><code>${locate(result.path, change)}</code></a> ${change.title}<br>`;
+  const readings = new Set([occurrences[0] as Occurrence, ...otherReadings(group)]);
+  const views = [...readings].map((each) => [link(each), changeView(each.change)]);
+  const others = occurrences.filter((each) => !readings.has(each)).map(link);
   return h`<details class="card" id="change-${change.id}" data-status="failed"${isOpen && " open"}>
 <summary><b>${headline(change)}</b> <span class="tag count">${spread(group)}</span></summary>
-<div>${first}${changeView(change)}
+<div>${views}
 ${others.length > 0 && h`<details><summary class="faint">${others.length} more places</summary>${others}</details>`}
 <code class="faint">golden approve --change ${change.id}</code></div></details>\n`;
 }

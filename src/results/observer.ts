@@ -1,0 +1,13 @@
+import type { Message } from "../protocol/message.js";
+import type { Step } from "../suite/step.js";
+import type { CaseResult } from "./results.js";
+
+/** Hears how a run goes. Cases are named by their paths, as in the results. */
+export interface RunObserver {
+  onBegin?(paths: string[]): void;
+  onStart?(path: string): void;
+  onStep?(path: string, step: Step, state: "sent" | "running"): void;
+  onMessage?(path: string, step: Step, message: Message): void;
+  onNotice?(text: string): void;
+  onResult?(result: CaseResult): void;
+}

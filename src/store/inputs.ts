@@ -1,0 +1,20 @@
+import { hasEntry, realPath, writeNew } from "../base/files.js";
+import { CONFIG_NAME } from "../suite/config.js";
+import { filesOf, isExpectedName, isInputName, isOutputName, possibleOwners } from "./names.js";
+
+/** The first of a new case's files that is there already, if any is. */
+export function takenFileOf(input: string): string | undefined {
+  const { expected, output } = filesOf(input);
+  return [input, expected, output].find(hasEntry);
+}
+
+/** Writes a case only if there is none of that name; says whether it did. */
+export const createCase = (input: string, text: string): boolean => writeNew(input, text);
+
+/** Whether writing to this path, or through it if it is a link, would hit a file of a suite. */
+export function isSuiteFile(file: string): boolean {
+  return [file, realPath(file)].some((name) => {
+    const isOutput = isOutputName(name) && possibleOwners(name).length > 0;
+    return isOutput || isInputName(name) || isExpectedName(name) || name.endsWith(CONFIG_NAME);
+  });
+}

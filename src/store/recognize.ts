@@ -1,0 +1,56 @@
+import { UsageError } from "../base/errors.js";
+import { displayPath, hasEntry, readHead, readText, statOf } from "../base/files.js";
+import { NewerFormatError, readTranscript } from "../transcript/read.js";
+import type { Transcript } from "../transcript/types.js";
+
+// Other tools name their files .expected and .output too, so only its content says that a file is ours.
+
+const CONFLICT_MARKER = /^(?:<{7}|\|{7}|={7}|>{7}).*$/gm;
+const OPENING = /^\{"golden":\d+,"(?:kernel":\{|steps":\[)/;
+const WHOLE_OPENING = '{"golden":1,"kernel":{';
+
+export type FileKind = "absent" | "empty" | "transcript" | "foreign";
+
+export const loadTranscript = (file: string): Transcript => readTranscript(readText(file), displayPath(file));
+
+/** A transcript that is cut short, conflicted or otherwise damaged still counts as one, if it begins as one. */
+export function kindOf(file: string): FileKind {
+  if (!hasEntry(file)) return "absent";
+  const stats = statOf(file);
+  if (!stats?.isFile()) return "foreign";
+  if (stats.size === 0) return "empty";
+  const head = headOf(file);
+  if (OPENING.test(head)) return "transcript";
+  if (head.length > '{"golden'.length && WHOLE_OPENING.startsWith(head.replace(/\d+/, "1"))) return "transcript";
+  return head.startsWith("{") && readsAsTranscript(file) ? "transcript" : "foreign";
+}
+
+/** How the file begins, in any encoding that golden reads, without spaces or merge-conflict markers. */
+export function headOf(file: string): string {
+  const text = readHead(file, 4096).toString("latin1").replaceAll("\0", "");
+  return text
+    .replace(/^[\xef\xbb\xbf\xfe\xff]+/, "")
+    .replace(CONFLICT_MARKER, "")
+    .replace(/\s+/g, "");
+}
+
+/** For one whose keys a formatter has put in another order. */
+function readsAsTranscript(file: string): boolean {
+  try {
+    loadTranscript(file);
+    return true;
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return error instanceof NewerFormatError;
+  }
+}
+
+/** Throws if something that is not ours stands where golden would write. */
+export function refuseForeign(file: string, remedy: string): void {
+  if (kindOf(file) !== "foreign") return;
+  const stats = statOf(file);
+  let what = "is not a transcript";
+  if (!stats) what = "is a link whose target is away";
+  else if (stats.isDirectory()) what = "is a folder";
+  throw new UsageError(`${displayPath(file)} ${what}, so golden leaves it alone; ${remedy}`);
+}

@@ -1,0 +1,49 @@
+import * as fs from "node:fs";
+import path from "node:path";
+import { causeOf, UsageError } from "../base/errors.js";
+import { displayPath, realPath } from "../base/files.js";
+import { groupBy } from "../base/group.js";
+import { load } from "../base/lazy.js";
+
+/**
+ * The paths that match a glob. Links to folders are followed, each folder once, and dot folders and `node_modules`
+ * are left out. A folder that cannot be read is an error, unless `isLenient`.
+ */
+export function search(pattern: string, cwd: string, { isLenient = false } = {}): string[] {
+  const glob = load("fast-glob") as typeof import("fast-glob");
+  const ignore = pattern.includes("node_modules") ? [] : ["**/node_modules/**"];
+  try {
+    // `onlyFiles` would leave out a link whose target is away.
+    const options = { cwd, ignore, onlyFiles: false, suppressErrors: isLenient };
+    const matches = glob.sync(pattern, { ...options, fs: { readdirSync: loopFreeReader(pattern) } });
+    return withoutAliases(matches.map((match) => path.resolve(cwd, match)));
+  } catch (error) {
+    const where = error instanceof Error && "path" in error ? String(error.path) : cwd;
+    throw new UsageError(`cannot search ${displayPath(where)}: ${causeOf(error)}`);
+  }
+}
+
+/** Finds a folder empty if a link leads to it when it has been read already. */
+function loopFreeReader(pattern: string): typeof fs.readdirSync {
+  // Without `**` a search has an end, and what it finds in a folder depends on the way there.
+  if (!pattern.includes("**")) return fs.readdirSync;
+  const firstWays = new Map<string, string>();
+  const read = (folder: string, options: { withFileTypes: true }): fs.Dirent[] => {
+    const real = realPath(folder);
+    const firstWay = firstWays.get(real) ?? folder;
+    firstWays.set(real, firstWay);
+    const isAgain = firstWay !== folder && fs.lstatSync(path.resolve(folder)).isSymbolicLink();
+    return isAgain ? [] : fs.readdirSync(folder, options);
+  };
+  return read as typeof fs.readdirSync;
+}
+
+/** Of the ways to one entry of a folder, the one with no link, or else the shortest. */
+export function withoutAliases(files: string[]): string[] {
+  const realFolders = new Map([...new Set(files.map(path.dirname))].map((folder) => [folder, realPath(folder)]));
+  const entryOf = (file: string): string =>
+    path.join(realFolders.get(path.dirname(file)) as string, path.basename(file));
+  return [...groupBy(files, entryOf)].map(([real, ways]) => {
+    return ways.includes(real) ? real : ways.sort((a, b) => a.length - b.length || (a < b ? -1 : 1))[0];
+  });
+}
