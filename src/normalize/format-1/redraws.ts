@@ -1,5 +1,5 @@
-import { advance, codePointCount } from "../base/code-points.js";
-import { type Rule, streamText, withStreamText } from "./rule.js";
+import { advance, codePointCount } from "../../base/code-points.js";
+import { type Rule, streamText, withStreamText } from "../rule.js";
 
 const REDRAW = /[\r\b]/;
 

@@ -1,7 +1,7 @@
-import { escapeRegExp } from "../base/words.js";
-import { get, getString, isObject } from "../protocol/json.js";
-import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js";
-import { type Rule, visiting } from "./rule.js";
+import { escapeRegExp } from "../../base/words.js";
+import { get, getString, isObject } from "../../protocol/json.js";
+import { type Entry, entriesOf, type RecordedStep } from "../../transcript/types.js";
+import { type Rule, visiting } from "../rule.js";
 
 type IdKind = "id" | "comm" | "display";
 

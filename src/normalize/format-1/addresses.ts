@@ -1,4 +1,4 @@
-import { textRule } from "./rule.js";
+import { textRule } from "../rule.js";
 
 const HEX = "0x[0-9a-fA-F]{6,16}\\b";
 
