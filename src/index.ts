@@ -1,7 +1,9 @@
 // The library. All that is exported here keeps working in every later release, so it is little.
+
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { decodeText } from "./base/decode.js";
+import { UsageError } from "./base/errors.js";
 import type { Change } from "./compare/change.js";
 import { compare as compareTranscripts } from "./compare/compare.js";
 import { newConnection } from "./kernel/connection.js";
@@ -17,10 +19,12 @@ import { transcribeFresh } from "./run/transcribe.js";
 import { replay } from "./serve/replay.js";
 import { loadTranscripts } from "./serve/script.js";
 import { KernelServer } from "./serve/server.js";
+import { formatOf } from "./store/expected.js";
+import { filesOf } from "./store/names.js";
 import { caseFrom, type Case as FullCase } from "./suite/case.js";
 import { configReader } from "./suite/config.js";
 import { readTranscript as readText } from "./transcript/read.js";
-import type { Transcript } from "./transcript/types.js";
+import { NEWEST_FORMAT, type Transcript } from "./transcript/types.js";
 
 export type { Change, Results, Transcript };
 
@@ -36,6 +40,11 @@ export interface KernelOptions {
   kernelCmd?: string;
   server?: string;
   existing?: string;
+}
+
+export interface RecordOptions extends KernelOptions {
+  /** By default that of the case's `.expected`, or 1 if it has none. */
+  format?: number;
 }
 
 export interface SuiteOptions extends KernelOptions {
@@ -62,12 +71,24 @@ const choiceOf = ({ kernel, kernelCmd, server, existing }: KernelOptions): Kerne
 /** Parses the content of an `.input`. `file` need not exist: it tells which `golden.toml` applies, and where the kernel starts. */
 export function parseCase(source: string | Uint8Array, file = "case.input"): Case {
   const absolute = path.resolve(file);
-  return caseFrom(asText(source, file), absolute, configReader()(path.dirname(absolute)));
+  const [text, config] = [asText(source, file), configReader()(path.dirname(absolute))];
+  const inFormat = (format: number): FullCase => caseFrom(text, absolute, config, format);
+  const testCase = inFormat(formatOf(filesOf(absolute)) ?? 1);
+  parsers.set(testCase, inFormat);
+  return testCase;
 }
 
+/** A format is also a way to parse, so `record` may have to do that again. */
+const parsers = new WeakMap<Case, (format: number) => FullCase>();
+
 /** Runs a case on a fresh kernel, and gives its normalized transcript. Writes no file. */
-export async function record(testCase: Case, options: KernelOptions = {}): Promise<Transcript> {
-  return (await transcribeFresh(testCase as FullCase, choiceOf(options))).transcript;
+export async function record(testCase: Case, options: RecordOptions = {}): Promise<Transcript> {
+  const format = options.format ?? formatOf(filesOf(testCase.file)) ?? 1;
+  if (!Number.isInteger(format) || format < 1 || format > NEWEST_FORMAT) {
+    throw new UsageError(`the option format must be a whole number from 1 to ${NEWEST_FORMAT}`);
+  }
+  const parsed = parsers.get(testCase)?.(format) ?? { ...(testCase as FullCase), format };
+  return (await transcribeFresh(parsed, choiceOf(options))).transcript;
 }
 
 /** Reads the content of an `.output` or `.expected`. */

@@ -66,7 +66,9 @@ function approvedText(recorded: Recorded, accepted: ReadonlySet<string>): { text
   if (!base || !diff) return { text: recorded.text, left: 0 };
   const left = undecided(diff, new Set([...accepted, ...status.rejected])).length;
   if (left === 0 && status.rejected.length === 0) return { text: recorded.text, left };
-  return { text: writeTranscript(patch(base.transcript(), diff, accepted, new Set(status.rejected))), left };
+  const { golden, variant } = recorded.transcript;
+  const patched = patch(base.transcript(), diff, accepted, new Set(status.rejected));
+  return { text: writeTranscript({ ...patched, golden, variant }), left };
 }
 
 /** Keeps a change, or with no id the whole output, out of every later approval. The output stays as it was recorded. */

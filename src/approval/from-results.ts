@@ -1,7 +1,7 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { displayPath, realPath } from "../base/files.js";
-import type { Change } from "../compare/change.js";
+import { type Change, isConsequence } from "../compare/change.js";
 import { canonical } from "../protocol/json.js";
 import { type CaseResult, isFailure, type Results } from "../results/results.js";
 import { readExpected } from "../store/expected.js";
@@ -55,14 +55,14 @@ export function approveFrom(
 function assessReported(reported: CaseResult, text: string, files: CaseFiles, load: CaseLoader, name: string): Pending {
   const expected = readExpected(files);
   const pending = assess(
-    load(files.input),
+    (format) => load(files.input, format),
     files,
     expected,
     { text, status: freshStatus(text, expected?.digest) },
     name,
   );
   const shown = new Set(reported.changes.map(contentOf));
-  const hasUnseen = pending.result.changes.some((change) => change.kind !== "counts" && !shown.has(contentOf(change)));
+  const hasUnseen = pending.result.changes.some((change) => !isConsequence(change) && !shown.has(contentOf(change)));
   if (hasUnseen && pending.recorded) pending.recorded.outdatedBy ??= "expected";
   return pending;
 }
@@ -74,6 +74,6 @@ function localIds(ids: ReadonlySet<string>, reported: Change[], local: Change[])
 }
 
 function contentOf({ kind, step, channel, message, field, before, after }: Change): string {
-  if (kind === "counts") return kind;
+  if (isConsequence({ kind })) return kind;
   return [kind, step, channel, message, field, canonical(before), canonical(after)].join("\0");
 }

@@ -41,7 +41,7 @@ export function* pendingOutputs(sets: readonly CaseSet[]): Generator<Pending> {
         if (!hasOutput(files)) continue;
         const expected = readExpected(files);
         const output = readOutput(files, expected);
-        if (output) yield assess(load(input), files, expected, output, displayPath(files.output));
+        if (output) yield assess((format) => load(input, format), files, expected, output, displayPath(files.output));
       } catch (error) {
         yield { result: errorResult(displayPath(input), error) };
       }
@@ -51,7 +51,7 @@ export function* pendingOutputs(sets: readonly CaseSet[]): Generator<Pending> {
 
 /** `name` is what errors call the output. */
 export function assess(
-  testCase: Case,
+  caseIn: (format: number) => Case,
   files: CaseFiles,
   expected: Expected | undefined,
   output: Output,
@@ -59,6 +59,7 @@ export function assess(
 ): Pending {
   const { text } = output;
   const transcript = readTranscript(text, name);
+  const testCase = caseIn(transcript.golden);
   // Decisions hold only as long as the `.expected` is as they left it. With none at all, there is nothing to lose.
   const isCurrent = output.status.expected === expected?.digest;
   const status = isCurrent
@@ -77,7 +78,7 @@ export function assess(
   return { result: { ...result, ...(isDismissed ? { status: "passed" } : {}), output: name }, recorded };
 }
 
-/** Shifted counts are decided with the last of the steps that shifted them. */
+/** Shifted counts and numbers are decided with the last of the changes that shifted them. */
 export function undecided({ changes }: Diff, decided: ReadonlySet<string>): CaseResult["changes"] {
   const open = changes.filter(({ change, follows }) => {
     return !decided.has(change.id) && !follows?.every((id) => decided.has(id));

@@ -3,10 +3,17 @@ import { UsageError } from "./errors.js";
 
 /** Text as editors save it (UTF-8 or UTF-16, any line ends), with LF line ends and no byte-order mark. */
 export function decodeText(bytes: Buffer, name: string): string {
+  return decodeExactly(bytes, name)
+    .text.replace(/^\ufeff+/, "")
+    .replace(/\r\n?/g, "\n");
+}
+
+/** The text with its byte-order mark and line ends, and the way back to bytes in the same encoding. */
+export function decodeExactly(bytes: Buffer, name: string): { text: string; encode(text: string): Buffer } {
   const encoding = detectEncoding(bytes, name);
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    text = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {
     if (encoding !== "utf-8") throw new UsageError(`${name}: not valid UTF-16; it may be cut short. Save it as UTF-8.`);
     const lines = bytes.toString("latin1").split("\n");
@@ -15,7 +22,11 @@ export function decodeText(bytes: Buffer, name: string): string {
       `${name}:${line}: not UTF-8; it looks like a legacy code page such as Windows-1252. Save it as UTF-8.`,
     );
   }
-  return text.replace(/^\ufeff+/, "").replace(/\r\n?/g, "\n");
+  const encode = (edited: string): Buffer => {
+    const encoded = Buffer.from(edited, encoding === "utf-8" ? "utf8" : "utf16le");
+    return encoding === "utf-16be" ? encoded.swap16() : encoded;
+  };
+  return { text, encode };
 }
 
 function detectEncoding(bytes: Buffer, name: string): string {

@@ -42,3 +42,13 @@ export function errorCode(error: unknown): string | undefined {
 export function causeOf(error: unknown): string {
   return SYSTEM_CAUSES[errorCode(error) ?? ""] ?? (error instanceof Error ? error.message : String(error));
 }
+
+/** What `read` gives; nothing if a file or a setting is wrong. */
+export function unlessUsageError<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return undefined;
+  }
+}

@@ -53,7 +53,7 @@ export async function follow(
     const env = { GOLDEN_DIR: names.dir, GOLDEN_VERSION: names.version };
     await runLogged("the build", ["sh", "-c", withVariables(recipe.build)], names.dir, log, env);
   }
-  return { spec: { ...commandSpec(recipe.kernelCmd), folder: base, names }, knownFolders: [[names.dir, "<prefix>"]] };
+  return { spec: { ...commandSpec(recipe.kernelCmd), folder: base, names }, knownFolders: [[names.dir, "prefix"]] };
 }
 
 /**

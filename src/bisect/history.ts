@@ -1,4 +1,4 @@
-import type { KnownFolder } from "../kernel/local/command.js";
+import type { KnownFolder } from "../kernel/kernel.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
 
 /** A candidate that could not be checked out, installed, built or started. */

@@ -54,7 +54,7 @@ export class Trials {
 
   private async record({ spec, knownFolders }: Built): Promise<Transcripts> {
     const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
-      const { transcript } = await transcribeFresh(testCase, { spec }, { knownFolders });
+      const { transcript } = await transcribeFresh(testCase, { spec }, knownFolders);
       return [displayPath(testCase.file), transcript] as const;
     });
     return new Map(entries);

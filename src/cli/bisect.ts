@@ -15,6 +15,7 @@ import { commandSpec } from "../kernel/spec/spec.js";
 import { jsonText } from "../report/json.js";
 import { colorsFor, visible } from "../report/text.js";
 import { skipReason } from "../run/case.js";
+import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
 import { caseLoader } from "../suite/case.js";
 import { addPaths, addWorkFlags, collect } from "./flags.js";
@@ -60,8 +61,9 @@ export function define(command: Command): () => Promise<number> {
   );
   return async () => {
     const flags = command.opts<Flags>();
+    const load = caseLoader({ timeout: flags.timeout });
     const cases = findCases(command.args)
-      .cases.map(caseLoader({ timeout: flags.timeout }))
+      .cases.map((input) => loadCase(load, input))
       .filter((each) => !skipReason(each));
     if (cases.length === 0) throw new UsageError("every case is skipped, so there is nothing to compare");
     const history = historyOf(flags);

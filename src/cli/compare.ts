@@ -10,6 +10,7 @@ import { errorResult, judge } from "../results/verdict.js";
 import { skipReason } from "../run/case.js";
 import type { KernelChoice } from "../run/kernels.js";
 import { transcribeFresh } from "../run/transcribe.js";
+import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
 import { type Case, caseLoader } from "../suite/case.js";
 import { addPaths, addWorkFlags } from "./flags.js";
@@ -43,7 +44,7 @@ export function define(command: Command): () => Promise<number> {
       sides.some(({ existing }) => existing) ? 1 : jobs,
       async (input) => {
         try {
-          return await onBoth(load(input), sides as [KernelChoice, KernelChoice]);
+          return await onBoth(loadCase(load, input), sides as [KernelChoice, KernelChoice]);
         } catch (error) {
           return errorResult(displayPath(input), error);
         }

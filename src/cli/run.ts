@@ -10,6 +10,7 @@ import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
 import { exitCodeOf, type Shard } from "../results/results.js";
+import { FIX_RECORDINGS } from "../run/case.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
 import { ISOLATIONS } from "../suite/settings.js";
@@ -47,6 +48,18 @@ export function define(command: Command): () => Promise<number> {
     )
     .addOption(new Option("--isolation <kind>", "how a case gets its kernel").choices(ISOLATIONS))
     .option("--repeat <n>", "record each case n times, and name what varies", count)
+    .addOption(
+      new Option(
+        "--fix",
+        `record each case ${FIX_RECORDINGS} times, and write the options that make it stable`,
+      ).conflicts(["installed", "watch", "migrate"]),
+    )
+    .addOption(
+      new Option("--migrate", "rewrite each passing .expected of an older format in the newest").conflicts([
+        "installed",
+        "watch",
+      ]),
+    )
     .option("--strict", "fail a case in which the kernel breaks a must of the protocol")
     .option("--require-kernels", "fail, and do not skip, when an optional kernel is not installed")
     .option("-v, --verbose", "print each message as it comes")
@@ -54,13 +67,14 @@ export function define(command: Command): () => Promise<number> {
       "after",
       examples(
         "golden run",
-        "golden run golden/errors.input --repeat 10",
+        "golden run golden/errors.input --fix",
         "golden run --kernel-cmd 'python -m my_kernel -f {connection_file}'",
         "golden run --shard 2/3 --reporter github --reporter json=results-2.json",
       ),
     );
   return async () => {
     const [paths, flags] = [command.args, command.opts<Flags>()];
+    if (flags.fix && flags.repeat === 1) throw new UsageError("--fix needs --repeat 2 or more, to see what varies");
     if (flags.installed) flags.outDir ??= path.join(cacheFolder(), "installed");
     if (flags.watch) return watch(paths, flags);
     const selection = select(paths, flags);
@@ -79,7 +93,7 @@ function shard(text: string): Shard {
 async function runOnce(selection: Selection, paths: string[], flags: Flags): Promise<number> {
   const reporting = new Reporting(flags.reporter);
   reporting.discardOld();
-  const progress = new Progress(reporting.terminal, flags.verbose);
+  const progress = new Progress(reporting.terminal, flags.verbose, flags.fix ? undefined : flags.repeat);
   const options = { ...flags, keepTranscripts: reporting.has("json", "html") };
   const results = await runSelection(selection, options, progress).finally(() => progress.end());
   if (isStopping()) return 130;

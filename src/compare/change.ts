@@ -7,8 +7,11 @@ import type { Entry, List, RecordedStep } from "../transcript/types.js";
 export interface Change {
   /** The same for the same change in any step of any case. */
   id: string;
-  /** `counts` stands for all the execution counts that new or removed steps have shifted. */
-  kind: "added" | "removed" | "changed" | "counts";
+  /**
+   * `counts` stands for all the execution counts that new or removed steps have shifted, and `renumbered` for all the
+   * ids that only have another number.
+   */
+  kind: "added" | "removed" | "changed" | "counts" | "renumbered";
   /** The step's index in the new transcript, from 0; for a removed step, the index that it would have. */
   step: number;
   title: string;
@@ -22,6 +25,9 @@ export interface Change {
   after?: Json;
   note?: string;
 }
+
+/** True for the changes that only follow from others. Such a one has a note, and no `before` or `after`. */
+export const isConsequence = ({ kind }: Pick<Change, "kind">): boolean => kind === "counts" || kind === "renumbered";
 
 /** What a step is called: its title, or else how its request begins. */
 export function titleOf({ title, request }: Pick<RecordedStep, "title" | "request">): string {

@@ -1,11 +1,13 @@
 import { plural } from "../base/words.js";
 import { asJson, canonical, getString } from "../protocol/json.js";
+import { hasNumbered } from "../transcript/placeholders.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 import { align } from "./align.js";
 import { type Change, titleOf } from "./change.js";
 import { CountTracker } from "./counts.js";
 import type { AddressedChange, Diff, Edit } from "./edit.js";
 import { identified } from "./identity.js";
+import { renumbered, renumberingOf, withoutNumbers } from "./renumber.js";
 import { stepChanges } from "./step.js";
 
 const STEP_KEYS: ((step: RecordedStep) => string)[] = [
@@ -22,6 +24,31 @@ export function compare(before: Transcript, after: Transcript): Change[] {
 
 /** The same changes, each with the edits that would make it. */
 export function diffOf(before: Transcript, after: Transcript): Diff {
+  const plain = diffAsNumbered(before, after);
+  if (!plain.changes.some(holdsId)) return plain;
+  const masked = STEP_KEYS.map((key) => (step: RecordedStep) => withoutNumbers(key(step)));
+  const pairs = align(before.steps, after.steps, masked);
+  const renumbering = renumberingOf(pairs);
+  const steps = before.steps.map((step) => renumbered(step, renumbering));
+  const diff = diffAsNumbered({ ...before, steps }, after);
+  if (diff.changes.length + 1 >= plain.changes.length) return plain;
+
+  // One more widget early in a case moves the number of every later one.
+  const moved = [...renumbering].filter(([from, to]) => from !== to).length;
+  const { step, title } = (plain.changes.find(holdsId) as AddressedChange).change;
+  const change = identified({ step, title, kind: "renumbered", note: `${plural(moved, "id")} renumbered` });
+  const causes = diff.changes.filter(holdsId).map((cause) => cause.change.id);
+  const consequence = { change, edits: [], follows: causes.length > 0 ? causes : undefined };
+  const at = diff.changes.findLastIndex((other) => other.change.step <= step) + 1;
+  const changes = diff.changes.toSpliced(at, 0, consequence);
+  return { ...diff, changes, renumbering: { steps, neededBy: [change.id, ...causes] } };
+}
+
+function holdsId({ change: { field, before, after } }: AddressedChange): boolean {
+  return [field, before, after].some((part) => hasNumbered(typeof part === "string" ? part : canonical(part)));
+}
+
+function diffAsNumbered(before: Transcript, after: Transcript): Diff {
   const changes: AddressedChange[] = [];
   const tracker = new CountTracker();
   let counts: AddressedChange | undefined;
@@ -42,7 +69,7 @@ export function diffOf(before: Transcript, after: Transcript): Diff {
     } else if (!hasFault || now.outcome !== "not run") {
       // A step that a fault kept from running says nothing about the kernel.
       tracker.enter(old);
-      const found = stepChanges(old, now, { location, oldIndex, tracker });
+      const found = stepChanges(old, now, { location, oldIndex, tracker, format: after.golden });
       if (found.shifts.length > 0) {
         if (!counts) {
           counts = { change: identified({ ...location, kind: "counts" }), edits: [] };

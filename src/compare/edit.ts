@@ -1,4 +1,5 @@
 import type { Json } from "../protocol/json.js";
+import type { RecordedStep } from "../transcript/types.js";
 import type { Change } from "./change.js";
 
 /** The keys and indexes that lead from a transcript's list of steps to a value. */
@@ -27,7 +28,7 @@ export interface Cause {
 export interface AddressedChange {
   change: Change;
   edits: Edit[];
-  /** For shifted counts: the ids of the changes that shifted them. */
+  /** For shifted counts or numbers: the ids of the changes that shifted them. */
   follows?: string[];
 }
 
@@ -35,4 +36,6 @@ export interface AddressedChange {
 export interface Diff {
   changes: AddressedChange[];
   causes: Cause[];
+  /** If ids have other numbers: the older steps with those, which the edits then start from, and who needs them. */
+  renumbering?: { steps: RecordedStep[]; neededBy: string[] };
 }

@@ -1,6 +1,6 @@
 import { digest } from "../base/digest.js";
 import { canonical, isObject, type Json } from "../protocol/json.js";
-import type { Change } from "./change.js";
+import { type Change, isConsequence } from "./change.js";
 
 type Details = Omit<Change, "id">;
 
@@ -8,7 +8,7 @@ type Details = Omit<Change, "id">;
 export function identified(change: Details): Change {
   const { kind, channel, message, field } = change;
   const where = [kind, channel, message, field?.replace(/\.\d+(?=\.|$)/g, ".*")].join("\0");
-  if (kind === "counts") return { id: digest(where, 8), ...change };
+  if (isConsequence(change)) return { id: digest(where, 8), ...change };
   const swaps = changedLines(change)?.map(([old, now]) => swappedWords(old, now));
   const what = swaps ? [...new Set(swaps)].join("\n") : swappedValues(change);
   return { id: digest(`${where}\0${what}`, 8), ...change };

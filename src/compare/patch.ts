@@ -31,7 +31,9 @@ export function patch(
     const isTaken = change.kind === "counts" ? !rejected.has(change.id) : accepted.has(change.id);
     if (isTaken) for (const edit of edits) addEdit(root, edit, shifts);
   }
-  return { ...before, steps: edited(before.steps as unknown as Json, root) as unknown as RecordedStep[] };
+  const { renumbering } = diff;
+  const steps = renumbering?.neededBy.some((id) => accepted.has(id)) ? renumbering.steps : before.steps;
+  return { ...before, steps: edited(steps as unknown as Json, root) as unknown as RecordedStep[] };
 }
 
 const emptyTree = (): EditTree => ({ insertions: [], children: new Map() });

@@ -13,6 +13,7 @@ export interface StepSurroundings {
   /** The step's index in the older transcript. */
   oldIndex: number;
   tracker: CountTracker;
+  format: number;
 }
 
 export interface StepChanges {
@@ -36,7 +37,7 @@ function kindOf(before: unknown, after: unknown): Change["kind"] {
 
 /** How two recordings of one step differ. */
 export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: StepSurroundings): StepChanges {
-  const { location, oldIndex, tracker } = surroundings;
+  const { location, oldIndex, tracker, format } = surroundings;
   const found: StepChanges = { changes: [], shifts: [] };
   let editedCode: AddressedChange | undefined;
 
@@ -62,7 +63,7 @@ export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: 
       found.shifts.push({ ...edit, recount });
       return;
     }
-    const picture = comparePictures(fieldChange, now);
+    const picture = comparePictures(fieldChange, now, format);
     if (picture?.isSame) return;
     const added = add({ channel, message: labelOf(entry), field, before, after, note: picture?.note }, edit);
     if (channel === "request" && field === "content.code") editedCode = added;
@@ -110,9 +111,11 @@ const codeOf = ({ request }: RecordedStep): string | undefined => getString(requ
 function comparePictures(
   { path, before, after }: FieldChange,
   { image_tolerance }: RecordedStep,
+  format: number,
 ): { isSame: boolean; note: string } | undefined {
   if (path.at(-1) !== "image/png" || typeof before !== "string" || typeof after !== "string") return undefined;
-  const pixels = image_tolerance === "bytes" ? undefined : comparePixels(before, after);
+  // Format 1 sees only the first frame of an animation.
+  const pixels = image_tolerance === "bytes" ? undefined : comparePixels(before, after, format > 1);
   if (!pixels) return { isSame: false, note: "the bytes differ" };
   return { isSame: pixels.share <= (asNumber(image_tolerance) ?? 0), note: pixels.note };
 }

@@ -3,18 +3,20 @@ import { UsageError } from "../base/errors.js";
 import { displayPath, readText } from "../base/files.js";
 import { titleOf } from "../compare/change.js";
 import { isKernelPath } from "../kernel/spec/spec.js";
-import { applyReplacements, applyRules, type Tolerances } from "../normalize/normalize.js";
+import type { Tolerances } from "../normalize/edition.js";
+import { tokensOf, withoutNoise } from "../normalize/evidence.js";
+import { applyReplacements, applyRules, editionOf } from "../normalize/normalize.js";
 import { toRecordedStep } from "../record/entries.js";
 import type { Fault } from "../results/results.js";
 import type { KernelChoice } from "../run/kernels.js";
-import { tolerancesOf, transcribeFresh } from "../run/transcribe.js";
+import { transcribeFresh } from "../run/transcribe.js";
 import { withScrubs } from "../scrub/scrub.js";
 import { createCase, takenFileOf } from "../store/inputs.js";
 import { filesOf, inputNamed } from "../store/names.js";
 import { writeOutput } from "../store/output.js";
 import { caseLoader } from "../suite/case.js";
 import { RULE_NAMES } from "../suite/settings.js";
-import type { Entry, RecordedStep } from "../transcript/types.js";
+import { type Entry, NEWEST_FORMAT, type RecordedStep } from "../transcript/types.js";
 import { writeTranscript } from "../transcript/write.js";
 import { readDefinitions } from "./definitions.js";
 import { type Draft, draftText, isProse } from "./draft.js";
@@ -79,18 +81,22 @@ const LIGHT_RULES = ["streams", "ansi", "redraws"];
 
 /** Records an imported case for the first time, writes its `.output`, and gives what disagrees with the source. */
 export async function verifyCase(draft: Draft, input: string, choice: KernelChoice): Promise<Fault[]> {
-  const testCase = caseLoader()(input);
-  const { transcript, recording, context } = await transcribeFresh(testCase, choice);
+  const testCase = caseLoader()(input, NEWEST_FORMAT);
+  const { transcript, take, tolerances } = await transcribeFresh(testCase, choice);
+  const { recording, context } = take;
+  const edition = editionOf(testCase.format);
+  const constants = tokensOf(transcript.steps);
   writeOutput(filesOf(input), writeTranscript(transcript));
   const drafted = draft.steps.filter((step) => !isProse(step));
-  const tolerances = tolerancesOf(testCase);
   const keep = RULE_NAMES.filter((name) => !LIGHT_RULES.includes(name));
   return withScrubs((scrub) =>
     recording.exchanges.flatMap((exchange, step) => {
       const recorded = transcript.steps[step] as RecordedStep;
       const tidy = (raw: RecordedStep, fully = false): RecordedStep => {
         const own = [{ ...(tolerances[step] as Tolerances), ignore: [], keep: fully ? [] : keep }];
-        return applyReplacements(applyRules([raw], own, context), own, scrub)[0] as RecordedStep;
+        const steps = applyReplacements(edition, applyRules(edition, [raw], own, context), own, scrub);
+        const noise = fully ? [...tokensOf(steps).keys()].filter((token) => !constants.has(token)) : [];
+        return withoutNoise(steps, own, new Set(noise), new Map()).steps[0] as RecordedStep;
       };
       const clean = (iopub: Entry[], fully?: boolean): Entry[] =>
         tidy({ request: recorded.request, iopub }, fully).iopub ?? [];

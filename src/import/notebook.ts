@@ -2,6 +2,7 @@ import { UsageError } from "../base/errors.js";
 import { lineAt, truncate } from "../base/words.js";
 import { canonical, get, getString, isObject, isStringList, type Json, type JsonObject } from "../protocol/json.js";
 import { JsonError, parseJson } from "../protocol/json-parse.js";
+import { NUMBERED } from "../transcript/placeholders.js";
 import type { Entry } from "../transcript/types.js";
 import type { Draft, DraftStep, ImportedStep } from "./draft.js";
 
@@ -83,7 +84,7 @@ function toEntry(output: Json): Entry {
 /** They agree if they do as nbval compares them, or once every rule has been applied to both. */
 function disagreement(stored: Entry[], { step, clean, normalized }: ImportedStep): string | undefined {
   const [was, is] = [clean(stored), clean(onScreen(step.iopub ?? []))].map(essentials) as [string[], string[]];
-  const unnumbered = (entries: Entry[]): string => String(essentials(entries)).replace(/<(id|comm|display)-\d+>/g, "");
+  const unnumbered = (entries: Entry[]): string => String(essentials(entries)).replace(NUMBERED, "");
   if (String(was) === String(is) || unnumbered(clean(stored, true)) === unnumbered(clean(onScreen(normalized))))
     return undefined;
   const at = Math.max(

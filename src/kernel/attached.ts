@@ -1,9 +1,8 @@
 import { homedir, tmpdir } from "node:os";
 import { type Connection, readConnection } from "./connection.js";
 import { handshake } from "./handshake.js";
-import type { Backend } from "./kernel.js";
+import type { Backend, KnownFolder } from "./kernel.js";
 import type { Limits } from "./link.js";
-import type { KnownFolder } from "./local/command.js";
 import { Session } from "./session.js";
 import { ZmqLink } from "./zmq-link.js";
 
@@ -12,8 +11,8 @@ export class AttachedBackend implements Backend {
   readonly name: string;
   readonly owned = false;
   readonly knownFolders: KnownFolder[] = [
-    [tmpdir(), "<tmp>"],
-    [homedir(), "<home>"],
+    [tmpdir(), "tmp"],
+    [homedir(), "home"],
   ];
   private readonly connection: Connection;
   private readonly limits: Limits;

@@ -42,6 +42,8 @@ export interface Link {
   /** Sends on shell with a signature that is wrong. */
   forge?(message: Outgoing): void;
   heartbeat?(): Promise<boolean>;
+  /** The ids of the kernel's processes. */
+  pids?(): number[];
   /** The tail of what the kernel's process printed. */
   log?(): string;
   close(): Promise<void>;

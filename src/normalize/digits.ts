@@ -2,7 +2,7 @@ import { asNumber, canonical, numberFrom } from "../protocol/json.js";
 import { type Rewrite, visiting } from "./rule.js";
 
 // Not a part of a name or of a version such as 1.2.3.
-const DECIMAL = /(?<![\w.])\d+\.\d+(?:[eE][+-]?\d+)?(?!\.?\d)/g;
+export const DECIMAL = /(?<![\w.])\d+\.\d+(?:[eE][+-]?\d+)?(?!\.?\d)/g;
 
 export function roundDecimals(text: string, count: number): string {
   return text.replace(DECIMAL, (decimal) => {

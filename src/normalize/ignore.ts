@@ -1,16 +1,30 @@
 import { asJson, asNumber, getString, isEmptyObject, isObject, type Json } from "../protocol/json.js";
-import { type Entry, mapEntries, type RecordedStep } from "../transcript/types.js";
+import { type Entry, entriesOf, mapEntries, type RecordedStep } from "../transcript/types.js";
 
 const PARTS = /^(?:content|metadata|buffers|raw)(?:\.|$)/;
 
-/** Leaves out what each name stands for: a stream, a message type, a MIME type or a dotted field path. */
+/** The message types and parts of a step that are the names of fields too, or could be. */
+const NO_FIELD = /^(?:status|error|stream|stdout|stderr|stdin|iopub|reply|shell|control)$/;
+
+/** Leaves out what each name stands for: a stream, a message type, a MIME type or a dotted field path, and only one. */
 export function ignore(step: RecordedStep, names: string[]): RecordedStep {
+  if (names.length === 0) return step;
+  const types = new Set(entriesOf(step).map(({ msg_type }) => msg_type));
+  return withoutNames(
+    step,
+    names,
+    names.filter((name) => !NO_FIELD.test(name) && !types.has(name)),
+  );
+}
+
+/** Leaves out the messages that `names` stand for, and from the others `fields`. */
+export function withoutNames(step: RecordedStep, names: string[], fields: string[]): RecordedStep {
   if (names.length === 0) return step;
   return mapEntries(step, (entry, where) => {
     const stream = entry.msg_type === "stream" ? getString(entry.content, "name") : undefined;
     if (names.some((name) => name === entry.msg_type || name === stream || name === where)) return undefined;
     let value: Json = asJson(entry);
-    for (const name of names) {
+    for (const name of fields) {
       const scope = [entry.msg_type, where].find((prefix) => name.startsWith(`${prefix}.`));
       const path = scope ? name.slice(scope.length + 1) : name;
       if (/^[\w-]+\/[\w.+-]+$/.test(name)) value = withoutKey(value, name);

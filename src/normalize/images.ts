@@ -1,4 +1,5 @@
 import { escapeRegExp } from "../base/words.js";
+import { cleanPdf } from "./pdf.js";
 import { type Rule, visiting } from "./rule.js";
 
 const PNG_SIGNATURE = "89504e470d0a1a0a";
@@ -7,18 +8,25 @@ const METADATA_CHUNKS = new Set(["tEXt", "zTXt", "iTXt", "tIME", "eXIf"]);
 // matplotlib: a letter or a collection's number, then ten hex digits of a salted hash. Cairo: a counter per process.
 const GENERATED_ID = /\bid=["']((?:[a-z]|image|Im_image|C[0-9a-f]+_[0-9a-f]+_)[0-9a-f]{10}|surface\d+)["']/g;
 
-/** Removes PNG metadata, and an SVG's date and generated ids. */
-export const images: Rule = () =>
-  visiting({
-    text: (text) => (text.includes("<svg") ? cleanSvg(text) : text),
-    binary: (base64, mime) => (mime === "image/png" ? cleanPng(base64) : base64),
-  });
+/** Gives a file without its metadata; nothing for one that is not whole, which stays as it is. */
+type Cleaner = (bytes: Buffer) => Buffer | undefined;
 
-/** What is not a whole PNG stays as it is. */
-function cleanPng(base64: string): string {
-  const bytes = Buffer.from(base64, "base64");
-  const isClean = bytes.toString("base64") === base64.replace(/\s+/g, "");
-  if (!isClean || bytes.subarray(0, 8).toString("hex") !== PNG_SIGNATURE) return base64;
+/** Removes an SVG's date and generated ids, and the metadata of the MIME types that have a cleaner. */
+export function imagesRule(cleaners: Record<string, Cleaner>): Rule {
+  const binary = (base64: string, mime: string): string => {
+    const clean = Object.hasOwn(cleaners, mime) ? cleaners[mime] : undefined;
+    if (!clean) return base64;
+    const bytes = Buffer.from(base64, "base64");
+    const isBase64 = bytes.toString("base64") === base64.replace(/\s+/g, "");
+    return (isBase64 && clean(bytes)?.toString("base64")) || base64;
+  };
+  return () => visiting({ text: (text) => (text.includes("<svg") ? cleanSvg(text) : text), binary });
+}
+
+export const images = imagesRule({ "image/png": cleanPng, "application/pdf": cleanPdf });
+
+export function cleanPng(bytes: Buffer): Buffer | undefined {
+  if (bytes.subarray(0, 8).toString("hex") !== PNG_SIGNATURE) return undefined;
   const kept = [bytes.subarray(0, 8)];
   let at = 8;
   while (at + 12 <= bytes.length) {
@@ -26,7 +34,7 @@ function cleanPng(base64: string): string {
     if (!METADATA_CHUNKS.has(bytes.toString("latin1", at + 4, at + 8))) kept.push(bytes.subarray(at, end));
     at = end;
   }
-  return at === bytes.length ? Buffer.concat(kept).toString("base64") : base64;
+  return at === bytes.length ? Buffer.concat(kept) : undefined;
 }
 
 /** The placeholders have no angle brackets, so that the picture stays valid XML. */

@@ -1,71 +1,68 @@
 import { get } from "../protocol/json.js";
-import type { Scrubs, ScrubText } from "../scrub/scrub.js";
-import type { RuleName, StepSettings } from "../suite/settings.js";
+import type { ScrubText } from "../scrub/scrub.js";
 import { type Entry, mapEntries, type RecordedStep } from "../transcript/types.js";
-import { addresses } from "./format-1/addresses.js";
-import { ansi } from "./ansi.js";
 import { digits } from "./digits.js";
-import { ids } from "./format-1/ids.js";
-import { ignore } from "./ignore.js";
-import { images } from "./images.js";
-import { paths } from "./paths.js";
-import { redraws } from "./format-1/redraws.js";
-import { type Context, type Rewrite, type Rule, visiting } from "./rule.js";
+import type { Edition, NamedRule, Tolerances } from "./edition.js";
+import { FORMAT_1 } from "./format-1/edition.js";
+import { FORMAT_2 } from "./format-2.js";
+import type { Context, Rewrite } from "./rule.js";
 import { streams } from "./streams.js";
-import { timestamps } from "./timestamps.js";
-import { timings } from "./timings.js";
-import { tips } from "./tips.js";
 
 const MAX_ROUNDS = 16;
 
-/** In the order in which they apply. `streams` is apart: it alone works across messages. */
-const RULES: Record<Exclude<RuleName, "streams">, Rule> = {
-  ansi,
-  redraws,
-  images,
-  paths,
-  ids,
-  timestamps,
-  addresses,
-  timings,
-  tips,
-};
+const EDITIONS: Record<number, Edition> = { 1: FORMAT_1, 2: FORMAT_2 };
 
-/** How one step is normalized. */
-export interface Tolerances extends Pick<StepSettings, "ignore" | "keep" | "digits"> {
-  scrubs: Scrubs;
-}
+export const editionOf = (format: number): Edition => EDITIONS[format] as Edition;
 
 const joined = (step: RecordedStep, { keep }: Tolerances): RecordedStep =>
   keep.includes("streams") ? step : streams(step);
 
-/** Applies the rules to each step; `tolerances[i]` belongs to `steps[i]`. */
-export function applyRules(steps: RecordedStep[], tolerances: Tolerances[], context: Context): RecordedStep[] {
-  const rules = new Map(Object.entries(RULES).map(([name, rule]) => [name as RuleName, rule(context, steps)]));
+const inTurn = (rewrites: Rewrite[], entry: Entry, step: RecordedStep): Entry =>
+  rewrites.reduce((each, rewrite) => rewrite(each, step), entry);
+
+/** Applies a format's rules to each step; `tolerances[i]` belongs to `steps[i]`. */
+export function applyRules(
+  edition: Edition,
+  steps: RecordedStep[],
+  tolerances: Tolerances[],
+  context: Context,
+): RecordedStep[] {
+  const prepare = (rules: NamedRule[]) => rules.map(([name, rule]) => ({ name, rewrite: rule(context, steps) }));
+  const [firstRules, rules] = [prepare(edition.firstRules), prepare(edition.rules)];
+  const lastStateOf = edition.progress?.(context, steps);
   return steps.map((step, index) => {
     const own = tolerances[index] as Tolerances;
-    const rewrites = [...rules].flatMap(([name, rewrite]) => (own.keep.includes(name) ? [] : [rewrite]));
-    // One replacement can bare the edge of another match, so the rules go on until they find nothing.
+    const [first = [], repeated = []] = [firstRules, rules].map((some) =>
+      some.flatMap(({ name, rewrite }) => (name && own.keep.includes(name) ? [] : rewrite)),
+    );
     const applyUntilUnchanged = (entry: Entry, rounds = MAX_ROUNDS): Entry => {
-      const next = rewrites.reduce((each, rewrite) => rewrite(each, step), entry);
+      const next = inTurn(repeated, entry, step);
       return next === entry || rounds === 0 ? next : applyUntilUnchanged(next, rounds - 1);
     };
     // A request stays as typed, but for the id that golden makes up for a comm.
-    const forRequest = get(step.request.content, "comm_id") && !own.keep.includes("ids") ? rules.get("ids") : undefined;
-    const request = forRequest?.(step.request, step) ?? step.request;
-    // What is ignored goes first, so that it neither splits a stream nor takes a placeholder's number.
-    return mapEntries(joined(ignore({ ...step, request }, own.ignore), own), (entry) => applyUntilUnchanged(entry));
+    const hasCommId = get(step.request.content, "comm_id") && !own.keep.includes("ids");
+    const ids = hasCommId ? rules.find(({ name }) => name === "ids") : undefined;
+    const request = ids?.rewrite(step.request, step) ?? step.request;
+    const lastState = lastStateOf && !own.keep.includes("progress") ? lastStateOf(step) : step;
+    // What is ignored goes early, so that it neither splits a stream nor takes a placeholder's number.
+    const kept = joined(edition.ignore({ ...lastState, request }, own.ignore), own);
+    return mapEntries(kept, (entry) => applyUntilUnchanged(inTurn(first, entry, step)));
   });
 }
 
 /** Applies the user's own `scrub` and `digits` to what the rules have left. */
-export function applyReplacements(steps: RecordedStep[], tolerances: Tolerances[], scrub: ScrubText): RecordedStep[] {
+export function applyReplacements(
+  edition: Edition,
+  steps: RecordedStep[],
+  tolerances: Tolerances[],
+  scrub: ScrubText,
+): RecordedStep[] {
   return steps.map((step, index) => {
     const own = tolerances[index] as Tolerances;
     const rewrites: Rewrite[] = [];
-    if (own.scrubs.list.length > 0) rewrites.push(visiting({ text: (text) => scrub(text, own.scrubs) }));
+    if (own.scrubs.list.length > 0) rewrites.push(edition.scrubbing((text) => scrub(text, own.scrubs)));
     if (own.digits) rewrites.push(digits(own.digits));
-    const replaced = mapEntries(step, (entry) => rewrites.reduce((each, rewrite) => rewrite(each, step), entry));
+    const replaced = mapEntries(step, (entry) => inTurn(rewrites, entry, step));
     // A stream may be empty by now, which is the same as not being there.
     return joined(replaced, own);
   });

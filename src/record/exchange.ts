@@ -37,6 +37,10 @@ export interface Recording {
   info: Message;
   /** One for each step of the case. */
   exchanges: Exchange[];
+  /** The runs of `setup`, one for each process. */
+  setups: Exchange[];
+  /** The kernel's processes, where they are ours. */
+  pids: number[];
   /** How far the kernel's clock is ahead of ours, in milliseconds. */
   skew: number;
   /** The tail of what the kernel process printed. */

@@ -6,19 +6,19 @@ import type { Session } from "../kernel/session.js";
 import { getString } from "../protocol/json.js";
 import { errorText, type Message } from "../protocol/message.js";
 import type { Case } from "../suite/case.js";
-import type { Step } from "../suite/step.js";
 import { Collector, type EarlyEnd } from "./collector.js";
 import type { Exchange, Recording } from "./exchange.js";
 import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
 import { LiveMessages } from "./live.js";
 import { type Quote, type Quoting, quotingFor, withQuotedLog } from "./quote.js";
-import { planExchanges, prepareRequest } from "./request.js";
+import { planExchanges, prepareRequest, referencesOf } from "./request.js";
+import { runSetup } from "./setup.js";
 
 const RECOVERY_SECONDS = 5;
 
 export interface RecordOptions extends FinishOptions {
-  /** The real text behind a placeholder, by what has been recorded so far. */
-  lookUp?(placeholder: string, soFar: Recording): string | undefined;
+  /** The real text behind these placeholders, by what has been recorded so far. */
+  lookUp?(placeholders: string[], soFar: Recording): Promise<ReadonlyMap<string, string>>;
 }
 
 /** Drives a case's steps through a kernel. Throws a `StartError` if the kernel does not start. */
@@ -49,28 +49,26 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
   let session = await kernel.session();
   const info = session.info as Message;
   const skew = Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0;
-  const recording: Recording = { info, exchanges, skew, log: "", bytes: 0, quoting };
+  const recording: Recording = { info, exchanges, setups: [], pids: [], skew, log: "", bytes: 0, quoting };
   const collector = new Collector(testCase.settings.max_output_mb, options);
   const groups = groupByQueue(exchanges);
-  const resolve = (placeholder: string, step: Step): string => {
-    const real = options.lookUp?.(placeholder, recording);
-    if (real === undefined) throw new UnknownPlaceholder(placeholder, step);
-    return real;
-  };
 
   let processes = 0;
+  let isFresh = true;
   for (const group of groups) {
     const last = group.at(-1) as Exchange;
     const isLast = group === groups.at(-1);
-    try {
-      const sends = group.map((exchange, at) => prepareRequest(exchange, group[at + 1]?.step, resolve));
-      if (group.some(({ step }) => step.stdin)) await within(RECOVERY_SECONDS * 1000, stdinReady(session));
-      for (const send of sends) send(session);
-    } catch (error) {
-      if (!(error instanceof UnknownPlaceholder)) throw error;
-      (group.find(({ step }) => step === error.step) as Exchange).fault = error.message;
-      break;
+    if (isFresh) {
+      isFresh = false;
+      recording.pids.push(...(session.link.pids?.() ?? []));
+      const fault = await runSetup(testCase.settings, session, recording);
+      if (fault) {
+        (group[0] as Exchange).fault = fault;
+        await kernel.end(false);
+        break;
+      }
     }
+    if (!(await send(group, session, recording, options))) break;
     for (const exchange of group) exchange.process = processes;
     collector.open(group, session);
     options.onStep?.((group[0] as Exchange).step, "sent");
@@ -90,6 +88,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     try {
       session = await kernel.session();
       processes++;
+      isFresh = true;
     } catch (error) {
       if (!(error instanceof StartError)) throw error;
       last.fault = `the kernel did not start again: ${error.message}`;
@@ -101,14 +100,21 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
   return recording;
 }
 
-/** The kernel no longer sends the id that a step refers to, or never did. */
-class UnknownPlaceholder extends Error {
-  readonly step: Step;
-
-  constructor(placeholder: string, step: Step) {
-    super(`${placeholder} stands for nothing: no earlier step recorded it`);
-    this.step = step;
+/** Sends the steps in one burst, unless one refers to an id that the kernel no longer sends, or never did. */
+async function send(group: Exchange[], session: Session, soFar: Recording, options: RecordOptions): Promise<boolean> {
+  const references = group.map(referencesOf);
+  const names = references.flat().length > 0 ? await options.lookUp?.(references.flat(), soFar) : undefined;
+  for (const [at, exchange] of group.entries()) {
+    const unknown = references[at]?.find((placeholder) => !names?.has(placeholder));
+    if (unknown === undefined) continue;
+    exchange.fault = `${unknown} stands for nothing: no earlier step recorded it`;
+    return false;
   }
+  const resolve = (placeholder: string): string => names?.get(placeholder) as string;
+  const sends = group.map((exchange, at) => prepareRequest(exchange, group[at + 1]?.step, resolve));
+  if (group.some(({ step }) => step.stdin)) await within(RECOVERY_SECONDS * 1000, stdinReady(session));
+  for (const sendTo of sends) sendTo(session);
+  return true;
 }
 
 const stdinReady = async (session: Session): Promise<void> => session.link.stdinReady?.();

@@ -3,12 +3,11 @@ import type { Session } from "../kernel/session.js";
 import { type JsonObject, mapStrings } from "../protocol/json.js";
 import { KINDS } from "../suite/kinds.js";
 import type { Step } from "../suite/step.js";
+import { REFERENCE } from "../transcript/placeholders.js";
 import type { Exchange } from "./exchange.js";
 
-/** Gives the real text behind a placeholder such as `<comm-1>`, or throws an error that names it. */
-export type Resolver = (placeholder: string, step: Step) => string;
-
-const PLACEHOLDER = /<(?:(?:id|comm|display)-\d+|cells)>/g;
+/** Gives the real text behind a placeholder such as `<comm-1>`. */
+export type Resolver = (placeholder: string) => string;
 
 /** The steps as exchanges that have not begun. A comm step with no `comm_id` uses the comm that was opened last. */
 export function planExchanges(steps: Step[]): Exchange[] {
@@ -27,7 +26,7 @@ export function planExchanges(steps: Step[]): Exchange[] {
 /** Builds the step's request, and returns the function that sends it, so that a queue can go out in one burst. */
 export function prepareRequest(exchange: Exchange, next: Step | undefined, resolve: Resolver): (to: Session) => void {
   const { step, recordedContent } = exchange;
-  const real = (text: string): string => text.replace(PLACEHOLDER, (placeholder) => resolve(placeholder, step));
+  const real = (text: string): string => text.replace(REFERENCE, (placeholder) => resolve(placeholder));
   const { code, ...fields } = recordedContent;
   // Kernels differ on what they do with the queue after an error, so ask for that only where there is a queue.
   const execute: JsonObject = { allow_stdin: step.stdin !== undefined, stop_on_error: next?.queue === true };
@@ -46,4 +45,11 @@ export function prepareRequest(exchange: Exchange, next: Step | undefined, resol
     exchange.sent = session.send(step.channel, step.type, content, extras);
     exchange.outcome = undefined;
   };
+}
+
+/** The placeholders that a step's request refers to. */
+export function referencesOf(exchange: Exchange): string[] {
+  const references: string[] = [];
+  prepareRequest(exchange, undefined, (placeholder) => String(references.push(placeholder)));
+  return references;
 }

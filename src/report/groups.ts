@@ -1,6 +1,6 @@
 import { groupBy } from "../base/group.js";
 import { plural } from "../base/words.js";
-import type { Change } from "../compare/change.js";
+import { type Change, isConsequence } from "../compare/change.js";
 import { readingOf } from "../compare/identity.js";
 import type { Finding } from "../conformance/findings.js";
 import { get, getString, type JsonObject } from "../protocol/json.js";
@@ -50,7 +50,7 @@ export function groupFindings(cases: CaseResult[]): { finding: Finding; result: 
 
 /** "iopub stream (stdout): content.text changed" */
 export function headline({ kind, channel, message, field, note }: Change): string {
-  if (kind === "counts") return note ?? "execution counts shifted";
+  if (isConsequence({ kind })) return note ?? kind;
   const owner = channel === "request" || channel === "reply" ? message : channel ? `${channel} ${message}` : "step";
   if (field === undefined) return kind === "added" && !channel ? "new step" : `${owner} ${kind}`;
   return `${owner}: ${field} ${kind}${note ? `, ${note}` : ""}`;

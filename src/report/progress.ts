@@ -21,16 +21,21 @@ export class Progress implements RunObserver {
   readonly onMessage: RunObserver["onMessage"];
   private readonly out: NodeJS.WriteStream;
   private readonly isVerbose: boolean;
+  private readonly recordingsEach?: number;
   private readonly isLive = process.stderr.isTTY === true && process.env.TERM !== "dumb";
   private readonly active = new Map<string, { text: string; state: string; since: number }>();
   private readonly done = new Map<string, CaseResult>();
   private paths: string[] = [];
   private listed = 0;
   private failures = 0;
+  private recordings = 0;
+  private isRepeating = false;
   private drawn = 0;
   private timer?: NodeJS.Timeout;
 
-  constructor(out: NodeJS.WriteStream, isVerbose = false) {
+  /** `recordingsEach` is how often each case is recorded, if that is known. */
+  constructor(out: NodeJS.WriteStream, isVerbose = false, recordingsEach?: number) {
+    this.recordingsEach = recordingsEach;
     this.out = out;
     this.isVerbose = isVerbose;
     if (isVerbose) this.onMessage = this.printMessage;
@@ -42,7 +47,9 @@ export class Progress implements RunObserver {
     this.timer = setInterval(tick, this.isLive ? REDRAW_MS : PLAIN_LINE_MS).unref();
   }
 
-  onStart(path: string): void {
+  onRecording(path: string, number: number): void {
+    this.recordings++;
+    this.isRepeating ||= number > 1;
     this.active.set(path, { text: path, state: "starting", since: Date.now() });
   }
 
@@ -87,7 +94,10 @@ export class Progress implements RunObserver {
   }
 
   private count(): string {
-    return `${this.done.size} of ${this.paths.length} cases done${this.failures ? `, ${this.failures} not passing` : ""}`;
+    const failures = this.failures > 0 ? `, ${this.failures} not passing` : "";
+    const total = this.recordingsEach ? ` of ${this.recordingsEach * this.paths.length}` : "";
+    const recordings = this.isRepeating ? `; recording ${this.recordings}${total}` : "";
+    return `${this.done.size} of ${this.paths.length} cases done${failures}${recordings}`;
   }
 
   private erase(): void {

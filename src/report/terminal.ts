@@ -1,9 +1,11 @@
 import { groupBy } from "../base/group.js";
 import { plural, truncate } from "../base/words.js";
 import { type CaseResult, isFailure, type Results, type Status } from "../results/results.js";
+import { NEWEST_FORMAT } from "../transcript/types.js";
 import { groupLines, type ReportStyle } from "./diff.js";
 import { groupChanges, groupFindings, kernelChange, locate, tally } from "./groups.js";
 import { type Colors, capped, indent, seconds, visible } from "./text.js";
+import { fixLines, variationLines, warningBlocks } from "./variations.js";
 
 const MAX_ITEMS = 10;
 const LOG_LINES = 12;
@@ -26,7 +28,9 @@ export function terminalReport(results: Results, style: ReportStyle): string[] {
     ...findingLines(cases, style.colors, limit),
     ...groupLines(groupChanges(changed), style),
     ...section(kernels.map(visible).map(style.colors.dim)),
+    ...section(cases.flatMap((result) => fixLines(result, style.colors))),
     ...newLines(cases, limit),
+    ...warningLines(cases, style.colors, limit),
     ...problemLines(cases, style.colors, limit),
     ...section(
       capped(
@@ -72,6 +76,12 @@ function newLines(cases: CaseResult[], limit: number): string[] {
   return section(capped(lines, limit, "more new cases"));
 }
 
+function warningLines(cases: CaseResult[], colors: Colors, limit: number): string[] {
+  const blocks = cases.flatMap((result) => warningBlocks(result, colors));
+  const rest = blocks.length > limit ? ["", `… and ${blocks.length - limit} more steps vary`] : [];
+  return [...blocks.slice(0, limit).flatMap(section), ...rest];
+}
+
 /** Errors and faults. The same error in many cases, such as a kernel that does not start, is shown once. */
 function problemLines(cases: CaseResult[], colors: Colors, limit: number): string[] {
   const errors = groupBy(
@@ -95,15 +105,13 @@ function problemLines(cases: CaseResult[], colors: Colors, limit: number): strin
 
 function faultLines({ path, faults, variations = [], not_run, log }: CaseResult, colors: Colors): string[] {
   const lines = faults.flatMap((fault) => {
-    const varying = variations.filter(({ step }) => step === fault.step);
-    const details = varying.flatMap(({ field, samples }) => [
-      `${colors.cyan(visible(field))} varies:`,
-      ...samples.map((sample) => `  │ ${visible(sample)}`),
-    ]);
-    const fix = varying[0] ? [`add to the step's marker: ${colors.bold(visible(varying[0].fix))}`] : [];
+    const details = variationLines(
+      variations.filter(({ step }) => step === fault.step),
+      colors,
+    );
     return [
       `${colors.bold(visible(locate(path, fault)))}  ${visible(fault.title)}`,
-      ...indent([colors.red(visible(truncate(fault.message, 500))), ...details, ...fix]),
+      ...indent([colors.red(visible(truncate(fault.message, 500))), ...details]),
     ];
   });
   return [...lines, ...indent([...(not_run ? [`${plural(not_run, "later step")} not run`] : []), ...logLines(log)])];
@@ -126,5 +134,15 @@ export function summaryLines(results: Results, colors: Colors, approveWith?: str
   const single = ids.size > 1 ? "   (--change ID takes one change alone)" : "";
   const next =
     approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}${single}`] : [];
-  return ["", `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${time}`, ...next];
+  const total = `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${time}`;
+  return ["", ...(approveWith ? formatLines(results, colors) : []), total, ...next];
+}
+
+function formatLines({ cases }: Results, colors: Colors): string[] {
+  const migrated = cases.flatMap((result) => result.migrated ?? []).length;
+  if (migrated > 0) return [`migrated ${plural(migrated, ".expected file")} to format ${NEWEST_FORMAT}`];
+  const old = cases.flatMap(({ format }) => (format !== undefined && format < NEWEST_FORMAT ? format : []));
+  if (old.length === 0) return [];
+  const which = `${plural(old.length, "case")} in format ${[...new Set(old)].sort().join(" or ")}`;
+  return [colors.dim(`${which}; "golden run --migrate" moves on to format ${NEWEST_FORMAT}`)];
 }

@@ -99,7 +99,12 @@ const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findin
       message: ENTRY,
     }),
   ),
-  variations: listOf(open(["field", "samples", "fix"], { ...LOCATION, ...texts("field", "fix"), samples: TEXTS })),
+  variations: listOf(
+    open(["field", "samples", "fix"], { ...LOCATION, ...texts("field", "fix", "advice"), samples: TEXTS }),
+  ),
+  fixes: listOf(open(["title", "options"], { ...LOCATION, options: TEXT })),
+  format: NUMBER,
+  migrated: TEXTS,
 });
 
 const SHARD_NUMBER = must("from 1 to 10000", (value) => typeof value === "number" && value >= 1 && value <= 10_000);

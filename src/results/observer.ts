@@ -5,7 +5,8 @@ import type { CaseResult } from "./results.js";
 /** Hears how a run goes. Cases are named by their paths, as in the results. */
 export interface RunObserver {
   onBegin?(paths: string[]): void;
-  onStart?(path: string): void;
+  /** Before each recording of a case; the first has the number 1. */
+  onRecording?(path: string, number: number): void;
   onStep?(path: string, step: Step, state: "sent" | "running"): void;
   onMessage?(path: string, step: Step, message: Message): void;
   onNotice?(text: string): void;

@@ -21,11 +21,19 @@ export interface Fault extends StepLocation {
   message: string;
 }
 
-/** What differed between the recordings of `--repeat`, and the option that would end that. */
+/** What differed between the recordings of a case. */
 export interface Variation extends StepLocation {
   field: string;
   samples: string[];
+  /** The options that would end all that varies in the step; empty if there are none. */
   fix: string;
+  /** What else to know or do, where options are no whole answer. */
+  advice?: string;
+}
+
+/** Options that `--fix` has added to a step. */
+export interface AppliedFix extends StepLocation {
+  options: string;
 }
 
 export interface CaseResult {
@@ -43,6 +51,11 @@ export interface CaseResult {
   /** How many steps a fault kept from running. */
   not_run?: number;
   variations?: Variation[];
+  fixes?: AppliedFix[];
+  /** The format that it was recorded in. */
+  format?: number;
+  /** The `.expected` files that `--migrate` has rewritten. */
+  migrated?: string[];
   kernel?: JsonObject;
   /** The kernel that the `.expected` came from, if it was another. */
   approved_kernel?: JsonObject;

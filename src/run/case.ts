@@ -1,51 +1,49 @@
-import { approve } from "../approval/approve.js";
-import { assess } from "../approval/pending.js";
 import { isStopping } from "../base/cleanup.js";
 import { StartError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { interruptibly } from "../base/signals.js";
-import { type CaseResult, emptyResult, isFailure } from "../results/results.js";
-import { breaksMust, errorResult, judgeAgainst } from "../results/verdict.js";
-import { findVariations } from "../stability/variations.js";
-import { type Expected, readExpected } from "../store/expected.js";
-import type { CaseFiles } from "../store/names.js";
-import { type Output, writeOutput } from "../store/output.js";
-import type { Case } from "../suite/case.js";
-import type { RecordedStep } from "../transcript/types.js";
-import { writeTranscript } from "../transcript/write.js";
+import { type CaseResult, emptyResult } from "../results/results.js";
+import { errorResult } from "../results/verdict.js";
+import { readableTranscript, readExpected } from "../store/expected.js";
+import type { Case, CaseLoader } from "../suite/case.js";
+import { NEWEST_FORMAT, type RecordedStep } from "../transcript/types.js";
+import { type ConcludeOptions, conclude } from "./conclude.js";
+import { findingsIn } from "./draft.js";
 import { isChosen, type KernelChoice } from "./kernels.js";
-import type { Transcribed } from "./transcribe.js";
+import type { Prepared } from "./prepare.js";
+import { diagnosisOf } from "./samples.js";
+import type { TakeOnce } from "./take.js";
+import { Transcriber } from "./transcribe.js";
 
-export interface CaseOptions extends KernelChoice {
+export interface CaseOptions extends KernelChoice, ConcludeOptions {
   repeat?: number;
   requireKernels?: boolean;
-  /** Fails a case that has a `must` finding. */
-  strict?: boolean;
-  /** Approves each output that `golden approve` would. */
-  update?: boolean;
-  /** Puts each transcript's text in its result. */
-  keepTranscripts?: boolean;
+  /** Writes into each case the options that make it stable. */
+  fix?: boolean;
+  /** Records in the newest format, and rewrites each `.expected` that passes in its old one. */
+  migrate?: boolean;
 }
+
+/** What a run gives each of its cases. */
+export interface Services {
+  takeOnce: TakeOnce;
+  load: CaseLoader;
+  onNotice(text: string): void;
+}
+
+export const FIX_RECORDINGS = 5;
 
 export function skipReason({ settings, steps }: Case): string | undefined {
   return settings.skip || (steps.every(({ skip }) => skip) ? steps[0]?.skip : undefined);
 }
 
 /** Records a case, writes its `.output` and compares it with its `.expected`. */
-export async function runCase(
-  testCase: Case,
-  files: CaseFiles,
-  options: CaseOptions,
-  recordOnce: () => Promise<Transcribed>,
-): Promise<CaseResult> {
-  const path = displayPath(files.input);
+export async function runCase(prepared: Prepared, options: CaseOptions, services: Services): Promise<CaseResult> {
+  const path = displayPath(prepared.files.input);
   try {
-    const recordings: Recordings = [await recordOnce()];
-    while (recordings.length < (options.repeat ?? 1)) recordings.push(await recordOnce());
-    if (isStopping()) return emptyResult(path, "skipped", { reason: "interrupted" });
-    return await interruptibly(() => conclude(testCase, files, options, recordings), recordings[0].recording.bytes);
+    return await recordAndJudge(prepared, options, services);
   } catch (error) {
-    const maySkip = testCase.settings.optional && !options.requireKernels && !isChosen(options);
+    const maySkip = prepared.testCase.settings.optional && !options.requireKernels && !isChosen(options);
     if (error instanceof StartError && error.missing && maySkip) {
       return emptyResult(path, "skipped", { reason: `optional, and ${error.message}` });
     }
@@ -53,43 +51,41 @@ export async function runCase(
   }
 }
 
-type Recordings = [Transcribed, ...Transcribed[]];
+async function recordAndJudge(
+  { testCase, files, isNew }: Prepared,
+  options: CaseOptions,
+  services: Services,
+): Promise<CaseResult> {
+  const { takeOnce, load, onNotice } = services;
+  let expected = readExpected(files);
+  const transcriber = new Transcriber(takeOnce, expected);
+  const { recordings, fixes } = options.fix
+    ? await (await import("./fix.js")).fixCase(testCase, transcriber, load, options.repeat ?? FIX_RECORDINGS)
+    : { recordings: await transcriber.record(testCase, { times: options.repeat, isNew }), fixes: [] };
+  if (isStopping()) return emptyResult(displayPath(files.input), "skipped", { reason: "interrupted" });
 
-function conclude(testCase: Case, files: CaseFiles, options: CaseOptions, recordings: Recordings): CaseResult {
-  const [{ transcript, findings, recording }, ...others] = recordings;
-  const variations = findVariations(testCase, [transcript, ...others.map((other) => other.transcript)]);
+  const [first] = recordings;
+  const { bytes } = first.take.recording;
+  const variations = recordings.length > 1 ? await interruptibly(() => diagnosisOf(recordings).variations, bytes) : [];
+  const isMigrating = options.migrate && (readableTranscript(expected)?.golden ?? NEWEST_FORMAT) < NEWEST_FORMAT;
   // The fault goes into the output, so that `approve` refuses a transcript that will not come again.
-  for (const { step } of variations) (transcript.steps[step] as RecordedStep).fault ??= "it varies between runs";
+  if (options.repeat || options.fix || isMigrating) {
+    for (const { step } of variations)
+      (first.transcript.steps[step] as RecordedStep).fault ??= "it varies between runs";
+  }
 
-  const failsStrict = options.strict === true && breaksMust({ findings });
-  const expected = readExpected(files);
-  const text = writeTranscript(transcript);
-  const output = writeOutput(files, text, expected, failsStrict);
-  const judged = judgeAgainst(expected, { transcript, text }, testCase, displayPath(files.input));
-  const isUpdatable = options.update && isFailure(judged) && judged.faults.length === 0;
-  const result = isUpdatable ? update(judged, testCase, files, expected, output) : judged;
-  const status = failsStrict && result.status === "passed" ? "failed" : result.status;
-  const needsLog = result.faults.length > 0 || (breaksMust({ findings }) && status !== "passed");
+  let migrated: string[] = [];
+  if (options.migrate && !first.transcript.steps.some(({ fault }) => fault)) {
+    migrated = await (await import("./migrate.js")).migrate(first, files, load, onNotice);
+    if (migrated.length > 0) expected = readExpected(files);
+  }
+  const findings = await findingsIn(first);
+  const result = await interruptibly(() => conclude(first, findings, files, expected, options), bytes);
+  const unlessEmpty = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
   return {
     ...result,
-    status,
-    findings,
-    variations: variations.length > 0 ? variations : undefined,
-    log: (needsLog && recording.log) || undefined,
-    output: displayPath(files.output),
-    transcript: options.keepTranscripts ? text : undefined,
+    variations: unlessEmpty(variations),
+    fixes: unlessEmpty(fixes),
+    migrated: unlessEmpty(migrated.map(displayPath)),
   };
-}
-
-function update(
-  result: CaseResult,
-  testCase: Case,
-  files: CaseFiles,
-  expected: Expected | undefined,
-  output: Output,
-): CaseResult {
-  const approval = approve(assess(testCase, files, expected, output, displayPath(files.output)));
-  if (approval.kind === "unchanged") return result;
-  if (approval.kind !== "approved") return { ...result, status: "error", error: "file", reason: approval.reason };
-  return { ...result, status: "passed", changes: [], error: undefined, reason: undefined, updated: true };
 }

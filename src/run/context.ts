@@ -1,11 +1,12 @@
 import path from "node:path";
 import { realPath } from "../base/files.js";
-import type { Kernel } from "../kernel/kernel.js";
-import type { KnownFolder } from "../kernel/local/command.js";
+import type { Kernel, KnownFolder } from "../kernel/kernel.js";
 import type { Context } from "../normalize/rule.js";
-import { getString, mapStrings } from "../protocol/json.js";
+import { get, getString, isStringList, mapStrings } from "../protocol/json.js";
+import { toEntry } from "../record/entries.js";
 import type { Recording } from "../record/exchange.js";
 import type { Case } from "../suite/case.js";
+import { UNFILLED_HEADER } from "../transcript/placeholders.js";
 
 /** Gathers what the rules need to know of a run. `extraFolders` win over all others but the case's folder. */
 export function contextOf(
@@ -14,7 +15,7 @@ export function contextOf(
   recording: Recording,
   extraFolders: KnownFolder[] = [],
 ): Context {
-  const words: string[] = [];
+  const words = testCase.settings.setup ? [testCase.settings.setup] : [];
   for (const { content, metadata = {}, stdin = [] } of testCase.steps) {
     mapStrings([content, metadata, stdin], (text) => String(words.push(text)));
   }
@@ -29,13 +30,19 @@ export function contextOf(
 
   const knownFolders: KnownFolder[] = [
     ...kernel.backend.knownFolders,
-    ...(testCase.root ? [[testCase.root, "<root>"] as KnownFolder] : []),
+    ...(testCase.root ? [[testCase.root, "root"] as KnownFolder] : []),
     ...extraFolders,
-    [path.dirname(testCase.file), "<case>"],
+    [path.dirname(testCase.file), "case"],
   ];
+  const unrecorded = [...recording.setups, ...recording.exchanges.filter(({ step }) => step.record === false)];
+  const unfilled = get(recording.info.header, UNFILLED_HEADER);
   const skews = Math.abs(recording.skew) > 1000 ? [0, recording.skew] : [0];
   return {
     caseText: words.join("\n"),
+    expectedText: "",
+    pids: recording.pids,
+    unrecorded: unrecorded.flatMap((exchange) => exchange.messages.map(toEntry)),
+    unfilled: new Set(isStringList(unfilled) ? unfilled : []),
     knownFolders: knownFolders.flatMap(([folder, name]): KnownFolder[] => [
       [folder, name],
       [realPath(folder), name],

@@ -5,6 +5,7 @@ import { displayPath } from "../base/files.js";
 import { matcher } from "../base/matcher.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
 import type { Results, Shard } from "../results/results.js";
+import { loadCase } from "../store/expected.js";
 import { type CaseSet, type Found, findCases } from "../store/find.js";
 import type { Layout } from "../store/names.js";
 import { type Case, caseLoader } from "../suite/case.js";
@@ -34,7 +35,7 @@ export function select(paths: readonly string[], filters: Filters): Selection {
   const shipped = filters.installed ? installedSuites(filters.kernel) : undefined;
   const found = findCases(shipped ? [...shipped.keys()] : paths, filters);
   const { inputs: cases, layout } = onlySet(found);
-  let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep);
+  let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep, layout);
   const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(displayPath).join("\n"), 16) };
   // By a hash of the path alone, so that a new case moves no other to another shard.
   if (shard)
@@ -52,13 +53,13 @@ function onlySet({ cases, sets }: Found): CaseSet {
   throw new UsageError("these paths name the files of different variants; run one variant at a time");
 }
 
-function grep(inputs: string[], pattern: string): string[] {
+function grep(inputs: string[], pattern: string, layout: Layout): string[] {
   const matches = matcher("--grep", pattern);
   const load = caseLoader();
   const hasTitle = (input: string): boolean => {
     let testCase: Case;
     try {
-      testCase = load(input);
+      testCase = loadCase(load, input, layout);
     } catch {
       // Its titles are unknown, so it is kept, and the run says what is wrong with it.
       return true;

@@ -12,6 +12,7 @@ import { type CaseOptions, runCase, skipReason } from "./case.js";
 import { type Prepared, prepare } from "./prepare.js";
 import type { Selection } from "./select.js";
 import { KernelSupply } from "./supply.js";
+import type { TakeOnce } from "./take.js";
 
 export interface RunOptions extends CaseOptions {
   jobs?: number;
@@ -42,7 +43,7 @@ export async function runSelection(
   const ready: Prepared[] = [];
   for (const input of inputs) {
     try {
-      const prepared = prepare(input, selection, load);
+      const prepared = prepare(input, selection, load, options.migrate);
       const reason = skipReason(prepared.testCase);
       if (reason) finish(input, emptyResult(displayPath(input), "skipped", { reason }));
       else ready.push(prepared);
@@ -54,22 +55,28 @@ export async function runSelection(
   const jobs = options.existing === undefined ? (options.jobs ?? availableParallelism()) : 1;
   const durations = jobs > 1 && ready.length > jobs ? knownDurations() : undefined;
   const order = durations && !options.bail ? longestFirst(ready, durations) : ready;
+  const onNotice = (text: string): void => observer.onNotice?.(text);
   const cases = order.map(({ testCase }) => testCase);
-  const supply = new KernelSupply(cases, options, jobs, (text) => observer.onNotice?.(text));
-  await mapLimit(order, jobs, async ({ testCase, files }, makeRoom) => {
+  const supply = new KernelSupply(cases, options, jobs, onNotice);
+  await mapLimit(order, jobs, async (prepared, makeRoom) => {
+    const { testCase, files, isNew } = prepared;
     const path = displayPath(files.input);
     if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
     const start = performance.now();
-    observer.onStart?.(path);
+    const isRepeated = isNew || options.repeat || options.fix;
     // The next case may need this one's kernel, or its result.
-    const isAwaited = !supply.mayOverlap || options.bail || options.repeat || testCase.settings.isolation === "none";
-    const result = await runCase(testCase, files, options, () =>
-      supply.transcribe(testCase, {
+    const isAwaited = !supply.mayOverlap || options.bail || isRepeated || testCase.settings.isolation === "none";
+    let recordings = 0;
+    const takeOnce: TakeOnce = (each, takeOptions) => {
+      observer.onRecording?.(path, ++recordings);
+      return supply.take(each, {
+        ...takeOptions,
         onWindingDown: isAwaited ? undefined : makeRoom,
         onStep: observer.onStep?.bind(observer, path),
         onMessage: observer.onMessage?.bind(observer, path),
-      }),
-    );
+      });
+    };
+    const result = await runCase(prepared, options, { takeOnce, load, onNotice });
     finish(files.input, { ...result, duration_ms: Math.round(performance.now() - start) });
   }).finally(() => supply.close());
   if (durations) rememberDurations(durations, [...results.values()]);

@@ -5,7 +5,7 @@ import { Forker } from "../kernel/local/fork.js";
 import { quotingFor } from "../record/quote.js";
 import type { Case } from "../suite/case.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
-import { type Transcribed, type TranscribeOptions, transcribe } from "./transcribe.js";
+import { type Take, type TakeOptions, takeOn } from "./take.js";
 
 /** Gives each case its kernel, as its isolation says, and keeps starts and shutdowns off the critical path. */
 export class KernelSupply {
@@ -32,7 +32,7 @@ export class KernelSupply {
     return this.jobs > 1 && this.choice.server === undefined && this.choice.existing === undefined;
   }
 
-  async transcribe(testCase: Case, options: TranscribeOptions): Promise<Transcribed> {
+  async take(testCase: Case, options: TakeOptions): Promise<Take> {
     this.waiting.delete(testCase);
     const key = testCase.settings.isolation === "none" ? keyOf(testCase) : undefined;
     const kernel = this.early.get(testCase) ?? (await this.reuse(key)) ?? this.create(testCase);
@@ -40,12 +40,12 @@ export class KernelSupply {
     let isKept = false;
     try {
       kernel.session().then(() => this.startNext(), ignore);
-      const transcribed = await transcribe(testCase, kernel, { ...options, isShared: key !== undefined });
+      const take = await takeOn(kernel, testCase, { ...options, isShared: key !== undefined });
       if (key !== undefined) {
         this.idle.push([key, kernel]);
         isKept = true;
       }
-      return transcribed;
+      return take;
     } finally {
       if (!isKept) await this.discard(kernel);
     }

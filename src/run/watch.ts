@@ -2,6 +2,7 @@ import { type FSWatcher, watch } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isFile, isFolder, namesIn, realPath, statOf } from "../base/files.js";
+import { loadCase } from "../store/expected.js";
 import { filesOf, type Layout } from "../store/names.js";
 import { type CaseLoader, caseLoader } from "../suite/case.js";
 import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
@@ -81,7 +82,7 @@ export class Watcher {
     }
     try {
       files.push(filesOf(input, this.options).expected);
-      const { argv, folder } = specFor(load(input), this.options);
+      const { argv, folder } = specFor(loadCase(load, input, this.options), this.options);
       const named = ["kernel.json", ...argv].map((word) => path.resolve(folder, word.replace("{resource_dir}", ".")));
       files.push(...named.filter(isFile));
     } catch {

@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import { UsageError } from "../base/errors.js";
 import { within } from "../base/time.js";
 import { runWithin } from "../base/vm.js";
-import { replaceIn, type Scrub } from "./replace.js";
+import { type Batch, replaceIn, type Scrub } from "./replace.js";
 
 /** Nearly all scrubbing is done in this time. What is not starts again in another thread. */
 const INLINE_MS = 50;
@@ -12,6 +12,7 @@ const INLINE_MS = 50;
 export interface Scrubs {
   list: Scrub[];
   seconds: number;
+  ids?: Batch["ids"];
   /** The `file:line` that an error names. */
   location: string;
 }
@@ -50,7 +51,7 @@ interface Job {
 }
 
 function scrubInline({ scrubs, texts }: Job): string[] {
-  return scrubs.list.reduce((soFar, scrub) => replaceIn({ scrub, texts: soFar }), texts);
+  return scrubs.list.reduce((soFar, scrub) => replaceIn({ scrub, texts: soFar, ids: scrubs.ids }), texts);
 }
 
 async function scrubInThread(jobs: Job[]): Promise<string[][]> {
@@ -61,7 +62,7 @@ async function scrubInThread(jobs: Job[]): Promise<string[][]> {
     for (const job of jobs) {
       let { texts } = job;
       for (const scrub of job.scrubs.list) {
-        worker.postMessage({ scrub, texts });
+        worker.postMessage({ scrub, texts, ids: job.scrubs.ids });
         const answer = await within(job.scrubs.seconds * 1000, once(worker, "message"));
         if (!answer) throw tooSlow(scrub, job.scrubs);
         texts = answer[0] as string[];

@@ -3,9 +3,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { within } from "../base/time.js";
 import { asNumber, get, getString, isObject, type Json, type JsonObject, mapStrings } from "../protocol/json.js";
 import { type Channel, isCounted, replyTypeOf, stateOf } from "../protocol/message.js";
+import { idKindOf, UNFILLED_HEADER } from "../transcript/placeholders.js";
 import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
 import { answerLifeCycle, emptyReply, errorContent, refuseComm, respond } from "./basics.js";
-import { keyOf, PLACEHOLDER, Script, type ScriptedStep } from "./script.js";
+import { filled, unfilledIn } from "./fill.js";
+import { keyOf, Script, type ScriptedStep } from "./script.js";
 import type { Mock, Turn } from "./server.js";
 
 /** A step that was recorded with an interrupt waits for one, but not for ever. */
@@ -20,7 +22,9 @@ const hasFailed = (step: RecordedStep): boolean => getString(step.reply?.content
 export function replay(transcripts: Transcript[]): Mock {
   const info = infoOf(transcripts);
   const replayer = new Replayer(new Script(transcripts), info);
-  return { version: getString(info, "protocol_version") ?? "5.3", handle: (turn) => replayer.handle(turn) };
+  // So that golden, recording this replay, does not escape them as a kernel's own text.
+  const infoHeader = { [UNFILLED_HEADER]: unfilledIn(transcripts) };
+  return { version: getString(info, "protocol_version") ?? "5.3", infoHeader, handle: (turn) => replayer.handle(turn) };
 }
 
 function infoOf(transcripts: Transcript[]): JsonObject {
@@ -65,7 +69,7 @@ class Replayer {
     const { type } = turn.request;
     const content = mapStrings(turn.request.content ?? {}, (text) => this.placeholders.get(text) ?? text);
     const following = this.script.following(keyOf(type, content));
-    if (type === "shutdown_request" && following?.step.reply) return this.shutDown(turn, following.step);
+    if (type === "shutdown_request" && following?.step.reply) return this.shutDown(turn, following);
     if (answerLifeCycle(turn, this.info)) return;
 
     const isExecute = type === "execute_request";
@@ -106,9 +110,9 @@ class Replayer {
     });
   }
 
-  private shutDown(turn: Turn, step: RecordedStep): void {
+  private shutDown(turn: Turn, { step, format }: ScriptedStep): void {
     respond(turn, () => {
-      for (const entry of step.iopub ?? []) this.send(turn, "iopub", entry);
+      for (const entry of step.iopub ?? []) this.send(turn, "iopub", entry, format);
       return step.reply?.content as JsonObject;
     });
     turn.shutDown();
@@ -122,7 +126,7 @@ class Replayer {
     if (type === "comm_open" && recordedComm && realComm) this.bind(recordedComm, realComm);
     const shift = type === "execute_request" ? this.advance(scripted, content) : 0;
     const send = (to: Channel, entries: Entry[]): void => {
-      for (const entry of entries) this.send(turn, to, entry, shift);
+      for (const entry of entries) this.send(turn, to, entry, scripted.format, shift);
     };
 
     const isMuted = get(content, "silent") === true && get(step.request.content, "silent") !== true;
@@ -174,22 +178,20 @@ class Replayer {
   }
 
   /** What was invalid on the wire is not sent again. */
-  private send(turn: Turn, channel: Channel, entry: Entry, shift = 0): void {
+  private send(turn: Turn, channel: Channel, entry: Entry, format: number, shift = 0): void {
     if (entry.invalid || !entry.msg_type) return;
-    const real = (placeholder: string): string => {
-      if (!this.realIds.has(placeholder)) this.bind(placeholder, randomUUID());
-      return this.realIds.get(placeholder) as string;
+    const real = (recorded: string): string | undefined => {
+      if (idKindOf(recorded) && !this.realIds.has(recorded)) this.bind(recorded, randomUUID());
+      return this.realIds.get(recorded);
     };
-    const fill = (text: string): string =>
-      this.realIds.get(text) ?? text.replace(PLACEHOLDER, real).replaceAll("<time>", () => new Date().toISOString());
-    const content = mapStrings(entry.content ?? {}, fill);
+    const content = filled(entry.content ?? {}, format, real);
     if (isObject(content)) {
       if (typeof content.execution_count === "number") content.execution_count += shift;
       if (entry.msg_type === "execute_input" && "code" in content)
         content.code = getString(turn.request.content, "code") ?? "";
     }
     turn.send(channel, entry.msg_type, content, {
-      metadata: mapStrings(entry.metadata ?? {}, fill),
+      metadata: filled(entry.metadata ?? {}, format, real),
       buffers: entry.buffers?.map((buffer) => Buffer.from(buffer, "base64")),
       ...(entry.parent === undefined ? {} : { parent: {} }),
     });

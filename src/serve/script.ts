@@ -4,12 +4,14 @@ import { isCounted } from "../protocol/message.js";
 import { findTranscripts } from "../store/find.js";
 import { loadTranscript } from "../store/recognize.js";
 import { KINDS, type Kind } from "../suite/kinds.js";
+import { NUMBERED } from "../transcript/placeholders.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 
 /** A recorded step, with what a replay needs to know of its surroundings. */
 export interface ScriptedStep {
   step: RecordedStep;
   key: string;
+  format: number;
   /** The kernel's execution count before it. */
   countBefore: number;
   /** The placeholders that its transcript has not used before it. */
@@ -17,8 +19,6 @@ export interface ScriptedStep {
   /** The step that came next in the same process. */
   next?: ScriptedStep;
 }
-
-export const PLACEHOLDER = /<(?:id|comm|display)-\d+>/g;
 
 /** The transcripts in files, folders or globs. */
 export const loadTranscripts = (paths: readonly string[]): Transcript[] => findTranscripts(paths).map(loadTranscript);
@@ -51,7 +51,7 @@ export class Script {
 
   constructor(transcripts: Transcript[]) {
     const afterRestarts: ScriptedStep[] = [];
-    for (const { steps } of transcripts) {
+    for (const { golden, steps } of transcripts) {
       const seen = new Set<string>();
       let [previous, starts, count]: [ScriptedStep | undefined, ScriptedStep[], number] = [undefined, this.expected, 0];
       for (const step of steps.filter(({ outcome }) => outcome !== "skipped" && outcome !== "not run")) {
@@ -60,11 +60,17 @@ export class Script {
         if (type === "kernel_info_request") continue;
         const fresh = new Set(
           canonical(step as unknown as Json)
-            .match(PLACEHOLDER)
+            .match(NUMBERED)
             ?.filter((name) => !seen.has(name)),
         );
         for (const name of fresh) seen.add(name);
-        const scripted: ScriptedStep = { step, key: keyOf(type ?? "", content), countBefore: count, fresh };
+        const scripted: ScriptedStep = {
+          step,
+          key: keyOf(type ?? "", content),
+          format: golden,
+          countBefore: count,
+          fresh,
+        };
         this.scriptedSteps.push(scripted);
         if (previous) previous.next = scripted;
         else starts.push(scripted);

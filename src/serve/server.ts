@@ -3,7 +3,7 @@ import type { Reply, Router, XPublisher } from "zeromq";
 import { causeOf, StartError } from "../base/errors.js";
 import { addressOf, type Connection, SOCKETS, signerOf } from "../kernel/connection.js";
 import { receiveAll, sender, zeromq } from "../kernel/sockets.js";
-import type { Json } from "../protocol/json.js";
+import type { Json, JsonObject } from "../protocol/json.js";
 import { type Channel, createMessage, type Extras, type Message, type RequestChannel } from "../protocol/message.js";
 import { decodeFrames, encodeFrames, routeOf, type Signer } from "../protocol/wire.js";
 
@@ -28,6 +28,8 @@ export interface Turn {
 export interface Mock {
   /** The protocol version for the headers. */
   version: string;
+  /** More fields for the header of its `kernel_info_reply`. */
+  infoHeader?: JsonObject;
   handle(turn: Turn): void | Promise<void>;
 }
 
@@ -37,7 +39,7 @@ export class KernelServer {
   readonly closed: Promise<void>;
   private readonly session = randomUUID();
   private readonly signer: Signer;
-  private readonly version: string;
+  private readonly mock: Mock;
   private readonly sockets: Record<RequestChannel | "stdin", Router> & { iopub: XPublisher; hb: Reply };
   private readonly senders: Record<Channel, (frames: Buffer[]) => Promise<void>>;
   private sent: Promise<unknown> = Promise.resolve();
@@ -45,7 +47,7 @@ export class KernelServer {
   private onInput?: (message: Message) => void;
   private onClosed = (): void => {};
 
-  private constructor(connection: Connection, version: string) {
+  private constructor(connection: Connection, mock: Mock) {
     const zmq = zeromq();
     const options = { linger: 500, sendHighWaterMark: 0 };
     const [shell, control, stdin] = [0, 1, 2].map(() => new zmq.Router({ ...options, handover: true })) as [
@@ -57,14 +59,14 @@ export class KernelServer {
     this.sockets = { shell, control, stdin, iopub, hb: new zmq.Reply({ linger: 0 }) };
     this.senders = { shell: sender(shell), control: sender(control), stdin: sender(stdin), iopub: sender(iopub) };
     this.signer = signerOf(connection);
-    this.version = version;
+    this.mock = mock;
     this.closed = new Promise((resolve) => {
       this.onClosed = resolve;
     });
   }
 
   static async start(connection: Connection, mock: Mock): Promise<KernelServer> {
-    const server = new KernelServer(connection, mock.version);
+    const server = new KernelServer(connection, mock);
     for (const name of SOCKETS) {
       try {
         await server.sockets[name].bind(addressOf(connection, name));
@@ -127,7 +129,8 @@ export class KernelServer {
   }
 
   private send(channel: Channel, prefix: Buffer[], type: string, content: Json, extras: Extras): void {
-    const message = createMessage(this.session, type, content, { version: this.version, ...extras });
+    const message = createMessage(this.session, type, content, { version: this.mock.version, ...extras });
+    if (type === "kernel_info_reply") Object.assign(message.header, this.mock.infoHeader);
     // One chain for all channels keeps a reply behind the output that was published before it.
     this.sent = this.sent.then(() => this.senders[channel]([...prefix, ...encodeFrames(message, this.signer)]));
   }

@@ -1,106 +1,150 @@
 import { groupBy } from "../base/group.js";
-import { escapeRegExp, truncate } from "../base/words.js";
-import type { Change } from "../compare/change.js";
-import { compare } from "../compare/compare.js";
-import { comparePixels } from "../compare/pixels.js";
-import { roundDecimals } from "../normalize/digits.js";
+import { truncate } from "../base/words.js";
+import { type Change, isConsequence, titleOf } from "../compare/change.js";
+import { diffOf } from "../compare/compare.js";
+import type { Address, AddressedChange } from "../compare/edit.js";
 import { canonical, getString, type Json } from "../protocol/json.js";
 import type { Variation } from "../results/results.js";
-import type { Scrub } from "../scrub/replace.js";
 import type { Case } from "../suite/case.js";
-import type { Transcript } from "../transcript/types.js";
+import type { RecordedStep } from "../transcript/types.js";
+import { differsInOrder, differsInPresence, presenceRemedy, RACE, type Sample } from "./presence.js";
+import { combined, markerText, type Options, type Remedy } from "./remedy.js";
+import { type VaryingField, valueRemedies } from "./values.js";
 
-type Fix =
-  { ignore: string } | { scrub: Scrub[] } | { digits: number } | { image_tolerance: number } | { timeout: number };
-
-/** Names each field that differs between recordings of one case. `fix` holds the options for its whole step. */
-export function findVariations(testCase: Case, [first, ...others]: [Transcript, ...Transcript[]]): Variation[] {
-  const changes = others.flatMap((other) => compare(first, other));
-  return [...groupBy(changes, ({ step }) => step)].flatMap(([step, ofStep]) => {
-    const { line, settings } = testCase.steps[step] as Case["steps"][number];
-    const fields = [...groupBy(ofStep, ({ message, field }) => [message, field].filter(Boolean).join(" "))];
-    const fix = render(fields.map(([, same]) => propose(same, settings.timeout)));
-    return fields.map(([field, [{ title, before, after, note }]]) => {
-      return { step, title, line, field, samples: note ? [note] : excerpts(before, after), fix };
-    });
-  });
+/** What differs between the recordings of a case, and what would end that. */
+export interface Diagnosis {
+  variations: Variation[];
+  /** The steps that start what varies in a later one. */
+  owners: number[];
+  /** By step: the options that would end all that varies in it. */
+  fixes: Map<number, Options>;
+  /** By step: options that might. */
+  trials: Map<number, Options>;
 }
 
-/** The narrowest option under which all the samples agree. */
-function propose(changes: [Change, ...Change[]], timeout: number): Fix {
-  const [{ field, message = "", before, after, note }] = changes;
-  const [type = "", detail] = message.split(/ \(|\)/);
-  const whole = type === "stream" && detail ? detail : type;
-  if (field === "outcome") return { timeout: timeout * 4 };
-  if (field === undefined) return { ignore: getString(before ?? after, "msg_type") ? whole : "reply" };
-  const groups = [...groupBy(changes, (change) => canonical(change.before)).values()].map((same) => [
-    same[0].before,
-    ...same.map((change) => change.after),
-  ]);
-  if (note) {
-    const share = Math.max(
-      ...changes.map((each) => comparePixels(String(each.before), String(each.after))?.share ?? 1),
-    );
-    return share < 0.1 ? { image_tolerance: Number((share * 2).toPrecision(1)) } : { ignore: "image/png" };
-  }
-  const agreeAt = (digits: number): boolean =>
-    groups.every((samples) => new Set(samples.map((sample) => roundDecimals(textOf(sample), digits))).size === 1);
-  const digits = [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5].find(agreeAt);
-  // Two digits to spare, since another run may stray further than these did.
-  if (digits) return { digits: digits - 2 };
-  const scrubs = groups.map(scrubsFor);
-  if (scrubs.every((found) => found !== undefined)) return { scrub: scrubs.flat() };
-  return { ignore: type === "stream" ? whole : `${type}.${field}`.replace(/^\./, "") };
+interface Found extends Remedy {
+  step: number;
+  /** The step that the options are for. */
+  owner: number;
+  field: string;
+  samples: string[];
 }
 
-const textOf = (value: Json | undefined): string => (typeof value === "string" ? value : canonical(value));
+const DRAWS_RANDOM = /rand|sample|shuffle|rnorm|runif|choice/i;
+const EXCERPT = { before: 30, length: 100 };
 
-const NUMBER = String.raw`-?\d+(?:\.\d+)?(?:e[+-]?\d+)?`;
-const IS_NUMBER = new RegExp(`^${NUMBER}$`);
-const TOKEN = new RegExp(String.raw`${NUMBER}(?!\w)|\w+|[^\w]`, "gu");
+export function diagnose(testCase: Case, samples: Sample[]): Diagnosis {
+  const { steps, settings, format } = testCase;
+  const code = [settings.setup, ...steps.map(({ content }) => getString(content, "code"))].join("\n");
+  const isSuspect = DRAWS_RANDOM.test(code);
+  const [first, ...others] = samples as [Sample, ...Sample[]];
+  const transcriptOf = (sample: Sample) => ({ golden: format, kernel: {}, steps: sample.steps });
+  const diffs = others.map((other) => diffOf(transcriptOf(first), transcriptOf(other)).changes);
+  const byStep = diffs.map((changes) => groupBy(changes, ({ change }) => change.step));
 
-/** One replacement for each line that varies, if the samples differ only in single words. */
-function scrubsFor(samples: (Json | undefined)[]): Scrub[] | undefined {
-  if (!samples.every((sample) => typeof sample === "string")) return undefined;
-  const texts = samples.map((sample) => sample.split("\n"));
-  const [lines = []] = texts;
-  if (texts.some((other) => other.length !== lines.length)) return undefined;
-  const scrubs = new Map<string, string>();
-  for (const [at, line] of lines.entries()) {
-    if (texts.every((other) => other[at] === line)) continue;
-    const rows = texts.map((other) => [...((other[at] as string).match(TOKEN) ?? [])]);
-    const [tokens = []] = rows;
-    if (line.length > 200 || rows.some((row) => row.length !== tokens.length)) return undefined;
-    let [pattern, replacement] = ["", ""];
-    for (const [column, token] of tokens.entries()) {
-      const seen = rows.map((row) => row[column] as string);
-      const isFixed = seen.every((other) => other === token);
-      const isNumber = seen.every((other) => IS_NUMBER.test(other));
-      if (!isFixed && !isNumber && !seen.every((other) => /^\w+$/.test(other))) return undefined;
-      pattern += isFixed ? escapeRegExp(token) : isNumber ? NUMBER : String.raw`\w+`;
-      replacement += isFixed ? token.replace("$", "$$$$") : isNumber ? "<n>" : "<word>";
+  const found: Found[] = [];
+  for (const step of steps.keys()) {
+    const ending = endingVariation(samples, step);
+    if (ending) {
+      found.push(ending);
+      // The later steps ran in only some of the recordings.
+      break;
     }
-    scrubs.set(`^${pattern}$`, replacement);
+    const changes = byStep.map((each) => each.get(step) ?? []);
+    if (changes.flat().length > 0)
+      for (const each of inStep(testCase, samples, step, changes, isSuspect)) found.push(each);
   }
-  return scrubs.size <= 4 ? [...scrubs] : undefined;
-}
 
-/** The fixes as the options of one marker line. */
-function render(fixes: Fix[]): string {
-  const options = groupBy(fixes.flatMap(Object.entries), ([name]) => name);
-  const rendered = [...options].map(([name, entries]) => {
-    const values = entries.map(([, value]) => value);
-    if (name === "ignore" || name === "scrub") {
-      return `${name}=[${[...new Set(values.flat().map((value) => JSON.stringify(value)))].join(",")}]`;
-    }
-    return `${name}=${name === "digits" ? Math.min(...values) : Math.max(...values)}`;
+  const optionsOf = (owner: number): Options =>
+    combined(found.map((each) => (each.owner === owner ? each.options : {})));
+  const hopeless = new Set(found.filter(({ advice }) => advice).map(({ owner }) => owner));
+  const owners = [...new Set(found.map(({ owner }) => owner))];
+  const options = new Map(owners.map((owner) => [owner, optionsOf(owner)]));
+  const variations = found.map(({ step, owner, field, samples: excerpts, advice }): Variation => {
+    const fix = markerText(options.get(owner) as Options);
+    const elsewhere = `add ${fix} to the marker of the step at line ${steps[owner]?.line}, which starts this`;
+    const location = { step, title: titleOf(first.steps[step] as RecordedStep), line: steps[step]?.line };
+    const remedy = owner === step || advice ? { fix, advice } : { fix: "", advice: elsewhere };
+    return { ...location, field, samples: excerpts, ...remedy };
   });
-  return rendered.join(" ");
+  return {
+    variations,
+    owners,
+    fixes: new Map([...options].filter(([owner]) => !hopeless.has(owner))),
+    trials: new Map(found.flatMap(({ owner, trial }) => (trial ? [[owner, trial]] : []))),
+  };
 }
 
-/** The first line that differs, from each side. */
+const ENDINGS: Record<string, string> = { death: "died", timeout: "did not finish", limit: "passed a limit" };
+
+/** A death or a hang in some of the recordings. */
+function endingVariation(samples: Sample[], step: number): Found | undefined {
+  const recorded = samples.map(({ steps }) => steps[step] as RecordedStep);
+  const outcomes = groupBy(recorded, ({ outcome, fault }) => outcome ?? (fault && "fault"));
+  if (outcomes.size === 1) return undefined;
+  const [outcome = "", some = []] = [...outcomes].find(([each]) => each !== undefined) ?? [];
+  const how = `in ${some.length} of ${samples.length} recordings`;
+  const advice = Object.hasOwn(ENDINGS, outcome)
+    ? `the kernel ${ENDINGS[outcome]} ${how}: that is its fault, and no option mends it`
+    : `the step failed ${how}, and no option mends that`;
+  const excerpts = [...outcomes].map(([each, [{ fault }]]) => fault ?? each ?? "it ended well");
+  return { step, owner: step, field: "outcome", samples: excerpts, advice };
+}
+
+/** `changes[i]` lead from the first recording of the step to the one after the i-th. */
+function inStep(
+  testCase: Case,
+  samples: Sample[],
+  step: number,
+  changes: AddressedChange[][],
+  isSuspect: boolean,
+): Found[] {
+  const own = changes.map((some) => some.filter(({ change }) => !isConsequence(change)));
+  const all = own.flat();
+  const [example] = all.length > 0 ? all : (changes.flat() as [AddressedChange]);
+  const ofWhole = { step, owner: step, ...described((example as AddressedChange).change) };
+  if (all.length === 0) return [{ ...ofWhole, advice: "an earlier step makes more ids in some runs than in others" }];
+  if (differsInPresence(samples, step))
+    return [{ ...ofWhole, ...presenceRemedy(samples, step, testCase.steps, isSuspect) }];
+  if (differsInOrder(samples, step)) return [{ ...ofWhole, advice: RACE }];
+
+  const keyOf = ({ edits }: AddressedChange): string => JSON.stringify(edits[0]?.address as Address);
+  const afters = own.map((some) => new Map(some.map((each) => [keyOf(each), each.change])));
+  const varying = [...groupBy(all, keyOf)].map(([key, [{ change }]]) => {
+    const values = afters.map((after) => (after.has(key) ? after.get(key)?.after : change.before));
+    const type = change.message?.replace(/ \(.*/, "");
+    const field: VaryingField = {
+      path: [type, change.field].filter(Boolean).join("."),
+      samples: [change.before, ...values],
+    };
+    return { change, field };
+  });
+  const remedies = valueRemedies(
+    samples[0]?.steps[step] as RecordedStep,
+    varying.map(({ field }) => field),
+    isSuspect,
+  );
+  return varying.map(({ change }, at) => ({ step, owner: step, ...described(change), ...remedies[at] }));
+}
+
+function described({ message, field, before, after, note }: Change): Pick<Found, "field" | "samples"> {
+  return { field: [message, field].filter(Boolean).join(" "), samples: note ? [note] : excerpts(before, after) };
+}
+
+/** Of each side, the stretch around the first difference. */
 function excerpts(before: Json | undefined, after: Json | undefined): string[] {
-  const sides = [before, after].map((side) => (side === undefined ? ["(absent)"] : textOf(side).split("\n")));
-  const at = Math.max(0, sides[0]?.findIndex((line, index) => line !== sides[1]?.[index]) ?? 0);
-  return sides.map((lines) => truncate(lines[at] ?? "", 70));
+  const textOf = (side: Json | undefined): string => {
+    const text = typeof side === "string" ? side : getString(side, "content", "text");
+    return text ?? canonical(side);
+  };
+  const [old, now] = [textOf(before), textOf(after)];
+  let at = 0;
+  while (at < old.length && old[at] === now[at]) at++;
+  const lineStart = at === 0 ? 0 : old.lastIndexOf("\n", at - 1) + 1;
+  const start = Math.max(lineStart, at - EXCERPT.before);
+  return [old, now].map((text) => {
+    const [line = ""] = text.slice(start, start + EXCERPT.length + 1).split("\n", 1);
+    if (start >= text.length) return "(absent)";
+    return `${start > lineStart ? "…" : ""}${truncate(line, EXCERPT.length)}`;
+  });
 }

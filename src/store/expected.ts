@@ -1,11 +1,12 @@
 import { decodeText } from "../base/decode.js";
-import { UsageError } from "../base/errors.js";
+import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readBytes, writeAtomic } from "../base/files.js";
+import type { Case, CaseLoader } from "../suite/case.js";
 import { NewerFormatError, readTranscript } from "../transcript/read.js";
-import type { Transcript } from "../transcript/types.js";
-import type { CaseFiles } from "./names.js";
+import { NEWEST_FORMAT, type Transcript } from "../transcript/types.js";
+import { type CaseFiles, filesOf, type Layout } from "./names.js";
 import { refuseClash } from "./ownership.js";
-import { refuseForeign } from "./recognize.js";
+import { headOf, kindOf, loadTranscript, refuseForeign } from "./recognize.js";
 import { digestOf } from "./status.js";
 
 /** A case's `.expected`, as it was when it was read. */
@@ -67,4 +68,27 @@ export function checkReplaceable(files: CaseFiles, seen: Expected | undefined): 
 export function writeExpected(files: CaseFiles, text: string, seen: Expected | undefined): void {
   checkReplaceable(files, seen);
   writeAtomic(files.approved, text, true);
+}
+
+/** For a command that writes nothing, and so has no need to mind a file that is not the case's. */
+export function peekExpected(files: CaseFiles): Expected | undefined {
+  return unlessUsageError(() => readExpected(files));
+}
+
+/** Nothing if there is no `.expected`, or it cannot be read. */
+export function readableTranscript(expected: Expected | undefined): Transcript | undefined {
+  return unlessUsageError(() => expected?.transcript());
+}
+
+/** The format in which a case is recorded: that of its `.expected`, if it has one that tells. */
+export function formatOf({ expected }: CaseFiles): number | undefined {
+  if (unlessUsageError(() => kindOf(expected)) !== "transcript") return undefined;
+  const stated = /^\{"golden":(\d+),/.exec(headOf(expected))?.[1];
+  const format = stated ? Number(stated) : unlessUsageError(() => loadTranscript(expected).golden);
+  return format && format <= NEWEST_FORMAT ? format : undefined;
+}
+
+/** A case in the format of its `.expected`, or else in the newest. */
+export function loadCase(load: CaseLoader, input: string, layout?: Layout): Case {
+  return load(input, formatOf(filesOf(input, layout)) ?? NEWEST_FORMAT);
 }

@@ -1,4 +1,5 @@
-import { hasEntry, realPath, writeNew } from "../base/files.js";
+import { UsageError } from "../base/errors.js";
+import { displayPath, hasEntry, readBytes, realPath, writeAtomic, writeNew } from "../base/files.js";
 import { CONFIG_NAME } from "../suite/config.js";
 import { filesOf, isExpectedName, isInputName, isOutputName, possibleOwners } from "./names.js";
 
@@ -17,4 +18,14 @@ export function isSuiteFile(file: string): boolean {
     const isOutput = isOutputName(name) && possibleOwners(name).length > 0;
     return isOutput || isInputName(name) || isExpectedName(name) || name.endsWith(CONFIG_NAME);
   });
+}
+
+/** Replaces a case's bytes, unless they are no longer those that were `seen`. */
+export function rewriteCase(input: string, seen: Buffer, bytes: Buffer): void {
+  if (!readBytes(input).equals(seen)) {
+    throw new UsageError(
+      `${displayPath(input)} changed while it was being recorded, so it is left as it is; try again`,
+    );
+  }
+  writeAtomic(input, bytes, true);
 }

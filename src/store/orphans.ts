@@ -1,6 +1,6 @@
 import { readlinkSync } from "node:fs";
 import path from "node:path";
-import { UsageError } from "../base/errors.js";
+import { unlessUsageError } from "../base/errors.js";
 import { realPath, removeFile } from "../base/files.js";
 import { configReader } from "../suite/config.js";
 import { ownerOf } from "./ownership.js";
@@ -29,14 +29,7 @@ export function removeOrphan(file: string, dryRun = false): boolean {
 /** A link may stand outside the folders that were asked for, so the whole of each project is looked at. */
 function expectedNear(files: string[]): string[] {
   const configOf = configReader();
-  const roots = files.map((file) => {
-    try {
-      return configOf(path.dirname(file)).root ?? process.cwd();
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      return process.cwd();
-    }
-  });
+  const roots = files.flatMap((file) => unlessUsageError(() => configOf(path.dirname(file)).root) ?? []);
   return [...new Set([...roots, process.cwd()])].flatMap((root) => search("**/*.expected", root, { isLenient: true }));
 }
 

@@ -1,5 +1,5 @@
 import { utimesSync } from "node:fs";
-import { UsageError } from "../base/errors.js";
+import { UsageError, unlessUsageError } from "../base/errors.js";
 import { readText, removeFile, statOf, writeAtomic } from "../base/files.js";
 import type { Expected } from "./expected.js";
 import type { CaseFiles } from "./names.js";
@@ -22,12 +22,8 @@ export function discardOutput(output: string): void {
 
 /** For an output that is not in this run's way, but could still be approved. */
 export function discardOutputQuietly(output: string): void {
-  try {
-    removeTranscript(output);
-  } catch (error) {
-    // Nothing can be approved into a read-only folder either.
-    if (!(error instanceof UsageError)) throw error;
-  }
+  // Nothing can be approved into a read-only folder either.
+  unlessUsageError(() => removeTranscript(output));
 }
 
 function removeTranscript(file: string): void {
@@ -39,12 +35,8 @@ export function writeOutput(files: CaseFiles, text: string, expected?: Expected,
   refuseForeignOutput(files.output);
   withHint(() => writeAtomic(files.output, text));
   const status = { ...freshStatus(text, expected?.digest), failedStrict };
-  try {
-    writeStatus(files.output, status);
-  } catch (error) {
-    // Without its status an output goes by the files' times.
-    if (!(error instanceof UsageError)) throw error;
-  }
+  // Without its status an output goes by the files' times.
+  unlessUsageError(() => writeStatus(files.output, status));
   return { text, status };
 }
 

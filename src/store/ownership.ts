@@ -1,13 +1,14 @@
-import { UsageError } from "../base/errors.js";
-import { displayPath } from "../base/files.js";
+import path from "node:path";
+import { UsageError, unlessUsageError } from "../base/errors.js";
+import { displayPath, namesIn } from "../base/files.js";
 import { getString } from "../protocol/json.js";
 import { caseLoader } from "../suite/case.js";
 import type { Entry, Transcript } from "../transcript/types.js";
-import { type CaseFiles, filesOf, type Owner, possibleOwners } from "./names.js";
+import { type CaseFiles, filesOf, isExpectedName, type Owner, possibleOwners } from "./names.js";
 import { loadTranscript } from "./recognize.js";
 
 // `plot.svg.expected` may be that of the case `plot.svg.input`, or of the variant `svg` of `plot.input`.
-// Its name cannot tell, so its steps do.
+// Its name cannot tell, so its content does.
 
 /** A variant's file may lag behind its case, but not by more than this share of its steps. */
 const LEAST_FIT = 0.5;
@@ -17,7 +18,9 @@ export function ownerOf(file: string): Owner | undefined {
   const owners = possibleOwners(file);
   const [nearest] = owners;
   if (!nearest || (owners.length === 1 && !nearest.variant)) return nearest;
-  const transcript = unlessBroken(() => loadTranscript(file));
+  const transcript = unlessUsageError(() => loadTranscript(file));
+  const named = owners.find(({ variant }) => variant && variant === transcript?.variant);
+  if (named) return named;
   const fits = transcript && owners.map((owner) => fitOf(transcript, owner));
   if (!fits || fits[0] === undefined) return nearest;
   const best = Math.max(...fits.map((fit) => fit ?? 0));
@@ -37,10 +40,10 @@ export function refuseClash({ input, expected }: CaseFiles): void {
 }
 
 /** The share of the transcript's steps that the owner has too, a title alone counting half; unknown for a broken case. */
-function fitOf({ steps }: Transcript, { input, variant }: Owner): number | undefined {
-  const testCase = unlessBroken(() => caseLoader()(input));
+function fitOf({ golden, steps }: Transcript, { input, variant }: Owner): number | undefined {
+  const testCase = unlessUsageError(() => caseLoader()(input, golden));
   if (!testCase) return undefined;
-  const plain = variant ? unlessBroken(() => loadTranscript(filesOf(input).expected)) : undefined;
+  const plain = variant ? unlessUsageError(() => loadTranscript(filesOf(input).expected)) : undefined;
   const known = [
     ...testCase.steps.map(({ title, type, content }) => ({ title, request: { msg_type: type, content } })),
     ...(plain?.steps ?? []),
@@ -49,18 +52,19 @@ function fitOf({ steps }: Transcript, { input, variant }: Owner): number | undef
   const titles = new Set(known.map(({ title }) => title));
   const scores = steps.map(({ title, request }): number => {
     if (requests.has(requestKey(request))) return 1;
-    return title && titles.has(title) ? 0.5 : 0;
+    // In a later format the file of a variant says so, unless it was copied from the plain one.
+    return golden === 1 && title && titles.has(title) ? 0.5 : 0;
   });
   return scores.reduce((sum, score) => sum + score, 0) / Math.max(steps.length, 1);
 }
 
 const requestKey = ({ msg_type, content }: Entry): string => `${msg_type} ${getString(content, "code") ?? ""}`;
 
-function unlessBroken<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    return undefined;
-  }
+/** The variants of a case that have an `.expected` of their own. */
+export function variantsOf(input: string): string[] {
+  const folder = path.dirname(input);
+  const { name: stem } = path.parse(input);
+  const files = namesIn(folder).filter((name) => name.startsWith(`${stem}.`) && isExpectedName(name));
+  const owners = files.map((name) => ownerOf(path.join(folder, name)));
+  return owners.flatMap((owner) => (owner?.input === input && owner.variant) || []);
 }

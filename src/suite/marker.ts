@@ -30,12 +30,21 @@ export function parseMarker(line: string, location: string): Marker {
       .join(" ")
       .trim(),
     kind: (kind?.[1] ?? "").trim().toLowerCase().replace(/[ -]+/g, "_"),
-    options: parseOptions(rest, start, location),
+    options: parseOptions(rest, start, location).options,
   };
 }
 
-function parseOptions(line: string, start: number, location: string): JsonObject {
+type Spans = Map<string, { start: number; end: number }>;
+
+/** Where each option's value stands in a marker that is known to be valid. */
+export function optionSpans(marker: string): Spans {
+  const line = marker.trimEnd().replace(MARKER, (sign) => " ".repeat(sign.length));
+  return parseOptions(line, FIRST_OPTION.exec(line)?.index ?? line.length, "").spans;
+}
+
+function parseOptions(line: string, start: number, location: string): { options: JsonObject; spans: Spans } {
   const options: JsonObject = {};
+  const spans: Spans = new Map();
   for (let at = start; at < line.length; ) {
     OPTION.lastIndex = at;
     const key = OPTION.exec(line)?.[1]?.toLowerCase();
@@ -48,11 +57,12 @@ function parseOptions(line: string, start: number, location: string): JsonObject
     try {
       const { value, end } = parseJsonAt(line, OPTION.lastIndex, { lenient: true });
       set(options, key, value);
+      spans.set(key, { start: OPTION.lastIndex, end });
       at = end;
     } catch (error) {
       if (!(error instanceof JsonError)) throw error;
       throw new UsageError(`${location}: the value of ${key} is not JSON (${error.message}); text needs quotes`);
     }
   }
-  return options;
+  return { options, spans };
 }

@@ -9,8 +9,10 @@ export const RULE_NAMES = [
   "streams",
   "ansi",
   "redraws",
+  "progress",
   "images",
   "paths",
+  "pids",
   "ids",
   "timestamps",
   "addresses",
@@ -39,6 +41,8 @@ export interface Settings extends StepSettings {
   optional: boolean;
   skip?: string;
   env: Record<string, string>;
+  /** Code that runs in each new process, before the steps. */
+  setup?: string;
   kernels: Record<string, KernelDefinition>;
   isolation: (typeof ISOLATIONS)[number];
   allow: FindingName[];
@@ -95,6 +99,7 @@ export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase">
   optional: read.flag,
   skip: read.skipReason,
   env: environment,
+  setup: read.text,
   isolation: read.choice("isolation", ISOLATIONS),
   allow: read.choices("finding", FINDING_NAMES),
   start_timeout: read.duration,

@@ -4,7 +4,7 @@ import { asNumber, get, isObject, type Json } from "../protocol/json.js";
 import { DEPTH_CEILING, JsonError, parseJson } from "../protocol/json-parse.js";
 import { fromWritten } from "./lines.js";
 import { ANY, listOf, must, OBJECT, oneOf, orNull, record, TEXT, TEXTS } from "./shape.js";
-import { FORMAT_VERSION, LISTS, OUTCOMES, type Transcript } from "./types.js";
+import { LISTS, NEWEST_FORMAT, OUTCOMES, type Transcript } from "./types.js";
 
 /** A transcript from a later release. Unlike a damaged one, it must not be replaced. */
 export class NewerFormatError extends UsageError {}
@@ -16,9 +16,9 @@ export function readTranscript(text: string, name = "transcript"): Transcript {
   if (!isObject(root) || version === undefined || !Number.isInteger(version) || version < 1) {
     throw new UsageError(`${name}: not a golden transcript: it has no "golden" version number`);
   }
-  if (version > FORMAT_VERSION) {
+  if (version > NEWEST_FORMAT) {
     throw new NewerFormatError(
-      `${name}: written in format ${version}, and this golden reads up to ${FORMAT_VERSION}; upgrade jupyter-golden`,
+      `${name}: written in format ${version}, and this golden reads up to ${NEWEST_FORMAT}; upgrade jupyter-golden`,
     );
   }
   const transcript = { kernel: {}, ...root, golden: version };
@@ -65,4 +65,4 @@ export const STEP = record(["request"], {
   image_tolerance: must('a number or "bytes"', (value) => value === "bytes" || asNumber(value) !== undefined),
 });
 
-const TRANSCRIPT = record(["steps"], { golden: ANY, kernel: OBJECT, input: TEXT, steps: listOf(STEP) });
+const TRANSCRIPT = record(["steps"], { golden: ANY, kernel: OBJECT, input: TEXT, variant: TEXT, steps: listOf(STEP) });

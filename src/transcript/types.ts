@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from "../protocol/json.js";
 
-/** The format version that this program writes, and the newest that it reads. */
-export const FORMAT_VERSION = 1;
+/** A format is a transcript's layout, and the way in which its case is parsed and normalized. */
+export const NEWEST_FORMAT = 2;
 
 /** One message, without its header. */
 export interface Entry {
@@ -50,6 +50,8 @@ export interface Transcript {
   kernel: JsonObject;
   /** A digest of the case that it was recorded from. Not compared. */
   input?: string;
+  /** The variant that it was recorded as, from format 2 on. Not compared. */
+  variant?: string;
   steps: RecordedStep[];
 }
 

@@ -9,11 +9,12 @@ const WIDTH = 120;
 type Node = string | { brackets: "[]" | "{}"; members: [prefix: string, value: Node][]; open?: boolean };
 
 /** The one text of a transcript, laid out for `git diff`. */
-export function writeTranscript({ golden, kernel, input, steps }: Transcript): string {
+export function writeTranscript({ golden, kernel, input, variant, steps }: Transcript): string {
   const root = fields({
     golden: String(golden),
     kernel: object(kernel, Object.keys(kernel)),
     input: input && quote(input),
+    variant: variant && quote(variant),
     steps: list(steps.map(stepNode), true),
   });
   return `${layOut(root, "", 0)}\n`;

@@ -21,7 +21,7 @@ describe("a kernel that does not start", () => {
   ])("%s", async (_, settings, message) => {
     const p = project({ "golden.toml": settings, "a.input": "x", ...HEALTHY });
     await p.approveAll("other");
-    p.write({ "a.output": "old" });
+    p.write({ "a.output": p.read("other/b.output") });
     const { stdout } = await p.exits(125, "run");
     expect(stdout).toMatch(message);
     expect(stdout).toContain("passed  other/b.input");

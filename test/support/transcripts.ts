@@ -15,9 +15,9 @@ export const transcriptOf = (...steps) => ({ golden: 1, kernel: {}, steps });
 export const contextOf = (more = {}) => ({
   caseText: "",
   knownFolders: [
-    ["/tmp/golden-a1/1/tmp", "<tmp>"],
-    ["/home/ada", "<home>"],
-    ["/home/ada/my work/golden", "<case>"],
+    ["/tmp/golden-a1/1/tmp", "tmp"],
+    ["/home/ada", "home"],
+    ["/home/ada/my work/golden", "case"],
   ],
   ids: new Set(),
   windows: [[NOW - 1000, NOW + 5000]],

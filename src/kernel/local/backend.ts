@@ -5,7 +5,7 @@ import { deadlineIn } from "../../base/time.js";
 import type { Channel } from "../../protocol/message.js";
 import { type Connection, newConnection } from "../connection.js";
 import { handshake } from "../handshake.js";
-import type { Backend } from "../kernel.js";
+import type { Backend, KnownFolder } from "../kernel.js";
 import { removeFolder } from "../kill.js";
 import type { Limits, LinkEvents } from "../link.js";
 import { areFree, type Ports, reservePorts } from "../ports.js";
@@ -13,14 +13,7 @@ import { scratchFolder } from "../scratch.js";
 import { Session } from "../session.js";
 import type { KernelSpec } from "../spec/spec.js";
 import { ZmqLink } from "../zmq-link.js";
-import {
-  type Command,
-  commandFor,
-  connectionFileIn,
-  type KnownFolder,
-  knownFoldersOf,
-  type Surroundings,
-} from "./command.js";
+import { type Command, commandFor, connectionFileIn, knownFoldersOf, type Surroundings } from "./command.js";
 import { Process, type Spawner, spawnChild } from "./process.js";
 
 const PORT_ATTEMPTS = 4;
@@ -109,6 +102,10 @@ class ProcessLink extends ZmqLink {
 
   rest(): Promise<void> {
     return this.child.rest();
+  }
+
+  pids(): number[] {
+    return this.child.pids();
   }
 
   log(): string {

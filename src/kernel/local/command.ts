@@ -2,6 +2,7 @@ import { homedir, tmpdir } from "node:os";
 import path from "node:path";
 import { StartError } from "../../base/errors.js";
 import { isFile, realPath } from "../../base/files.js";
+import type { KnownFolder } from "../kernel.js";
 import { findProgram } from "../spec/search-path.js";
 import type { KernelSpec } from "../spec/spec.js";
 
@@ -17,9 +18,6 @@ export interface Surroundings {
   cwd: string;
   env: Record<string, string>;
 }
-
-/** A folder whose path differs between machines or runs, and the placeholder for it. */
-export type KnownFolder = [folder: string, placeholder: string];
 
 // These describe golden's own terminal or session, and would make a transcript depend on where it was recorded.
 const NOT_INHERITED = /^(?:LC_\w+|LANGUAGE|NO_COLOR|FORCE_COLOR|CLICOLOR(?:_FORCE)?|COLORTERM|JUPYTER_TOKEN|JPY_\w+)$/;
@@ -105,10 +103,10 @@ export function knownFoldersOf(command: Command, folder: string): KnownFolder[] 
     .map((program) => /^(.+)[\\/](?:bin|Scripts)[\\/][^\\/]+$/.exec(program)?.[1])
     .filter((prefix): prefix is string => prefix !== undefined && !/^\/usr(?:\/local)?$/.test(prefix));
   return [
-    [path.join(folder, "tmp"), "<tmp>"],
-    [folder, "<tmp>"],
-    [tmpdir(), "<tmp>"],
-    [command.env.HOME ?? homedir(), "<home>"],
-    ...prefixes.map((prefix): KnownFolder => [prefix, "<prefix>"]),
+    [path.join(folder, "tmp"), "tmp"],
+    [folder, "tmp"],
+    [tmpdir(), "tmp"],
+    [command.env.HOME ?? homedir(), "home"],
+    ...prefixes.map((prefix): KnownFolder => [prefix, "prefix"]),
   ];
 }

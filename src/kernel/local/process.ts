@@ -6,6 +6,7 @@ import { within } from "../../base/time.js";
 import { killMarked, MARK, PID_FILE, signalGroup } from "../kill.js";
 import { Activity } from "./activity.js";
 import type { Command } from "./command.js";
+import { withDescendants } from "./descendants.js";
 
 const LOG_BYTES = 8192;
 
@@ -106,6 +107,10 @@ export class Process {
 
   async rest(): Promise<void> {
     await this.activity?.rest();
+  }
+
+  pids(): number[] {
+    return this.pid ? withDescendants(this.pid) : [];
   }
 
   signal(signal: NodeJS.Signals): void {

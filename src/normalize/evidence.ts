@@ -1,0 +1,89 @@
+import { idKindOf, NUMBERED, numbered, placeholder } from "../transcript/placeholders.js";
+import { entriesOf, mapEntries, type RecordedStep } from "../transcript/types.js";
+import { doubtfulAddresses } from "./addresses.js";
+import { orderedWithout } from "./declared-ids.js";
+import type { Tolerances } from "./edition.js";
+import { visiting } from "./rule.js";
+import { namePartsOfElements, type Span, tokensIn, usesOfNameParts } from "./tokens.js";
+
+// A token's shape does not tell a generated id from a key in the user's data. The caller does, by what it has seen.
+
+function forEachText(step: RecordedStep, use: (text: string) => void): void {
+  const text = (each: string): string => {
+    use(each);
+    return each;
+  };
+  const visit = visiting({ text, key: text });
+  for (const entry of entriesOf(step)) visit(entry, step);
+}
+
+/** Every token in the steps, with the index of the first step that holds it. */
+export function tokensOf(steps: RecordedStep[]): Map<string, number> {
+  const tokens = new Map<string, number>();
+  for (const [index, step] of steps.entries()) {
+    forEachText(step, (text) => {
+      const spans = [...tokensIn(text), ...doubtfulAddresses(text)];
+      for (const token of [...spans.map((span) => span.text), ...namePartsOfElements(text)]) {
+        if (!tokens.has(token)) tokens.set(token, index);
+      }
+    });
+  }
+  return tokens;
+}
+
+/**
+ * Replaces the tokens in `noise`. The ids among them are numbered by first appearance, in one row with the protocol's
+ * `<id-N>`, and `names` gets the real text behind each.
+ */
+export function withoutNoise(
+  steps: RecordedStep[],
+  tolerances: Tolerances[],
+  noise: ReadonlySet<string>,
+  protocolNames: ReadonlyMap<string, string>,
+): { steps: RecordedStep[]; names: Map<string, string> } {
+  const names = new Map([...protocolNames].filter(([name]) => idKindOf(name) !== "id"));
+  const numbers = new Map<string, string>();
+  const numberOf = (id: string): string => {
+    const name = numbers.get(id) ?? numbered("id", numbers.size + 1);
+    numbers.set(id, name);
+    names.set(name, protocolNames.get(id) ?? id);
+    return name;
+  };
+  const nameParts = new Set([...noise].filter((token) => token.length < 20));
+  const idsIn = (text: string): Span[] => {
+    const known = Array.from(text.matchAll(NUMBERED), (match) => ({ start: match.index, text: match[0] }));
+    const ofProtocol = known.filter((span) => idKindOf(span.text) === "id" && protocolNames.has(span.text));
+    if (noise.size === 0) return ofProtocol;
+    return [
+      ...ofProtocol,
+      ...tokensIn(text).filter((span) => noise.has(span.text)),
+      ...usesOfNameParts(text, nameParts),
+    ];
+  };
+  const order = orderedWithout((key) => replaceSpans(key, idsIn(key), () => ""));
+
+  const replaced = steps.map((step, index) => {
+    const { keep } = tolerances[index] as Tolerances;
+    const text = (original: string): string => {
+      const doubtful = keep.includes("addresses") ? [] : doubtfulAddresses(original);
+      const addresses = doubtful.filter((span) => noise.has(span.text));
+      const result = replaceSpans(original, addresses, () => placeholder("address"));
+      return keep.includes("ids") ? result : replaceSpans(result, idsIn(result), numberOf);
+    };
+    const rewrite = visiting({ text, key: text, order, areKeysDistinct: true });
+    return mapEntries(step, (entry) => rewrite(entry, step));
+  });
+  return { steps: replaced, names };
+}
+
+/** Of two spans that overlap, the one that starts first, or else the longer, is taken. */
+function replaceSpans(text: string, spans: Span[], replace: (found: string) => string): string {
+  if (spans.length === 0) return text;
+  let [result, end] = ["", 0];
+  for (const span of spans.sort((a, b) => a.start - b.start || b.text.length - a.text.length)) {
+    if (span.start < end) continue;
+    result += text.slice(end, span.start) + replace(span.text);
+    end = span.start + span.text.length;
+  }
+  return result + text.slice(end);
+}

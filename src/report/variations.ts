@@ -1,0 +1,40 @@
+import { groupBy } from "../base/group.js";
+import type { CaseResult, Variation } from "../results/results.js";
+import { locate } from "./groups.js";
+import { type Colors, indent, visible } from "./text.js";
+
+const MAX_FIELDS = 3;
+
+/** What varies in one step, and what to do about it. */
+export function variationLines(variations: Variation[], colors: Colors): string[] {
+  const details = variations
+    .slice(0, MAX_FIELDS)
+    .flatMap(({ field, samples }) => [
+      `${colors.cyan(visible(field))} varies:`,
+      ...samples.map((sample) => `  │ ${visible(sample)}`),
+    ]);
+  const rest = variations.length > MAX_FIELDS ? [`… and ${variations.length - MAX_FIELDS} more fields`] : [];
+  const advice = [...new Set(variations.flatMap((each) => each.advice ?? []))].slice(0, MAX_FIELDS).map(visible);
+  const fix = variations.find((each) => each.fix)?.fix;
+  return [...details, ...rest, ...advice, ...(fix ? [`add to the step's marker: ${colors.bold(visible(fix))}`] : [])];
+}
+
+/** A block for each step that differed in a second recording, where that is no fault. */
+export function warningBlocks({ path, faults, variations = [] }: CaseResult, colors: Colors): string[][] {
+  const unfaulted = variations.filter(({ step }) => !faults.some((fault) => fault.step === step));
+  return [...groupBy(unfaulted, ({ step }) => step).values()].map((ofStep) => {
+    const hint = ofStep.every(({ advice }) => !advice) ? '; "golden run --fix" mends that' : "";
+    return [
+      `${colors.bold(visible(locate(path, ofStep[0])))}  ${visible(ofStep[0].title)}`,
+      ...indent([colors.yellow(`warning: it varies between runs${hint}`), ...variationLines(ofStep, colors)]),
+    ];
+  });
+}
+
+/** Each edit that `--fix` has made. */
+export function fixLines({ path, fixes = [] }: CaseResult, colors: Colors): string[] {
+  return fixes.flatMap((fix) => [
+    `${colors.bold(visible(locate(path, fix)))}  ${visible(fix.title)}`,
+    `  ${colors.green("added")} ${visible(fix.options)}`,
+  ]);
+}

@@ -1,0 +1,54 @@
+import { quoteText } from "../protocol/json.js";
+import type { Scrub } from "../scrub/replace.js";
+
+/** Options to add to a step. */
+export interface Options {
+  scrub?: Scrub[];
+  digits?: number;
+  image_tolerance?: number;
+  settle?: number;
+  /** Only ever advised, never written. */
+  ignore?: string[];
+}
+
+/** What would end a variation. With `advice` the options, if there are any, are no fix that golden would write. */
+export interface Remedy {
+  options?: Options;
+  advice?: string;
+  /** Worth a try: a `settle` shows whether output that seems lost only comes late. */
+  trial?: Options;
+}
+
+export function combined(all: (Options | undefined)[]): Options {
+  const numbers = (name: "digits" | "image_tolerance" | "settle"): number[] =>
+    all.flatMap((each) => each?.[name] ?? []);
+  const widest = (values: number[], pick: typeof Math.max): number | undefined =>
+    values.length > 0 ? pick(...values) : undefined;
+  const scrub = all.flatMap((each) => each?.scrub ?? []);
+  const ignore = [...new Set(all.flatMap((each) => each?.ignore ?? []))];
+  return {
+    scrub: scrub.length > 0 ? scrub : undefined,
+    digits: widest(numbers("digits"), Math.min),
+    image_tolerance: widest(numbers("image_tolerance"), Math.max),
+    settle: widest(numbers("settle"), Math.max),
+    ignore: ignore.length > 0 ? ignore : undefined,
+  };
+}
+
+/** Each option's value as a marker has it. */
+export function optionTexts(options: Options): Map<string, string> {
+  const textOf = (value: unknown): string => {
+    if (Array.isArray(value)) return `[${value.map(textOf).join(",")}]`;
+    return typeof value === "string" ? quoteText(value) : String(value);
+  };
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return new Map(given.map(([name, value]) => [name, textOf(value)]));
+}
+
+export const markerText = (options: Options): string =>
+  [...optionTexts(options)].map(([name, value]) => `${name}=${value}`).join(" ");
+
+export const RANDOM_DATA =
+  "this looks like unseeded random data, which no option can tell from a change; seed it in the setting setup";
+
+export const onlyIgnore = (what: string): string => `only an ignore would end this, and ${what} would go untested`;

@@ -1,0 +1,76 @@
+// The grammar of what the rules put in place of noise: `<name>`, `<kind-N>` and `<time:form>`. From format 2 on, a
+// kernel's own text of that shape gets a `!` after its bracket, and one that has some already gets one more.
+
+export const ID_KINDS = ["id", "comm", "display"] as const;
+export type IdKind = (typeof ID_KINDS)[number];
+
+/** `s` to `ns` are counts since 1970. ISO 8601 is the plain `<time>`. */
+export const TIME_FORMS = ["ctime", "js", "http", "fields", "s", "ms", "us", "ns"] as const;
+export type TimeForm = (typeof TIME_FORMS)[number];
+
+const NAMES = [
+  "case",
+  "root",
+  "home",
+  "tmp",
+  "prefix",
+  "cells",
+  "random",
+  "time",
+  "address",
+  "pid",
+  "timing",
+  "n",
+  "bar",
+  "tip",
+] as const;
+
+export const placeholder = (name: (typeof NAMES)[number]): string => `<${name}>`;
+
+export const numbered = (kind: IdKind, number: number): string => `<${kind}-${number}>`;
+
+/** `isNumber` is for a moment that was a number of the JSON, and no text. */
+export function timePlaceholder(form: TimeForm | undefined, isNumber = false): string {
+  return form ? `<time:${form}${isNumber ? ":number" : ""}>` : placeholder("time");
+}
+
+const NUMBERED_BODY = String.raw`(?:${ID_KINDS.join("|")})-\d+`;
+const TIME_BODY = `time(?::(${TIME_FORMS.join("|")})(:number)?)?`;
+const BODY = `${NUMBERED_BODY}|${TIME_BODY}|${NAMES.join("|")}`;
+
+export const NUMBERED = new RegExp(`<${NUMBERED_BODY}>`, "g");
+
+/** What a case may put in a request, for golden to fill in. */
+export const REFERENCE = new RegExp(`<(?:${NUMBERED_BODY}|cells)>`, "g");
+
+const ANY = new RegExp(`<!*(?:${BODY})>`, "g");
+const TIME = new RegExp(`^<${TIME_BODY}>$`);
+
+export const hasNumbered = (text: string): boolean => text.search(NUMBERED) !== -1;
+
+export function idKindOf(text: string): IdKind | undefined {
+  return ID_KINDS.find((kind) => text.startsWith(`<${kind}-`) && text.match(NUMBERED)?.[0] === text);
+}
+
+export function timeOf(text: string): { form?: TimeForm; isNumber: boolean } | undefined {
+  const match = TIME.exec(text);
+  return match ? { form: match[1] as TimeForm | undefined, isNumber: match[2] !== undefined } : undefined;
+}
+
+/** Marks a kernel's text that looks like a placeholder. Those in `genuine` are placeholders, as a replay sends them. */
+export function escapePlaceholders(text: string, genuine?: ReadonlySet<string>): string {
+  return text.includes("<")
+    ? text.replace(ANY, (found) => (genuine?.has(found) ? found : `<!${found.slice(1)}`))
+    : text;
+}
+
+/** Replaces each placeholder in a transcript's text, and gives back what was escaped. Format 1 escapes nothing. */
+export function fillPlaceholders(text: string, format: number, fill: (placeholder: string) => string): string {
+  return text.replace(ANY, (found) => {
+    if (!found.startsWith("<!")) return fill(found);
+    return format === 1 ? found : `<${found.slice(2)}`;
+  });
+}
+
+/** The field of a replay's headers that lists the placeholders which it sends as they stand. */
+export const UNFILLED_HEADER = "golden_placeholders";
