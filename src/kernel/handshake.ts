@@ -1,9 +1,13 @@
 import { StartError } from "../base/errors.js";
 import { deadlineIn } from "../base/time.js";
 import type { Message } from "../protocol/message.js";
+import { habitsOf } from "./habits.js";
 import type { OwnRequest, Session } from "./session.js";
 
 const IOPUB_SECONDS = 10;
+
+/** As long as jupyter_client takes between a kernel's first answer and its first request. */
+const PAUSE_SECONDS = 0.2;
 
 /**
  * Waits until the kernel answers on shell and its IOPub messages reach us. A subscription takes a moment to become
@@ -38,6 +42,7 @@ async function findFault(session: Session, seconds: number): Promise<string | un
   }
   session.info = answer();
   session.infoAt = Date.now();
+  session.habits = habitsOf(session.info);
   const defects = (session.info ?? stray)?.defects ?? [];
   if (defects.some(({ kind }) => kind === "signature")) {
     return "its reply has a bad signature: it does not sign with the key in the connection file";
@@ -61,7 +66,14 @@ async function findFault(session: Session, seconds: number): Promise<string | un
     await session.untilAnswered(() => last.reply, seen, limit);
     if (!(await session.until(seen, deadlineIn(wait)))) continue;
     await session.until(() => last.idle, deadlineIn(1));
+    if (!session.habits.isReadyAtOnce) await pause(session);
     return undefined;
   }
   return "it answers on shell, but publishes no status on IOPub for kernel_info_request";
+}
+
+/** On a busy machine the pause alone may not be enough, so the kernel's processes must also come to rest. */
+async function pause(session: Session): Promise<void> {
+  await session.until(() => false, deadlineIn(PAUSE_SECONDS));
+  await session.link.restAll?.();
 }

@@ -37,6 +37,8 @@ export interface Link {
   stdinReady?(): Promise<void>;
   /** Settles once the kernel has no work left that it could do now, where that can be known. */
   rest?(): Promise<void>;
+  /** The same, for the processes that it has started too. */
+  restAll?(): Promise<void>;
   /** Wakes a kernel that has missed a request. */
   nudge?(): void;
   /** Sends on shell with a signature that is wrong. */

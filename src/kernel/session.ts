@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { deadlineIn } from "../base/time.js";
-import { getString, type Json } from "../protocol/json.js";
+import type { Json } from "../protocol/json.js";
 import { createMessage, type Extras, type Message, type Outgoing, stateOf } from "../protocol/message.js";
+import { type Habits, habitsOf } from "./habits.js";
 import type { Ending, Link, LinkEvents, SendChannel } from "./link.js";
 
 const NUDGE_SECONDS = 0.5;
@@ -24,6 +25,8 @@ export class Session {
   ending?: Ending;
   /** The `kernel_info_reply` of the handshake. */
   info?: Message;
+  /** What that reply says of the kernel. */
+  habits: Habits = habitsOf(undefined);
   welcome?: Message;
   /** When the handshake got that reply, by our clock. */
   infoAt = 0;
@@ -109,9 +112,7 @@ export class Session {
 
   /** A request that changes nothing. IOPub keeps its order, so all that was published before it has arrived after it. */
   roundTrip(deadline: number, abandon: () => unknown = () => false): Promise<boolean> {
-    // For each kernel_info, IPython 9 draws a tip from the random generator that the case may have seeded.
-    const hasTips = /^IPython (?:9|\d\d)/m.test(getString(this.info?.content, "banner") ?? "");
-    const probe = hasTips
+    const probe = this.habits.mindsKernelInfo
       ? this.sendOwn("shell", "comm_info_request", { target_name: "golden" })
       : this.sendOwn("shell", "kernel_info_request");
     const done = (): unknown => abandon() || (probe.reply && (this.idlesAfterOwn ? probe.idle : probe.busy));

@@ -1,6 +1,5 @@
 import { deadlineIn } from "../base/time.js";
 import type { Session } from "../kernel/session.js";
-import { getString } from "../protocol/json.js";
 import { replyTypeOf } from "../protocol/message.js";
 import type { Collector, EarlyEnd } from "./collector.js";
 import type { Exchange, Observer } from "./exchange.js";
@@ -10,9 +9,6 @@ const QUIET_SECONDS = 0.05;
 
 /** How long a kernel that has agreed to shut down gets to exit by itself. */
 const EXIT_SECONDS = 3;
-
-/** Kernels known to do so. Waiting to see it happen would lose the race on the first step. */
-const SENDS_LATE = /^deno/i;
 
 export const endsProcess = ({ step }: Exchange): boolean => step.kind === "shutdown" || step.kind === "restart";
 
@@ -104,12 +100,12 @@ export class Finisher {
     await this.wait(() => collector.interrupts.every(({ reply }) => reply), deadlineIn(1));
     const deadline = deadlineIn(last.step.settings.timeout);
     // A kernel that is not our own process cannot be seen to rest.
-    const isKnownLate = !session.link.rest || SENDS_LATE.test(getString(session.info?.content, "implementation") ?? "");
+    const mayBeLate = !session.link.rest || !session.habits.sendsOnTime;
     if (isLast) this.options.onWindingDown?.();
     for (;;) {
       const received = collector.received;
       // Nothing comes after the last step that would give late output the time to show up.
-      if (isLast || isKnownLate || collector.sendsLate) await this.wait(() => false, deadlineIn(QUIET_SECONDS));
+      if (isLast || mayBeLate || collector.sendsLate) await this.wait(() => false, deadlineIn(QUIET_SECONDS));
       await session.link.rest?.();
       if (!(await session.roundTrip(deadline, () => collector.earlyEnd)) || collector.earlyEnd) {
         const overrun = collector.received > received && last.idle ? "output went on after the step" : undefined;

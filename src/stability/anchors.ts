@@ -155,6 +155,6 @@ function rightAnchor(after: string, reach: Reach, endsLine: boolean): string {
 }
 
 function asPattern(anchor: string, { anyFigures }: Reach): string {
-  const literal = escapeRegExp(anchor).replaceAll("\n", String.raw`\n`);
+  const literal = escapeRegExp(anchor).replaceAll("\n", String.raw`\n`).replace(/ {3,}/g, " +");
   return anyFigures ? literal.replace(/\d+/g, String.raw`\d+`) : literal;
 }

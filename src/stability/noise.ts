@@ -1,5 +1,5 @@
 import { escapeRegExp } from "../base/words.js";
-import { type Atom, atomsOf, isWord } from "./atoms.js";
+import { type Atom, atomsOf, isMoment, isWord } from "./atoms.js";
 import { classOf, type ValueClass } from "./classes.js";
 
 /** A stretch that varies, by its offsets in the first sample. */
@@ -25,7 +25,40 @@ export function noiseIn(samples: string[]): Noise[] | undefined {
     for (const noise of ofLine) found.push({ ...noise, start: offset + noise.start, end: offset + noise.end });
     offset += line.length + 1;
   }
-  return found;
+  const hasClock = found.some(({ classes }) => classes.includes("clock"));
+  return hasClock ? [...found, ...todaysDates(lines, found)].sort((a, b) => a.start - b.start) : found;
+}
+
+/** A report that prints the time on one line has the date on another, and that is the same only until tomorrow. */
+function todaysDates(lines: string[], known: Noise[]): Noise[] {
+  const dates: Noise[] = [];
+  let offset = 0;
+  for (const line of lines) {
+    for (const atom of /\d{4}|\d\/\d/.test(line) ? atomsOf(line) : []) {
+      const value = isToday(atom.text) ? classOf([atom.text]) : undefined;
+      const [start, end] = [offset + atom.start, offset + atom.start + atom.text.length];
+      if (!value || known.some((noise) => noise.start < end && start < noise.end)) continue;
+      dates.push({ start, end, pattern: value.pattern, replacement: `<${value.name}>`, classes: [value.name] });
+    }
+    offset += line.length + 1;
+  }
+  return dates;
+}
+
+/** In any order of day and month, and any time zone. */
+function isToday(text: string): boolean {
+  if (!isMoment(text) || text.includes(":")) return false;
+  const figures = (text.match(/\d+/g) ?? []).map(Number);
+  return [-14, 0, 14].some((hours) => {
+    const date = new Date(Date.now() + hours * 3_600_000);
+    const hasMonth =
+      figures.length === 3 ? figures.includes(date.getUTCMonth() + 1) : text.includes(date.toUTCString().slice(8, 11));
+    return (
+      hasMonth &&
+      figures.includes(date.getUTCDate()) &&
+      figures.some((figure) => figure % 100 === date.getUTCFullYear() % 100)
+    );
+  });
 }
 
 function noiseInLine(versions: string[]): Noise[] | undefined {

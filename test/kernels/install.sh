@@ -34,7 +34,8 @@ cat > "$specs/tslab/kernel.json" <<'JSON'
 JSON
 
 if command -v apt-get > /dev/null; then
-  packages=(r-cran-irkernel xpython python3-ipython)
+  packages=(r-cran-irkernel xpython python3-ipython lua5.4)
+  command -v java > /dev/null || packages+=(default-jdk-headless)
   if ! dpkg --status "${packages[@]}" > /dev/null 2>&1; then
     as_root=$([ "$(id -u)" = 0 ] || echo sudo)
     $as_root apt-get update --quiet

@@ -13,11 +13,14 @@ import { scratchFolder } from "../scratch.js";
 import { Session } from "../session.js";
 import type { KernelSpec } from "../spec/spec.js";
 import { ZmqLink } from "../zmq-link.js";
+import { Activity } from "./activity.js";
 import { type Command, commandFor, connectionFileIn, knownFoldersOf, type Surroundings } from "./command.js";
 import { Process, type Spawner, spawnChild } from "./process.js";
 
 const PORT_ATTEMPTS = 4;
 const LAUNCHER_MS = 5000;
+/** As long as jupyter_client waits before it sends SIGTERM. */
+const SHUTDOWN_SECONDS = 2.5;
 const PORT_TAKEN = /address (?:already )?in use|EADDRINUSE|AddrInUse/i;
 
 /** Kernel processes on this machine, with one private folder between them. */
@@ -59,7 +62,7 @@ export class LocalBackend implements Backend {
 
   private async launch(ports: Ports): Promise<Session> {
     const connection = newConnection(this.name, ports.numbers);
-    for (const name of ["tmp", "ipython"]) mkdirSync(path.join(this.folder, name), { recursive: true });
+    for (const name of ["tmp", "ipython", "runtime"]) mkdirSync(path.join(this.folder, name), { recursive: true });
     writeFileSync(connectionFileIn(this.folder), JSON.stringify(connection), { mode: 0o600 });
     const child = new Process(await this.spawner(this.command, this.folder), this.folder);
     void child.exited.then(ports.release);
@@ -67,12 +70,13 @@ export class LocalBackend implements Backend {
     return new Session((events) => new ProcessLink(connection, this.limits, events, child, bySignal));
   }
 
-  /** The protocol lets a client take the reply as the end of the shutdown, and kill what is left. */
+  /** The protocol lets a client take the reply as the end of the shutdown, and kill what is left. Not all bear it. */
   async stop(session: Session, polite: boolean): Promise<void> {
     if (polite && !session.ending) {
       session.listener = () => {};
       const request = session.sendOwn("control", "shutdown_request", { restart: false });
-      await session.until(() => request.reply, deadlineIn(2));
+      const isDone = (): unknown => session.habits.mayBeKilled && request.reply;
+      await session.until(isDone, deadlineIn(SHUTDOWN_SECONDS));
     }
     await session.close();
   }
@@ -102,6 +106,13 @@ class ProcessLink extends ZmqLink {
 
   rest(): Promise<void> {
     return this.child.rest();
+  }
+
+  async restAll(): Promise<void> {
+    for (const activity of this.pids().map((pid) => new Activity(pid))) {
+      await activity.rest();
+      activity.close();
+    }
   }
 
   pids(): number[] {

@@ -33,6 +33,8 @@ export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder:
     TMP: temporary,
     TEMP: temporary,
     IPYTHONDIR: path.join(folder, "ipython"),
+    // jupyter_client makes this folder, and ILua does not start without it.
+    JUPYTER_RUNTIME_DIR: process.env.JUPYTER_RUNTIME_DIR || path.join(folder, "runtime"),
     PYTHONHASHSEED: "0",
     TZ: "UTC",
     LANG: locale,
