@@ -38,7 +38,7 @@ export function bisectionLines(
       `The ${side} end, ${name(bisection.candidate)}, is not repeatable: two recordings of it differ.`,
       ...diff(bisection.cases),
       "",
-      '"golden run --repeat 5" gives the options that make a case stable; --only follows one difference alone.',
+      '"golden run --fix" writes the options that make a case stable; --only follows one difference alone.',
     ];
   }
   const lines = bisection.culprits.flatMap((culprit) => {

@@ -10,9 +10,10 @@ import { pendingOutputs } from "../../src/approval/pending.ts";
 import { decide, lookAt } from "../../src/approval/review.ts";
 import { UsageError } from "../../src/base/errors.ts";
 import { compare } from "../../src/compare/compare.ts";
-import { runCase } from "../../src/run/case.ts";
+import { conclude } from "../../src/run/conclude.ts";
 import { prepare } from "../../src/run/prepare.ts";
 import { select } from "../../src/run/select.ts";
+import { readExpected } from "../../src/store/expected.ts";
 import { findCases } from "../../src/store/find.ts";
 import { removeOrphan } from "../../src/store/orphans.ts";
 import { caseLoader } from "../../src/suite/case.ts";
@@ -30,7 +31,7 @@ function transcriptOf(testCase, versions, variant) {
     const reply = entry("reply", type === "execute_request" ? { execution_count: ++count } : {});
     return { title, request: entry(type, content), iopub: [stream(word)], reply };
   });
-  return { golden: 1, kernel: {}, input: testCase.digest, steps };
+  return { golden: 2, variant, kernel: {}, input: testCase.digest, steps };
 }
 
 const wordsIn = (text) => new Set(text?.match(/\w+@\w+/g));
@@ -76,11 +77,7 @@ class World {
       try {
         const { testCase, files } = prepare(input, selection, caseLoader());
         const transcript = transcriptOf(testCase, this.versions, variant);
-        const result = await runCase(testCase, files, {}, async () => ({
-          transcript,
-          findings: [],
-          recording: { bytes: 0 },
-        }));
+        const result = conclude({ testCase, transcript, take: {} }, [], files, readExpected(files), {});
         const seen = result.status === "new" ? transcript : result.changes.map(({ after }) => after);
         this.shown.set(this.approvedName(name, variant), wordsIn(JSON.stringify(seen)));
         statuses[name] = result.status;
@@ -151,7 +148,7 @@ const ACTIONS = {
     fc.tuple(index, variant),
     (world, which, of) => {
       const name = world.nameAt(which);
-      const theirs = transcriptOf(caseLoader()(world.at(`${name}.input`)), { [name]: `pulled${++world.pulls}` }, of);
+      const theirs = transcriptOf(caseLoader()(world.at(`${name}.input`), 2), { [name]: `pulled${++world.pulls}` }, of);
       theirs.steps[0].iopub = [stream(`pulled@${world.pulls}`)];
       fs.writeFileSync(world.at(world.approvedName(name, of)), writeTranscript(theirs));
       // What was shown against the file that has gone is worth nothing now.

@@ -2,10 +2,11 @@
 // Usage: faulty.js CONNECTION_FILE [START_FAULT]. A cell's first word names the fault; any other cell is printed back.
 import { spawn } from "node:child_process";
 import { createHmac, randomUUID } from "node:crypto";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Publisher, Reply, Router } from "zeromq";
+import { render } from "./noisy.js";
 
 const [file, startFault] = process.argv.slice(2);
 const connection = JSON.parse(readFileSync(file, "utf8"));
@@ -14,6 +15,7 @@ const forever = () => new Promise(() => setInterval(() => {}, 1000));
 const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
 console.error("faulty kernel starting");
+if (process.env.FAULTY_STARTS) appendFileSync(process.env.FAULTY_STARTS, "x");
 if (startFault === "exit") process.exit(3);
 if (startFault === "never-binds") await forever();
 if (startFault === "port-taken" && !existsSync("port-was-taken")) {
@@ -126,9 +128,23 @@ const FAULTS = {
     straggler = "due";
   },
   late: (turn) => void setTimeout(() => turn.print("late\n"), 300),
+  lines(turn, step) {
+    const { steps, isLater } = JSON.parse(readFileSync("lines.json", "utf8"));
+    return turn.print(render(steps[step], isLater));
+  },
+  // Counts its processes in a file, and does one thing or the other by turns.
+  async "by-turns"(turn, what) {
+    appendFileSync("turns", "x");
+    const isOdd = readFileSync("turns").length % 2 === 1;
+    if (what === "dies" && !isOdd) process.exit(1);
+    if (what === "hangs" && !isOdd) await forever();
+    await turn.print(what === "loses" && !isOdd ? "one\nthree\n" : "one\ntwo\nthree\n");
+  },
   // Publishes the [type, content] pairs in a file, so that a test can change the kernel under a case that stays.
+  // The word UUID in it stands for a new one each time.
   async publish(turn, name) {
-    for (const [type, content] of JSON.parse(readFileSync(name, "utf8"))) await turn.send("iopub", type, content);
+    for (const [type, content] of JSON.parse(readFileSync(name, "utf8").replaceAll("UUID", () => randomUUID())))
+      await turn.send("iopub", type, content);
   },
 };
 

@@ -14,14 +14,14 @@ const message = fc.oneof(
 );
 const messages = fc.array(message, { maxLength: 6 });
 
-test("normalizing twice equals normalizing once", () => {
+test("in format 1, which escapes nothing, normalizing twice equals normalizing once", () => {
   fc.assert(
     fc.property(fc.array(messages, { maxLength: 3 }), fc.option(fc.constant(3), { nil: undefined }), (all, digits) => {
       const once = normalized(
         all.map((iopub) => stepOf(iopub)),
-        { digits },
+        { digits, format: 1 },
       );
-      expect(canonical(normalized(once, { digits }))).toBe(canonical(once));
+      expect(canonical(normalized(once, { digits, format: 1 }))).toBe(canonical(once));
     }),
     { ...SEEDED, numRuns: 3000 },
   );

@@ -22,10 +22,35 @@ test.each([
     "File ~/.venv/lib/python3.12/a.py, /home/ada/e/lib/python3.9/b.py",
     "File <prefix>/lib/python3.12/a.py, <prefix>/lib/python3.9/b.py",
   ],
-  ["ids", `${UUID} ${UUID.replace("0", "1")} x_${UUID}`, "<id-1> <id-2> x_<id-1>"],
+  ["redraws", "waiting...\r\x1b[2Kdone", "done"],
+  ["redraws", "one\ntwo\n\x1b[2Auno\x1b[K\n\x1b[2Gx\x1b[3Cy\n", "uno\ntxo  y\n"],
+  ["redraws", "old\nscreen\x1b[2J\x1b[Hnew", "new"],
+  ["redraws", "a\nb\nc\x1b[2F\x1b[Jz", "z"],
+  ["redraws", "🐍🐍🐍\ra\n🐍\bb", "a🐍🐍\nb"],
+  [
+    "pids",
+    "(node:4321) Warning (pid=4321) /x/any_kernel_4321/1.py",
+    "(node:<pid>) Warning (pid=<pid>) /x/any_kernel_<pid>/1.py",
+  ],
+  ["pids", "ruby[4321]: x ==4321== R[4321:77] y", "ruby[<pid>]: x ==<pid>== R[<pid>:77] y"],
+  [
+    "addresses",
+    "java.lang.Object@6c24912e [I@1b6d358 file (0x7f0011223344)",
+    "java.lang.Object@<address> [I@<address> file (<address>)",
+  ],
+  [
+    "addresses",
+    "<td>&lt;function &lt;lambda&gt; at 0x7f00112...</td>",
+    "<td>&lt;function &lt;lambda&gt; at <address>...</td>",
+  ],
+  ["timings", "\u20073/3\u2007[00:01&lt;00:00,\u2007\u20072.00it/s]", "\u20073/3\u2007[<timing>]"],
   ["timestamps", "2030-05-06T07:08:10.123Z, 2030-05-06 09:08:09+02:00, 2030-05-06 07:08", "<time>, <time>, <time>"],
-  ["timestamps", "Mon May  6 07:08:09 UTC 2030; Mon, 06 May 2030 07:08:09 GMT", "<time>; <time> GMT"],
-  ["timestamps", `datetime(2030, 5, 6, 7, 8, 9, 12) ${NOW / 1000}.25 ${NOW}`, "datetime(<time>) <time> <time>"],
+  ["timestamps", "Mon May  6 07:08:09 UTC 2030; Mon, 06 May 2030 07:08:09 GMT", "<time:ctime>; <time:http> GMT"],
+  [
+    "timestamps",
+    `datetime(2030, 5, 6, 7, 8, 9, 12) ${NOW / 1000}.25 ${NOW}`,
+    "datetime(<time:fields>) <time:s> <time:ms>",
+  ],
   [
     "addresses",
     "<function f at 0x7f0011223344> <environment: 0x55d0c8a1b2c8>",
@@ -48,7 +73,7 @@ test.each([
   ],
 ])("%s: %j", (rule, text, expected) => {
   expect(normalizedText(text)).toBe(expected);
-  expect(normalizedText(text, { keep: [rule] })).toBe(text);
+  expect(normalizedText(text, { keep: [rule, "ansi"] })).toBe(text);
 });
 
 test.each([
@@ -58,13 +83,22 @@ test.each([
   "d41d8cd98f004204a9800998ecf8427e 886313e1-3b8a-5372-9b90-0c9aee199e5d",
   "/home/adam /srv/home/ada https://example.org/lib/python3.9/x /lib/python3.9/",
   "took 3 ms, 5/5 [done] ",
+  "[11:30, 120 km/h] 5 km [11:30, 120 m/s]",
+  "<p>Vector table at 0x08001000</p> <p>Table at 0x7f0011223344</p>",
+  "ada.Lovelace@cafe.example 4321 [4321] (node:4322) 14321/",
+  "**/home/ada {x}/home/ada http://home/ada",
 ])("%j stays", (text) => {
   expect(normalizedText(text)).toBe(text);
 });
 
 test("an id or a path that the case itself holds stays", () => {
   const text = `${UUID} /home/ada/x`;
-  expect(normalizedText(text, {}, { caseText: text })).toBe(text);
+  for (const format of [1, 2]) expect(normalizedText(text, { format }, { caseText: text })).toBe(text);
+});
+
+test("a folder that the .expected holds as text stays, unless it has the placeholder too", () => {
+  expect(normalizedText("/home/ada", {}, { expectedText: '"/home/ada"' })).toBe("/home/ada");
+  expect(normalizedText("/home/ada", {}, { expectedText: '"/home/ada <home>"' })).toBe("<home>");
 });
 
 test("comm and display ids are numbered across steps, wherever they recur", () => {

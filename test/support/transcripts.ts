@@ -1,5 +1,8 @@
-import { applyReplacements, applyRules } from "../../src/normalize/normalize.ts";
+import { tokensOf, withoutNoise } from "../../src/normalize/evidence.ts";
+import { applyReplacements, applyRules, editionOf } from "../../src/normalize/normalize.ts";
+import { tolerancesOf } from "../../src/run/draft.ts";
 import { replaceIn } from "../../src/scrub/replace.ts";
+import { DEFAULTS } from "../../src/suite/settings.ts";
 
 export const NOW = Date.UTC(2030, 4, 6, 7, 8, 9);
 export const SEEDED = { seed: 20300506, numRuns: 300 };
@@ -10,7 +13,7 @@ export const display = (data, more = {}) => entry("display_data", { data, metada
 export const status = (execution_state) => entry("status", { execution_state });
 
 export const stepOf = (iopub, more = {}) => ({ request: entry("execute_request", { code: "x" }), iopub, ...more });
-export const transcriptOf = (...steps) => ({ golden: 1, kernel: {}, steps });
+export const transcriptOf = (...steps) => ({ golden: 2, kernel: {}, steps });
 
 export const contextOf = (more = {}) => ({
   caseText: "",
@@ -19,18 +22,27 @@ export const contextOf = (more = {}) => ({
     ["/home/ada", "home"],
     ["/home/ada/my work/golden", "case"],
   ],
+  expectedText: "",
   ids: new Set(),
+  pids: [4321],
+  unrecorded: [],
+  unfilled: new Set(),
   windows: [[NOW - 1000, NOW + 5000]],
   utcOffsets: [0],
   names: new Map(),
   ...more,
 });
 
-export function normalized(steps, { scrub = [], ...settings } = {}, context = {}) {
-  const tolerances = steps.map(() => ({ ignore: [], keep: [], ...settings, scrubs: { list: scrub } }));
-  const scrubText = (text, { list }) =>
-    list.reduce((soFar, each) => replaceIn({ scrub: each, texts: [soFar] })[0], text);
-  return applyReplacements(applyRules(steps, tolerances, contextOf(context)), tolerances, scrubText);
+/** `isNoise` stands in for the evidence of a second recording. */
+export function normalized(steps, { scrub = [], format = 2, isNoise = () => false, ...settings } = {}, more = {}) {
+  const [edition, context] = [editionOf(format), contextOf(more)];
+  const step = { line: 1, settings: { ...DEFAULTS, ...settings, scrub } };
+  const tolerances = tolerancesOf({ file: "/a.input", format, steps: steps.map(() => step) });
+  const scrubText = (text, { list, ids }) =>
+    list.reduce((soFar, each) => replaceIn({ scrub: each, texts: [soFar], ids })[0], text);
+  const draft = applyReplacements(edition, applyRules(edition, steps, tolerances, context), tolerances, scrubText);
+  if (!edition.hasEvidence) return draft;
+  return withoutNoise(draft, tolerances, new Set([...tokensOf(draft).keys()].filter(isNoise)), context.names).steps;
 }
 
 /** What the rules make of one printed text. */

@@ -1,0 +1,111 @@
+import { expect, test } from "vitest";
+import { diagnose } from "../../src/stability/variations.ts";
+import { caseFrom } from "../../src/suite/case.ts";
+import { withOptions } from "../../src/suite/edit.ts";
+import { DEFAULTS } from "../../src/suite/settings.ts";
+import { normalizedText, stepOf, stream } from "../support/transcripts.ts";
+
+function diagnosed(texts, code = "x") {
+  const samples = texts.map((text) => ({ steps: [stepOf([stream(text)])], lateSteps: new Set() }));
+  return diagnose(caseFrom(code, "/a.input", { settings: DEFAULTS }), samples);
+}
+
+const today = new Date().toISOString().slice(0, 10);
+const log = (time) => Array.from({ length: 200 }, (_, n) => `row ${n} of ${n * 7} took ${time(n)} s\n`).join("");
+
+// Some recordings, a later one that must pass, and changes that must not.
+test.each([
+  [["0x7f3a11", "0x7f9b20"], "0x55d0c8a1", ["True", "0xZ"]],
+  [["3fa9c2d1\nTrue", "77b0e4aa\nTrue"], "12345678\nTrue", ["3fa9c2d1\nFalse", "3fa9c2d\nTrue"]],
+  [["04:35:51 ready", "04:35:52 ready"], "23:01:00 ready", ["04:35:51 failed", "ready"]],
+  [["due Mon Dec 21 04:35:51 2026", "due Mon Dec 21 04:35:53 2026"], "due Fri Jan  1 00:00:00 2027", ["due never"]],
+  [
+    [`Date: ${today}\nTime: 04:35:51\nBorn: 1815-12-10`, `Date: ${today}\nTime: 04:35:52\nBorn: 1815-12-10`],
+    "Date: 2099-01-01\nTime: 09:00:00\nBorn: 1815-12-10",
+    [`Date: ${today}\nTime: 04:35:51\nBorn: 1815-12-11`],
+  ],
+  [
+    ["took 0.31 s, limit 5 s", "took 0.87 s, limit 5 s"],
+    "took 12 s, limit 5 s",
+    ["took 0.31 s, limit 6 s", "took 0.31 ms, limit 5 s"],
+  ],
+  [["a: size 7\nb: size 3", "a: size 9\nb: size 3"], "a: size 11\nb: size 3", ["a: size 7\nb: size 4"]],
+  [["limit\n5.5\nspent\n0.31", "limit\n5.5\nspent\n0.8"], "limit\n5.5\nspent\n2.0", ["limit\n6.5\nspent\n0.31"]],
+  [["[ 9.5] up 3", "[10.5] up 3"], "[  1.0] up 3", ["[ 9.5] up 4"]],
+  [["in 950 µs, 3 rows", "in 1.2 ms, 3 rows"], "in 2 s, 3 rows", ["in 950 µs, 4 rows"]],
+  [
+    ["on 10.0.0.7:51234 run12 $1", "on 10.0.0.7:40001 run40 $1"],
+    "on 10.0.0.7:1 run7 $1",
+    ["on 10.0.0.8:51234 run12 $1"],
+  ],
+  [
+    ["in /srv/tmpa8k2x_q1/out.txt", "in /srv/tmpzz91mmq0/out.txt"],
+    "in /srv/tmp00000000/out.txt",
+    ["in /srv/tmpa8k2x_q1/in.txt"],
+  ],
+  [
+    [1, 2].map((n) => `${"<b>x 1</b>".repeat(500)}<i>took 0.${n} s</i>`),
+    `${"<b>x 1</b>".repeat(500)}<i>took 7 s</i>`,
+    [`${"<b>x 2</b>".repeat(500)}<i>took 0.1 s</i>`],
+  ],
+  [
+    [log((n) => n / 8), log((n) => n / 4 + 1), log(() => 3)],
+    log(() => 0.001),
+    [log((n) => n / 8).replace("of 21 ", "of 22 ")],
+  ],
+])("the scrubs for sample %# pass fresh noise and no other change", (samples, fresh, changed) => {
+  const { scrub } = diagnosed(samples).fixes.get(0);
+  expect(scrub.length).toBeLessThanOrEqual(2);
+  const approved = normalizedText(samples[0], { scrub });
+  for (const text of [...samples, fresh]) expect(normalizedText(text, { scrub })).toBe(approved);
+  for (const text of changed) expect(normalizedText(text, { scrub })).not.toBe(approved);
+});
+
+test.each([
+  [["0.844", "0.757"], "random.random()", "seed"],
+  [["array([0.1, 0.2, 0.3])", "array([0.4, 0.5, 0.6])"], "f()", "seed"],
+  [["heads", "tails"], "random.choice(sides)", "seed"],
+  [["got True", "got False"], "f()", "would go untested"],
+  [["a\nb\nc\n", "a\nc\n"], "f()", "the kernel's fault"],
+  [["a\nb\n", "b\na\n"], "f()", "race"],
+])("%j from %s gets no option", (samples, code, advice) => {
+  const { fixes, variations } = diagnosed(samples, code);
+  expect(fixes.size).toBe(0);
+  expect(variations).toMatchObject([{ fix: "", advice: expect.stringContaining(advice) }]);
+});
+
+test("last digits get digits, away from the edge of a rounding, and a clock's readings do not", () => {
+  expect(diagnosed(["sum 0.30000000001", "sum 0.30000000004"]).fixes.get(0).digits).toBe(7);
+  const { digits } = diagnosed(["1.23450001", "1.23449998"]).fixes.get(0);
+  expect(normalizedText("1.2345001", { digits })).toBe(normalizedText("1.2344999", { digits }));
+  expect(diagnosed(["at 1234567.1", "at 1234568.4"]).fixes.get(0).digits).toBeUndefined();
+});
+
+test("samples are cut around the difference", () => {
+  const { variations } = diagnosed(["1", "2"].map((n) => `first\n${"long ".repeat(100)}took ${n} s`));
+  expect(variations[0].samples).toEqual([
+    expect.stringMatching(/^….*took 1 s$/),
+    expect.stringMatching(/^….*took 2 s$/),
+  ]);
+});
+
+const OPTIONS = new Map([
+  ["scrub", '[["a","b"]]'],
+  ["digits", "5"],
+]);
+
+test.each([
+  ["# %% t \r\nx\r\n", 1, '# %% t scrub=[["a","b"]] digits=5 \r\nx\r\n'],
+  [
+    "x\n//%% DIGITS = 9, scrub=[['c', 'd'],] skip=false\ny",
+    2,
+    `x\n//%% DIGITS = 5, scrub=[['c', 'd'],["a","b"]] skip=false\ny`,
+  ],
+  ['# %% scrub=[["c","d"]]\ry', 1, '# %% scrub=[["c","d"], ["a","b"]] digits=5\ry'],
+  ["\ufeffx\r\n-- %%\r\ny", 1, '\ufeff-- %% scrub=[["a","b"]] digits=5\r\nx\r\n-- %%\r\ny'],
+  ["\nx", 2, '\n// %% scrub=[["a","b"]] digits=5\nx'],
+])("options go into %j, and no other byte changes, in any encoding", (before, line, after) => {
+  for (const encode of [(text) => Buffer.from(text), (text) => Buffer.from(text, "utf16le").swap16()]) {
+    expect(withOptions(encode(before), "a", new Map([[line, OPTIONS]]), "java")).toEqual(encode(after));
+  }
+});
