@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { decodeText } from "./base/decode.js";
-import { UsageError } from "./base/errors.js";
+import { UsageError, unlessUsageError } from "./base/errors.js";
 import type { Change } from "./compare/change.js";
 import { compare as compareTranscripts } from "./compare/compare.js";
 import { newConnection } from "./kernel/connection.js";
@@ -68,12 +68,14 @@ const choiceOf = ({ kernel, kernelCmd, server, existing }: KernelOptions): Kerne
   existing,
 });
 
-/** Parses the content of an `.input`. `file` need not exist: it tells which `golden.toml` applies, and where the kernel starts. */
+/** Parses an `.input` or a notebook. `file` need not exist: it tells which, the `golden.toml`, and the kernel's folder. */
 export function parseCase(source: string | Uint8Array, file = "case.input"): Case {
   const absolute = path.resolve(file);
   const [text, config] = [asText(source, file), configReader()(path.dirname(absolute))];
   const inFormat = (format: number): FullCase => caseFrom(text, absolute, config, format);
-  const testCase = inFormat(formatOf(filesOf(absolute)) ?? 1);
+  const approved = formatOf(filesOf(absolute));
+  // What only a later format can parse is of use to a `record` that asks for that.
+  const testCase = approved ? inFormat(approved) : (unlessUsageError(() => inFormat(1)) ?? inFormat(NEWEST_FORMAT));
   parsers.set(testCase, inFormat);
   return testCase;
 }

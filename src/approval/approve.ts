@@ -4,12 +4,13 @@ import { patch } from "../compare/patch.js";
 import { checkReplaceable, writeExpected } from "../store/expected.js";
 import { noteApproval, noteRejection } from "../store/output.js";
 import { digestOf } from "../store/status.js";
+import type { Warning } from "../suite/parse.js";
 import { writeTranscript } from "../transcript/write.js";
 import { type Pending, type Recorded, undecided } from "./pending.js";
 
 export type Approval =
   | { path: string; kind: "unchanged" }
-  | { path: string; kind: "approved"; file: string; pending: number }
+  | { path: string; kind: "approved"; file: string; pending: number; warnings?: Warning[] }
   | { path: string; kind: "refused" | "error"; reason: string };
 
 export interface ApproveOptions {
@@ -53,7 +54,7 @@ export function approve(pending: Pending, options: ApproveOptions = {}): Approva
       const base = text === recorded.text ? undefined : recorded.base?.text;
       noteApproval(files, { ...recorded.status, expected: digestOf(text), accepted: [...accepted], base });
     }
-    return { path, kind: "approved", file: displayPath(files.approved), pending: left };
+    return { path, kind: "approved", file: displayPath(files.approved), pending: left, warnings: result.warnings };
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     return { path, kind: "error", reason: error.message };
@@ -64,7 +65,9 @@ export function approve(pending: Pending, options: ApproveOptions = {}): Approva
 function approvedText(recorded: Recorded, accepted: ReadonlySet<string>): { text: string; left: number } {
   const { base, diff, status } = recorded;
   if (!base || !diff) return { text: recorded.text, left: 0 };
-  const left = undecided(diff, new Set([...accepted, ...status.rejected])).length;
+  const left = undecided(diff, new Set([...accepted, ...status.rejected])).filter(
+    ({ alternative }) => !alternative,
+  ).length;
   if (left === 0 && status.rejected.length === 0) return { text: recorded.text, left };
   const { golden, variant } = recorded.transcript;
   const patched = patch(base.transcript(), diff, accepted, new Set(status.rejected));

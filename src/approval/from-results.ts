@@ -5,7 +5,7 @@ import { type Change, isConsequence } from "../compare/change.js";
 import { canonical } from "../protocol/json.js";
 import { type CaseResult, isFailure, type Results } from "../results/results.js";
 import { readExpected } from "../store/expected.js";
-import { findCases } from "../store/find.js";
+import { findCases, WITH_OUTPUTS } from "../store/find.js";
 import { type CaseFiles, filesOf, ownerNamed } from "../store/names.js";
 import { discardOutputQuietly } from "../store/output.js";
 import { freshStatus } from "../store/status.js";
@@ -23,7 +23,7 @@ export function approveFrom(
   paths: readonly string[],
   options: ApproveOptions,
 ): Approval[] {
-  const suite = new Set(findCases(paths, { variant }).cases);
+  const suite = new Set(findCases(paths, { variant }, WITH_OUTPUTS).cases);
   const load = caseLoader();
   return cases.filter(isFailure).flatMap((reported): Approval[] => {
     const input = path.resolve(reported.path);

@@ -5,9 +5,10 @@ import { type Pending, pendingOutputs } from "../approval/pending.js";
 import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { plural } from "../base/words.js";
+import { warningLines } from "../report/terminal.js";
 import { capped, visible } from "../report/text.js";
 import { readResults } from "../results/merge.js";
-import { type CaseSet, findCases } from "../store/find.js";
+import { type CaseSet, findCases, WITH_OUTPUTS } from "../store/find.js";
 import type { Layout } from "../store/names.js";
 import { removeOrphan } from "../store/orphans.js";
 import { addLayoutFlags, addPaths, collect } from "./flags.js";
@@ -42,11 +43,11 @@ export function define(command: Command): () => number {
     );
   return () => {
     const flags = command.opts<Flags>();
-    if (flags.prune) return prune(findCases(command.args, {}, true).orphans(), flags.dryRun);
+    if (flags.prune) return prune(findCases(command.args, {}, { allowEmpty: true }).orphans(), flags.dryRun);
     const options = { dryRun: flags.dryRun, changes: flags.change && new Set(flags.change) };
     const approvals = flags.from
       ? approveResults(flags.from, command.args, options)
-      : approveOutputs(findCases(command.args, flags).sets, options);
+      : approveOutputs(findCases(command.args, flags, WITH_OUTPUTS).sets, options);
     return report(approvals, flags.dryRun);
   };
 }
@@ -94,7 +95,7 @@ function report(approvals: Approval[], dryRun = false): number {
     "reason" in each ? [`refused ${visible(`${each.path}: ${each.reason}`)}`] : [],
   );
   print(dryRun ? written : capped(written, 20));
-  warn(refused);
+  warn([...approvals.flatMap((each) => (each.kind === "approved" ? warningLines(each) : [])), ...refused]);
   if (written.length + refused.length === 0)
     print(['Nothing to approve: no output of "golden run" differs from its .expected.']);
   return approvals.some(({ kind }) => kind === "error") ? 2 : Math.min(refused.length, 1);

@@ -3,41 +3,62 @@ import type { Command } from "commander";
 import { hasRejections, pendingOutputs } from "../approval/pending.js";
 import { displayPath, isFile } from "../base/files.js";
 import { plural } from "../base/words.js";
+import { FORMATS, render } from "../report/reporters.js";
 import { terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
 import { type CaseResult, exitCodeOf, isFailure, resultsOf } from "../results/results.js";
 import { judge } from "../results/verdict.js";
-import { findCases } from "../store/find.js";
+import { findCases, WITH_OUTPUTS } from "../store/find.js";
 import { isInputName, type Layout } from "../store/names.js";
 import { loadTranscript } from "../store/recognize.js";
-import { addLayoutFlags, addPaths } from "./flags.js";
+import { isNotebookName } from "../suite/notebook/read.js";
+import { addLayoutFlags, addPaths, picturesCommand } from "./flags.js";
 import { examples, print, warn } from "./output.js";
+import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
-export function define(command: Command): () => number {
-  addLayoutFlags(addPaths(command))
+interface Flags extends Layout {
+  full?: boolean;
+  reporter?: Destination[];
+}
+
+export function define(command: Command): () => Promise<number> {
+  addReporterFlag(addLayoutFlags(addPaths(command)), FORMATS)
     .description("Shows how each .output differs from its .expected, or how two transcripts differ. Starts no kernel.")
     .option("--full", "show every change and every changed line")
     .addHelpText(
       "after",
-      examples("golden diff", "golden diff --full golden/plots", "golden diff old.expected new.output"),
+      examples(
+        "golden diff",
+        "golden diff --full golden/plots",
+        "golden diff --reporter html=changes.html",
+        "golden diff old.expected new.output",
+      ),
     );
-  return () => {
-    const options = command.opts<Layout & { full?: boolean }>();
+  return async () => {
+    const flags = command.opts<Flags>();
     const { args } = command;
-    const areTranscripts = args.length === 2 && args.every((name) => isFile(name) && !isInputName(name));
-    const results = resultsOf(areTranscripts ? [between(...(args as [string, string]))] : pending(args, options));
-    const failing = results.cases.filter(isFailure).length;
-    const lines = terminalReport(results, { colors: colorsFor(process.stdout), full: options.full });
-    if (areTranscripts) print(failing > 0 ? lines.slice(1) : ["The transcripts agree."]);
-    else if (failing > 0) print([...lines.slice(1), "", `${plural(failing, "case")} pending`]);
-    else
-      print([
-        results.cases.length > 0
-          ? "No pending changes."
-          : 'No pending changes: there is no .output; "golden run" writes them.',
-      ]);
+    const reporting = new Reporting(flags.reporter);
+    const isTranscript = (name: string): boolean => isFile(name) && !isInputName(name) && !isNotebookName(name);
+    const areTranscripts = args.length === 2 && args.every(isTranscript);
+    const cases = areTranscripts
+      ? [between(...(args as [string, string]))]
+      : pending(args, flags, reporting.has("json", "html"));
+    const results = resultsOf(cases, { variant: flags.variant });
+    const pictures = reporting.has("html") ? undefined : picturesCommand(args, flags);
+    const lines = terminalReport(results, { colors: colorsFor(reporting.terminal), full: flags.full, pictures });
+    print(withVerdict(lines.slice(1), cases, areTranscripts), reporting.terminal);
+    await reporting.write((name) => render(name, results));
     return exitCodeOf(results);
   };
+}
+
+function withVerdict(lines: string[], cases: CaseResult[], areTranscripts: boolean): string[] {
+  const failing = cases.filter(isFailure).length;
+  if (areTranscripts) return failing > 0 ? lines : ["The transcripts agree."];
+  if (failing > 0) return [...lines, "", `${plural(failing, "case")} pending`];
+  return [
+    cases.length > 0 ? "No pending changes." : 'No pending changes: there is no .output; "golden run" writes them.',
+  ];
 }
 
 function between(before: string, after: string): CaseResult {
@@ -46,8 +67,8 @@ function between(before: string, after: string): CaseResult {
   return result.changes.length > 0 ? result : { ...result, status: "passed", faults: [] };
 }
 
-function pending(paths: string[], layout: Layout): CaseResult[] {
-  return Array.from(pendingOutputs(findCases(paths, layout).sets), ({ result, recorded }) => {
+function pending(paths: string[], layout: Layout, keepTranscripts: boolean): CaseResult[] {
+  return Array.from(pendingOutputs(findCases(paths, layout, WITH_OUTPUTS).sets), ({ result, recorded }) => {
     const path = visible(result.path);
     if (recorded?.outdatedBy === "case") warn([`${path} has changed since its output was recorded`]);
     if (recorded?.outdatedBy === "expected" && isFailure(result)) {
@@ -55,6 +76,6 @@ function pending(paths: string[], layout: Layout): CaseResult[] {
     }
     if (recorded && hasRejections(recorded))
       warn([`${path}: what was rejected is left out; "golden run" brings it back`]);
-    return result;
+    return keepTranscripts ? { ...result, transcript: recorded?.text } : result;
   });
 }

@@ -22,7 +22,10 @@ function variantName(text: string): string {
 }
 
 export function addPaths(command: Command): Command {
-  return command.argument("[paths...]", "cases, folders or globs (default: golden/, else the current folder)");
+  return command.argument(
+    "[paths...]",
+    "cases, notebooks, folders or globs (default: golden/, else the current folder)",
+  );
 }
 
 export function addKernelFlags(command: Command): Command {
@@ -66,3 +69,7 @@ export function sibling(words: string[], paths: readonly string[], { variant, ou
     ...paths.map((path) => (path.startsWith("-") ? `./${path}` : path)),
   ]);
 }
+
+/** The command that shows the pending changes of these cases with their pictures. */
+export const picturesCommand = (paths: readonly string[], layout: Layout): string =>
+  sibling(["diff", "--reporter", "html=changes.html"], paths, layout);

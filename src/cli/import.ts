@@ -1,17 +1,23 @@
+import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import { displayPath } from "../base/files.js";
+import { mapLimit } from "../base/pool.js";
 import { plural } from "../base/words.js";
-import { type ImportOptions, verifyCase, writeCases } from "../import/import.js";
+import { type ImportOptions, writeCases } from "../import/import.js";
+import { verifyCase } from "../import/verify.js";
+import { logLines } from "../report/terminal.js";
 import { visible } from "../report/text.js";
+import { emptyResult, exitCodeOf, resultsOf } from "../results/results.js";
+import { errorResult } from "../results/verdict.js";
 import { addKernelFlags, sibling } from "./flags.js";
-import { examples, print } from "./output.js";
+import { examples, print, warn } from "./output.js";
 
 export function define(command: Command): () => Promise<number> {
   addKernelFlags(command)
     .description(
       "Writes cases from another tool's tests, records them once, and lists what disagrees with the source. Never overwrites.",
     )
-    .argument("<file>", "a notebook, or a jupyter_kernel_test definition in Python, TOML or YAML")
+    .argument("<paths...>", "notebooks, jupyter_kernel_test definitions in Python, TOML or YAML, folders or globs")
     .option("--out <dir>", "the folder for the cases", "golden")
     .option("--sanitize <file>", "nbval's file of regular expressions")
     .addHelpText(
@@ -20,32 +26,37 @@ export function define(command: Command): () => Promise<number> {
     );
   return async () => {
     const options = command.opts<ImportOptions>();
-    const imported = await writeCases(command.args[0] as string, options);
+    const imported = await writeCases(command.args, options);
     for (const { draft, input } of imported) {
       const heading = input ? `wrote ${displayPath(input)}` : `${draft.name} gives no step, so it has no case`;
       print([heading, ...draft.notes.map((note) => `  not carried over: ${note}`)].map(visible));
     }
-    let disagreements = 0;
-    for (const { draft, input } of imported) {
-      if (!input) continue;
-      const faults = await verifyCase(draft, input, options);
-      print(
-        faults.map(({ line, title, message }) =>
-          visible(`disagrees: ${displayPath(input)}:${line} ${title}: ${message}`),
-        ),
-      );
-      disagreements += faults.length;
+    const written = imported.flatMap(({ draft, input }) => (input ? { draft, input } : []));
+    const jobs = options.existing === undefined ? availableParallelism() : 1;
+    const results = await mapLimit(written, jobs, async ({ draft, input }) => {
+      try {
+        const faults = await verifyCase(draft, input, options);
+        return emptyResult(displayPath(input), faults.length > 0 ? "failed" : "passed", { faults });
+      } catch (error) {
+        return errorResult(displayPath(input), error);
+      }
+    });
+    for (const { path, faults, reason, log } of results) {
+      print(faults.map(({ line, title, message }) => visible(`disagrees: ${path}:${line} ${title}: ${message}`)));
+      if (reason) warn([visible(`golden: ${path} is not recorded: ${reason}`), ...logLines(log)]);
     }
-    const approve = sibling(
-      ["approve"],
-      imported.flatMap(({ input }) => (input ? displayPath(input) : [])),
-      {},
-    );
+    const recorded = results.filter(({ status }) => status !== "error");
+    const disagreements = recorded.flatMap(({ faults }) => faults).length;
     const verdict =
       disagreements === 0
         ? "The recording agrees with all that was carried over."
         : `${plural(disagreements, "disagreement")}.`;
-    print([`${verdict} Read the .output, then: ${visible(approve)}`]);
-    return Math.min(disagreements, 1);
+    const approve = sibling(
+      ["approve"],
+      recorded.map(({ path }) => path),
+      {},
+    );
+    if (recorded.length > 0) print([`${verdict} Read the .output, then: ${visible(approve)}`]);
+    return exitCodeOf(resultsOf(results));
   };
 }

@@ -2,7 +2,9 @@ import { type Decision, decide, lookAt, type Question, readingOfAll } from "../a
 import { stop } from "../base/cleanup.js";
 import { groupLines } from "../report/diff.js";
 import { groupChanges } from "../report/groups.js";
+import { warningLines } from "../report/terminal.js";
 import { type Colors, colorsFor } from "../report/text.js";
+import { picturesCommand } from "./flags.js";
 import { print } from "./output.js";
 
 const DECISIONS: Record<string, Decision> = { a: "accept", r: "reject", s: "skip" };
@@ -29,8 +31,15 @@ export async function ask(questions: Question[]): Promise<void> {
     if (!decision) {
       const groups = groupChanges([{ ...now.pending.result, changes: now.changes }]);
       const alike = questions.slice(index).filter((other) => other.reading === question.reading).length;
+      const pictures = picturesCommand([now.pending.result.path], question.layout);
       const prompt = `[${index + 1}/${questions.length}] ${keyHelp(alike, colors)}`;
-      const show = (full: boolean): void => print([...groupLines(groups, { colors, full, more: "d" }), "", prompt]);
+      const show = (full: boolean): void =>
+        print([
+          ...groupLines(groups, { colors, full, more: "d", pictures }),
+          ...warningLines(now.pending.result),
+          "",
+          prompt,
+        ]);
       const answer = await answerTo(show, typed);
       if (!answer) break;
       decision = answer.decision;

@@ -25,8 +25,9 @@ export function define(command: Command): () => Promise<number> {
     const results = mergeResults(command.args);
     const colors = colorsFor(reporting.terminal);
     const approveWith = sibling(["approve", ...command.args.flatMap((file) => ["--from", file])], [], {});
+    const pictures = sibling(["report", "--reporter", "html=changes.html"], command.args, {});
     const lines = [
-      ...terminalReport(results, { colors, full, more: "--full" }),
+      ...terminalReport(results, { colors, full, more: "--full", pictures }),
       ...summaryLines(results, colors, approveWith),
     ];
     print(lines.slice(1), reporting.terminal);

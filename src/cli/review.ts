@@ -6,9 +6,10 @@ import { type Question, readingOfAll } from "../approval/review.js";
 import { displayPath } from "../base/files.js";
 import { groupBy } from "../base/group.js";
 import { type Group, groupChanges, headline, locate, spread } from "../report/groups.js";
+import { warningLines } from "../report/terminal.js";
 import { visible } from "../report/text.js";
 import { type CaseResult, isFailure } from "../results/results.js";
-import { type CaseSet, findCases } from "../store/find.js";
+import { type CaseSet, findCases, WITH_OUTPUTS } from "../store/find.js";
 import type { Layout } from "../store/names.js";
 import { addLayoutFlags, addPaths, sibling } from "./flags.js";
 import { examples, print, warn } from "./output.js";
@@ -22,7 +23,7 @@ export function define(command: Command): () => Promise<number> {
     .addHelpText("after", examples("golden review", "golden review golden/plots"));
   return async () => {
     const flags = command.opts<Layout>();
-    const { sets } = findCases(command.args, flags);
+    const { sets } = findCases(command.args, flags, WITH_OUTPUTS);
     const reviews = sets.map(reviewOf).filter(({ groups, whole }) => groups.length + whole.length > 0);
     if (reviews.length === 0) print(["Nothing to review."]);
     else if (process.stdin.isTTY && process.stdout.isTTY) await ask(reviews.flatMap(questionsOf));
@@ -69,6 +70,10 @@ function scriptLines({ groups, whole, layout }: Review, paths: string[]): string
       `# ${locate(group.result.path, group.change)}: ${headline(group.change)} (${spread(group)})`,
       sibling(["approve", "--change", group.change.id], paths, layout),
     ]),
-    ...whole.flatMap((result) => [`# ${result.reason ?? "a new case"}`, sibling(["approve"], [result.path], layout)]),
+    ...whole.flatMap((result) => [
+      `# ${result.reason ?? "a new case"}`,
+      ...warningLines(result).map((line) => `# ${line}`),
+      sibling(["approve"], [result.path], layout),
+    ]),
   ].map(visible);
 }

@@ -14,7 +14,7 @@ import { FIX_RECORDINGS } from "../run/case.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
 import { ISOLATIONS } from "../suite/settings.js";
-import { addKernelFlags, addLayoutFlags, addPaths, addWorkFlags, count, sibling } from "./flags.js";
+import { addKernelFlags, addLayoutFlags, addPaths, addWorkFlags, count, picturesCommand, sibling } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
@@ -98,12 +98,16 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   const results = await runSelection(selection, options, progress).finally(() => progress.end());
   if (isStopping()) return 130;
   const colors = colorsFor(reporting.terminal);
+  const pictures = flags.installed ? undefined : picturesCommand(paths, selection.layout);
   const summary = summaryLines(
     results,
     colors,
     flags.installed ? undefined : sibling(["approve"], paths, selection.layout),
   );
-  print([...(await interruptibly(() => terminalReport(results, { colors }))), ...summary], reporting.terminal);
+  print(
+    [...(await interruptibly(() => terminalReport(results, { colors, pictures }))), ...summary],
+    reporting.terminal,
+  );
   await reporting.write((name) => render(name, results));
   return exitCodeOf(results);
 }

@@ -15,8 +15,12 @@ export interface Change {
   /** The step's index in the new transcript, from 0; for a removed step, the index that it would have. */
   step: number;
   title: string;
-  /** The step's line in the `.input`, where that is known. */
+  /** The step's line in the case's file, where that is known. */
   line?: number;
+  /** In a notebook: the number of the step's cell, from 1. */
+  cell?: number;
+  /** How the step's code begins. */
+  code?: string;
   channel?: List | "request" | "reply";
   /** The message's type, with the name of a stream or the state of a status. */
   message?: string;
@@ -24,6 +28,8 @@ export interface Change {
   before?: Json;
   after?: Json;
   note?: string;
+  /** True if this is the change before it in another MIME type. The two have one id. */
+  alternative?: true;
 }
 
 /** True for the changes that only follow from others. Such a one has a note, and no `before` or `after`. */
@@ -38,4 +44,13 @@ export function titleOf({ title, request }: Pick<RecordedStep, "title" | "reques
 export function labelOf({ msg_type, content }: Entry): string {
   const detail = msg_type === "stream" ? getString(content, "name") : stateOf(msg_type, content);
   return `${msg_type ?? "message with no type"}${detail ? ` (${detail})` : ""}`;
+}
+
+const EXCERPT = { lines: 20, length: 1000 };
+
+export function codeExcerpt({ request }: RecordedStep): string | undefined {
+  const code = getString(request.content, "code");
+  if (!code) return undefined;
+  const lines = truncate(code, EXCERPT.length).split("\n");
+  return (lines.length > EXCERPT.lines ? [...lines.slice(0, EXCERPT.lines), "…"] : lines).join("\n");
 }

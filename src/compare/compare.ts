@@ -3,7 +3,7 @@ import { asJson, canonical, getString } from "../protocol/json.js";
 import { hasNumbered } from "../transcript/placeholders.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 import { align } from "./align.js";
-import { type Change, titleOf } from "./change.js";
+import { type Change, codeExcerpt, titleOf } from "./change.js";
 import { CountTracker } from "./counts.js";
 import type { AddressedChange, Diff, Edit } from "./edit.js";
 import { identified } from "./identity.js";
@@ -35,8 +35,8 @@ export function diffOf(before: Transcript, after: Transcript): Diff {
 
   // One more widget early in a case moves the number of every later one.
   const moved = [...renumbering].filter(([from, to]) => from !== to).length;
-  const { step, title } = (plain.changes.find(holdsId) as AddressedChange).change;
-  const change = identified({ step, title, kind: "renumbered", note: `${plural(moved, "id")} renumbered` });
+  const { step, title, code } = (plain.changes.find(holdsId) as AddressedChange).change;
+  const change = identified({ step, title, code, kind: "renumbered", note: `${plural(moved, "id")} renumbered` });
   const causes = diff.changes.filter(holdsId).map((cause) => cause.change.id);
   const consequence = { change, edits: [], follows: causes.length > 0 ? causes : undefined };
   const at = diff.changes.findLastIndex((other) => other.change.step <= step) + 1;
@@ -57,7 +57,7 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
 
   for (const [old, now] of align(before.steps, after.steps, STEP_KEYS)) {
     const step = (now ?? old) as RecordedStep;
-    const location = { step: newIndex, title: titleOf(step) };
+    const location = { step: newIndex, title: titleOf(step), code: codeExcerpt(step) };
     if (!old || !now) {
       const sides = old ? { before: asJson(old) } : { after: asJson(step) };
       const change = identified({ ...location, kind: old ? "removed" : "added", ...sides });

@@ -1,5 +1,6 @@
 import { load } from "../base/lazy.js";
 import { canonical, isObject, type Json, type JsonObject } from "../protocol/json.js";
+import { isEncodedArray } from "./arrays.js";
 
 export interface FieldChange {
   path: string[];
@@ -35,7 +36,8 @@ export function fieldChanges(before: JsonObject, after: JsonObject): FieldChange
  */
 function outline(value: Json, other: Json | undefined): Outline {
   const areLists = Array.isArray(value) && Array.isArray(other) && value.length === other.length;
-  if (!areLists && !(isObject(value) && isObject(other)))
+  // An encoded array can only be read whole, with its type.
+  if (!areLists && !(isObject(value) && isObject(other) && !isEncodedArray(value)))
     return typeof value === "string" ? `"${value}` : canonical(value);
   const members = Object.entries(value as JsonObject).filter(([, item]) => item !== undefined);
   return Object.fromEntries(members.map(([key, item]) => [`"${key}"`, outline(item, member(other, key))]));

@@ -1,6 +1,7 @@
 import { digest } from "../base/digest.js";
 import { canonical, isObject, type Json } from "../protocol/json.js";
 import { type Change, isConsequence } from "./change.js";
+import type { AddressedChange } from "./edit.js";
 
 type Details = Omit<Change, "id">;
 
@@ -70,4 +71,21 @@ function swappedWords(before: string, after: string): string {
     widen(isInWord);
   }
   return JSON.stringify(middles());
+}
+
+/**
+ * The changes of one message. If its plain text has changed, so has the one value that all its MIME types show: those
+ * changes get one id, and the plain text comes first.
+ */
+export function withAlternatives(changes: AddressedChange[]): AddressedChange[] {
+  const isWholeType = ({ change, edits }: AddressedChange): boolean =>
+    change.kind === "changed" && change.field === `content.data.${edits[0]?.address.at(-1)}`;
+  const plain = changes.find((each) => isWholeType(each) && each.change.field === "content.data.text/plain");
+  const others = plain ? changes.filter((each) => each !== plain && isWholeType(each)) : [];
+  if (!plain || others.length === 0) return changes;
+  const same = [plain, ...others];
+  const id = digest(same.map(({ change }) => change.id).join(), 8);
+  for (const { change } of same) change.id = id;
+  for (const { change } of others) change.alternative = true;
+  return [...same, ...changes.filter((each) => !same.includes(each))];
 }

@@ -5,11 +5,11 @@ import { type Change, labelOf } from "./change.js";
 import type { CountTracker } from "./counts.js";
 import type { Address, AddressedChange, Edit } from "./edit.js";
 import { type FieldChange, fieldChanges } from "./fields.js";
-import { identified } from "./identity.js";
+import { identified, withAlternatives } from "./identity.js";
 import { comparePixels } from "./pixels.js";
 
 export interface StepSurroundings {
-  location: Pick<Change, "step" | "title">;
+  location: Pick<Change, "step" | "title" | "code">;
   /** The step's index in the older transcript. */
   oldIndex: number;
   tracker: CountTracker;
@@ -71,7 +71,9 @@ export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: 
 
   const addEntry = (channel: Channel, address: Address, before?: Entry | null, after?: Entry | null): void => {
     if (before && after) {
+      const start = found.changes.length;
       for (const change of fieldChanges(asJson(before), asJson(after))) addField(channel, before, address, change);
+      for (const change of withAlternatives(found.changes.splice(start))) found.changes.push(change);
     } else if (before !== after) {
       const entry = before ?? after;
       // Beside a message, a reply that did not come counts as absent.

@@ -21,6 +21,7 @@ export interface Finding {
   step?: number;
   title?: string;
   line?: number;
+  cell?: number;
   /** The offending message, with long texts cut. */
   message?: Entry;
 }

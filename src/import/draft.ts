@@ -1,7 +1,8 @@
 import { canonical, type JsonObject } from "../protocol/json.js";
 import { commentSignOf } from "../suite/comments.js";
 import type { KindName } from "../suite/kinds.js";
-import { isMarker } from "../suite/marker.js";
+import { markerIn } from "../suite/percent/markers.js";
+import { StringScanner, syntaxOf } from "../suite/percent/strings.js";
 import type { Entry, RecordedStep } from "../transcript/types.js";
 
 /** What the first recording has for a step, to hold against what the source asserted. */
@@ -12,6 +13,8 @@ export interface ImportedStep {
   clean(entries: Entry[], fully?: boolean): Entry[];
   /** The step's published messages after every rule. */
   normalized: Entry[];
+  /** The updates of displays in the later steps, as `step` has its messages or, with `fully`, as `normalized` does. */
+  laterUpdates(fully?: boolean): Entry[];
 }
 
 export interface DraftStep {
@@ -50,11 +53,18 @@ export function draftText({ language, settings, steps }: Draft): string {
         title,
         kind,
         options,
-        lines.map((line) => `${sign} ${line.replace(/^\s*%%/, "\\$&")}`.trimEnd()),
+        lines.map((line) => `${sign} ${markerIn(`${sign} ${line}`) ? "\\" : ""}${line}`.trimEnd()),
       );
     const isBlank = (line?: string): boolean => line?.trim() === "";
-    const fits = !body?.includes("\r") && !lines.some(isMarker) && !isBlank(lines[0]) && !isBlank(lines.at(-1));
+    const isTrimmed = !isBlank(lines[0]) && !isBlank(lines.at(-1));
+    const fits = !body?.includes("\r") && !lines.some(markerIn) && isTrimmed && !leavesStringOpen(lines, sign);
     return fits ? cell(title, kind, options, lines) : cell(title, kind, { ...options, code: body ?? "" }, []);
   });
   return [...(Object.keys(settings).length > 0 ? [cell("", "settings", settings, [])] : []), ...cells].join("\n");
+}
+
+function leavesStringOpen(lines: string[], sign: string): boolean {
+  const scanner = new StringScanner(syntaxOf(undefined, sign), sign);
+  for (const line of lines) scanner.read(line);
+  return scanner.isInString;
 }

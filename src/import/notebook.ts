@@ -1,12 +1,11 @@
-import { UsageError } from "../base/errors.js";
-import { lineAt, truncate } from "../base/words.js";
+import { truncate } from "../base/words.js";
+import { streams } from "../normalize/streams.js";
 import { canonical, get, getString, isObject, isStringList, type Json, type JsonObject } from "../protocol/json.js";
-import { JsonError, parseJson } from "../protocol/json-parse.js";
+import { optionsOfCell, underGolden } from "../suite/notebook/cells.js";
+import { type NotebookCell, readNotebook } from "../suite/notebook/read.js";
 import { NUMBERED } from "../transcript/placeholders.js";
 import type { Entry } from "../transcript/types.js";
 import type { Draft, DraftStep, ImportedStep } from "./draft.js";
-
-const OUTPUT_TYPES = ["stream", "display_data", "update_display_data", "execute_result", "clear_output"];
 
 /** What nbval does not compare, since it differs on every run. */
 const UNCOMPARED = /^image\/(?:png|jpeg)$|^application\/vnd\.jupyter\.widget-view/;
@@ -14,56 +13,34 @@ const UNCOMPARED = /^image\/(?:png|jpeg)$|^application\/vnd\.jupyter\.widget-vie
 const joined = (value: Json | undefined): Json => (isStringList(value) ? value.join("") : (value ?? ""));
 
 export function draftOfNotebook(source: string, file: string, name: string): Draft {
-  let notebook: Json;
-  try {
-    notebook = parseJson(source, { keepRepeated: true });
-  } catch (error) {
-    if (!(error instanceof JsonError)) throw error;
-    throw new UsageError(`${file}:${lineAt(source, error.offset)}: not a notebook: ${error.message}`);
-  }
-  const cells = get(notebook, "cells");
-  if (!Array.isArray(cells))
-    throw new UsageError(`${file}: not a notebook of format 4; "jupyter nbconvert --to notebook" converts older ones`);
-  const kernel = getString(notebook, "metadata", "kernelspec", "name");
+  const { metadata, metadataLine, cells } = readNotebook(source, file);
   const notes: string[] = [];
   const steps = cells.flatMap((cell, at): DraftStep[] => {
-    const [type, body] = [getString(cell, "cell_type"), String(joined(get(cell, "source")))];
-    if (body.trim() === "") return [];
-    if (get(cell, "attachments")) notes.push(`cell ${at + 1}: its attachments`);
-    return [
-      type === "code" ? codeStep(cell, body, `cell ${at + 1}`) : { kind: type === "markdown" ? type : "raw", body },
-    ];
+    if (cell.source.trim() === "") return [];
+    if (Object.keys(cell.json.attachments ?? {}).length > 0) notes.push(`cell ${at + 1}: its attachments`);
+    if (cell.type === "code") return [codeStep(cell, `cell ${at + 1}`, file)];
+    return [{ kind: cell.type === "markdown" ? "markdown" : "raw", body: cell.source }];
   });
-  const language =
-    getString(notebook, "metadata", "language_info", "name") ??
-    getString(notebook, "metadata", "kernelspec", "language");
-  return { name, language, settings: kernel ? { kernel } : {}, steps, notes };
+  const kernel = getString(metadata, "kernelspec", "name");
+  const language = getString(metadata, "language_info", "name") ?? getString(metadata, "kernelspec", "language");
+  const settings = { ...(kernel ? { kernel } : {}), ...underGolden(metadata, `${file}:${metadataLine}`) };
+  return { name, language, settings, steps, notes };
 }
 
-function codeStep(cell: Json, source: string, title: string): DraftStep {
-  // A marker is a comment of its own line or a tag, and the comments win.
-  const tags = [get(cell, "metadata", "tags") ?? []]
-    .flat()
-    .map((tag) => String(tag).toUpperCase().replaceAll("-", "_"));
-  const comments = [...source.matchAll(/^[ \t]*(?:#+|\/\/)[ \t]*([A-Z_]+)[ \t]*$/gm)].map((match) => match[1]);
-  const markers = [...tags, ...comments];
-  const has = (pattern: RegExp): boolean => markers.some((marker) => pattern.test(marker ?? ""));
-  const isIgnored = markers
-    .findLast((marker) => /^(?:NBVAL|PYTEST_VALIDATE)_(?:IGNORE|CHECK)_OUTPUT$/.test(marker ?? ""))
-    ?.includes("IGNORE");
-  const raises = has(/^(?:NBVAL_)?RAISES_EXCEPTION$/);
-  const body = source.replace(/\r\n?/g, "\n").replace(/^(?:[ \t]*\n)+|(?:\n[ \t]*)+$/g, "");
-  if (has(/^NBVAL_SKIP$|^SKIP_EXECUTION$/)) return { title, body, options: { skip: "skipped in the notebook" } };
+function codeStep(cell: NotebookCell, title: string, file: string): DraftStep {
+  const options = optionsOfCell(cell, file);
+  const body = cell.source.replace(/\r\n?/g, "\n").replace(/^(?:[ \t]*\n)+|(?:\n[ \t]*)+$/g, "");
+  if (options.skip) return { title, body, options };
 
-  const options: JsonObject = { ...(raises && { expect: "error" }), ...(isIgnored && { ignore: OUTPUT_TYPES }) };
-  const stored = [get(cell, "outputs") ?? []].flat().map(toEntry);
-  const isCompared = !isIgnored && (stored.length > 0 || get(cell, "execution_count") != null);
-  const verify = (importedStep: ImportedStep): string | undefined => {
-    if (isCompared) return disagreement(stored, importedStep);
-    const error = importedStep.step.iopub?.find(({ msg_type }) => msg_type === "error");
-    return error && !raises
-      ? `it raises ${getString(error.content, "ename")}, which the notebook does not expect`
-      : undefined;
+  const stored = [cell.json.outputs ?? []].flat().map(toEntry);
+  const isIgnored = [options.ignore].flat().includes("execute_result");
+  const isCompared = !isIgnored && (stored.length > 0 || (cell.json.execution_count ?? null) !== null);
+  const mayFail = options.expect === "any" || options.expect === "error";
+  const verify = (imported: ImportedStep): string | undefined => {
+    // For nbval an error that is stored is no more expected than one that is not.
+    const error = imported.step.iopub?.find(({ msg_type }) => msg_type === "error");
+    if (error && !mayFail) return `it raises ${getString(error.content, "ename")}, and has no tag raises-exception`;
+    return isCompared ? disagreement(stored, imported) : undefined;
   };
   return { title, body, options, verify };
 }
@@ -82,10 +59,15 @@ function toEntry(output: Json): Entry {
 }
 
 /** They agree if they do as nbval compares them, or once every rule has been applied to both. */
-function disagreement(stored: Entry[], { step, clean, normalized }: ImportedStep): string | undefined {
-  const [was, is] = [clean(stored), clean(onScreen(step.iopub ?? []))].map(essentials) as [string[], string[]];
+function disagreement(stored: Entry[], { step, clean, normalized, laterUpdates }: ImportedStep): string | undefined {
+  const [was, is] = [clean(stored), joinedStreams(onScreen([...(step.iopub ?? []), ...laterUpdates()]))].map(
+    essentials,
+  ) as [string[], string[]];
   const unnumbered = (entries: Entry[]): string => String(essentials(entries)).replace(NUMBERED, "");
-  if (String(was) === String(is) || unnumbered(clean(stored, true)) === unnumbered(clean(onScreen(normalized))))
+  if (
+    String(was) === String(is) ||
+    unnumbered(clean(stored, true)) === unnumbered(joinedStreams(onScreen([...normalized, ...laterUpdates(true)])))
+  )
     return undefined;
   const at = Math.max(
     0,
@@ -97,6 +79,8 @@ function disagreement(stored: Entry[], { step, clean, normalized }: ImportedStep
   const excerpt = (item: string): string => truncate(start > 80 ? `…${item.slice(start - 30)}` : item, 140);
   return `the notebook has ${excerpt(old)}, and the kernel gives ${excerpt(now)}`;
 }
+
+const joinedStreams = (iopub: Entry[]): Entry[] => streams({ request: { msg_type: null }, iopub }).iopub ?? [];
 
 /** What a notebook would keep of these messages. */
 function onScreen(published: Entry[]): Entry[] {

@@ -1,7 +1,7 @@
 import type { Session } from "./session.js";
 
 /** A folder whose path differs between machines or runs, and the name of its placeholder. */
-export type KnownFolder = [folder: string, name: "case" | "root" | "home" | "tmp" | "prefix"];
+export type KnownFolder = [folder: string, name: "case" | "cwd" | "root" | "home" | "tmp" | "prefix"];
 
 /** One way to get kernel processes: from a command, a server or a connection file. */
 export interface Backend {

@@ -1,6 +1,6 @@
+import type { Span } from "../base/tokens.js";
 import { placeholder } from "../transcript/placeholders.js";
 import { textRule } from "./rule.js";
-import type { Span } from "./tokens.js";
 
 const HEX_NUMBER = /0x[0-9a-fA-F]{1,16}(?![0-9a-zA-Z])/g;
 const HASH = /(?<=[\w$;>]@)[0-9a-f]{4,8}(?![\w-]|\.\w)/g;

@@ -1,3 +1,4 @@
+import { HEX } from "../base/tokens.js";
 import { escapeRegExp } from "../base/words.js";
 import { get, getString, isObject } from "../protocol/json.js";
 import type { IdKind } from "../transcript/placeholders.js";
@@ -5,8 +6,7 @@ import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js
 
 // What the `ids` rules of all formats share.
 
-export const HEX = "[0-9a-fA-F]";
-export const UUID = `${HEX}{8}-${HEX}{4}-${HEX}{4}-${HEX}{4}-${HEX}{12}`;
+const UUID = `${HEX}{8}-${HEX}{4}-${HEX}{4}-${HEX}{4}-${HEX}{12}`;
 
 /** Versions 3 and 5 are hashes of a name, and as repeatable as the name. */
 export const isRandomUuid = (text: string): boolean => /^.{8}-.{4}-[1467].{3}-[89abAB].{3}-.{12}$/.test(text);

@@ -8,8 +8,8 @@ export interface Tolerances extends Pick<StepSettings, "ignore" | "keep" | "digi
   scrubs: Scrubs;
 }
 
-/** A rule, and the name by which `keep` turns it off. */
-export type NamedRule = [name: RuleName | undefined, rule: Rule];
+/** A rule, and the names by which `keep` turns it off. */
+export type NamedRule = [names: RuleName | RuleName[], rule: Rule];
 
 /** How one format normalizes. A released one never changes. */
 export interface Edition {

@@ -1,10 +1,11 @@
+import { type Span, tokensIn } from "../base/tokens.js";
 import { idKindOf, NUMBERED, numbered, placeholder } from "../transcript/placeholders.js";
 import { entriesOf, mapEntries, type RecordedStep } from "../transcript/types.js";
 import { doubtfulAddresses } from "./addresses.js";
 import { orderedWithout } from "./declared-ids.js";
 import type { Tolerances } from "./edition.js";
+import { namePartsOfElements, usesOfNameParts } from "./element-names.js";
 import { visiting } from "./rule.js";
-import { namePartsOfElements, type Span, tokensIn, usesOfNameParts } from "./tokens.js";
 
 // A token's shape does not tell a generated id from a key in the user's data. The caller does, by what it has seen.
 

@@ -8,7 +8,7 @@ import { images } from "./images.js";
 import { paths } from "./paths.js";
 import { pids } from "./pids.js";
 import { progress } from "./progress.js";
-import { colours, redraws } from "./redraws.js";
+import { colours, redraws, redrawsBesideEscapes } from "./redraws.js";
 import { type Rule, visiting } from "./rule.js";
 import { scrubbing } from "./scrubbing.js";
 import { timestamps } from "./timestamps.js";
@@ -26,9 +26,10 @@ export const FORMAT_2: Edition = {
   progress,
   firstRules: [
     ["ansi", colours],
-    ["redraws", redraws],
+    [["ansi", "redraws"], redraws],
+    ["redraws", redrawsBesideEscapes],
     ["ansi", ansi],
-    [undefined, escapes],
+    [[], escapes],
   ],
   rules: [
     ["images", images],

@@ -27,13 +27,14 @@ export function applyRules(
   tolerances: Tolerances[],
   context: Context,
 ): RecordedStep[] {
-  const prepare = (rules: NamedRule[]) => rules.map(([name, rule]) => ({ name, rewrite: rule(context, steps) }));
+  const prepare = (rules: NamedRule[]) =>
+    rules.map(([names, rule]) => ({ names: [names].flat(), rewrite: rule(context, steps) }));
   const [firstRules, rules] = [prepare(edition.firstRules), prepare(edition.rules)];
   const lastStateOf = edition.progress?.(context, steps);
   return steps.map((step, index) => {
     const own = tolerances[index] as Tolerances;
     const [first = [], repeated = []] = [firstRules, rules].map((some) =>
-      some.flatMap(({ name, rewrite }) => (name && own.keep.includes(name) ? [] : rewrite)),
+      some.flatMap(({ names, rewrite }) => (names.some((name) => own.keep.includes(name)) ? [] : rewrite)),
     );
     const applyUntilUnchanged = (entry: Entry, rounds = MAX_ROUNDS): Entry => {
       const next = inTurn(repeated, entry, step);
@@ -41,7 +42,7 @@ export function applyRules(
     };
     // A request stays as typed, but for the id that golden makes up for a comm.
     const hasCommId = get(step.request.content, "comm_id") && !own.keep.includes("ids");
-    const ids = hasCommId ? rules.find(({ name }) => name === "ids") : undefined;
+    const ids = hasCommId ? rules.find(({ names }) => names.includes("ids")) : undefined;
     const request = ids?.rewrite(step.request, step) ?? step.request;
     const lastState = lastStateOf && !own.keep.includes("progress") ? lastStateOf(step) : step;
     // What is ignored goes early, so that it neither splits a stream nor takes a placeholder's number.

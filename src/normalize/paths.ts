@@ -2,7 +2,7 @@ import { escapeRegExp } from "../base/words.js";
 import { placeholder } from "../transcript/placeholders.js";
 import { type Context, type Rule, visiting } from "./rule.js";
 
-const FOLDER_NAMES = ["case", "root", "home", "tmp", "prefix", "cells", "random"] as const;
+const FOLDER_NAMES = ["case", "cwd", "root", "home", "tmp", "prefix", "cells", "random"] as const;
 const PLACEHOLDER = `(?:${FOLDER_NAMES.map(placeholder).join("|")})`;
 const [TMP, RANDOM, CELLS] = [placeholder("tmp"), placeholder("random"), placeholder("cells")];
 

@@ -4,9 +4,6 @@ import { CURSOR_ESCAPE, Screen } from "./screen.js";
 import { isProgressBar } from "./timings.js";
 
 const IS_CURSOR_ESCAPE = new RegExp(`^(?:${CURSOR_ESCAPE})$`);
-const CONTROL = new RegExp(`[\\r\\x08]|${CURSOR_ESCAPE}`);
-const PIECE = new RegExp(`[\\r\\n\\x08]|${CURSOR_ESCAPE}`, "g");
-
 function streamRule(change: (text: string) => string): Rule {
   return () => (entry) => {
     const text = streamText(entry);
@@ -21,8 +18,17 @@ export const colours = streamRule((text) =>
 );
 
 /** Applies `\r`, `\b`, cursor moves and erasures in streams, and leaves what would be on the screen. */
-export const redraws = streamRule((text) => {
-  if (!CONTROL.test(text)) return text;
+export const redraws = streamRule(drawing(`[\\r\\x08]|${CURSOR_ESCAPE}`));
+
+/** For a step that keeps its escapes. */
+export const redrawsBesideEscapes = streamRule(drawing("[\\r\\x08]"));
+
+function drawing(controls: string): (text: string) => string {
+  const [anyControl, pieces] = [new RegExp(controls), new RegExp(`\\n|${controls}`, "g")];
+  return (text) => (anyControl.test(text) ? drawn(text, pieces) : text);
+}
+
+function drawn(text: string, controls: RegExp): string {
   const screen = new Screen();
   const write = (piece: string): void => {
     // A bar pads itself to cover only its own last state, and not the bar that it takes the line from.
@@ -30,11 +36,11 @@ export const redraws = streamRule((text) => {
     screen.write(piece);
   };
   let end = 0;
-  for (const { 0: control, index } of text.matchAll(PIECE)) {
+  for (const { 0: control, index } of text.matchAll(controls)) {
     write(text.slice(end, index));
     screen.control(control);
     end = index + control.length;
   }
   write(text.slice(end));
   return screen.toString();
-});
+}

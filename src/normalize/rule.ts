@@ -1,5 +1,6 @@
 import type { KnownFolder } from "../kernel/kernel.js";
 import { getString, isObject, type Json, type JsonObject, set } from "../protocol/json.js";
+import { isBinaryType } from "../protocol/message.js";
 import type { Entry, RecordedStep } from "../transcript/types.js";
 
 /** What the rules know of the run that a transcript came from. */
@@ -33,9 +34,6 @@ export type Rule = (context: Context, steps: RecordedStep[]) => Rewrite;
 
 export type Rewrite = (entry: Entry, step: RecordedStep) => Entry;
 
-/** MIME types whose data is base64, where a match for any pattern is chance. */
-const BINARY = /^(?:image\/(?!svg)|audio\/|video\/|application\/(?:pdf|octet-stream)$)/;
-
 export interface Visitor {
   /** `key` is the name of the nearest field around the text, and `path` those of all; it is valid only for the call. */
   text(text: string, key: string, path: readonly string[]): string;
@@ -56,7 +54,8 @@ export interface Visitor {
 function visit(value: Json, visitor: Visitor, path: string[]): Json {
   if (typeof value === "string") {
     const key = path.at(-1) as string;
-    return BINARY.test(key) ? (visitor.binary?.(value, key) ?? value) : visitor.text(value, key, path);
+    // In base64 a match for any pattern is chance.
+    return isBinaryType(key) ? (visitor.binary?.(value, key) ?? value) : visitor.text(value, key, path);
   }
   if (Array.isArray(value)) {
     const items = value.map((item) => visit(item, visitor, path));

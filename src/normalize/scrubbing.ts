@@ -15,13 +15,16 @@ const PROTOCOL_WORDS = new RegExp(
   ].join("|")})$`,
 );
 
+/** Whatever else a faulty kernel puts in those fields is its own text. */
+const WORD = /^(?:[A-Za-z_.]{1,40}|[\d.]{3,8}|<\w+-\d+>)$/;
+
 /** Below a MIME type the keys are the user's data too. */
 const IN_BUNDLE = /^content\/data\/[\w-]+\/[\w.+-]+/;
 
 /** Applies a scrub to every text but the protocol's own words, so that no pattern can make `ok` and `error` the same. */
 export function scrubbing(scrub: (text: string) => string): Rewrite {
   return visiting({
-    text: (text, _key, path) => (path.length < 5 && PROTOCOL_WORDS.test(path.join("/")) ? text : scrub(text)),
+    text: (text, _key, path) => (WORD.test(text) && PROTOCOL_WORDS.test(path.join("/")) ? text : scrub(text)),
     key: (key, path) => (IN_BUNDLE.test(path.join("/")) && path[2]?.includes("/") ? scrub(key) : key),
     numbersTakenKeys: true,
   });

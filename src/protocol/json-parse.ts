@@ -1,4 +1,5 @@
-import { type Json, type JsonObject, numberFrom, set } from "./json.js";
+import { lineAt } from "../base/words.js";
+import { ExactNumber, type Json, type JsonObject, numberFrom, set } from "./json.js";
 
 // JSON.parse rounds numbers. The lossless parsers on npm keep them, but not a `__proto__` key or a repeated one.
 
@@ -22,10 +23,22 @@ export interface ParseOptions {
   lenient?: boolean;
   /** Keeps the value that a repeated key hides, under `key (hidden N)`. Otherwise a repeated key is an error. */
   keepRepeated?: boolean;
+  /** Also reads `NaN` and `Infinity`, as Python writes them. */
+  nonFinite?: boolean;
+  /** Notes where each object stands that is nested no deeper than `maxDepth`. */
+  spans?: { into: Map<JsonObject, ObjectSpan>; maxDepth: number };
+}
+
+/** The offsets of an object, and of each member's value. */
+export interface ObjectSpan {
+  start: number;
+  end: number;
+  members: Map<string, { start: number; end: number }>;
 }
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const BARE_FRACTION = /\.\d+/y;
+const NON_FINITE = /NaN|-?Infinity/y;
 const WORD = /[A-Za-z]+/y;
 const NEEDS_DECODING = /[\\\x00-\x1f]/;
 const LITERALS = new Map<string, Json>([
@@ -40,6 +53,15 @@ export function parseJson(text: string, options: ParseOptions = {}): Json {
   const value = parser.value(0);
   if (parser.peek() !== undefined) parser.fail("text after the end of the value");
   return value;
+}
+
+/** Says what is wrong with a file that should be JSON. `otherwise` begins the words for a cause that is no usual one. */
+export function describeJsonError(text: string, error: JsonError, name: string, otherwise: string): string {
+  const conflict = /^(?:<{7}|={7}|>{7})(?: |$)/m.exec(text);
+  if (conflict) return `${name}:${lineAt(text, conflict.index)}: it holds merge-conflict markers`;
+  if (text.trim() === "") return `${name}: it is empty, so it was probably cut short`;
+  const cause = error.kind === "end" ? "it is cut short" : `${otherwise}: ${error.message}`;
+  return `${name}:${lineAt(text, error.offset)}: ${cause}`;
 }
 
 /** Parses the value that starts at `start`, and says where it ends. */
@@ -80,6 +102,8 @@ class Parser {
     }
     const digits = this.take(NUMBER);
     if (digits) return numberFrom(digits);
+    const nonFinite = this.options.nonFinite && this.take(NON_FINITE);
+    if (nonFinite) return new ExactNumber(nonFinite);
     const fraction = this.options.lenient && this.take(BARE_FRACTION);
     if (fraction) return numberFrom(`0${fraction}`);
     const word = this.take(WORD);
@@ -119,6 +143,9 @@ class Parser {
 
   private object(depth: number): JsonObject {
     const object: JsonObject = {};
+    const { spans } = this.options;
+    const span: ObjectSpan | undefined =
+      spans && depth <= spans.maxDepth ? { start: this.at, end: 0, members: new Map() } : undefined;
     let hidden = 0;
     for (let first = true; this.hasMember("}", first); first = false) {
       if (!this.isQuote(this.peek())) this.fail("expected a quoted key");
@@ -129,8 +156,12 @@ class Parser {
       }
       if (this.peek() !== ":") this.fail('expected ":"');
       this.at++;
+      this.peek();
+      const start = this.at;
       set(object, key, this.value(depth));
+      span?.members.set(key, { start, end: this.at });
     }
+    if (span) spans?.into.set(object, { ...span, end: this.at });
     return object;
   }
 

@@ -81,3 +81,7 @@ export function errorText(content: Json | undefined, quote = (text: string): str
     .map((text) => quote(text))
     .join(": ");
 }
+
+/** Whether a bundle holds data of this MIME type as base64. */
+export const isBinaryType = (mime: string): boolean =>
+  /^(?:image\/(?!svg)|audio\/|video\/|application\/(?:pdf|octet-stream)$)/.test(mime);

@@ -148,7 +148,7 @@ async function recover(exchange: Exchange, session: Session): Promise<boolean> {
 
 function unmetExpectation({ step, reply, outcome }: Exchange, quote: Quote): string | undefined {
   const expected = step.expect ?? (step.record === false ? "ok" : undefined);
-  if (expected === undefined || outcome === "not run") return undefined;
+  if (expected === undefined || expected === "any" || outcome === "not run") return undefined;
   const status = getString(reply?.content, "status") ?? "";
   const ended = outcome ?? (/^(?:error|abort|aborted)$/.test(status) ? "error" : "ok");
   if (ended === expected) return undefined;

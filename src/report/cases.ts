@@ -1,8 +1,9 @@
 import { plural } from "../base/words.js";
 import { type CaseResult, emptyResult, type Results, resultsOf } from "../results/results.js";
-import { headline } from "./groups.js";
+import { IN_A_FILE } from "./diff.js";
+import { headline, stepName } from "./groups.js";
 import { terminalReport } from "./terminal.js";
-import { PLAIN, visible } from "./text.js";
+import { visible } from "./text.js";
 
 /** The cases, and each orphan as one more, for the formats that know only tests. */
 export function withOrphans({ cases, orphans, orphans_fail }: Results): CaseResult[] {
@@ -17,13 +18,13 @@ export function oneLineReason({ status, reason, faults, changes, findings }: Cas
   const must = findings.find(({ level }) => level === "must");
   return visible(
     reason ??
-      (fault && `${fault.title}: ${fault.message}`) ??
-      (change && `${change.title}: ${headline(change)}${more}`) ??
+      (fault && `${stepName(fault)}: ${fault.message}`) ??
+      (change && `${stepName(change)}: ${headline(change)}${more}`) ??
       (status === "new" ? "it has no .expected yet" : `${must?.name}: ${must?.detail}`),
   );
 }
 
 /** All that the terminal would say of this case alone, as plain visible lines. */
 export function details(result: CaseResult): string[] {
-  return terminalReport(resultsOf([result]), { colors: PLAIN }).slice(1);
+  return terminalReport(resultsOf([result]), IN_A_FILE).slice(1);
 }

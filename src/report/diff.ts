@@ -1,7 +1,9 @@
+import { truncate } from "../base/words.js";
 import type { Change } from "../compare/change.js";
-import { type Group, headline, locate, otherReadings, spread } from "./groups.js";
+import { type Group, headline, locate, type Occurrence, otherReadings, spread, stepName, typeOf } from "./groups.js";
+import { hasPicture } from "./pictures.js";
 import { type Row, type RowLimits, rowsOf } from "./rows.js";
-import { type Colors, indent, visible } from "./text.js";
+import { type Colors, indent, PLAIN, visible } from "./text.js";
 
 export interface ReportStyle {
   colors: Colors;
@@ -9,15 +11,40 @@ export interface ReportStyle {
   full?: boolean;
   /** What to type to see what was left out. */
   more?: string;
+  /** What to type to see the pictures, if anything does. */
+  pictures?: string;
 }
 
 const BRIEF: RowLimits = { rows: 24, width: 160 };
 const FULL: RowLimits = { rows: Number.POSITIVE_INFINITY, width: Number.POSITIVE_INFINITY };
+const ALTERNATIVE: RowLimits = { ...BRIEF, rows: 8 };
 const MAX_GROUPS = 20;
+const CODE_LINES = 4;
 
 /** A change's line diff. Without colours, carets mark the changed words. */
-export function diffLines(change: Change, { colors, full }: ReportStyle): string[] {
-  return rowsOf(change, full ? FULL : BRIEF).flatMap((row) => drawRow(row, colors));
+function diffLines(change: Change, colors: Colors, limits: RowLimits): string[] {
+  return rowsOf(change, limits).flatMap((row) => drawRow(row, colors));
+}
+
+/** The diff of each MIME type, the plain text first. Once that is read, a few lines of each other will do. */
+export function occurrenceLines({ change, alternatives }: Occurrence, style: ReportStyle): string[] {
+  const { colors, full, pictures } = style;
+  const others = alternatives.flatMap((other) => [
+    colors.dim(visible(`and in ${typeOf(other)}${other.note ? `, ${other.note}` : ":"}`)),
+    ...diffLines(other, colors, full ? FULL : ALTERNATIVE),
+  ]);
+  const hint =
+    pictures && [change, ...alternatives].some(hasPicture) ? [`to see the picture: ${visible(pictures)}`] : [];
+  return [...diffLines(change, colors, full ? FULL : BRIEF), ...others, ...hint];
+}
+
+/** A single line is at hand in the title or the file's line; more are shown. */
+function codeLines({ code = "", title, kind, channel }: Change, { colors, full }: ReportStyle): string[] {
+  const lines = code.trimEnd().split("\n");
+  const isInDiff = channel === "request" || (channel === undefined && (kind === "added" || kind === "removed"));
+  if (code === "" || isInDiff || (lines.length === 1 && (!full || code === title))) return [];
+  const kept = full || lines.length <= CODE_LINES ? lines : [...lines.slice(0, CODE_LINES - 1), "…"];
+  return kept.map((line) => colors.dim(`  > ${visible(truncate(line, 100))}`));
 }
 
 function drawRow({ kind, spans }: Row, colors: Colors): string[] {
@@ -43,20 +70,23 @@ export function groupLines(groups: Group[], style: ReportStyle): string[] {
   let lastLocation = "";
   const lines = listed.flatMap((group) => {
     const { change, result, occurrences } = group;
-    const location = `${colors.bold(visible(locate(result.path, change)))}  ${visible(change.title)}`;
-    const heading = location === lastLocation ? [] : ["", location];
+    const location = `${colors.bold(visible(locate(result.path, change)))}  ${visible(stepName(change))}`;
+    const heading = location === lastLocation ? [] : ["", location, ...codeLines(change, style)];
     lastLocation = location;
     const count = occurrences.length > 1 ? `, ${colors.yellow(spread(group))}` : "";
     const what = `${colors.cyan(visible(headline(change)))}${count}  ${colors.dim(`[${change.id}]`)}`;
     const readings = new Set(otherReadings(group));
     const also = (full ? occurrences.slice(1) : [...readings]).flatMap((other) => [
       colors.dim(`also at ${visible(locate(other.result.path, other.change))}`),
-      ...(readings.has(other) ? diffLines(other.change, style) : []),
+      ...(readings.has(other) ? occurrenceLines(other, style) : []),
     ]);
-    return [...heading, ...indent([what, ...indent([...diffLines(change, style), ...also])])];
+    return [...heading, ...indent([what, ...indent([...occurrenceLines(group, style), ...also])])];
   });
   const rest = groups.length - listed.length;
   return rest > 0
     ? [...lines, "", `… and ${rest} more changes; "${style.more ?? "golden diff --full"}" shows all`]
     : lines;
 }
+
+/** For a report that is read where no command can be typed. */
+export const IN_A_FILE: ReportStyle = { colors: PLAIN, pictures: "add --reporter html=FILE to the run" };

@@ -1,9 +1,9 @@
 import { groupBy } from "../base/group.js";
 import { isFailure, type Results } from "../results/results.js";
 import { details, oneLineReason } from "./cases.js";
-import { diffLines } from "./diff.js";
-import { groupChanges, headline, locate } from "./groups.js";
-import { inert, PLAIN, visible } from "./text.js";
+import { IN_A_FILE, occurrenceLines } from "./diff.js";
+import { groupChanges, headline, locate, stepName } from "./groups.js";
+import { inert, visible } from "./text.js";
 
 const encode = (text: string, special: RegExp): string => text.replace(special, (char) => encodeURIComponent(char));
 
@@ -37,10 +37,13 @@ export function github({ cases, orphans, orphans_fail }: Results): string {
         .slice(0, 10)
         .flatMap((each) => [
           `${visible(headline(each.change))} [${visible(each.change.id)}]`,
-          ...diffLines(each.change, { colors: PLAIN }),
+          ...occurrenceLines(each, IN_A_FILE),
         ]);
-      return annotation("error", result.path, change.line, change.title, lines);
+      return annotation("error", result.path, change.line, stepName(change), lines);
     }),
+    ...cases.flatMap(({ path, warnings = [] }) =>
+      warnings.map(({ line, message }) => annotation("warning", path, line, "golden", [visible(message)])),
+    ),
     ...orphans.map((file) =>
       annotation(orphans_fail ? "error" : "warning", file, 1, "no .input", ["This .expected has no .input."]),
     ),

@@ -2,6 +2,7 @@ import { groupBy } from "../base/group.js";
 import { plural } from "../base/words.js";
 import { type Change, isConsequence } from "../compare/change.js";
 import { readingOf } from "../compare/identity.js";
+import { keyOf } from "../compare/readable.js";
 import type { Finding } from "../conformance/findings.js";
 import { get, getString, type JsonObject } from "../protocol/json.js";
 import { type CaseResult, isFailure, type Results, STATUSES, type StepLocation } from "../results/results.js";
@@ -9,6 +10,18 @@ import { type CaseResult, isFailure, type Results, STATUSES, type StepLocation }
 export interface Occurrence {
   result: CaseResult;
   change: Change;
+  /** The same change in the value's other MIME types. */
+  alternatives: Change[];
+}
+
+function occurrencesIn(result: CaseResult): Occurrence[] {
+  const occurrences: Occurrence[] = [];
+  for (const change of result.changes) {
+    const last = occurrences.at(-1);
+    if (change.alternative && last?.change.id === change.id) last.alternatives.push(change);
+    else occurrences.push({ result, change, alternatives: [] });
+  }
+  return occurrences;
 }
 
 /** One change, and everywhere that it occurs. */
@@ -20,13 +33,15 @@ export interface Group extends Occurrence {
 /** One of each way in which the group's later occurrences read differently from its first. A report shows them all. */
 export function otherReadings({ occurrences }: Group): Occurrence[] {
   if (occurrences.length === 1) return [];
-  const [, ...others] = groupBy(occurrences, ({ change }) => readingOf(change)).values();
+  const [, ...others] = groupBy(occurrences, ({ change, alternatives }) =>
+    [change, ...alternatives].map(readingOf).join(),
+  ).values();
   return others.map(([first]) => first);
 }
 
 /** The rarest first: after an upgrade, the one case that broke is what the reviewer must not miss. */
 export function groupChanges(cases: CaseResult[]): Group[] {
-  const all = cases.flatMap((result) => result.changes.map((change) => ({ result, change })));
+  const all = cases.flatMap(occurrencesIn);
   return [...groupBy(all, ({ change }) => change.id).values()]
     .map((occurrences) => ({
       ...occurrences[0],
@@ -60,6 +75,13 @@ export const spread = ({ occurrences, paths }: Group): string =>
   occurrences.length === 1 ? "once" : `${occurrences.length} times in ${plural(paths.length, "case")}`;
 
 export const locate = (path: string, { line }: Pick<StepLocation, "line">): string => (line ? `${path}:${line}` : path);
+
+/** A step's title, which in a notebook follows the number of its cell. */
+export const stepName = ({ title, cell }: Partial<StepLocation>): string =>
+  [cell && `cell ${cell}`, title].filter(Boolean).join(": ");
+
+/** "text/html", for a change that is an alternative. */
+export const typeOf = ({ field }: Change): string => keyOf(field);
 
 export function kernelLabel(kernel: JsonObject | undefined): string {
   const version = [get(kernel, "implementation_version") ?? []].flat().join(".");

@@ -1,6 +1,6 @@
 import type { Results } from "../results/results.js";
-import { diffLines } from "./diff.js";
-import { groupChanges, headline, locate, otherReadings, spread, tally } from "./groups.js";
+import { IN_A_FILE, occurrenceLines } from "./diff.js";
+import { groupChanges, headline, locate, otherReadings, spread, stepName, tally } from "./groups.js";
 import { terminalReport } from "./terminal.js";
 import { inert, PLAIN, seconds, visible } from "./text.js";
 
@@ -30,15 +30,16 @@ export function markdown(results: Results): string {
     const { result, change, occurrences } = group;
     const count = occurrences.length > 1 ? `, **${spread(group)}**` : "";
     return [
-      `#### ${code(headline(change))}`,
+      `#### ${code(stepName(change))}`,
       "",
-      `${code(locate(result.path, change))} ${code(change.title)}${count}; id ${code(change.id)}`,
+      `${code(locate(result.path, change))} ${code(headline(change))}${count}; id ${code(change.id)}`,
       "",
-      ...fenced(diffLines(change, { colors: PLAIN }), "diff"),
+      ...fenced(change.code && change.code !== change.title ? change.code.split("\n").map(visible) : []),
+      ...fenced(occurrenceLines(group, IN_A_FILE), "diff"),
       ...otherReadings(group).flatMap((other) => [
         `Also at ${code(locate(other.result.path, other.change))}:`,
         "",
-        ...fenced(diffLines(other.change, { colors: PLAIN }), "diff"),
+        ...fenced(occurrenceLines(other, IN_A_FILE), "diff"),
       ]),
     ];
   });

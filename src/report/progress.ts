@@ -1,5 +1,6 @@
 import { truncate } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
+import { readable } from "../compare/readable.js";
 import { canonical } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
 import type { RunObserver } from "../results/observer.js";
@@ -60,7 +61,10 @@ export class Progress implements RunObserver {
   }
 
   private printMessage(path: string, step: Step, { channel, type, content }: Message): void {
-    this.print(visible(`${path}:${step.line} ${channel} ${type} ${truncate(canonical(content), 500)}`), process.stderr);
+    this.print(
+      visible(`${path}:${step.line} ${channel} ${type} ${truncate(canonical(content && readable(content)), 500)}`),
+      process.stderr,
+    );
   }
 
   onNotice(text: string): void {

@@ -2,6 +2,7 @@ import { load } from "../base/lazy.js";
 import { plural, splitLines } from "../base/words.js";
 import { align, type Pair } from "../compare/align.js";
 import type { Change } from "../compare/change.js";
+import { keyOf, readable } from "../compare/readable.js";
 import { getString, isStringList, type Json } from "../protocol/json.js";
 import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js";
 import { writeEntry, writeValue } from "../transcript/write.js";
@@ -26,8 +27,9 @@ const CONTEXT = 2;
 /** A change as the rows of a line diff, with what is unchanged folded. Every reporter draws these. */
 export function rowsOf(change: Change, limits: RowLimits): Row[] {
   if (change.note !== undefined) return [];
-  const areTexts = typeof change.before === "string" && typeof change.after === "string";
-  const [olds = [], news = []] = [change.before, change.after].map((side) =>
+  const sides = [change.before, change.after].map((side) => side && readable(side, keyOf(change.field)));
+  const areTexts = sides.every((side) => typeof side === "string");
+  const [olds = [], news = []] = sides.map((side) =>
     side === undefined ? [] : areTexts ? splitLines(side as string) : splitLines(`${describe(change, side)}\n`),
   );
   const showEnd = areTexts && olds.at(-1)?.endsWith("\n") !== news.at(-1)?.endsWith("\n");

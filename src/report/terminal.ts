@@ -3,7 +3,7 @@ import { plural, truncate } from "../base/words.js";
 import { type CaseResult, isFailure, type Results, type Status } from "../results/results.js";
 import { NEWEST_FORMAT } from "../transcript/types.js";
 import { groupLines, type ReportStyle } from "./diff.js";
-import { groupChanges, groupFindings, kernelChange, locate, tally } from "./groups.js";
+import { groupChanges, groupFindings, kernelChange, locate, stepName, tally } from "./groups.js";
 import { type Colors, capped, indent, seconds, visible } from "./text.js";
 import { fixLines, variationLines, warningBlocks } from "./variations.js";
 
@@ -30,7 +30,8 @@ export function terminalReport(results: Results, style: ReportStyle): string[] {
     ...section(kernels.map(visible).map(style.colors.dim)),
     ...section(cases.flatMap((result) => fixLines(result, style.colors))),
     ...newLines(cases, limit),
-    ...warningLines(cases, style.colors, limit),
+    ...section(capped(cases.flatMap(warningLines), limit, "more warnings").map(style.colors.yellow)),
+    ...varyingLines(cases, style.colors, limit),
     ...problemLines(cases, style.colors, limit),
     ...section(
       capped(
@@ -58,7 +59,7 @@ function findingLines(cases: CaseResult[], colors: Colors, limit: number): strin
   const groups = groupFindings(cases);
   const lines = groups.slice(0, limit).flatMap(({ finding, result, count }) => {
     const level = (finding.level === "must" ? colors.yellow : colors.dim)(finding.level.padEnd(6));
-    const location = [locate(result.path, finding), finding.title].filter(Boolean).join(" ");
+    const location = [locate(result.path, finding), stepName(finding)].filter(Boolean).join(" ");
     const where = colors.dim(`(${visible(location)}${count > 1 ? `, and ${plural(count - 1, "more case")}` : ""})`);
     const log =
       finding.level === "must" && result.faults.length === 0 && !logged.has(result.log) ? result.log : undefined;
@@ -76,7 +77,13 @@ function newLines(cases: CaseResult[], limit: number): string[] {
   return section(capped(lines, limit, "more new cases"));
 }
 
-function warningLines(cases: CaseResult[], colors: Colors, limit: number): string[] {
+export function warningLines({ path, warnings = [] }: Pick<CaseResult, "path" | "warnings">): string[] {
+  return warnings.map((each) =>
+    visible(`warning: ${locate(path, each)}: ${each.cell ? `cell ${each.cell}: ` : ""}${each.message}`),
+  );
+}
+
+function varyingLines(cases: CaseResult[], colors: Colors, limit: number): string[] {
   const blocks = cases.flatMap((result) => warningBlocks(result, colors));
   const rest = blocks.length > limit ? ["", `… and ${blocks.length - limit} more steps vary`] : [];
   return [...blocks.slice(0, limit).flatMap(section), ...rest];
@@ -110,7 +117,7 @@ function faultLines({ path, faults, variations = [], not_run, log }: CaseResult,
       colors,
     );
     return [
-      `${colors.bold(visible(locate(path, fault)))}  ${visible(fault.title)}`,
+      `${colors.bold(visible(locate(path, fault)))}  ${visible(stepName(fault))}`,
       ...indent([colors.red(visible(truncate(fault.message, 500))), ...details]),
     ];
   });

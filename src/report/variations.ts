@@ -1,6 +1,6 @@
 import { groupBy } from "../base/group.js";
 import type { CaseResult, Variation } from "../results/results.js";
-import { locate } from "./groups.js";
+import { locate, stepName } from "./groups.js";
 import { type Colors, indent, visible } from "./text.js";
 
 const MAX_FIELDS = 3;
@@ -15,8 +15,9 @@ export function variationLines(variations: Variation[], colors: Colors): string[
     ]);
   const rest = variations.length > MAX_FIELDS ? [`… and ${variations.length - MAX_FIELDS} more fields`] : [];
   const advice = [...new Set(variations.flatMap((each) => each.advice ?? []))].slice(0, MAX_FIELDS).map(visible);
+  const where = variations[0]?.cell ? "the cell's metadata, under golden" : "the step's marker";
   const fix = variations.find((each) => each.fix)?.fix;
-  return [...details, ...rest, ...advice, ...(fix ? [`add to the step's marker: ${colors.bold(visible(fix))}`] : [])];
+  return [...details, ...rest, ...advice, ...(fix ? [`add to ${where}: ${colors.bold(visible(fix))}`] : [])];
 }
 
 /** A block for each step that differed in a second recording, where that is no fault. */
@@ -25,7 +26,7 @@ export function warningBlocks({ path, faults, variations = [] }: CaseResult, col
   return [...groupBy(unfaulted, ({ step }) => step).values()].map((ofStep) => {
     const hint = ofStep.every(({ advice }) => !advice) ? '; "golden run --fix" mends that' : "";
     return [
-      `${colors.bold(visible(locate(path, ofStep[0])))}  ${visible(ofStep[0].title)}`,
+      `${colors.bold(visible(locate(path, ofStep[0])))}  ${visible(stepName(ofStep[0]))}`,
       ...indent([colors.yellow(`warning: it varies between runs${hint}`), ...variationLines(ofStep, colors)]),
     ];
   });
@@ -34,7 +35,7 @@ export function warningBlocks({ path, faults, variations = [] }: CaseResult, col
 /** Each edit that `--fix` has made. */
 export function fixLines({ path, fixes = [] }: CaseResult, colors: Colors): string[] {
   return fixes.flatMap((fix) => [
-    `${colors.bold(visible(locate(path, fix)))}  ${visible(fix.title)}`,
+    `${colors.bold(visible(locate(path, fix)))}  ${visible(stepName(fix))}`,
     `  ${colors.green("added")} ${visible(fix.options)}`,
   ]);
 }

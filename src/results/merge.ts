@@ -62,7 +62,7 @@ export function readResults(file: string): Results {
 const open = (required: string[], shapes: Record<string, Shape>): Shape => record(required, shapes, ANY);
 
 const NUMBER = must("a number", (value) => typeof value === "number");
-const LOCATION = { step: NUMBER, title: TEXT, line: NUMBER };
+const LOCATION = { step: NUMBER, title: TEXT, line: NUMBER, cell: NUMBER };
 const texts = (...keys: string[]): Record<string, Shape> => Object.fromEntries(keys.map((key) => [key, TEXT]));
 
 const CHANGE: Shape = (value) => {
@@ -74,7 +74,7 @@ const CHANGE: Shape = (value) => {
     : ANY;
   const shapes = {
     ...LOCATION,
-    ...texts("id", "kind", "channel", "message", "field", "note"),
+    ...texts("id", "kind", "channel", "message", "field", "note", "code"),
     before: side,
     after: side,
   };
@@ -103,6 +103,7 @@ const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findin
     open(["field", "samples", "fix"], { ...LOCATION, ...texts("field", "fix", "advice"), samples: TEXTS }),
   ),
   fixes: listOf(open(["title", "options"], { ...LOCATION, options: TEXT })),
+  warnings: listOf(open(["message"], { ...LOCATION, message: TEXT })),
   format: NUMBER,
   migrated: TEXTS,
 });

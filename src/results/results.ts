@@ -1,6 +1,7 @@
 import type { Change } from "../compare/change.js";
 import type { Finding } from "../conformance/findings.js";
 import type { JsonObject } from "../protocol/json.js";
+import type { Warning } from "../suite/parse.js";
 
 /** The version of the JSON results. Fields may be added within it. */
 export const RESULTS_VERSION = 1;
@@ -14,6 +15,8 @@ export interface StepLocation {
   step: number;
   title: string;
   line?: number;
+  /** In a notebook: the number of the cell, from 1. */
+  cell?: number;
 }
 
 /** A step that did not end as its case demands. It fails the case whatever is approved. */
@@ -50,6 +53,7 @@ export interface CaseResult {
   findings: Finding[];
   /** How many steps a fault kept from running. */
   not_run?: number;
+  warnings?: Warning[];
   variations?: Variation[];
   fixes?: AppliedFix[];
   /** The format that it was recorded in. */

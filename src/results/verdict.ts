@@ -1,9 +1,12 @@
 import { errorCode, StartError, UsageError } from "../base/errors.js";
+import { truncate } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
 import { compare } from "../compare/compare.js";
-import { canonical } from "../protocol/json.js";
+import { canonical, getString } from "../protocol/json.js";
+import { errorText } from "../protocol/message.js";
 import type { Expected } from "../store/expected.js";
-import type { Case } from "../suite/case.js";
+import { type Case, locationOf } from "../suite/case.js";
+import type { Warning } from "../suite/parse.js";
 import { NewerFormatError } from "../transcript/read.js";
 import type { Transcript } from "../transcript/types.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
@@ -16,20 +19,37 @@ export function judge(
   testCase?: Case,
   changesOf = compare,
 ): CaseResult {
-  const lineOf = (step: number): number | undefined => (testCase?.steps[step] ?? testCase?.steps.at(-1))?.line;
+  const locate = (step: number): Pick<Fault, "line" | "cell"> => (testCase ? locationOf(testCase, step) : {});
   const faults = now.steps.flatMap((recorded, step): Fault[] =>
-    recorded.fault ? [{ step, title: titleOf(recorded), line: lineOf(step), message: recorded.fault }] : [],
+    recorded.fault ? [{ step, title: titleOf(recorded), ...locate(step), message: recorded.fault }] : [],
   );
   const changes = approved && approved !== now ? changesOf(approved, now) : [];
-  for (const change of changes) change.line = lineOf(change.step);
+  for (const change of changes) Object.assign(change, locate(change.step));
+  const warnings = [...(testCase?.warnings ?? []), ...(testCase && !approved ? unexpectedErrors(testCase, now) : [])];
   const status = faults.length > 0 || changes.length > 0 ? "failed" : approved ? "passed" : "new";
   const isOtherKernel = approved && canonical(approved.kernel) !== canonical(now.kernel);
   return emptyResult(path, status, {
     changes,
     faults,
+    warnings: warnings.length > 0 ? warnings : undefined,
     not_run: now.steps.filter(({ outcome }) => outcome === "not run").length || undefined,
     kernel: now.kernel,
     approved_kernel: isOtherKernel ? approved.kernel : undefined,
+  });
+}
+
+/** A missing import looks like any other output in a new case, and would be approved for good. */
+function unexpectedErrors(testCase: Case, { steps }: Transcript): Warning[] {
+  return steps.flatMap((recorded, step) => {
+    const isErrorReply = getString(recorded.reply?.content, "status") === "error";
+    const error =
+      recorded.iopub?.find(({ msg_type }) => msg_type === "error") ?? (isErrorReply ? recorded.reply : undefined);
+    const own = testCase.steps[step];
+    if (!error || recorded.fault || own?.kind !== "execute" || own.expect || own.interrupt_after !== undefined)
+      return [];
+    const [cause = ""] = errorText(error.content).split("\n", 1);
+    const message = `"${titleOf(recorded)}" ends in an error that it does not expect${cause && `: ${truncate(cause, 200)}`}`;
+    return [{ ...locationOf(testCase, step), message }];
   });
 }
 

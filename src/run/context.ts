@@ -5,7 +5,7 @@ import type { Context } from "../normalize/rule.js";
 import { get, getString, isStringList, mapStrings } from "../protocol/json.js";
 import { toEntry } from "../record/entries.js";
 import type { Recording } from "../record/exchange.js";
-import type { Case } from "../suite/case.js";
+import { type Case, folderOf } from "../suite/case.js";
 import { UNFILLED_HEADER } from "../transcript/placeholders.js";
 
 /** Gathers what the rules need to know of a run. `extraFolders` win over all others but the case's folder. */
@@ -32,6 +32,7 @@ export function contextOf(
     ...kernel.backend.knownFolders,
     ...(testCase.root ? [[testCase.root, "root"] as KnownFolder] : []),
     ...extraFolders,
+    [folderOf(testCase), "cwd"],
     [path.dirname(testCase.file), "case"],
   ];
   const unrecorded = [...recording.setups, ...recording.exchanges.filter(({ step }) => step.record === false)];

@@ -7,14 +7,13 @@ import type { Tolerances } from "../normalize/edition.js";
 import { tokensOf, withoutNoise } from "../normalize/evidence.js";
 import { applyReplacements, applyRules, editionOf } from "../normalize/normalize.js";
 import type { Context } from "../normalize/rule.js";
-import { HEX_TOKEN_SOURCE } from "../normalize/tokens.js";
 import { asNumber, get } from "../protocol/json.js";
 import { isCounted } from "../protocol/message.js";
 import { toRecordedStep } from "../record/entries.js";
 import type { Recording } from "../record/exchange.js";
 import type { Scrub } from "../scrub/replace.js";
 import { withScrubs } from "../scrub/scrub.js";
-import type { Case } from "../suite/case.js";
+import { type Case, locationOf } from "../suite/case.js";
 import type { Step } from "../suite/step.js";
 import { shiftCounts } from "../transcript/counts.js";
 import { NUMBERED } from "../transcript/placeholders.js";
@@ -52,7 +51,7 @@ export function tolerancesOf({ file, format, steps }: Case, secret?: string): To
   // The link hides the secret in each message; this catches it where it was cut in two between chunks.
   const hide: Scrub[] = secret ? [[escapeRegExp(secret), "<token>"]] : [];
   const name = displayPath(file);
-  const ids = editionOf(format).hasEvidence ? `${HEX_TOKEN_SOURCE}|${NUMBERED.source}` : undefined;
+  const ids = editionOf(format).hasEvidence ? NUMBERED.source : undefined;
   return steps.map(({ line, settings: { ignore, keep, digits, scrub, timeout } }) => {
     const scrubs = { list: [...hide, ...scrub], seconds: timeout, ids, location: `${name}:${line}` };
     return { ignore, keep, digits, scrubs };
@@ -116,6 +115,6 @@ export async function findingsIn({ testCase, take, steps }: Draft): Promise<Find
     .filter(({ name }) => !testCase.settings.allow.includes(name))
     .map((finding) => {
       const step = steps[finding.step ?? -1];
-      return step ? { ...finding, title: titleOf(step), line: testCase.steps[finding.step ?? -1]?.line } : finding;
+      return step ? { ...finding, title: titleOf(step), ...locationOf(testCase, finding.step ?? 0) } : finding;
     });
 }

@@ -6,9 +6,9 @@ import type { AppliedFix } from "../results/results.js";
 import { combined, markerText, type Options, optionTexts } from "../stability/remedy.js";
 import type { Diagnosis } from "../stability/variations.js";
 import { rewriteCase } from "../store/inputs.js";
-import type { Case, CaseLoader } from "../suite/case.js";
-import { type OptionsByLine, withOptions } from "../suite/edit.js";
-import type { Step } from "../suite/step.js";
+import { type Case, type CaseLoader, locationOf } from "../suite/case.js";
+import { withOptions } from "../suite/edit.js";
+import type { StepEdit } from "../suite/edit-value.js";
 import type { RecordedStep } from "../transcript/types.js";
 import { diagnosisOf, lateStepsOf } from "./samples.js";
 import type { Take } from "./take.js";
@@ -38,7 +38,7 @@ export async function fixCase(
   const source = readBytes(file);
   const first = await transcriber.record(original, { times });
   const language = getString(first[0].transcript.kernel, "language_info", "name");
-  const bytesWith = (fixes: Fixes): Buffer => withOptions(source, name, byLine(fixes, original), language);
+  const bytesWith = (fixes: Fixes): Buffer => withOptions(source, original, editsOf(fixes, original), language);
   const caseWith = (fixes: Fixes): Case => load(file, format, decodeText(bytesWith(fixes), name));
 
   // Only `settle` changes what is recorded. Any other option can be tried on all the recordings with the same settles.
@@ -72,13 +72,13 @@ export async function fixCase(
   const [{ testCase, transcript }] = recordings;
   const applied = [...proven].map(([step, options]): AppliedFix => {
     const title = titleOf(transcript.steps[step] as RecordedStep);
-    return { step, title, line: testCase.steps[step]?.line, options: markerText(options) };
+    return { step, title, ...locationOf(testCase, step), options: markerText(options) };
   });
   return { recordings, fixes: applied };
 }
 
-function byLine(fixes: Fixes, { steps }: Case): OptionsByLine {
-  return new Map([...fixes].map(([step, options]) => [(steps[step] as Step).line, optionTexts(options)]));
+function editsOf(fixes: Fixes, testCase: Case): StepEdit[] {
+  return [...fixes].map(([step, options]) => ({ ...locationOf(testCase, step), options: optionTexts(options) }));
 }
 
 const inOrder = (fixes: Fixes): [number, Options][] => [...fixes].sort(([a], [b]) => a - b);

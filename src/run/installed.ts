@@ -28,6 +28,8 @@ export function shippedCase(testCase: Case, suites: Map<string, KernelSpec>): Ca
   } catch (error) {
     throw new UsageError(`cannot copy ${displayPath(suite)}: ${causeOf(error)}`);
   }
-  const settings = { ...testCase.settings, kernel: spec.folder, optional: false };
-  return { ...testCase, file: path.join(copy, path.relative(suite, testCase.file)), root: copy, settings };
+  const moved = (file: string): string => (isInside(suite, file) ? path.join(copy, path.relative(suite, file)) : file);
+  const { cwd } = testCase.settings;
+  const settings = { ...testCase.settings, kernel: spec.folder, optional: false, cwd: cwd && moved(cwd) };
+  return { ...testCase, file: moved(testCase.file), root: copy, settings };
 }

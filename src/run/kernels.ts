@@ -1,13 +1,13 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { displayPath } from "../base/files.js";
+import { displayPath, isFolder } from "../base/files.js";
 import { AttachedBackend } from "../kernel/attached.js";
 import { type Backend, Kernel } from "../kernel/kernel.js";
 import { LocalBackend } from "../kernel/local/backend.js";
 import type { Spawner } from "../kernel/local/process.js";
 import { RemoteBackend } from "../kernel/remote/backend.js";
 import { commandSpec, findSpec, type KernelSpec } from "../kernel/spec/spec.js";
-import type { Case } from "../suite/case.js";
+import { type Case, folderOf } from "../suite/case.js";
 
 /** What the caller says about the kernel. It wins over every setting. */
 export interface KernelChoice {
@@ -51,10 +51,8 @@ function backendFor({ file, settings }: CaseSettings, choice: KernelChoice, spaw
     const name = (choice.kernel ?? settings.kernel)?.replace(/[\\/]kernel\.json$/, "");
     return new RemoteBackend(choice.server, name && path.basename(name), settings.env, settings);
   }
-  return new LocalBackend(
-    specFor({ file, settings }, choice),
-    { cwd: path.dirname(file), env: settings.env },
-    settings,
-    spawner,
-  );
+  const cwd = folderOf({ file, settings });
+  if (settings.cwd && !isFolder(cwd))
+    throw new UsageError(`${displayPath(file)}: its cwd, ${displayPath(cwd)}, is no folder`);
+  return new LocalBackend(specFor({ file, settings }, choice), { cwd, env: settings.env }, settings, spawner);
 }

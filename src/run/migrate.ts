@@ -1,3 +1,4 @@
+import { unlessUsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { compare } from "../compare/compare.js";
 import { type Expected, peekExpected, readableTranscript, writeExpected } from "../store/expected.js";
@@ -49,7 +50,8 @@ async function passesAsBefore(
   load: CaseLoader,
 ): Promise<boolean> {
   if (compare(approved, transcript).length === 0) return true;
-  const old = load(testCase.file, approved.golden);
-  if (old.digest !== testCase.digest) return false;
+  // If the new format splits the case otherwise, it has run code whose output nobody has seen.
+  const old = unlessUsageError(() => load(testCase.file, approved.golden));
+  if (old?.digest !== testCase.digest) return false;
   return compare(approved, transcriptOf(await draftOf(old, take, expected.text), new Set())).length === 0;
 }

@@ -1,9 +1,8 @@
 import { availableParallelism } from "node:os";
-import path from "node:path";
 import type { Kernel } from "../kernel/kernel.js";
 import { Forker } from "../kernel/local/fork.js";
 import { quotingFor } from "../record/quote.js";
-import type { Case } from "../suite/case.js";
+import { type Case, folderOf } from "../suite/case.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
 import { type Take, type TakeOptions, takeOn } from "./take.js";
 
@@ -106,5 +105,13 @@ const ignore = (): void => {};
 
 function keyOf({ file, settings }: Case): string {
   const { kernel, kernelBase, env, start_timeout, max_message_mb, max_depth } = settings;
-  return JSON.stringify([path.dirname(file), kernel, kernelBase, env, start_timeout, max_message_mb, max_depth]);
+  return JSON.stringify([
+    folderOf({ file, settings }),
+    kernel,
+    kernelBase,
+    env,
+    start_timeout,
+    max_message_mb,
+    max_depth,
+  ]);
 }

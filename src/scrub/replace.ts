@@ -1,3 +1,5 @@
+import { hexTokensIn, type Span } from "../base/tokens.js";
+
 export type Scrub = [pattern: string, replacement: string];
 
 export const compileScrub = (pattern: string): RegExp => new RegExp(pattern, "gm");
@@ -6,7 +8,10 @@ export const compileScrub = (pattern: string): RegExp => new RegExp(pattern, "gm
 export interface Batch {
   scrub: Scrub;
   texts: string[];
-  /** A pattern for ids. A scrub may take one whole, but one for numbers or words must not cut it to pieces. */
+  /**
+   * A pattern for numbered ids. If it is given, a scrub may take one of those or a token whole, but one for numbers or
+   * words does not cut it to pieces.
+   */
   ids?: string;
 }
 
@@ -14,30 +19,36 @@ export function replaceIn({ scrub: [pattern, replacement], texts, ids }: Batch):
   const compiled = compileScrub(pattern);
   const idPattern = ids === undefined ? undefined : new RegExp(ids, "g");
   return texts.map((text) => {
-    const spared = idPattern ? [...text.matchAll(idPattern)] : [];
+    const spared = idPattern ? idsIn(text, idPattern) : [];
     return spared.length === 0
       ? text.replace(compiled, replacement)
       : replaceAround(text, compiled, replacement, spared);
   });
 }
 
-function replaceAround(text: string, pattern: RegExp, replacement: string, ids: RegExpExecArray[]): string {
+function idsIn(text: string, numbered: RegExp): Span[] {
+  const placeholders = Array.from(text.matchAll(numbered), (match) => ({ start: match.index, text: match[0] }));
+  return [...placeholders, ...hexTokensIn(text)].sort((a, b) => a.start - b.start);
+}
+
+function replaceAround(text: string, pattern: RegExp, replacement: string, ids: Span[]): string {
   let [result, end, next] = ["", 0, 0];
   for (const match of text.matchAll(pattern)) {
-    while (next < ids.length - 1 && endOf(ids[next] as RegExpExecArray) <= match.index) next++;
-    if (cutsInto(match, ids[next] as RegExpExecArray)) continue;
+    while (next < ids.length - 1 && endOfId(ids[next] as Span) <= match.index) next++;
+    if (cutsInto(match, ids[next] as Span)) continue;
     result += text.slice(end, match.index) + expanded(replacement, match);
     end = endOf(match);
   }
   return result + text.slice(end);
 }
 
+const endOfId = ({ start, text }: Span): number => start + text.length;
 const endOf = (match: RegExpExecArray): number => match.index + match[0].length;
 
 /** A match that takes most of an id means to, as one that hides all but the beginning of a key does. */
-function cutsInto(match: RegExpExecArray, id: RegExpExecArray): boolean {
-  const isInside = match.index >= id.index && endOf(match) <= endOf(id) && match[0].length < id[0].length;
-  return isInside && (match[0].length <= id[0].length / 2 || /^[\d.e+-]*$/i.test(match[0]));
+function cutsInto(match: RegExpExecArray, id: Span): boolean {
+  const isInside = match.index >= id.start && endOf(match) <= endOfId(id) && match[0].length < id.text.length;
+  return isInside && (match[0].length <= id.text.length / 2 || /^[\d.e+-]*$/i.test(match[0]));
 }
 
 /** What `String.replace` would put in for this match. */

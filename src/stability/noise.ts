@@ -11,6 +11,9 @@ export interface Noise {
   classes: ValueClass["name"][];
 }
 
+/** Taking a line apart needs some hundred times its size. */
+const LONGEST_LINE = 2_000_000;
+
 /** The stretches in which samples of a text differ, if each is a value of some class and all else stays in its place. */
 export function noiseIn(samples: string[]): Noise[] | undefined {
   const texts = samples.map((sample) => sample.split("\n"));
@@ -62,6 +65,7 @@ function isToday(text: string): boolean {
 }
 
 function noiseInLine(versions: string[]): Noise[] | undefined {
+  if (versions.some((version) => version.length > LONGEST_LINE)) return undefined;
   const rows = versions.map(atomsOf);
   const [atoms = []] = rows;
   const [line = ""] = versions;

@@ -1,5 +1,7 @@
 import { comparePixels } from "../compare/pixels.js";
+import { keyOf } from "../compare/readable.js";
 import { asNumber, canonical, type Json, mapStrings } from "../protocol/json.js";
+import { isBinaryType } from "../protocol/message.js";
 import type { RecordedStep } from "../transcript/types.js";
 import { entriesOf } from "../transcript/types.js";
 import { type NoisyTexts, scrubsFor } from "./anchors.js";
@@ -40,7 +42,7 @@ export function valueRemedies(step: RecordedStep, fields: VaryingField[], isSusp
         : { options: { ignore: [path] }, advice: onlyIgnore(path) };
     }
     const [first = ""] = areTexts ? samples : [];
-    const noises = areTexts && !BASE64_FIELD.test(path) ? noiseIn(samples) : undefined;
+    const noises = areTexts && !isBase64Field(path) ? noiseIn(samples) : undefined;
     if (!noises) return hopeless(path);
     if (isRandomData(first, noises, isSuspect)) return { advice: RANDOM_DATA };
     texts.set(first, noises);
@@ -57,7 +59,7 @@ export function valueRemedies(step: RecordedStep, fields: VaryingField[], isSusp
   });
 }
 
-const BASE64_FIELD = /(?:image\/(?!svg)[\w.+-]+|(?:audio|video)\/[\w.+-]+|application\/pdf|\.buffers\.\d+)$/;
+const isBase64Field = (path: string): boolean => isBinaryType(keyOf(path)) || keyOf(path) === "buffers";
 
 /** All that a scrub of the step could match in. */
 function textsOf(step: RecordedStep): NoisyTexts {

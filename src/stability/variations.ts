@@ -3,9 +3,10 @@ import { truncate } from "../base/words.js";
 import { type Change, isConsequence, titleOf } from "../compare/change.js";
 import { diffOf } from "../compare/compare.js";
 import type { Address, AddressedChange } from "../compare/edit.js";
+import { keyOf, readable } from "../compare/readable.js";
 import { canonical, getString, type Json } from "../protocol/json.js";
 import type { Variation } from "../results/results.js";
-import type { Case } from "../suite/case.js";
+import { type Case, locationOf } from "../suite/case.js";
 import type { RecordedStep } from "../transcript/types.js";
 import { differsInOrder, differsInPresence, presenceRemedy, RACE, type Sample } from "./presence.js";
 import { combined, markerText, type Options, type Remedy } from "./remedy.js";
@@ -62,8 +63,8 @@ export function diagnose(testCase: Case, samples: Sample[]): Diagnosis {
   const options = new Map(owners.map((owner) => [owner, optionsOf(owner)]));
   const variations = found.map(({ step, owner, field, samples: excerpts, advice }): Variation => {
     const fix = markerText(options.get(owner) as Options);
-    const elsewhere = `add ${fix} to the marker of the step at line ${steps[owner]?.line}, which starts this`;
-    const location = { step, title: titleOf(first.steps[step] as RecordedStep), line: steps[step]?.line };
+    const elsewhere = `add ${fix} to the step at line ${steps[owner]?.line}, which starts this`;
+    const location = { step, title: titleOf(first.steps[step] as RecordedStep), ...locationOf(testCase, step) };
     const remedy = owner === step || advice ? { fix, advice } : { fix: "", advice: elsewhere };
     return { ...location, field, samples: excerpts, ...remedy };
   });
@@ -128,7 +129,8 @@ function inStep(
 }
 
 function described({ message, field, before, after, note }: Change): Pick<Found, "field" | "samples"> {
-  return { field: [message, field].filter(Boolean).join(" "), samples: note ? [note] : excerpts(before, after) };
+  const [old, now] = [before, after].map((side) => side && readable(side, keyOf(field)));
+  return { field: [message, field].filter(Boolean).join(" "), samples: note ? [note] : excerpts(old, now) };
 }
 
 /** Of each side, the stretch around the first difference. */

@@ -1,11 +1,22 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { displayPath, isFile, isFolder } from "../base/files.js";
+import { displayPath, hasEntry, isFile, isFolder } from "../base/files.js";
 import { groupBy } from "../base/group.js";
-import { defaultPaths } from "../suite/config.js";
-import { filesOf, isExpectedName, isInputName, isOutputName, type Layout, type Owner, ownerNamed } from "./names.js";
+import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
+import { isNotebookName } from "../suite/notebook/read.js";
+import {
+  filesOf,
+  inputNamed,
+  isExpectedName,
+  isInputName,
+  isOutputName,
+  type Layout,
+  type Owner,
+  ownerNamed,
+} from "./names.js";
+import { NotebookCases } from "./notebooks.js";
 import { orphansAmong } from "./orphans.js";
-import { search, withoutAliases } from "./search.js";
+import { search, searchGiven, withoutAliases } from "./search.js";
 
 /** Cases, and the variant of them that is meant. */
 export interface CaseSet {
@@ -23,14 +34,26 @@ export interface Found {
   orphans(): string[];
 }
 
+export interface FindOptions {
+  /** A folder that has only orphans is no error. */
+  allowEmpty?: boolean;
+  /** Every notebook counts, and not only those that are cases. */
+  allNotebooks?: boolean;
+}
+
+/** For a command that goes by outputs: a notebook that was run by its name has one, and is no case yet. */
+export const WITH_OUTPUTS: FindOptions = { allNotebooks: true };
+
 /** Finds cases by file, folder or glob. A path that exists is taken literally; one that finds no case is an error. */
-export function findCases(paths: readonly string[], layout: Layout = {}, allowEmpty = false): Found {
+export function findCases(paths: readonly string[], layout: Layout = {}, options: FindOptions = {}): Found {
   const owners: Owner[] = [];
   const expected = new Set<string>();
+  const scope: Scope = { layout, notebooks: new NotebookCases(), isDefault: paths.length === 0, ...options };
   for (const pattern of defaultPaths(paths)) {
-    const found = lookUp(pattern, layout);
-    if (found.owners.length === 0 && !(allowEmpty && found.expected.length > 0)) {
-      const hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
+    const found = lookUp(pattern, scope);
+    if (found.owners.length === 0 && !(options.allowEmpty && found.expected.length > 0)) {
+      let hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
+      if (found.hasStrayNotebooks) hint = "; to make a notebook a case, name it or set notebooks in golden.toml";
       throw new UsageError(`no case found: no .input file matches "${pattern}"${hint}`);
     }
     for (const owner of found.owners) owners.push(owner);
@@ -47,26 +70,43 @@ export function findCases(paths: readonly string[], layout: Layout = {}, allowEm
   return { cases: inputsOf(owners), sets, orphans: () => orphansAmong([...expected].sort()) };
 }
 
+interface Scope extends FindOptions {
+  layout: Layout;
+  notebooks: NotebookCases;
+  /** True if no path was given. */
+  isDefault: boolean;
+}
+
 interface Matches {
   owners: Owner[];
   /** Every `.expected` in a folder that was asked for whole. */
   expected: string[];
+  hasStrayNotebooks?: boolean;
 }
 
-function lookUp(pattern: string, layout: Layout): Matches {
+function lookUp(pattern: string, scope: Scope): Matches {
   const literal = path.resolve(pattern);
-  if (isFolder(literal)) return walk(literal);
-  const named = ownerUnder(literal, layout);
+  if (isFolder(literal)) return walk(literal, scope);
+  const named = ownerUnder(literal, scope.layout);
   if (named) return { owners: [named], expected: [] };
-  const glob = process.platform === "win32" ? pattern.replaceAll("\\", "/") : pattern;
-  const matches = glob === "" ? [] : search(glob, process.cwd());
-  const inputs = matches.flatMap((match) => (isFolder(match) ? filesIn(match) : match)).filter(isInputName);
+  const matches = searchGiven(pattern);
+  // `*.ipynb` names notebooks, and `*` does not.
+  const namesNotebooks = /ipynb/i.test(pattern);
+  const inputs = matches.flatMap((match) => {
+    if (isFolder(match)) return walk(match, scope).owners.map(({ input }) => input);
+    return isCase(match, scope) || (namesNotebooks && isNotebookName(match)) ? match : [];
+  });
   const others = matches.filter((match) => (isExpectedName(match) || isOutputName(match)) && !isFolder(match));
   const owners = [
     ...withoutAliases(inputs).map((input) => ({ input })),
-    ...others.flatMap((match) => ownerUnder(match, layout) ?? []),
+    ...others.flatMap((match) => ownerUnder(match, scope.layout) ?? []),
   ];
   return { owners, expected: [] };
+}
+
+function isCase(file: string, { notebooks, allNotebooks }: Scope): boolean {
+  if (!isNotebookName(file)) return isInputName(file);
+  return notebooks.includes(file) || (allNotebooks === true && !hasEntry(inputNamed(file)));
 }
 
 /** `--variant` must not turn a command to another file than the one that its path names. */
@@ -81,19 +121,27 @@ function ownerUnder(file: string, { variant }: Layout): Owner | undefined {
   return owner;
 }
 
-const filesIn = (folder: string): string[] => search("**/*.{input,expected}", folder).filter((file) => !isFolder(file));
-
-function walk(folder: string): Matches {
-  const files = filesIn(folder);
-  return { owners: files.filter(isInputName).map((input) => ({ input })), expected: files.filter(isExpectedName) };
+function walk(folder: string, scope: Scope): Matches {
+  const files = search(`**/{*.input,*.expected,*.ipynb,${CONFIG_NAME}}`, folder).filter((file) => !isFolder(file));
+  // A suite's settings may name notebooks that stand outside its folder.
+  const configured = files.filter((file) => path.basename(file) === CONFIG_NAME).map(path.dirname);
+  const named = [folder, ...configured].flatMap((each) =>
+    scope.notebooks.namedIn(each, scope.isDefault ? undefined : folder),
+  );
+  const inputs = withoutAliases([...new Set([...files.filter((file) => isCase(file, scope)), ...named])]);
+  return {
+    owners: inputs.map((input) => ({ input })),
+    expected: files.filter(isExpectedName),
+    hasStrayNotebooks: files.some(isNotebookName),
+  };
 }
 
 /** The transcripts in files, folders or globs. A case stands for its `.expected`. */
 export function findTranscripts(paths: readonly string[]): string[] {
   const files = paths.flatMap((given) => {
-    const named = isInputName(given) ? filesOf(given).expected : given;
+    const named = isInputName(given) || isNotebookName(given) ? filesOf(given).expected : given;
     if (isFile(named)) return path.resolve(named);
-    const found = isFolder(named) ? search("**/*.expected", path.resolve(named)) : search(named || ".", process.cwd());
+    const found = isFolder(named) ? search("**/*.expected", path.resolve(named)) : searchGiven(named);
     const transcripts = found.filter(isFile).sort();
     if (transcripts.length === 0) throw new UsageError(`no transcript found: nothing matches "${named}"`);
     return transcripts;

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, isFile, isInside } from "../base/files.js";
+import { isNotebookName } from "../suite/notebook/read.js";
 
 export const isVariantName = (name: string): boolean => /^\w[\w.+-]*$/.test(name);
 
@@ -9,6 +10,10 @@ export const isExpectedName = (file: string): boolean => file.endsWith(".expecte
 export const isOutputName = (file: string): boolean => file.endsWith(".output");
 
 export const inputNamed = (stem: string): string => `${stem}.input`;
+
+/** The case whose files begin with this: `tour.ipynb.expected` is a notebook's, unless there is a `tour.ipynb.input`. */
+const caseNamed = (stem: string): string =>
+  isNotebookName(stem) && !hasEntry(inputNamed(stem)) ? stem : inputNamed(stem);
 
 export interface Layout {
   variant?: string;
@@ -38,9 +43,10 @@ export interface CaseFiles extends Owner {
 export function filesOf(input: string, { variant, outDir }: Layout = {}): CaseFiles {
   const plain = input.replace(/\.input$/, "");
   const stem = variant ? `${plain}.${variant}` : plain;
-  if (variant && hasEntry(inputNamed(stem))) {
-    const other = displayPath(inputNamed(stem));
-    throw new UsageError(`${displayPath(input)}: its variant "${variant}" would use the files of ${other}`);
+  const other = [caseNamed(stem), caseNamed(plain)].find((each) => each !== input && hasEntry(each));
+  if (other) {
+    const who = variant ? `its variant "${variant}"` : "it";
+    throw new UsageError(`${displayPath(input)}: ${who} would use the files of ${displayPath(other)}`);
   }
   const [besideInput, approved] = [`${stem}.output`, `${stem}.expected`];
   const placed = (output: string): string => (outDir ? path.resolve(outDir, mirrored(output)) : output);
@@ -63,12 +69,12 @@ function mirrored(file: string): string {
 /** The cases that could have an `.expected` or `.output` of this name, the one with the longest name first. */
 export function possibleOwners(file: string): Owner[] {
   const whole = file.replace(/\.(?:expected|output)$/, "");
-  const owners: Owner[] = [{ input: inputNamed(whole) }];
+  const owners: Owner[] = [{ input: caseNamed(whole) }];
   // A variant's name may hold dots itself, as in `a.3.12.expected`.
   for (let stem = whole; path.extname(stem) !== ""; ) {
     stem = stem.slice(0, -path.extname(stem).length);
     const variant = whole.slice(stem.length + 1);
-    if (isVariantName(variant)) owners.push({ input: inputNamed(stem), variant });
+    if (isVariantName(variant)) owners.push({ input: caseNamed(stem), variant });
   }
   return owners.filter(({ input }) => hasEntry(input));
 }
@@ -76,6 +82,6 @@ export function possibleOwners(file: string): Owner[] {
 /** What a name stands for: `a.input`, `a.expected` and plain `a` for a case, and `a.NAME.output` for its variant. */
 export function ownerNamed(file: string): Owner | undefined {
   if (isExpectedName(file) || isOutputName(file)) return possibleOwners(file)[0];
-  const input = isInputName(file) ? file : inputNamed(file);
+  const input = isInputName(file) || isNotebookName(file) ? file : inputNamed(file);
   return isFile(input) ? { input } : undefined;
 }

@@ -21,6 +21,8 @@ export function ownerOf(file: string): Owner | undefined {
   const transcript = unlessUsageError(() => loadTranscript(file));
   const named = owners.find(({ variant }) => variant && variant === transcript?.variant);
   if (named) return named;
+  // The file of a notebook that has gone is no variant of the case that was imported from it.
+  if (transcript && transcript.golden > 1 && /^ipynb(?:\.|$)/i.test(nearest.variant ?? "")) return undefined;
   const fits = transcript && owners.map((owner) => fitOf(transcript, owner));
   if (!fits || fits[0] === undefined) return nearest;
   const best = Math.max(...fits.map((fit) => fit ?? 0));
@@ -63,7 +65,7 @@ const requestKey = ({ msg_type, content }: Entry): string => `${msg_type} ${getS
 /** The variants of a case that have an `.expected` of their own. */
 export function variantsOf(input: string): string[] {
   const folder = path.dirname(input);
-  const { name: stem } = path.parse(input);
+  const stem = path.basename(input, ".input");
   const files = namesIn(folder).filter((name) => name.startsWith(`${stem}.`) && isExpectedName(name));
   const owners = files.map((name) => ownerOf(path.join(folder, name)));
   return owners.flatMap((owner) => (owner?.input === input && owner.variant) || []);

@@ -23,6 +23,12 @@ export function search(pattern: string, cwd: string, { isLenient = false } = {})
   }
 }
 
+/** The same for a glob from the command line, where Windows has backslashes between folders. */
+export function searchGiven(pattern: string): string[] {
+  const glob = process.platform === "win32" ? pattern.replaceAll("\\", "/") : pattern;
+  return glob === "" ? [] : search(glob, process.cwd());
+}
+
 /** Finds a folder empty if a link leads to it when it has been read already. */
 function loopFreeReader(pattern: string): typeof fs.readdirSync {
   // Without `**` a search has an end, and what it finds in a folder depends on the way there.

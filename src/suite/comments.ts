@@ -1,20 +1,51 @@
-/** Each sign that begins a comment, and the languages that use it. Any other language is taken to use `#`. */
-const SIGNS: Record<string, RegExp | undefined> = {
-  "#": undefined,
-  "//": /^(?:javascript|typescript|c|c\+\+.*|c#|java|scala|kotlin|rust|go|swift|groovy)$/i,
-  "--": /^(?:haskell|lua|sql)$/i,
-  ";": /^(?:scheme|clojure|racket|(?:common-)?lisp)$/i,
-  "%": /^(?:matlab|octave|prolog|erlang)$/i,
-  "!": undefined,
-};
+import { escapeRegExp } from "../base/words.js";
 
-/** Any of the signs, as a part of a regular expression. */
-export const COMMENT_SIGN = `(?:${Object.keys(SIGNS).join("|")})`;
+interface Sign {
+  sign: string;
+  /** For a language that has only block comments. */
+  suffix?: string;
+  /** The languages for which golden writes it. For any other it writes `#`. */
+  languages?: RegExp;
+  /** The first format that knows it, if that is not 1. */
+  since?: number;
+}
 
-const COMMENT_OR_BLANK = new RegExp(String.raw`^\s*(?:${COMMENT_SIGN}|$)`);
+/** A longer sign stands before one that it begins with. */
+const SIGNS: Sign[] = [
+  { sign: "#" },
+  { sign: "//", languages: /^(?:javascript|typescript|c|c\+\+.*|c#|java|scala|kotlin|rust|go|swift|groovy)$/i },
+  { sign: "--", languages: /^(?:haskell|lua|sql)$/i },
+  { sign: ";;", since: 2 },
+  { sign: ";", languages: /^(?:scheme|clojure|racket|(?:common-)?lisp)$/i },
+  { sign: "%", languages: /^(?:matlab|octave|prolog|erlang)$/i },
+  { sign: "!" },
+  { sign: "(*", suffix: "*)", since: 2 },
+  { sign: "/*", suffix: "*/", since: 2 },
+  { sign: "/", since: 2 },
+];
 
-export const isComment = (line: string): boolean => COMMENT_OR_BLANK.test(line);
+/** Any of a format's signs, as a part of a regular expression. */
+export function signPattern(format: number): string {
+  const known = SIGNS.filter(({ since = 1 }) => since <= format);
+  return `(?:${known.map(({ sign }) => escapeRegExp(sign)).join("|")})`;
+}
+
+export const suffixOf = (sign: string): string => SIGNS.find((each) => each.sign === sign)?.suffix ?? "";
+
+const COMMENT_OR_BLANK = new RegExp(String.raw`^\s*(?:${signPattern(1)}|$)`);
+
+/** `sign` is the file's own, which may be one that is too like code to count everywhere. */
+export const isComment = (line: string, sign?: string): boolean =>
+  COMMENT_OR_BLANK.test(line) || (sign !== undefined && line.trimStart().startsWith(sign));
 
 export function commentSignOf(language = ""): string {
-  return Object.entries(SIGNS).find(([, languages]) => languages?.test(language))?.[0] ?? "#";
+  return SIGNS.find(({ languages }) => languages?.test(language))?.sign ?? "#";
+}
+
+/** The line with one comment sign, and the space after that, taken off its beginning. */
+export function uncommented(line: string, sign: string): string {
+  if (!line.startsWith(sign)) return line;
+  const suffix = suffixOf(sign);
+  const text = suffix && line.endsWith(suffix) ? line.slice(0, -suffix.length).replace(/ $/, "") : line;
+  return text.slice(sign.length).replace(/^ /, "");
 }

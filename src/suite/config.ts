@@ -38,14 +38,13 @@ function readConfig(file: string): Partial<Settings> {
   const source = readText(file);
   const folder = path.dirname(file);
   const locationOf = (key: string, table = ""): string => `${displayPath(file)}:${lineOfKey(source, key, table)}`;
-  const readers = { ...CASE_READERS, kernels: read.table };
-  type Keys = Omit<Settings, "kernels" | "kernelBase"> & { kernels: JsonObject };
-  const { kernels = {}, ...settings } = read.readAll<Keys>(
-    "setting",
-    readers,
-    parseToml(source, displayPath(file)),
-    locationOf,
-  );
+  const readers = { ...CASE_READERS, kernels: read.table, notebooks: read.texts };
+  type Keys = Omit<Settings, "kernels" | "kernelBase" | "notebooks"> & { kernels: JsonObject; notebooks: string[] };
+  const {
+    kernels = {},
+    notebooks,
+    ...settings
+  } = read.readAll<Keys>("setting", readers, parseToml(source, displayPath(file)), locationOf);
   const definitions = Object.entries(kernels).map(([name, fields]): [string, KernelDefinition] => {
     const location = locationOf(name, "kernels");
     if (!isObject(fields)) throw new UsageError(`${location}: kernels.${name} must be a table with argv`);
@@ -53,7 +52,17 @@ function readConfig(file: string): Partial<Settings> {
     if (!definition.argv) throw new UsageError(`${location}: kernels.${name} needs argv`);
     return [name.toLowerCase(), { ...definition, argv: definition.argv, folder }];
   });
-  return { ...settings, kernelBase: settings.kernel && folder, kernels: Object.fromEntries(definitions) };
+  return {
+    ...fromFolder(settings, folder),
+    kernels: Object.fromEntries(definitions),
+    notebooks: notebooks && [{ base: folder, patterns: notebooks }],
+  };
+}
+
+/** Paths in settings start from the folder of the file that has them. */
+export function fromFolder(settings: Partial<Settings>, folder: string): Partial<Settings> {
+  const { kernel, cwd } = settings;
+  return { ...settings, kernelBase: kernel && folder, cwd: cwd === undefined ? undefined : path.resolve(folder, cwd) };
 }
 
 const KERNEL_READERS: read.Readers<

@@ -8,6 +8,7 @@ export const NOT_IN_DIGEST: (keyof Settings)[] = [
   "kernel",
   "kernelBase",
   "kernels",
+  "notebooks",
   "optional",
   "skip",
   "isolation",
@@ -33,7 +34,7 @@ export function caseDigest(settings: Settings, own: Partial<Settings>[], steps: 
 
 const isStepSetting = (name: string): boolean => Object.hasOwn(STEP_READERS, name);
 
-function essence({ line: _line, settings, ...step }: Step): JsonObject {
+function essence({ line: _line, cell: _cell, settings, ...step }: Step): JsonObject {
   const ofStep = Object.entries(settings).filter(([name]) => isStepSetting(name));
   return asJson({ ...step, ...Object.fromEntries(ofStep) });
 }

@@ -1,42 +1,61 @@
 import { decodeExactly } from "../base/decode.js";
-import { commentSignOf } from "./comments.js";
-import { isMarker, optionSpans } from "./marker.js";
+import { displayPath } from "../base/files.js";
+import type { Case } from "./case.js";
+import { commentSignOf, suffixOf } from "./comments.js";
+import { mergedValue, type StepEdit } from "./edit-value.js";
+import { markerInFormat1 } from "./format-1.js";
+import { KEYS, type MarkerSpan, optionsStart, parseOptions } from "./marker.js";
+import { withCellOptions } from "./notebook/edit.js";
+import { isNotebookName } from "./notebook/read.js";
+import { headerOf } from "./percent/header.js";
+import { markerIn, optionsIn } from "./percent/markers.js";
 
-/** Options for the step at a line, each value as a marker has it. */
-export type OptionsByLine = Map<number, Map<string, string>>;
-
-/**
- * The bytes of a case with options added to its markers, and every other byte as it was. A list is added to the one that
- * is there, and any other value takes the old one's place. A step that has no marker gets one.
- */
-export function withOptions(bytes: Buffer, name: string, edits: OptionsByLine, language?: string): Buffer {
+/** The bytes of a case with options added to its steps, and every other byte as it was. */
+export function withOptions(
+  bytes: Buffer,
+  { file, format }: Pick<Case, "file" | "format">,
+  edits: StepEdit[],
+  language?: string,
+): Buffer {
+  const name = displayPath(file);
   const { text, encode } = decodeExactly(bytes, name);
   const [mark = ""] = /^\ufeff*/.exec(text) ?? [];
-  // Lines and their ends take turns.
-  const parts = text.slice(mark.length).split(/(\r\n|\r|\n)/);
-  const sign = parts.find(isMarker)?.match(/^.+?(?=[ \t]*%%)/)?.[0] ?? commentSignOf(language);
-  for (const [line, options] of edits) {
-    const at = (line - 1) * 2;
-    const old = parts[at] as string;
-    const lineEnd = parts[1] ?? "\n";
-    parts[at] = isMarker(old) ? edited(old, options) : edited(`${sign} %%`, options) + lineEnd + old;
-  }
-  return encode(mark + parts.join(""));
+  const content = text.slice(mark.length);
+  const edited = isNotebookName(file)
+    ? withCellOptions(content, name, edits)
+    : withMarkerOptions(content, name, format, edits, language);
+  return encode(mark + edited);
 }
 
-function edited(marker: string, options: Map<string, string>): string {
-  let result = marker;
+/** A step that has no marker gets one. */
+function withMarkerOptions(text: string, name: string, format: number, edits: StepEdit[], language?: string): string {
+  // Lines and their ends take turns.
+  const parts = text.split(/(\r\n|\r|\n)/);
+  const lines = parts.filter((_, at) => at % 2 === 0);
+  const spanOf = format === 1 ? markerInFormat1 : markerIn;
+  const header = format === 1 ? undefined : headerOf(lines, name);
+  const sign = header?.sign ?? lines.map(spanOf).find(Boolean)?.sign ?? commentSignOf(language);
+  for (const { line, options } of edits) {
+    const old = lines[line - 1] as string;
+    const marker = spanOf(old) ? old : `${sign} %% ${suffixOf(sign)}`.trimEnd();
+    const span = spanOf(marker) as MarkerSpan;
+    // `In[3]` takes no options.
+    const head = marker.slice(0, span.start).replace(/(?:<codecell>|In\[.*)$/, "%%");
+    const edited = head + editedText(marker.slice(span.start, span.end), options, format) + marker.slice(span.end);
+    parts[(line - 1) * 2] = marker === old ? edited : edited + (parts[1] ?? "\n") + old;
+  }
+  return parts.join("");
+}
+
+function editedText(text: string, options: Map<string, string>, format: number): string {
+  let result = text;
   for (const [name, value] of options) {
-    const span = optionSpans(result).get(name);
-    const { start, end } = span ?? { start: result.trimEnd().length, end: result.trimEnd().length };
-    const text = span ? merged(result.slice(start, end), value) : ` ${name}=${value}`;
-    result = result.slice(0, start) + text + result.slice(end);
+    const start = format === 1 ? optionsStart(result) : optionsIn(result).pairsStart;
+    const span = parseOptions(result, start, "", KEYS.jupyters).spans.get(name);
+    if (!span) result += ` ${name}=${value}`;
+    else
+      result =
+        result.slice(0, span.start) + mergedValue(result.slice(span.start, span.end), value) + result.slice(span.end);
   }
   return result;
-}
-
-function merged(old: string, value: string): string {
-  if (!old.startsWith("[") || !value.startsWith("[")) return value;
-  const items = old.slice(0, -1);
-  return `${items}${/[[,]\s*$/.test(items) ? "" : ", "}${value.slice(1)}`;
 }

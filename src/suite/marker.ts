@@ -1,63 +1,67 @@
 import { UsageError } from "../base/errors.js";
 import { type JsonObject, set } from "../protocol/json.js";
 import { JsonError, parseJsonAt } from "../protocol/json-parse.js";
-import { COMMENT_SIGN } from "./comments.js";
+import type { Cell } from "./cell.js";
 
-const MARKER = new RegExp(String.raw`^${COMMENT_SIGN}[ \t]*%%(?=[ \t]|$)`);
-const KIND = /(?<=^|\s)\[[ \t]*([A-Za-z][\w -]{0,40})\]/;
-const FIRST_OPTION = /(?<=^|\s|\])[A-Za-z_][\w-]*\s*=(?!=)/;
-const OPTION = /[\s,]*([A-Za-z_][\w-]*)\s*=\s*/y;
+export const KIND = /(?<=^|\s)\[[ \t]*([A-Za-z][\w -]{0,40})\]/;
 
-export interface Marker {
-  title: string;
-  /** In lower case, with underscores; empty if the marker names none. */
-  kind: string;
-  options: JsonObject;
+/** What the name of an option may be. Jupyter's extensions put dots and slashes in theirs. */
+export const KEYS = { ours: String.raw`[A-Za-z_][\w-]*`, jupyters: String.raw`[A-Za-z_@][\w./@+-]*` };
+
+/** A marker's comment sign, and where its title, kind and options stand in its line. */
+export interface MarkerSpan {
+  sign: string;
+  start: number;
+  end: number;
 }
 
-export const isMarker = (line: string): boolean => MARKER.test(line);
+export type Marker = Pick<Cell, "title" | "kind" | "options">;
 
-/** Splits `# %% title [kind] key=value ...`. `location` is its `file:line`. */
-export function parseMarker(line: string, location: string): Marker {
-  const rest = line.replace(MARKER, "").trim();
-  const start = FIRST_OPTION.exec(rest)?.index ?? rest.length;
-  const head = rest.slice(0, start);
+/** Where each option's value stands. */
+export type ValueSpans = Map<string, { start: number; end: number }>;
+
+export const kindName = (written: string): string => written.trim().toLowerCase().replace(/[ -]+/g, "_");
+
+export function optionsStart(text: string, key = KEYS.ours): number {
+  return new RegExp(String.raw`(?<=^|\s|\])${key}\s*=(?!=)`).exec(text)?.index ?? text.length;
+}
+
+/** Splits the `title [kind] key=value ...` that follows the `%%`. `location` is its `file:line`. */
+export function parseMarkerText(text: string, location: string): Marker {
+  const rest = text.trim();
+  const start = optionsStart(rest);
+  return { ...parseHead(rest.slice(0, start)), options: parseOptions(rest, start, location).options };
+}
+
+export function parseHead(head: string): Pick<Marker, "title" | "kind"> {
   const kind = KIND.exec(head);
   const words = kind ? [head.slice(0, kind.index), head.slice(kind.index + kind[0].length)] : [head];
-  return {
-    title: words
-      .map((part) => part.trim())
-      .join(" ")
-      .trim(),
-    kind: (kind?.[1] ?? "").trim().toLowerCase().replace(/[ -]+/g, "_"),
-    options: parseOptions(rest, start, location).options,
-  };
+  const title = words.map((part) => part.trim()).join(" ");
+  return { title: title.trim(), kind: kindName(kind?.[1] ?? "") };
 }
 
-type Spans = Map<string, { start: number; end: number }>;
-
-/** Where each option's value stands in a marker that is known to be valid. */
-export function optionSpans(marker: string): Spans {
-  const line = marker.trimEnd().replace(MARKER, (sign) => " ".repeat(sign.length));
-  return parseOptions(line, FIRST_OPTION.exec(line)?.index ?? line.length, "").spans;
-}
-
-function parseOptions(line: string, start: number, location: string): { options: JsonObject; spans: Spans } {
+export function parseOptions(
+  text: string,
+  start: number,
+  location: string,
+  keyPattern = KEYS.ours,
+): { options: JsonObject; spans: ValueSpans } {
+  const option = new RegExp(String.raw`[\s,]*(${keyPattern})\s*=\s*`, "y");
   const options: JsonObject = {};
-  const spans: Spans = new Map();
-  for (let at = start; at < line.length; ) {
-    OPTION.lastIndex = at;
-    const key = OPTION.exec(line)?.[1]?.toLowerCase();
+  const spans: ValueSpans = new Map();
+  for (let at = start; at < text.length; ) {
+    option.lastIndex = at;
+    const key = option.exec(text)?.[1]?.toLowerCase();
     if (key === undefined) {
       throw new UsageError(
-        `${location}: expected key=value at "${line.slice(at).trim()}"; the title and [kind] go before the options`,
+        `${location}: expected key=value at "${text.slice(at).trim()}"; the title and [kind] go before the options`,
       );
     }
     if (Object.hasOwn(options, key)) throw new UsageError(`${location}: the option "${key}" is given twice`);
     try {
-      const { value, end } = parseJsonAt(line, OPTION.lastIndex, { lenient: true });
+      const { value, end } = parseJsonAt(text, option.lastIndex, { lenient: true });
       set(options, key, value);
-      spans.set(key, { start: OPTION.lastIndex, end });
+      spans.set(key, { start: option.lastIndex, end });
       at = end;
     } catch (error) {
       if (!(error instanceof JsonError)) throw error;

@@ -1,30 +1,52 @@
 import { UsageError } from "../base/errors.js";
-import { unknownName } from "../base/words.js";
+import { plural, unknownName } from "../base/words.js";
 import { isEmptyObject } from "../protocol/json.js";
-import { COMMENT_SIGN, isComment } from "./comments.js";
+import { type Cell, PROSE, type Source } from "./cell.js";
+import { isComment } from "./comments.js";
+import { splitInFormat1 } from "./format-1.js";
 import { isKindName, KINDS } from "./kinds.js";
-import { isMarker, parseMarker } from "./marker.js";
+import { sourceOfNotebook } from "./notebook/cells.js";
+import { isNotebookName, readNotebook } from "./notebook/read.js";
+import { splitPercent } from "./percent/split.js";
 import { CASE_READERS, type Settings, type StepSettings } from "./settings.js";
-import { buildStep, type Cell, refuseBody, type Step } from "./step.js";
+import { buildStep, refuseBody, type Step } from "./step.js";
 import { readAll } from "./values.js";
 
 type ParsedStep = Step<Partial<StepSettings>>;
 
-/** A case as its file has it, before `golden.toml` and the flags apply. */
-export interface ParsedCase {
-  settings: Partial<Settings>[];
-  steps: ParsedStep[];
+/** Something that a person should know of a case, and that does not fail it. */
+export interface Warning {
+  line?: number;
+  cell?: number;
+  message: string;
 }
 
-const FENCE = new RegExp(String.raw`^(?:;+|${COMMENT_SIGN})[ \t]*---\s*$`);
-const PROSE = ["markdown", "md", "raw"];
+/** A case as its file has it, before `golden.toml` and the flags apply. */
+export interface ParsedCase extends Pick<Source, "kernelspec"> {
+  settings: Partial<Settings>[];
+  steps: ParsedStep[];
+  warnings: Warning[];
+}
 
-/** Parses the text of an `.input` file, with LF line ends. `file` is what errors call it. */
-export function parseInput(text: string, file: string): ParsedCase {
-  const parsed: ParsedCase = { settings: [], steps: [] };
-  for (const { kind, ...cell } of splitCells(text, file)) {
+/** A case that has nothing to run. */
+export class EmptyCaseError extends UsageError {}
+
+function sourceOf(text: string, file: string, format: number): Source {
+  if (isNotebookName(file)) return sourceOfNotebook(readNotebook(text, file), file);
+  return format === 1 ? splitInFormat1(text, file) : splitPercent(text, file);
+}
+
+/** Parses the text of an `.input` or a notebook, with LF line ends. `file` says which, and is what errors call it. */
+export function parseInput(text: string, file: string, format: number): ParsedCase {
+  const { cells, kernelspec } = sourceOf(text, file, format);
+  const parsed: ParsedCase = { settings: [], steps: [], warnings: [], kernelspec };
+  for (const cell of cells) {
+    const { kind } = cell;
     const location = `${file}:${cell.line}`;
-    if (PROSE.includes(kind)) continue;
+    if (PROSE.includes(kind)) {
+      parsed.warnings.push(...unsentCode(cell));
+      continue;
+    }
     if (kind === "" && cell.title === "" && cell.body === "" && isEmptyObject(cell.options)) continue;
     if (kind === "settings") {
       refuseBody("[settings]", cell, file);
@@ -37,38 +59,18 @@ export function parseInput(text: string, file: string): ParsedCase {
     }
     parsed.steps.push(buildStep(name, cell, file));
   }
-  if (parsed.steps.length === 0) throw new UsageError(`${file}: the case is empty: it has no step to run`);
+  if (parsed.steps.length === 0) throw new EmptyCaseError(`${file}: the case is empty: it has no step to run`);
   checkOrder(parsed.steps, file);
   return parsed;
 }
 
-function splitCells(text: string, file: string): (Cell & { kind: string })[] {
-  const lines = text.split("\n");
-  const starts = lines.flatMap((line, at) => (isMarker(line) ? [at] : []));
-  const bodyOf = (from: number, to: number): { body: string; bodyLine: number } => {
-    let [start, end] = [from, to];
-    while (start < end && lines[start]?.trim() === "") start++;
-    while (end > start && lines[end - 1]?.trim() === "") end--;
-    return { body: lines.slice(start, end).join("\n"), bodyLine: start + 1 };
-  };
-  const firstMarker = starts[0] ?? lines.length;
-  const lead = bodyOf(headerLength(lines.slice(0, firstMarker)), firstMarker);
-  const cells = starts.map((start, index) => ({
-    ...parseMarker(lines[start] as string, `${file}:${start + 1}`),
-    ...bodyOf(start + 1, starts[index + 1] ?? lines.length),
-    line: start + 1,
-  }));
-  return [{ kind: "", title: "", options: {}, line: lead.bodyLine, ...lead }, ...cells];
-}
-
-/** The lines that a Jupytext header takes: commented YAML between two `---`, maybe after a shebang or coding line. */
-function headerLength(lines: string[]): number {
-  const isFence = (line: string): boolean => FENCE.test(line);
-  const open = lines.findIndex((line) => line.trim() !== "" && !/^#!|^#.*coding[:=]/.test(line));
-  if (open === -1 || !isFence(lines[open] as string)) return 0;
-  const close = lines.findIndex((line, at) => at > open && isFence(line));
-  const yaml = lines.slice(open + 1, Math.max(close, 0));
-  return yaml.every(isComment) && yaml.some((line) => /\b(?:jupyter|jupytext):/.test(line)) ? close + 1 : 0;
+/** Prose is in comments, or is one string in triple quotes. Anything else under its marker was meant to run. */
+function unsentCode({ kind, body, bodyLine, sign }: Cell): Warning[] {
+  const lines = body.replace(/^[rR]?("""|''')[\s\S]*?\1/, (text) => text.replace(/.+/g, "")).split("\n");
+  const unsent = lines.flatMap((line, at) => (isComment(line, sign) ? [] : at));
+  if (unsent[0] === undefined) return [];
+  const message = `no step sends ${plural(unsent.length, "line")} of code under a [${kind}] marker`;
+  return [{ line: bodyLine + unsent[0], message }];
 }
 
 function checkOrder(steps: ParsedStep[], file: string): void {

@@ -34,7 +34,16 @@ export interface StepSettings {
   image_tolerance?: number;
 }
 
+/** The setting `notebooks` of one `golden.toml`, whose folder is `base`. */
+export interface NotebookGlobs {
+  base: string;
+  patterns: string[];
+}
+
 export interface Settings extends StepSettings {
+  notebooks: NotebookGlobs[];
+  /** Where the kernel starts, if not in the case's folder. Absolute, once the file that sets it is read. */
+  cwd?: string;
   kernel?: string;
   /** The folder of the file that set `kernel`, in case it is a path. */
   kernelBase?: string;
@@ -59,6 +68,7 @@ export const DEFAULTS: Settings = {
   ignore: [],
   scrub: [],
   keep: [],
+  notebooks: [],
   optional: false,
   env: {},
   kernels: {},
@@ -89,17 +99,23 @@ export const environment: read.Reader<Record<string, string>> = (value) => {
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, String(item)]));
 };
 
-// A transcript is one string in memory, and Node's strings end at 512 MB.
-const megabytes = read.numberWhere("a number of megabytes, above 0 and up to 500", (size) => size > 0 && size <= 500);
+/** A file is one string in memory, and Node's strings end at 512 MB. */
+export const LARGEST_FILE_MB = 500;
+
+const megabytes = read.numberWhere(
+  `a number of megabytes, above 0 and up to ${LARGEST_FILE_MB}`,
+  (size) => size > 0 && size <= LARGEST_FILE_MB,
+);
 
 /** What `[settings]` and `golden.toml` share. */
-export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase">> = {
+export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase" | "notebooks">> = {
   ...STEP_READERS,
   kernel: read.text,
   optional: read.flag,
   skip: read.skipReason,
   env: environment,
   setup: read.text,
+  cwd: read.text,
   isolation: read.choice("isolation", ISOLATIONS),
   allow: read.choices("finding", FINDING_NAMES),
   start_timeout: read.duration,

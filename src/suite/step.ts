@@ -3,7 +3,8 @@ import { lineAt } from "../base/words.js";
 import { isObject, type Json, type JsonObject } from "../protocol/json.js";
 import { JsonError, parseJson } from "../protocol/json-parse.js";
 import type { RequestChannel } from "../protocol/message.js";
-import { COMMENT_SIGN, isComment } from "./comments.js";
+import type { Cell } from "./cell.js";
+import { isComment, signPattern } from "./comments.js";
 import { KINDS, type KindName } from "./kinds.js";
 import { STEP_READERS, type StepSettings } from "./settings.js";
 import * as read from "./values.js";
@@ -13,7 +14,7 @@ export interface StepOptions {
   stdin?: string[];
   interrupt_after?: number;
   queue?: boolean;
-  expect?: "ok" | "error" | "timeout" | "death";
+  expect?: "ok" | "error" | "timeout" | "death" | "any";
   skip?: string;
   record?: boolean;
   metadata?: JsonObject;
@@ -27,6 +28,8 @@ export interface Step<S = StepSettings> extends StepOptions {
   title: string;
   /** The line of its marker, or of its first code if it has none. */
   line: number;
+  /** In a notebook: the number of its cell, from 1. */
+  cell?: number;
   channel: RequestChannel;
   type: string;
   /** The request's content as the case gives it: no defaults, and placeholders as typed. */
@@ -34,16 +37,7 @@ export interface Step<S = StepSettings> extends StepOptions {
   settings: S;
 }
 
-/** A marker and the lines under it. */
-export interface Cell {
-  title: string;
-  options: JsonObject;
-  line: number;
-  body: string;
-  bodyLine: number;
-}
-
-const COMMENT_LINE = new RegExp(String.raw`^[ \t]*${COMMENT_SIGN}.*$`, "gm");
+const COMMENT_LINE = new RegExp(String.raw`^[ \t]*${signPattern(1)}.*$`, "gm");
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
 const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
@@ -51,7 +45,7 @@ const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
   stdin: read.texts,
   interrupt_after: read.delay,
   queue: read.flag,
-  expect: read.choice("ending", ["ok", "error", "timeout", "death"]),
+  expect: read.choice("ending", ["ok", "error", "timeout", "death", "any"]),
   skip: read.skipReason,
   record: read.flag,
   metadata: read.table,
@@ -61,6 +55,8 @@ const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
   },
   subshell_id: read.text,
 };
+
+export const EXECUTE_OPTIONS = Object.keys({ ...OPTION_READERS, ...STEP_READERS, ...KINDS.execute.fields });
 
 const REQUEST_READERS = { msg_type: read.text, channel: read.choice("channel", ["shell", "control"]) };
 
@@ -96,6 +92,7 @@ export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Pa
     kind: kindName,
     title: cell.title,
     line: cell.line,
+    cell: cell.number,
     channel,
     type,
     content: { ...kind.implied?.(given), ...given },
@@ -106,7 +103,7 @@ export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Pa
 
 /** Refuses code under a marker that would not send it. */
 export function refuseBody(what: string, cell: Cell, file: string): void {
-  const at = cell.body.split("\n").findIndex((line) => !isComment(line));
+  const at = cell.body.split("\n").findIndex((line) => !isComment(line, cell.sign));
   if (at === -1) return;
   throw new UsageError(`${file}:${cell.bodyLine + at}: ${what} takes no body; start a new step with a "%%" marker`);
 }

@@ -10,6 +10,7 @@ export type TimeForm = (typeof TIME_FORMS)[number];
 
 const NAMES = [
   "case",
+  "cwd",
   "root",
   "home",
   "tmp",

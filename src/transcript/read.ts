@@ -1,7 +1,6 @@
 import { UsageError } from "../base/errors.js";
-import { lineAt } from "../base/words.js";
 import { asNumber, get, isObject, type Json } from "../protocol/json.js";
-import { DEPTH_CEILING, JsonError, parseJson } from "../protocol/json-parse.js";
+import { DEPTH_CEILING, describeJsonError, JsonError, parseJson } from "../protocol/json-parse.js";
 import { fromWritten } from "./lines.js";
 import { ANY, listOf, must, OBJECT, oneOf, orNull, record, TEXT, TEXTS } from "./shape.js";
 import { LISTS, NEWEST_FORMAT, OUTCOMES, type Transcript } from "./types.js";
@@ -33,11 +32,7 @@ function parse(text: string, name: string): Json {
     return parseJson(text, { maxDepth: DEPTH_CEILING + 10 });
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
-    const conflict = /^(?:<{7}|={7}|>{7})(?: |$)/m.exec(text);
-    if (conflict) throw new UsageError(`${name}:${lineAt(text, conflict.index)}: it holds merge-conflict markers`);
-    if (text.trim() === "") throw new UsageError(`${name}: it is empty, so it was probably cut short`);
-    const cause = error.kind === "end" ? "it is cut short" : `not valid JSON: ${error.message}`;
-    throw new UsageError(`${name}:${lineAt(text, error.offset)}: ${cause}`);
+    throw new UsageError(describeJsonError(text, error, name, "not valid JSON"));
   }
 }
 

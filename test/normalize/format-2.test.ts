@@ -52,6 +52,7 @@ test("tokens and the protocol's ids are numbered in one row", () => {
 test("a scrub can take a token whole, and never cuts one to pieces", () => {
   const scrubbed = (text, ...scrub) => normalizedText(text, { ...ALL_NOISE, scrub });
   expect(scrubbed(`sk-${HEX}`, ["sk-\\w+", "<key>"])).toBe("<key>");
+  expect(scrubbed("0.8444218515250481", ["(?<=\\.\\d{3})\\d+", ""])).toBe("0.844");
   expect(scrubbed(HEX, ["(?<=^.{4})\\w+", "..."])).toBe("d41d...");
   expect(scrubbed(`7 ${HEX} ${UUID} 8`, ["(\\d)\\d*", "[$1]"])).toBe("[7] <id-1> <id-2> [8]");
 });

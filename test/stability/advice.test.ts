@@ -106,6 +106,8 @@ test.each([
   ["\nx", 2, '\n// %% scrub=[["a","b"]] digits=5\nx'],
 ])("options go into %j, and no other byte changes, in any encoding", (before, line, after) => {
   for (const encode of [(text) => Buffer.from(text), (text) => Buffer.from(text, "utf16le").swap16()]) {
-    expect(withOptions(encode(before), "a", new Map([[line, OPTIONS]]), "java")).toEqual(encode(after));
+    expect(withOptions(encode(before), { file: "a.input", format: 2 }, [{ line, options: OPTIONS }], "java")).toEqual(
+      encode(after),
+    );
   }
 });

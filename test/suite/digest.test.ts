@@ -7,6 +7,8 @@ const digestWith = (settings) => caseFrom("x", "/a.input", { settings: { ...DEFA
 
 test("every setting is in a case's digest, one that does not exist yet too, unless it is listed as left out", () => {
   for (const name of [...Object.keys(CASE_READERS), "a_later_setting"]) {
-    expect(digestWith({ [name]: ["other"] }) === digestWith({}), name).toBe(NOT_IN_DIGEST.includes(name));
+    expect(digestWith({ [name]: name === "cwd" ? "/other" : ["other"] }) === digestWith({}), name).toBe(
+      NOT_IN_DIGEST.includes(name),
+    );
   }
 });

@@ -5,7 +5,7 @@ import { UsageError } from "../../src/base/errors.ts";
 import { parseInput } from "../../src/suite/parse.ts";
 import { SEEDED } from "../support/transcripts.ts";
 
-const steps = (text) => parseInput(text, "a.input").steps;
+const steps = (text) => parseInput(text, "a.input", 2).steps;
 
 test.each(["#", "//", "--", ";", "%", "!"])("%s begins a marker", (sign) => {
   expect(steps(`${sign} %% one\na\n${sign}%%\nb`).map(({ title, content }) => [title, content.code])).toEqual([
@@ -15,7 +15,7 @@ test.each(["#", "//", "--", ";", "%", "!"])("%s begins a marker", (sign) => {
 });
 
 test("magics are code, and a body loses only the blank lines around it", () => {
-  const code = "  %%time \n\n# %%time\n  # %% indented";
+  const code = "  %%time \n\n# %%time";
   expect(steps(`\n \n${code}\n\n`)).toMatchObject([{ line: 3, content: { code } }]);
 });
 

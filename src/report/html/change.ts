@@ -1,8 +1,9 @@
 import type { Change } from "../../compare/change.js";
 import { comparePixels } from "../../compare/pixels.js";
+import { picturesOf } from "../pictures.js";
 import { type Row, rowsOf } from "../rows.js";
 import { type Content, h } from "./markup.js";
-import { figure, figuresOf } from "./messages.js";
+import { figure } from "./messages.js";
 
 /** A change side by side, with its pictures if it has any. */
 export function changeView(change: Change): Content {
@@ -11,12 +12,16 @@ export function changeView(change: Change): Content {
   return [h`<div class="images">${pictures(change)}</div>`, rows.length > 0 && table];
 }
 
-function pictures({ field, before, after }: Change): Content {
-  if (field === undefined) return [figuresOf(before, "before"), figuresOf(after, "after")];
-  const mime = /image\/[\w+]+$/.exec(field)?.[0] ?? "";
-  const arePngs = mime === "image/png" && typeof before === "string" && typeof after === "string";
-  const mask = arePngs ? comparePixels(before, after)?.mask?.() : undefined;
-  return [figure("before", mime, before), figure("after", mime, after), figure("differing pixels", mime, mask)];
+function pictures(change: Change): Content {
+  const [olds, news] = picturesOf(change);
+  const [old, now] = [olds[0], news[0]];
+  const mask =
+    old?.mime === "image/png" && now?.mime === "image/png" ? comparePixels(old.data, now.data)?.mask?.() : undefined;
+  return [
+    olds.map(({ mime, data }) => figure("before", mime, data)),
+    news.map(({ mime, data }) => figure("after", mime, data)),
+    figure("differing pixels", "image/png", mask),
+  ];
 }
 
 function cell(row: Row | undefined): Content {

@@ -1,14 +1,15 @@
 import { truncate } from "../../base/words.js";
 import { titleOf } from "../../compare/change.js";
+import { readable } from "../../compare/readable.js";
 import { asJson, get, mapStrings } from "../../protocol/json.js";
 import type { Entry, RecordedStep } from "../../transcript/types.js";
 import { writeEntry } from "../../transcript/write.js";
+import { IMAGE_TYPES } from "../pictures.js";
 import { type Content, h } from "./markup.js";
 
 const MAX_MESSAGES = 200;
 const MAX_TEXT = 5000;
 const MAX_IMAGE = 4_000_000;
-const IMAGE_TYPES = ["image/png", "image/jpeg", "image/gif", "image/svg+xml"];
 
 /** An SVG in an `<img>` runs no script and loads nothing. */
 export function figure(caption: string, mime: string, data: unknown): Content {
@@ -17,12 +18,12 @@ export function figure(caption: string, mime: string, data: unknown): Content {
   return h`<figure><img alt="${caption}" src="data:${mime};base64,${base64}"><figcaption>${caption}</figcaption></figure>`;
 }
 
-export function figuresOf(entry: unknown, caption?: string): Content {
-  return IMAGE_TYPES.map((mime) => figure(caption ?? mime, mime, get(entry, "content", "data", mime)));
+function figuresOf(entry: Entry): Content {
+  return IMAGE_TYPES.map((mime) => figure(mime, mime, get(entry, "content", "data", mime)));
 }
 
 export function messageView(entry: Entry): Content {
-  const brief = mapStrings(asJson(entry), (text) => truncate(text, /^[\w+/]{200}/.test(text) ? 80 : MAX_TEXT));
+  const brief = mapStrings(readable(asJson(entry)), (text) => truncate(text, MAX_TEXT));
   return [h`<pre>${truncate(writeEntry(brief as unknown as Entry), MAX_TEXT * 4)}</pre>`, figuresOf(entry)];
 }
 

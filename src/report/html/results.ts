@@ -14,7 +14,9 @@ import {
   type Occurrence,
   otherReadings,
   spread,
+  stepName,
   tally,
+  typeOf,
 } from "../groups.js";
 import { seconds } from "../text.js";
 import { changeView } from "./change.js";
@@ -60,25 +62,32 @@ export function html(results: Results): string {
 }
 
 function groupView(group: Group, isOpen: boolean, anchors: Map<CaseResult, string>): Content {
-  const { change, occurrences } = group;
+  const { result, change, occurrences } = group;
   const link = ({ result, change }: Occurrence): Content =>
-    h`<a href="#${anchors.get(result)}"><code>${locate(result.path, change)}</code></a> ${change.title}<br>`;
+    h`<a href="#${anchors.get(result)}"><code>${locate(result.path, change)}</code></a> ${stepName(change)}<br>`;
   const readings = new Set([occurrences[0] as Occurrence, ...otherReadings(group)]);
-  const views = [...readings].map((each) => [link(each), changeView(each.change)]);
+  const views = [...readings].map((each, at) => [at > 0 && link(each), occurrenceView(each)]);
   const others = occurrences.filter((each) => !readings.has(each)).map(link);
   return h`<details class="card" id="change-${change.id}" data-status="failed"${isOpen && " open"}>
-<summary><b>${headline(change)}</b> <span class="tag count">${spread(group)}</span></summary>
-<div>${views}
+<summary><b>${stepName(change)}</b> <span class="faint">${headline(change)}</span> <span class="tag count">${spread(group)}</span></summary>
+<div><a href="#${anchors.get(result)}"><code>${locate(result.path, change)}</code></a>
+${change.code && h`<pre>${change.code.split("\n").map((line) => h`${line}\n`)}</pre>`}${views}
 ${others.length > 0 && h`<details><summary class="faint">${others.length} more places</summary>${others}</details>`}
 <code class="faint">golden approve --change ${change.id}</code></div></details>\n`;
+}
+
+function occurrenceView({ change, alternatives }: Occurrence): Content {
+  const others = alternatives.map((other) => h`<h4>and in ${typeOf(other)} ${other.note}</h4>${changeView(other)}`);
+  return [changeView(change), others];
 }
 
 function caseView(result: CaseResult, anchor: string | undefined): Content {
   const { path, status, changes, kernel, duration_ms } = result;
   const notes = details({ ...result, changes: [], findings: status === "failed" ? result.findings : [] });
   const links = changes
+    .filter(({ alternative }) => !alternative)
     .slice(0, 50)
-    .map((change) => h`<li><a href="#change-${change.id}">${change.title}: ${headline(change)}</a></li>`);
+    .map((change) => h`<li><a href="#change-${change.id}">${stepName(change)}: ${headline(change)}</a></li>`);
   return h`<details class="card" id="${anchor}" data-status="${status}"${(status === "error" || result.faults.length > 0) && " open"}>
 <summary><span class="tag ${status}">${status}</span> <code>${path}</code> <span class="faint">${kernel && kernelLabel(kernel)} ${seconds(duration_ms)}</span></summary>
 <div>${notes.length > 0 && h`<pre>${notes.join("\n")}</pre>`}${links.length > 0 && h`<ul>${links}</ul>`}${stepsOf(result)}</div></details>\n`;

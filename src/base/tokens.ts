@@ -1,4 +1,4 @@
-import { HEX } from "./declared-ids.js";
+export const HEX = "[0-9a-fA-F]";
 
 /** A stretch of a text. */
 export interface Span {
@@ -6,15 +6,13 @@ export interface Span {
   text: string;
 }
 
+// Each "at least" is written as a count and a star: for {16,} V8 takes stack by the length, and a run may be megabytes.
 const UUID = `${HEX}{8}([-_])${HEX}{4}\\1${HEX}{4}\\1${HEX}{4}\\1${HEX}{12}`;
-const HEX_TOKEN = new RegExp(`${UUID}|${HEX}{8}-${HEX}{24}(?!${HEX})|${HEX}{16,}`, "g");
+const HEX_TOKEN = new RegExp(`${UUID}|${HEX}{8}-${HEX}{24}(?!${HEX})|${HEX}{16}${HEX}*`, "g");
 
-/** As a part of a regular expression: the tokens that a scrub for numbers or words could cut into. */
-export const HEX_TOKEN_SOURCE = HEX_TOKEN.source;
-
-const RUN = /(?<![\w+/-])[\w+/-]{16,}={0,2}/g;
-const WORD = /(?<![A-Za-z0-9])[A-Za-z0-9]{20,}/g;
-const URL_SAFE = /[\w-]{21,}/g;
+const RUN = /(?<![\w+/-])[\w+/-]{16}[\w+/-]*={0,2}/g;
+const WORD = /(?<![A-Za-z0-9])[A-Za-z0-9]{20}[A-Za-z0-9]*/g;
+const URL_SAFE = /[\w-]{21}[\w-]*/g;
 
 /** The lengths of nanoid's ids, and of 16, 24 and 32 bytes in URL-safe base64. */
 const URL_SAFE_LENGTHS = [21, 22, 32, 43];
@@ -63,18 +61,6 @@ function isDecimalPart(text: string, start: number, token: string): boolean {
   return isFraction || (/^\d+$/.test(token) && /^\.\d/.test(text.slice(end, end + 2)));
 }
 
-const ID_ATTRIBUTE = /(?<=[\s"']id=(?:\\?["']|&quot;))[^"'\s&\\]{5,200}/g;
-const NAME_PART = /(?<=[-#_"';])[A-Za-z0-9]{5,19}(?![A-Za-z0-9])/g;
-
-/** Markup needs a name of its own for each element that a style or a script refers to, and a short one will do. */
-export function namePartsOfElements(text: string): string[] {
-  if (!text.includes("id=")) return [];
-  return [...text.matchAll(ID_ATTRIBUTE)].flatMap(([name]) => `"${name}`.match(NAME_PART) ?? []);
-}
-
-/** The places where such a name is given or used. */
-export function usesOfNameParts(text: string, parts: ReadonlySet<string>): Span[] {
-  if (parts.size === 0) return [];
-  const words = Array.from(text.matchAll(NAME_PART), (match) => ({ start: match.index, text: match[0] }));
-  return words.filter((word) => parts.has(word.text));
-}
+/** The tokens that a pattern for numbers would cut to pieces. */
+export const hexTokensIn = (text: string): Span[] =>
+  tokensIn(text).filter((token) => /^[0-9a-f_-]+$/i.test(token.text) && /\D/.test(token.text));

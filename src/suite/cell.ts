@@ -1,0 +1,33 @@
+import type { JsonObject } from "../protocol/json.js";
+
+/** A marker and the lines under it, or a notebook's cell. */
+export interface Cell {
+  /** In lower case, with underscores; empty if none is named. */
+  kind: string;
+  title: string;
+  options: JsonObject;
+  line: number;
+  /** In a notebook: its place among all the cells, from 1. */
+  number?: number;
+  /** The comment sign of its marker. */
+  sign?: string;
+  body: string;
+  bodyLine: number;
+}
+
+/** What a case's file holds, however it is written. */
+export interface Source {
+  cells: Cell[];
+  /** The kernel that it asks for in Jupyter's way. Any setting wins over it. */
+  kernelspec?: string;
+}
+
+export const PROSE = ["markdown", "md", "raw"];
+
+/** The lines from `from` up to `to`, without the blank ones around them. */
+export function bodyOf(lines: string[], from: number, to: number): Pick<Cell, "body" | "bodyLine"> {
+  let [start, end] = [from, to];
+  while (start < end && lines[start]?.trim() === "") start++;
+  while (end > start && lines[end - 1]?.trim() === "") end--;
+  return { body: lines.slice(start, end).join("\n"), bodyLine: start + 1 };
+}

@@ -1,0 +1,14 @@
+/** A cell is its code, or an object with `source` and any other of a cell's fields. */
+export function notebook(cells, metadata = {}, minor = 5) {
+  const full = cells.map((cell, at) => {
+    const { source, ...fields } = typeof cell === "string" ? { source: cell } : cell;
+    const ofCode = (fields.cell_type ?? "code") === "code" ? { execution_count: null, outputs: [] } : {};
+    const id = minor >= 5 ? { id: `c${at}` } : {};
+    return { cell_type: "code", ...id, metadata: {}, ...ofCode, ...fields, source: source.match(/.*\n|.+/g) ?? [] };
+  });
+  return `${JSON.stringify({ cells: full, metadata, nbformat: 4, nbformat_minor: minor }, null, 1)}\n`;
+}
+
+export const markdown = (source) => ({ cell_type: "markdown", source });
+export const tagged = (tag, source) => ({ metadata: { tags: [tag] }, source });
+export const on = (name, language) => ({ kernelspec: { name, display_name: name, language } });
