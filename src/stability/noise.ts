@@ -121,8 +121,8 @@ export function isRandomData(text: string, noises: Noise[], isSuspect: boolean):
       text.slice(noise.end, noise.end + 200),
     ];
     const around = `${before.slice(before.lastIndexOf("\n") + 1)} ${after.split("\n", 1)[0]}`;
-    // The name of a type, as in array(...), is no label.
-    return !/\p{L}/u.test(around.replace(/[\w.]+\(|\d[eE][+-]?\d/g, ""));
+    // Neither a tag nor the name of a type, as in array(...), is a label.
+    return !/\p{L}/u.test(around.replace(/<\/?\w[^<>]*>|[\w.]+\(|\d[eE][+-]?\d/g, ""));
   });
   return unlabelled.length >= (isSuspect ? 1 : 3);
 }

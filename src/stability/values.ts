@@ -49,6 +49,11 @@ export function valueRemedies(step: RecordedStep, fields: VaryingField[], isSusp
     return undefined;
   });
 
+  // The table that is random data in plain text is that in HTML too, where each number has a tag to anchor on.
+  const beyondHelp =
+    remedies.find((remedy) => remedy?.advice === RANDOM_DATA) ?? remedies.find((remedy) => remedy && !remedy.options);
+  if (beyondHelp) return remedies.map(() => beyondHelp);
+
   const isScrubbed = remedies.includes(undefined);
   const scrub = isScrubbed ? scrubsFor(texts) : undefined;
   const firstScrubbed = remedies.indexOf(undefined);

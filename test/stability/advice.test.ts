@@ -64,6 +64,7 @@ test.each([
 test.each([
   [["0.844", "0.757"], "random.random()", "seed"],
   [["array([0.1, 0.2, 0.3])", "array([0.4, 0.5, 0.6])"], "f()", "seed"],
+  [["<td>1</td>\n<td>2</td>\n<td>3</td>", "<td>4</td>\n<td>5</td>\n<td>6</td>"], "f()", "seed"],
   [["heads", "tails"], "random.choice(sides)", "seed"],
   [["got True", "got False"], "f()", "would go untested"],
   [["a\nb\nc\n", "a\nc\n"], "f()", "the kernel's fault"],

@@ -37,7 +37,7 @@ export function html(results: Results): string {
   const kernels = [...new Set(cases.flatMap((result) => kernelChange(result) ?? []))];
   return page(
     "golden",
-    [results.variant, seconds(results.duration_ms), ...kernels].filter(Boolean).join(" · "),
+    [results.variant, results.duration_ms > 0 && seconds(results.duration_ms), ...kernels].filter(Boolean).join(" · "),
     tally(results),
     [
       section(
@@ -89,7 +89,7 @@ function caseView(result: CaseResult, anchor: string | undefined): Content {
     .slice(0, 50)
     .map((change) => h`<li><a href="#change-${change.id}">${stepName(change)}: ${headline(change)}</a></li>`);
   return h`<details class="card" id="${anchor}" data-status="${status}"${(status === "error" || result.faults.length > 0) && " open"}>
-<summary><span class="tag ${status}">${status}</span> <code>${path}</code> <span class="faint">${kernel && kernelLabel(kernel)} ${seconds(duration_ms)}</span></summary>
+<summary><span class="tag ${status}">${status}</span> <code>${path}</code> <span class="faint">${kernel && kernelLabel(kernel)} ${duration_ms > 0 && seconds(duration_ms)}</span></summary>
 <div>${notes.length > 0 && h`<pre>${notes.join("\n")}</pre>`}${links.length > 0 && h`<ul>${links}</ul>`}${stepsOf(result)}</div></details>\n`;
 }
 

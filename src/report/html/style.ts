@@ -28,6 +28,7 @@ pre { margin: .25rem 0; padding: .35rem .6rem; background: var(--page); border-r
 .card > summary { padding: .5rem .8rem; overflow-wrap: anywhere; }
 .card > div { padding: 0 .8rem .7rem; }
 summary { cursor: pointer; }
+summary > b { margin-right: .6rem; }
 .tag { font-weight: 600; white-space: nowrap; }
 summary > .tag { display: inline-block; min-width: 4rem; }
 .passed, .pass { color: var(--green); }
