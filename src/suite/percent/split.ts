@@ -30,8 +30,8 @@ export function splitPercent(text: string, file: string): Source {
     sign = span?.sign ?? sign;
     const marker = span ? markerOf(lines[start] as string, span, `${file}:${start + 1}`, header) : undefined;
     const from = span ? start + 1 : start;
-    const place = { lines, from, sign, markerAt };
-    const end = PROSE.includes(marker?.kind ?? "") ? endOfProse(place) : endOfCode(place, marker?.kind, header);
+    const cellStart = { lines, from, sign, markerAt };
+    const end = PROSE.includes(marker?.kind ?? "") ? endOfProse(cellStart) : endOfCode(cellStart, marker?.kind, header);
     const body = bodyOf(lines, from, end);
     const cell = { kind: "", title: "", options: {}, ...marker, ...body, sign, line: span ? start + 1 : body.bodyLine };
     cells.push(inNotebookTerms(cell, span ? lines.slice(from, end) : body.body.split("\n"), header, file));
@@ -53,7 +53,7 @@ function markerOf(line: string, span: MarkerSpan, location: string, header: Head
   return { ...marker, kind: "", title: `${title} ${KIND.exec(line)?.[0]}`.trim() };
 }
 
-interface Place {
+interface CellStart {
   lines: string[];
   /** The index of the cell's first line after its marker. */
   from: number;
@@ -61,16 +61,16 @@ interface Place {
   markerAt(index: number): MarkerSpan | undefined;
 }
 
-function nextMarker({ lines, markerAt }: Place, from: number): number {
+function nextMarker({ lines, markerAt }: CellStart, from: number): number {
   let at = from;
   while (at < lines.length && !markerAt(at)) at++;
   return at;
 }
 
 /** A marker inside a string is none. Code that is to be completed or judged may well leave a string open, though. */
-function endOfCode(place: Place, kind = "", header?: Header): number {
-  const { lines, from, sign, markerAt } = place;
-  if (kind !== "" && kind !== "execute") return nextMarker(place, from);
+function endOfCode(cellStart: CellStart, kind = "", header?: Header): number {
+  const { lines, from, sign, markerAt } = cellStart;
+  if (kind !== "" && kind !== "execute") return nextMarker(cellStart, from);
   const scanner = new StringScanner(syntaxOf(header?.language, sign), sign);
   let opened = from;
   for (let at = from; at < lines.length; at++) {
@@ -81,32 +81,32 @@ function endOfCode(place: Place, kind = "", header?: Header): number {
     scanner.read(lines[at] as string);
   }
   // A string that never ends is the cell's mistake, and does not take the rest of the file with it.
-  return scanner.isInString ? nextMarker(place, opened) : lines.length;
+  return scanner.isInString ? nextMarker(cellStart, opened) : lines.length;
 }
 
 /** In prose, what looks like a marker is text if it stands in a fenced or an indented block. */
-function endOfProse(place: Place): number {
-  const { lines, from, sign, markerAt } = place;
-  if (/^[rR]?(?:"""|''')/.test(lines[from] ?? "")) return endOfCode(place);
+function endOfProse(cellStart: CellStart): number {
+  const { lines, from, sign, markerAt } = cellStart;
+  if (/^[rR]?(?:"""|''')/.test(lines[from] ?? "")) return endOfCode(cellStart);
   for (let at = from; at < lines.length; at++) {
     const text = uncommented(lines[at] as string, sign);
-    if (!markerAt(at)) at = fenceEnd(place, at) ?? at;
-    else if (!/^[ \t]+%%/.test(text) || !(lines[at] as string).startsWith(sign) || hasCode(place, at)) return at;
+    if (!markerAt(at)) at = fenceEnd(cellStart, at) ?? at;
+    else if (!/^[ \t]+%%/.test(text) || !(lines[at] as string).startsWith(sign) || hasCode(cellStart, at)) return at;
   }
   return lines.length;
 }
 
 /** Whether something that could be sent stands in this marker or under it. */
-function hasCode(place: Place, marker: number): boolean {
-  const { lines, sign } = place;
-  const under = lines.slice(marker + 1, nextMarker(place, marker + 1));
+function hasCode(cellStart: CellStart, marker: number): boolean {
+  const { lines, sign } = cellStart;
+  const under = lines.slice(marker + 1, nextMarker(cellStart, marker + 1));
   return namesKind(lines[marker] as string) || under.some((line) => !isComment(line, sign));
 }
 
 const namesKind = (marker: string): boolean => KIND_NAMES.includes(KIND.exec(marker)?.[1] ?? "");
 
 /** The line that closes a fence which opens at `start`, if that comes before the comments end. */
-function fenceEnd({ lines, sign, markerAt }: Place, start: number): number | undefined {
+function fenceEnd({ lines, sign, markerAt }: CellStart, start: number): number | undefined {
   const fence = /^ {0,3}(`{3,}(?=[^`]*$)|~{3,})/.exec(uncommented(lines[start] as string, sign))?.[1];
   for (let at = start + 1; fence && lines[at]?.startsWith(sign); at++) {
     const line = lines[at] as string;
