@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { appendFileSync, closeSync, openSync } from "node:fs";
 import { causeOf } from "../base/errors.js";
+import { type Invocation, invocation, throughCmd } from "../base/programs.js";
 import { quoteWords } from "../base/shell.js";
 import { MARK } from "../kernel/kill.js";
 import { describeExit, Process } from "../kernel/local/process.js";
@@ -18,18 +19,19 @@ export function cleanEnvironment(): NodeJS.ProcessEnv {
 /** Runs a program with its output in the file `log`. Like a kernel, it ends when golden does. */
 export async function runLogged(
   what: string,
-  argv: string[],
+  command: string[] | { script: string },
   cwd: string,
   log: string,
-  env: NodeJS.ProcessEnv = {},
+  variables: NodeJS.ProcessEnv = {},
 ): Promise<void> {
-  const [program = "", ...args] = argv;
   const folder = scratchFolder();
-  appendFileSync(log, `$ ${quoteWords(argv)}\n`);
+  const env = { ...cleanEnvironment(), ...variables, [MARK]: folder };
+  const { program, args, options } = Array.isArray(command) ? invocation(command, env) : inShell(command.script, env);
+  appendFileSync(log, `$ ${Array.isArray(command) ? quoteWords(command) : command.script}\n`);
   const output = openSync(log, "a");
   const child = spawn(program, args, {
+    ...options,
     cwd,
-    env: { ...cleanEnvironment(), ...env, [MARK]: folder },
     detached: process.platform !== "win32",
     stdio: ["ignore", output, output],
   });
@@ -51,9 +53,22 @@ export async function follow(
 ): Promise<Built> {
   if (recipe.build !== undefined) {
     const env = { GOLDEN_DIR: names.dir, GOLDEN_VERSION: names.version };
-    await runLogged("the build", ["sh", "-c", withVariables(recipe.build)], names.dir, log, env);
+    await runLogged("the build", { script: recipe.build }, names.dir, log, env);
   }
   return { spec: { ...commandSpec(recipe.kernelCmd), folder: base, names }, knownFolders: [[names.dir, "prefix"]] };
+}
+
+/** A script is for cmd.exe on Windows, and for sh elsewhere. */
+function inShell(script: string, env: NodeJS.ProcessEnv): Invocation {
+  if (process.platform !== "win32") return invocation(["sh", "-c", withVariables(script)], env);
+  let isQuoted = false;
+  const line = script.replace(/\{(dir|version)\}|\^.|"/g, (token, name?: string) => {
+    if (token === '"') isQuoted = !isQuoted;
+    if (!name) return token;
+    const reference = `%GOLDEN_${name.toUpperCase()}%`;
+    return isQuoted ? reference : `"${reference}"`;
+  });
+  return throughCmd(line, env);
 }
 
 /**

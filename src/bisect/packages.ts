@@ -5,8 +5,9 @@ import { digest } from "../base/digest.js";
 import { causeOf, UsageError } from "../base/errors.js";
 import { cacheFolder, readText, writeAtomic } from "../base/files.js";
 import { load } from "../base/lazy.js";
+import { invocation } from "../base/programs.js";
 import { removeFolder } from "../kernel/kill.js";
-import { findProgram } from "../kernel/spec/search-path.js";
+import { findPython } from "../kernel/spec/python.js";
 import { follow, runLogged } from "./build.js";
 import type { History } from "./history.js";
 import { releaseHistory } from "./releases.js";
@@ -25,13 +26,15 @@ interface Manager {
 }
 
 function output(program: string, args: string[]): string {
-  const { status, stdout, stderr, error } = spawnSync(program, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
+  const call = invocation([program, ...args], process.env);
+  const options = { ...call.options, encoding: "utf8", maxBuffer: 2 ** 28 } as const;
+  const { status, stdout, stderr, error } = spawnSync(call.program, call.args, options);
   if (status === 0) return stdout;
   const cause = error ? causeOf(error) : stderr.trim().split("\n").slice(-3).join("\n");
   throw new UsageError(`"${path.basename(program)} ${args.join(" ")}" failed: ${cause}`);
 }
 
-const python = (): string => findProgram("python3", process.env.PATH) ?? "python";
+const python = (): string => findPython() ?? "python";
 const PYTHON_PROGRAMS = process.platform === "win32" ? "Scripts" : "bin";
 
 const pip: Manager = {

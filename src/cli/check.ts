@@ -4,7 +4,7 @@ import { StartError, UsageError } from "../base/errors.js";
 import { mapLimit } from "../base/pool.js";
 import { type CheckOptions, checkKernel, type KernelReport, quotedReport, untested } from "../conformance/check.js";
 import { loadSamples } from "../conformance/samples.js";
-import { installedKernels } from "../kernel/spec/spec.js";
+import { kernelNames } from "../kernel/spec/spec.js";
 import { quotingFor } from "../record/quote.js";
 import { matrixHtml } from "../report/html/matrix.js";
 import { jsonText } from "../report/json.js";
@@ -72,7 +72,7 @@ export function define(command: Command): () => Promise<number> {
 }
 
 function choicesOf(args: string[], { kernel, kernelCmd, all, ...flags }: Flags, settings: Settings): KernelChoice[] {
-  const names = new Set([...args, ...(kernel ? [kernel] : []), ...(all ? installedKernels().keys() : [])]);
+  const names = new Set([...args, ...(kernel ? [kernel] : []), ...(all ? kernelNames() : [])]);
   const choices: KernelChoice[] = [
     ...[...names].map((name) => ({ ...flags, kernel: name })),
     ...(kernelCmd ? [{ kernelCmd }] : []),

@@ -2,12 +2,19 @@ import path from "node:path";
 import type { Command } from "commander";
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath, isFile, readBytes, writeAtomic, writeNew } from "../base/files.js";
-import { commandSpec, findSpec, installedKernels, isKernelPath, type KernelSpec } from "../kernel/spec/spec.js";
+import { starterCase } from "../conformance/starter.js";
+import {
+  commandSpec,
+  findSpec,
+  installedKernels,
+  isKernelPath,
+  type KernelSpec,
+  kernelNames,
+} from "../kernel/spec/spec.js";
 import { visible } from "../report/text.js";
 import { createCase } from "../store/inputs.js";
 import { inputNamed } from "../store/names.js";
 import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
-import { starterCase } from "../suite/starter.js";
 import { examples, print } from "./output.js";
 
 export function define(command: Command): () => number {
@@ -21,7 +28,7 @@ export function define(command: Command): () => number {
   return () => {
     const folder = path.resolve("golden");
     const { kernel, kernelCmd } = command.opts<{ kernel?: string; kernelCmd?: string }>();
-    const fallback = defaultConfig().settings.kernel ?? (installedKernels().has("python3") ? "python3" : "echo");
+    const fallback = defaultConfig().settings.kernel ?? (kernelNames().includes("python3") ? "python3" : "echo");
     const spec = kernelCmd ? commandSpec(kernelCmd) : find(kernel ?? fallback);
     const [config, input] = [path.join(folder, CONFIG_NAME), path.join(folder, inputNamed("hello"))];
     const lines = [

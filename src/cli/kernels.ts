@@ -2,7 +2,7 @@ import path from "node:path";
 import type { Command } from "commander";
 import { causeOf } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
-import { findSpec, installedKernels } from "../kernel/spec/spec.js";
+import { findSpec, kernelNames } from "../kernel/spec/spec.js";
 import { visible } from "../report/text.js";
 import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
 import { examples, print } from "./output.js";
@@ -13,12 +13,16 @@ export function define(command: Command): () => number {
     .addHelpText("after", examples("golden kernels", "JUPYTER_PATH=/opt/share/jupyter golden kernels"));
   return () => {
     const { kernels } = defaultConfig().settings;
-    const names = [...new Set([...Object.keys(kernels), "echo", ...installedKernels().keys()])].sort();
+    const names = [...new Set([...Object.keys(kernels), "echo", ...kernelNames()])].sort();
     const rows = names.map((name) => {
       try {
-        const { origin, folder, language = "" } = findSpec(name, kernels, process.cwd());
+        const { origin, folder, argv, language = "" } = findSpec(name, kernels, process.cwd());
         const where = origin === "golden.toml" ? displayPath(path.join(folder, CONFIG_NAME)) : folder;
-        return [name, language, origin === "built in" ? origin : where];
+        return [
+          name,
+          language,
+          origin === "ipykernel" ? `ipykernel, in ${argv[0]}` : origin === "built in" ? origin : where,
+        ];
       } catch (error) {
         return [name, "broken", causeOf(error)];
       }

@@ -1,4 +1,5 @@
 import { StartError } from "../base/errors.js";
+import { plural } from "../base/words.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { FindingName } from "../protocol/findings.js";
 import { getString, type JsonObject } from "../protocol/json.js";
@@ -10,9 +11,9 @@ import { mapEntries, type RecordedStep } from "../transcript/types.js";
 import { EXECUTION } from "./checks/execution.js";
 import { CONNECTION, LIFE_CYCLE } from "./checks/life-cycle.js";
 import { REQUESTS } from "./checks/requests.js";
-import { type Check, Examination, type Grade, Graded } from "./examination.js";
+import { type Check, Examination, type Grade, Graded, noSample } from "./examination.js";
 import { type Finding, quotedEntry } from "./findings.js";
-import { type SampleFile, samplesFor } from "./samples.js";
+import { KEYS, type SampleFile, samplesFor } from "./samples.js";
 
 export interface CheckResult {
   name: string;
@@ -30,6 +31,8 @@ export interface KernelReport {
   /** Why the kernel did not start. */
   error?: string;
   log?: string;
+  /** Why checks had no sample, and how to write those. */
+  advice?: string;
   checks: CheckResult[];
   findings: Finding[];
 }
@@ -51,7 +54,7 @@ const OVERALL: [name: string, description: string, findings: FindingName[]][] = 
     ["bad-signature", "missing-frames", "invalid-utf8", "invalid-json", "not-a-dict", "header-field", "duplicate-id"],
   ],
   ["busy-idle", "every request has busy first and idle last", ["missing-busy", "missing-idle", "status-order"]],
-  ["parent-ids", "every message has its request as parent", ["reply-parent", "output-parent"]],
+  ["parent-ids", "every message has its request as parent", ["reply-parent", "output-parent", "partial-parent"]],
 ];
 
 const isOverall = ({ name }: Finding): boolean => OVERALL.some(([, , names]) => names.includes(name));
@@ -84,7 +87,8 @@ export async function checkKernel(kernel: Kernel, options: CheckOptions): Promis
     const must = found.find(
       (each) => each.level === "must" && !isOverall(each) && (each.step !== undefined || name === "kernel-info"),
     );
-    if (must) [grade, message] = ["fail", message ? `${message}; ${must.detail}` : must.detail];
+    if (must && grade !== "not tested")
+      [grade, message] = ["fail", message ? `${message}; ${must.detail}` : must.detail];
     const hasMessages = (grade === "fail" || grade === "unsupported") && exam.steps.length > 0;
     checks.push({
       name,
@@ -105,10 +109,24 @@ export async function checkKernel(kernel: Kernel, options: CheckOptions): Promis
   return {
     name,
     kernel: describeKernel(name, info),
+    advice: adviceOn(checks, language),
     checks,
     findings: [...findings.values()].map(({ steps: _steps, ...finding }) => finding),
   };
 }
+
+function adviceOn(checks: CheckResult[], language: string): string | undefined {
+  const lacking = KEYS.filter((key) => checks.some(({ detail }) => detail === noSample(key)));
+  if (lacking.length === 0) return undefined;
+  const count = checks.filter(lacksSample).length;
+  return (
+    `${plural(count, "check")} had no code sample in the language "${language}" (${lacking.join(", ")}). ` +
+    `Write a TOML file of languages = [${JSON.stringify(language)}] and ${lacking[0]} = 'CODE', and pass it as ` +
+    `--samples FILE; "Code samples" in golden's docs/conformance.md says what each must do`
+  );
+}
+
+export const lacksSample = ({ detail }: CheckResult): boolean => KEYS.some((key) => detail === noSample(key));
 
 async function gradeOf(run: () => Promise<unknown>): Promise<{ grade: Grade; message: string }> {
   try {

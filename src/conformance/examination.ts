@@ -36,6 +36,8 @@ export function supported(condition: unknown, lack: string): asserts condition {
   if (!condition) throw new Graded("unsupported", lack);
 }
 
+export const noSample = (key: SampleKey): string => `no "${key}" sample for this kernel`;
+
 export function testable(condition: unknown, why: string): asserts condition {
   if (!condition) throw new Graded("not tested", why);
 }
@@ -67,7 +69,7 @@ export class Examination {
   /** The first of these samples that the language has. */
   sample(...keys: SampleKey[]): string {
     const code = keys.map((key) => this.samples[key]).find((each) => each !== undefined);
-    testable(code !== undefined, `no "${keys[0]}" sample for this kernel`);
+    testable(code !== undefined, noSample(keys[0] as SampleKey));
     return code;
   }
 
@@ -105,7 +107,7 @@ export class Examination {
   }
 }
 
-export const statusOf = ({ reply }: Exchange): string | undefined => getString(reply?.content, "status");
+export const statusOf = ({ reply }: Exchange): string => getString(reply?.content, "status") ?? "missing";
 
 export function published({ messages }: Exchange, type: string): Message[] {
   return messages.filter((message) => message.channel === "iopub" && message.type === type);
@@ -116,10 +118,23 @@ export function printed(exchange: Exchange, name: "stdout" | "stderr"): string {
   return streams.map(({ content }) => getString(content, "text") ?? "").join("");
 }
 
-export function expectOk(exchange: Exchange): void {
+function endingOf(exchange: Exchange): string {
   const error = errorText(exchange.reply?.content);
-  expect(
-    statusOf(exchange) === "ok",
-    `${exchange.step.type} ended with ${statusOf(exchange)}${error && ` (${error})`}`,
+  const status = statusOf(exchange);
+  return `ended with ${status === "missing" ? "no status" : status}${error && ` (${error})`}`;
+}
+
+export function expectOk(exchange: Exchange): void {
+  expect(statusOf(exchange) === "ok", `${exchange.step.type} ${endingOf(exchange)}`);
+}
+
+/** A sample that fails in this kernel, as for want of a library, says nothing about its protocol. */
+export function needSample(key: SampleKey, exchange: Exchange): void {
+  const [error] = published(exchange, "error");
+  const hasFailed = statusOf(exchange) === "error";
+  testable(
+    !hasFailed && !error,
+    `the "${key}" sample ${hasFailed ? endingOf(exchange) : `gave an error (${errorText(error?.content)})`}`,
   );
+  expectOk(exchange);
 }

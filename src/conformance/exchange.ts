@@ -7,6 +7,13 @@ import type { Breach } from "./breach.js";
 
 const OUTPUT = new Set(["stream", "display_data", "update_display_data", "execute_result"]);
 
+/** The version 5.x that brought these requests. An older kernel need not know them. */
+const REQUEST_SINCE = new Map([
+  ["comm_info_request", 1],
+  ["interrupt_request", 3],
+  ...["debug", "create_subshell", "delete_subshell", "list_subshell"].map((name) => [`${name}_request`, 5] as const),
+]);
+
 const isAborted = ({ reply, messages }: Exchange): boolean => {
   const status = getString(reply?.content, "status") ?? "";
   return /^abort/.test(status) || (status === "error" && !messages.some(({ type }) => type === "execute_input"));
@@ -16,20 +23,21 @@ const isAborted = ({ reply, messages }: Exchange): boolean => {
 export function breachesOfExchange(exchange: Exchange, previous: Exchange | undefined, minor: number): Breach[] {
   const { type } = exchange.step;
   return [
-    ...ofReplies(exchange),
+    ...ofReplies(exchange, minor),
+    ...ofParents(exchange),
     ...ofStatus(exchange),
     ...(type === "execute_request" ? ofExecution(exchange, previous) : []),
     ...(type === "complete_request" ? ofCursor(exchange, minor) : []),
   ];
 }
 
-function* ofReplies({ step, reply, messages, outcome, idle }: Exchange): Generator<Breach> {
+function* ofReplies({ step, reply, messages, outcome, idle }: Exchange, minor: number): Generator<Breach> {
   const wanted = replyTypeOf(step.type);
   if (reply?.type && reply.type !== wanted) {
     yield { name: "reply-type", detail: `${step.type} was answered with ${reply.type}`, message: reply };
   }
   // A kernel that is still busy has only been slow.
-  if (wanted && !reply && outcome === "timeout" && idle) {
+  if (wanted && !reply && outcome === "timeout" && idle && minor >= (REQUEST_SINCE.get(step.type) ?? 0)) {
     const isRequired = step.type === "execute_request" || step.type === "kernel_info_request";
     yield { name: isRequired ? "missing-reply" : "unanswered-request", detail: `${step.type} got no ${wanted}` };
   }
@@ -42,6 +50,17 @@ function* ofReplies({ step, reply, messages, outcome, idle }: Exchange): Generat
     } else if (isReply && !via && message !== reply) {
       yield { name: "duplicate-reply", detail: `${step.type} got a second reply`, message };
     }
+  }
+}
+
+/** A parent is a copy of the request's header. Front ends tell their own messages from others' by its session. */
+function* ofParents({ sent, messages }: Exchange): Generator<Breach> {
+  for (const message of messages) {
+    if (message.parentId !== sent?.header.msg_id) continue;
+    const wrong = ["session", "msg_type"].filter((key) => get(message.parent_header, key) !== get(sent.header, key));
+    if (wrong.length === 0) continue;
+    yield { name: "partial-parent", detail: `parent_header lacks the request's ${wrong.join(" and ")}`, message };
+    return;
   }
 }
 
@@ -100,7 +119,7 @@ function* ofCursor({ reply, sent }: Exchange, minor: number): Generator<Breach> 
   // Before 5.2 a position could count UTF-16 units.
   const length = minor >= 2 ? codePointCount(code) : code.length;
   if (start === undefined || end === undefined || (start >= 0 && start <= end && end <= length)) return;
-  const detail = `complete_reply replaces ${start} to ${end} in code of ${length} code points`;
+  const detail = `complete_reply replaces ${start} to ${end} in code of ${length} ${minor >= 2 ? "code points" : "UTF-16 units"}`;
   yield { name: "cursor-range", detail, message: reply };
 }
 

@@ -16,8 +16,15 @@ const DEFECTS: Partial<Record<Defect["kind"], FindingName>> = {
 const HEADER: Fields = { msg_id: "str", session: "str", username: "str", msg_type: "str", version: "str" };
 const ISO_DATE = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d(?::?\d\d)?)?$/;
 
-/** Version 5.0 gave these replies no status. */
-const STATUS_SINCE_5_1 = new Set(["kernel_info_reply", "history_reply", "shutdown_reply", "connect_reply"]);
+/** The version 5.x from which these replies have a status. */
+const STATUS_SINCE: Record<string, number> = {
+  kernel_info_reply: 1,
+  history_reply: 1,
+  shutdown_reply: 1,
+  connect_reply: 1,
+  comm_info_reply: 1,
+  interrupt_reply: 4,
+};
 
 /** What is wrong with one message by itself, in protocol version 5.`minor`. */
 export function breachesOfMessage(message: Message, minor: number, quote: Quote): Breach[] {
@@ -53,11 +60,9 @@ function ofContent({ type, channel }: Message, content: JsonObject, minor: numbe
   if (type.endsWith("_reply") && type !== "debug_reply" && channel !== "iopub") {
     const { status } = content;
     const good = type === "is_complete_reply" ? ["complete", "incomplete", "invalid", "unknown"] : ["ok"];
-    if (
-      status === undefined
-        ? minor >= 1 || !STATUS_SINCE_5_1.has(type)
-        : ![...good, "error", "aborted"].includes(status as string)
-    ) {
+    // Up to 5.4 the text spells it both ways.
+    const valid: unknown[] = [...good, "error", "aborted", ...(minor <= 4 ? ["abort"] : [])];
+    if (status === undefined ? minor >= (STATUS_SINCE[type] ?? 0) : !valid.includes(status)) {
       const detail =
         status === undefined ? `${type} has no status` : `${type} has the status ${excerpt(status, 20, quote)}`;
       found.push({ name: "reply-status", detail });

@@ -6,7 +6,7 @@ import { lineOfKey, parseToml } from "../base/toml.js";
 import { isObject } from "../protocol/json.js";
 import * as read from "../suite/values.js";
 
-const KEYS = [
+export const KEYS = [
   ...[
     "stdout",
     "stderr",
@@ -41,17 +41,17 @@ const READERS = Object.fromEntries(KEYS.map((key) => [key, read.text])) as read.
 export function loadSamples(files: readonly string[]): SampleFile[] {
   return [...namesIn(SHIPPED).map((name) => path.join(SHIPPED, name)), ...files].map((file) => {
     const source = readText(file);
-    const placeOf = (key: string): string => `${file}:${lineOfKey(source, key)}`;
+    const locationOf = (key: string): string => `${file}:${lineOfKey(source, key)}`;
     const readers = { ...READERS, languages: read.texts, implementations: read.table };
     type Keys = Samples & { languages: string[]; implementations: object };
     const {
       languages = [],
       implementations = {},
       ...samples
-    } = read.readAll<Keys>("sample", readers, parseToml(source, file), placeOf);
+    } = read.readAll<Keys>("sample", readers, parseToml(source, file), locationOf);
     const special = Object.entries(implementations).map(([name, table]): [string, Samples] => {
-      if (!isObject(table)) throw new UsageError(`${placeOf(name)}: implementations.${name} must be a table`);
-      return [name, read.readAll("sample", READERS, table, placeOf)];
+      if (!isObject(table)) throw new UsageError(`${locationOf(name)}: implementations.${name} must be a table`);
+      return [name, read.readAll("sample", READERS, table, locationOf)];
     });
     return { languages: languages.map((name) => name.toLowerCase()), samples, implementations: new Map(special) };
   });

@@ -4,6 +4,7 @@ import { handshake } from "./handshake.js";
 import type { Backend, KnownFolder } from "./kernel.js";
 import type { Limits } from "./link.js";
 import { Session } from "./session.js";
+import { findConnectionFile } from "./spec/existing.js";
 import { ZmqLink } from "./zmq-link.js";
 
 /** A kernel that someone else has started, and that is left running. */
@@ -18,7 +19,7 @@ export class AttachedBackend implements Backend {
   private readonly limits: Limits;
 
   constructor(connectionFile: string, limits: Limits) {
-    const connection = readConnection(connectionFile);
+    const connection = readConnection(findConnectionFile(connectionFile));
     // A kernel that listens on every interface is reached on this machine's own.
     this.connection = /^(?:0\.0\.0\.0|\*)$/.test(connection.ip) ? { ...connection, ip: "127.0.0.1" } : connection;
     this.name = String(connection.kernel_name || "existing");
@@ -27,7 +28,7 @@ export class AttachedBackend implements Backend {
 
   start(): Promise<Session> {
     const { connection, limits } = this;
-    return handshake(new Session((events) => new ZmqLink(connection, limits, events)), limits.start_timeout);
+    return handshake(() => new Session((events) => new ZmqLink(connection, limits, events)), limits.start_timeout);
   }
 
   stop(session: Session): Promise<void> {

@@ -8,6 +8,8 @@ import { LOOPBACK } from "./ports.js";
 export const SOCKETS = ["shell", "iopub", "stdin", "control", "hb"] as const;
 export type SocketName = (typeof SOCKETS)[number];
 
+const CURVE_KEY = /^[0-9a-zA-Z.\-:+=^!/*?&<>()[\]{}@%$#]{40}$/;
+
 /** The content of a connection file. */
 export interface Connection extends Record<`${SocketName}_port`, number> {
   transport: string;
@@ -15,6 +17,9 @@ export interface Connection extends Record<`${SocketName}_port`, number> {
   key: string;
   signature_scheme: string;
   kernel_name?: string;
+  /** One CurveZMQ key pair, in Z85, which both ends use. */
+  curve_publickey?: string;
+  curve_secretkey?: string;
 }
 
 /** On loopback, with a random key. */
@@ -36,6 +41,13 @@ export function addressOf(connection: Connection, socket: SocketName): string {
 
 export function signerOf({ key, signature_scheme }: Connection): Signer {
   return { key, hash: signature_scheme.replace(/^hmac-/, "") || "sha256" };
+}
+
+/** The options of a socket, if the connection is encrypted. */
+export function curveOptions({ curve_publickey, curve_secretkey }: Connection, end: "client" | "kernel"): object {
+  if (!curve_publickey || !curve_secretkey) return {};
+  const keys = { curvePublicKey: curve_publickey, curveSecretKey: curve_secretkey };
+  return end === "client" ? { ...keys, curveServerKey: curve_publickey } : { ...keys, curveServer: true };
 }
 
 export function readConnection(file: string): Connection {
@@ -61,5 +73,8 @@ export function readConnection(file: string): Connection {
   };
   if (!["tcp", "ipc"].includes(connection.transport)) fail(`unknown transport "${connection.transport}"`);
   if (!getHashes().includes(signerOf(connection).hash)) fail(`unknown scheme "${connection.signature_scheme}"`);
+  const keys = [connection.curve_publickey, connection.curve_secretkey];
+  if (keys.some(Boolean) && !keys.every((key) => typeof key === "string" && CURVE_KEY.test(key)))
+    fail("curve_publickey and curve_secretkey must both be keys of 40 characters in Z85");
   return connection;
 }

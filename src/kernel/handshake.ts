@@ -4,40 +4,60 @@ import type { Message } from "../protocol/message.js";
 import { habitsOf } from "./habits.js";
 import type { OwnRequest, Session } from "./session.js";
 
-const IOPUB_SECONDS = 10;
-
 /** As long as jupyter_client takes between a kernel's first answer and its first request. */
 const PAUSE_SECONDS = 0.2;
+/** A status that has not come by then, on a subscription that the kernel has welcomed, is taken to be lost. */
+const WELCOMED_SECONDS = 0.25;
+
+/** The kernel listens in the clear, though its connection file has CurveZMQ keys. */
+export class KeysIgnored extends StartError {}
+
+class SilentIopub extends StartError {}
+
+type Fault = [cause: string, type?: typeof StartError];
 
 /**
- * Waits until the kernel answers on shell and its IOPub messages reach us. A subscription takes a moment to become
- * live, and what is published before then is lost, so only a status message for our own request proves it.
- * A session that fails is closed.
+ * Opens a session, and waits until the kernel answers on shell and its IOPub messages reach us. A session that fails is
+ * closed. If it lacked only IOPub, one more is opened, which asks nothing until the kernel has come to rest:
+ * async-kernel never publishes a status for a type of request that was waiting for it when it started.
  */
-export async function handshake(session: Session, seconds: number): Promise<Session> {
-  const cause = await findFault(session, seconds);
-  if (cause === undefined) return session;
-  const early = session.ending && `${session.ending.cause} before it was ready`;
-  await session.close();
-  throw new StartError(early ?? cause, { log: session.log() });
+export async function handshake(open: () => Session | Promise<Session>, seconds: number): Promise<Session> {
+  try {
+    return await shake(await open(), seconds, false);
+  } catch (error) {
+    if (!(error instanceof SilentIopub)) throw error;
+    return shake(await open(), seconds, true);
+  }
 }
 
-async function findFault(session: Session, seconds: number): Promise<string | undefined> {
+async function shake(session: Session, seconds: number, isLastTry: boolean): Promise<Session> {
   const deadline = deadlineIn(seconds);
+  if (isLastTry) {
+    while (hasTime(session, deadline) && (await session.link.isListening?.()) === false);
+    await pause(session);
+  }
+  const fault =
+    (await awaitShell(session, seconds, deadline)) ?? (await awaitIopub(session, seconds, deadline, isLastTry));
+  if (!fault) return session;
+  const [cause, Failure = StartError]: Fault = session.ending ? [`${session.ending.cause} before it was ready`] : fault;
+  await session.close();
+  throw new Failure(cause, { log: session.log() });
+}
+
+const hasTime = (session: Session, deadline: number): boolean => !session.ending && performance.now() < deadline - 1;
+
+async function awaitShell(session: Session, seconds: number, deadline: number): Promise<Fault | undefined> {
   let stray: Message | undefined;
   session.listener = (message) => {
     if (message.channel === "shell") stray = message;
   };
   const probes: OwnRequest[] = [];
-  const probe = (): OwnRequest => {
-    probes.push(session.sendOwn("shell", "kernel_info_request"));
-    return probes.at(-1) as OwnRequest;
-  };
   const answer = (): Message | undefined => probes.find(({ reply }) => reply)?.reply;
-  const hasTime = (limit: number): boolean => !session.ending && performance.now() < limit - 1;
-
-  while (!answer() && !stray && hasTime(deadline)) {
-    probe();
+  while (!answer() && !stray && hasTime(session, deadline)) {
+    if (probes.length > 0 && (await session.link.ignoresKeys?.())) {
+      return ["it does not use the CurveZMQ keys in its connection file", KeysIgnored];
+    }
+    probes.push(session.sendOwn("shell", "kernel_info_request"));
     await session.until(() => answer() ?? stray, Math.min(deadline, deadlineIn(2)));
   }
   session.info = answer();
@@ -45,31 +65,41 @@ async function findFault(session: Session, seconds: number): Promise<string | un
   session.habits = habitsOf(session.info);
   const defects = (session.info ?? stray)?.defects ?? [];
   if (defects.some(({ kind }) => kind === "signature")) {
-    return "its reply has a bad signature: it does not sign with the key in the connection file";
+    return ["its reply has a bad signature: it does not sign with the key in the connection file"];
   }
-  if (!session.info) {
-    if (stray) return `its reply to kernel_info_request does not name the request as its parent`;
-    const silence = `it did not answer within ${seconds} s (start_timeout)`;
-    if (session.ending || !session.link.heartbeat) return silence;
-    return (await session.link.heartbeat())
-      ? `${silence}, though its heartbeat does: it may check signatures with the wrong key`
-      : `${silence}, nor does its heartbeat: it seems never to have bound its ports`;
-  }
+  if (session.info) return undefined;
+  if (stray) return ["its reply to kernel_info_request does not name the request as its parent"];
+  const silence = `it did not answer within ${seconds} s (start_timeout)`;
+  if (session.ending || !session.link.heartbeat) return [silence];
+  return (await session.link.heartbeat())
+    ? [`${silence}, though its heartbeat does: it may check signatures with the wrong key`]
+    : [`${silence}, nor does its heartbeat: it seems never to have bound its ports`];
+}
 
+/** What is published before a subscription is live is lost, so only a status message for our own request proves it. */
+async function awaitIopub(
+  session: Session,
+  seconds: number,
+  deadline: number,
+  isLastTry: boolean,
+): Promise<Fault | undefined> {
   session.link.answered?.();
-  const limit = Math.min(deadline, deadlineIn(IOPUB_SECONDS));
-  for (let wait = 0.002; hasTime(limit); wait = Math.min(wait * 2, 0.5)) {
+  for (let wait = 0.002; hasTime(session, deadline); wait = Math.min(wait * 2, 0.5)) {
     // ipykernel holds back what it printed while starting until a request flushes it, which must not be the first step.
     await session.link.rest?.();
-    const last = probe();
-    const seen = (): boolean => last.busy || last.idle;
-    await session.untilAnswered(() => last.reply, seen, limit);
-    if (!(await session.until(seen, deadlineIn(wait)))) continue;
-    await session.until(() => last.idle, deadlineIn(1));
-    if (!session.habits.isReadyAtOnce) await pause(session);
-    return undefined;
+    const isWelcomed = session.welcome !== undefined;
+    const probe = session.sendOwn("shell", "kernel_info_request");
+    const seen = (): boolean => probe.busy || probe.idle;
+    await session.untilAnswered(() => probe.reply, seen, deadline);
+    if (await session.until(seen, deadlineIn(wait))) {
+      await session.until(() => probe.idle, deadlineIn(1));
+      if (!session.habits.isReadyAtOnce) await pause(session);
+      return undefined;
+    }
+    if (isWelcomed && wait >= WELCOMED_SECONDS && !isLastTry) break;
   }
-  return "it answers on shell, but publishes no status on IOPub for kernel_info_request";
+  const cause = `it answers on shell, but publishes no status on IOPub for kernel_info_request within ${seconds} s (start_timeout)`;
+  return [cause, SilentIopub];
 }
 
 /** On a busy machine the pause alone may not be enough, so the kernel's processes must also come to rest. */

@@ -13,6 +13,8 @@ export interface Backend {
   readonly secret?: string;
   /** False for a kernel that must be left running. */
   readonly owned: boolean;
+  /** Why it cannot be interrupted, if so. */
+  readonly uninterruptible?: string;
   /** A session that is ready. A second call stands for a restart. */
   start(): Promise<Session>;
   /** Ends a session, with the kernel's consent if `polite`. */

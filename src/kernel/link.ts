@@ -31,6 +31,10 @@ export interface Link {
   send(channel: SendChannel, message: Outgoing): void;
   /** Interrupts outside the protocol. Absent if the kernel takes an `interrupt_request`. */
   interrupt?(): void;
+  /** Whether a new client gets through to the kernel now. */
+  isListening?(): Promise<boolean>;
+  /** Whether one gets through without the CurveZMQ keys that it should need. */
+  ignoresKeys?(): Promise<boolean>;
   /** Called once the kernel has answered on shell. */
   answered?(): void;
   /** Settles once prompts can reach us. */

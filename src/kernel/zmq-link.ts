@@ -4,7 +4,7 @@ import type { Dealer, Subscriber } from "zeromq";
 import { within } from "../base/time.js";
 import type { Channel, Outgoing } from "../protocol/message.js";
 import { decodeFrames, encodeFrames, type Signer } from "../protocol/wire.js";
-import { addressOf, type Connection, signerOf } from "./connection.js";
+import { addressOf, type Connection, curveOptions, signerOf } from "./connection.js";
 import {
   type Ending,
   type Limits,
@@ -22,7 +22,8 @@ const BASICS = { linger: 0, reconnectInterval: 5 };
 /** The five ZeroMQ channels to a kernel. */
 export class ZmqLink implements Link {
   readonly shared: boolean = true;
-  private readonly connection: Connection;
+  private connection: Connection;
+  private readonly basics: object;
   private readonly events: LinkEvents;
   private readonly limits: Limits;
   private readonly signer: Signer;
@@ -34,12 +35,13 @@ export class ZmqLink implements Link {
   constructor(connection: Connection, limits: Limits, events: LinkEvents) {
     const zmq = zeromq();
     this.connection = connection;
+    this.basics = { ...BASICS, ...curveOptions(connection, "client") };
     this.events = events;
     this.limits = limits;
     this.signer = signerOf(connection);
     // A high-water mark of 0 is none: with one, a burst of output is dropped silently.
     const maxMessageSize = maxMessageBytes(limits);
-    const options = { ...BASICS, receiveHighWaterMark: 0, maxMessageSize };
+    const options = { ...this.basics, receiveHighWaterMark: 0, maxMessageSize };
     // Prompts arrive only if shell and stdin share one identity.
     const dealer = { ...options, sendHighWaterMark: 0, routingId: randomUUID() };
     const [shell, control] = [new zmq.Dealer(dealer), new zmq.Dealer(dealer)];
@@ -48,6 +50,32 @@ export class ZmqLink implements Link {
     this.senders = { shell: sender(shell), control: sender(control), stdin: sender(stdin) };
     this.sockets.iopub.subscribe();
     this.connect("shell");
+  }
+
+  /** For a kernel that has chosen other ports than it was offered. */
+  moveTo(connection: Connection): void {
+    const { shell } = this.sockets;
+    if (shell.closed) return;
+    shell.disconnect(addressOf(this.connection, "shell"));
+    this.connection = connection;
+    shell.connect(addressOf(connection, "shell"));
+  }
+
+  isListening(): Promise<boolean> {
+    return this.getsThrough(this.basics);
+  }
+
+  async ignoresKeys(): Promise<boolean> {
+    return "curveServerKey" in this.basics && this.getsThrough(BASICS);
+  }
+
+  private async getsThrough(options: object): Promise<boolean> {
+    const socket = new (zeromq().Dealer)({ ...options, immediate: true });
+    socket.connect(addressOf(this.connection, "shell"));
+    await sleep(50);
+    const { writable } = socket;
+    socket.close();
+    return writable;
   }
 
   /** The other channels connect only now, so that a slow start does not have four sockets knocking. */
@@ -108,12 +136,12 @@ export class ZmqLink implements Link {
   /** ipykernel 7.0 to 7.3 can leave a request unread until something else happens on its shell socket. */
   nudge(): void {
     this.spare?.close();
-    this.spare = new (zeromq().Dealer)(BASICS);
+    this.spare = new (zeromq().Dealer)(this.basics);
     this.spare.connect(addressOf(this.connection, "shell"));
   }
 
   async heartbeat(): Promise<boolean> {
-    const socket = new (zeromq().Request)({ ...BASICS, sendTimeout: 1000, receiveTimeout: 1000 });
+    const socket = new (zeromq().Request)({ ...this.basics, sendTimeout: 1000, receiveTimeout: 1000 });
     try {
       socket.connect(addressOf(this.connection, "hb"));
       await socket.send("ping");

@@ -13,6 +13,7 @@ export const FINDINGS = {
   "duplicate-id": ["must", "Message Header"],
   "reply-parent": ["must", "Parent header"],
   "output-parent": ["should", "Parent header"],
+  "partial-parent": ["must", "Parent header"],
   "missing-field": ["must", "the message's own section"],
   "field-type": ["must", "the message's own section"],
   "protocol-version": ["must", "Kernel info"],

@@ -24,9 +24,10 @@ export function encodeParts(message: Outgoing): Buffer[] {
   return PARTS.map((part) => Buffer.from(canonical(message[part])));
 }
 
+export const signedFrames = (parts: Buffer[], signer: Signer): Buffer[] => [DELIMITER, sign(parts, signer), ...parts];
+
 export function encodeFrames(message: Outgoing, signer: Signer): Buffer[] {
-  const parts = encodeParts(message);
-  return [DELIMITER, sign(parts, signer), ...parts, ...message.buffers];
+  return [...signedFrames(encodeParts(message), signer), ...message.buffers];
 }
 
 /** The frames before the delimiter, which a kernel sends back to reach the same client. */

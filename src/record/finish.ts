@@ -51,7 +51,7 @@ export class Finisher {
   /** Why a wait ended early: what the collector met, the kernel's end, or else the time. */
   private earlyEndOf(exchange: Exchange, lateness: string): EarlyEnd {
     const { ending } = this.session;
-    const cause = `timed out after ${exchange.step.settings.timeout} s: ${lateness}`;
+    const cause = `timed out after ${exchange.step.settings.timeout} s: ${lateness}; the setting is timeout`;
     return (
       this.collector.earlyEnd ?? { exchange, outcome: ending?.outcome ?? "timeout", cause: ending?.cause ?? cause }
     );

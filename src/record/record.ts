@@ -46,6 +46,12 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
       `${displayPath(testCase.file)}:${line}: [${kind}] would end a kernel that golden did not start`,
     );
   }
+  const interrupted = testCase.steps.find(({ interrupt_after, skip }) => interrupt_after !== undefined && !skip);
+  if (interrupted && kernel.backend.uninterruptible) {
+    throw new UsageError(
+      `${displayPath(testCase.file)}:${interrupted.line}: interrupt_after cannot work: ${kernel.backend.uninterruptible}`,
+    );
+  }
   let session = await kernel.session();
   const info = session.info as Message;
   const skew = Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0;

@@ -1,3 +1,5 @@
+import path from "node:path";
+import { hasEntry, isInside, realPath } from "../base/files.js";
 import { groupBy } from "../base/group.js";
 import { isFailure, type Results } from "../results/results.js";
 import { details, oneLineReason } from "./cases.js";
@@ -7,11 +9,22 @@ import { inert, visible } from "./text.js";
 
 const encode = (text: string, special: RegExp): string => text.replace(special, (char) => encodeURIComponent(char));
 
+/** GitHub finds a file from the root of its repository, wherever the step ran. */
+function fromRoot(file: string): string {
+  const whole = path.resolve(file);
+  const folders = [process.cwd()];
+  for (const folder of folders) if (path.dirname(folder) !== folder) folders.push(path.dirname(folder));
+  const root = folders.find((folder) => hasEntry(path.join(folder, ".git"))) ?? process.env.GITHUB_WORKSPACE;
+  return root && isInside(realPath(root), whole)
+    ? path.relative(realPath(root), whole).split(path.sep).join("/")
+    : file;
+}
+
 function annotation(level: string, file: string, line: number | undefined, title: string, message: string[]): string {
-  const properties = Object.entries({ file, line: line ?? 1, title }).map(
+  const properties = Object.entries({ file: fromRoot(file), line: line ?? 1, title }).map(
     ([name, value]) => `${name}=${encode(inert(visible(String(value))), /[%:,]/g)}`,
   );
-  return `::${level} ${properties.join(",")}::${encode(inert(message.join("\n")), /[%\r\n]|(?<=:):/g)}\n`;
+  return `::${level} ${properties.join(",")}::${encode(inert(message.join("\n")), /[%\r\n]/g)}\n`;
 }
 
 /** An annotation for each step that changed. GitHub shows only the first few, so the rarest changes come first. */
@@ -41,8 +54,8 @@ export function github({ cases, orphans, orphans_fail }: Results): string {
         ]);
       return annotation("error", result.path, change.line, stepName(change), lines);
     }),
-    ...cases.flatMap(({ path, warnings = [] }) =>
-      warnings.map(({ line, message }) => annotation("warning", path, line, "golden", [visible(message)])),
+    ...cases.flatMap(({ path: file, warnings = [] }) =>
+      warnings.map(({ line, message }) => annotation("warning", file, line, "golden", [visible(message)])),
     ),
     ...orphans.map((file) =>
       annotation(orphans_fail ? "error" : "warning", file, 1, "no .input", ["This .expected has no .input."]),

@@ -1,5 +1,5 @@
 import { truncate } from "../base/words.js";
-import type { CheckResult, KernelReport } from "../conformance/check.js";
+import { type CheckResult, type KernelReport, lacksSample } from "../conformance/check.js";
 import { GRADES, type Grade } from "../conformance/examination.js";
 import { entriesOf } from "../transcript/types.js";
 import { writeEntry } from "../transcript/write.js";
@@ -20,6 +20,9 @@ export function gradeCounts(checks: CheckResult[]): [Grade, number][] {
   ]);
   return counts.filter(([, count]) => count > 0);
 }
+
+/** The checks with no sample share one note, the report's advice. */
+export const hasNote = (check: CheckResult): boolean => check.detail !== undefined && !lacksSample(check);
 
 const summary = ({ checks }: KernelReport): string =>
   gradeCounts(checks)
@@ -61,7 +64,7 @@ export function matrixLines(reports: KernelReport[], colors: Colors, withMessage
     const title = colors.bold(visible(report.name));
     if (report.error) return ["", `${title} did not start: ${visible(report.error)}`, ...indent(logLines(report.log))];
     const notes = report.checks
-      .filter(({ result }) => result === "fail" || result === "unsupported")
+      .filter(hasNote)
       .sort((a, b) => GRADES.indexOf(a.result) - GRADES.indexOf(b.result))
       .flatMap((check) => [
         `${paint[check.result](check.result.padEnd(11))} ${check.name}: ${visible(truncate(check.detail ?? "", 300))}`,
@@ -75,7 +78,11 @@ export function matrixLines(reports: KernelReport[], colors: Colors, withMessage
     return [
       "",
       `${title}, ${visible(kernelLabel(report.kernel))}: ${summary(report)}`,
-      ...indent([...notes, ...findings]),
+      ...indent([
+        ...notes,
+        ...(report.advice ? [`${colors.dim("not tested ")} ${visible(report.advice)}`] : []),
+        ...findings,
+      ]),
     ];
   });
   return [...table.map((line) => line.trimEnd()), ...sections];
@@ -97,10 +104,11 @@ export function matrixMarkdown(reports: KernelReport[]): string {
       ? `It did not start: ${code(report.error)}`
       : `${code(kernelLabel(report.kernel))}: ${summary(report)}`,
     "",
+    ...(report.advice ? [`- not tested: ${code(report.advice)}`] : []),
     ...report.findings.map(({ level, name, detail }) => `- ${level}, ${name}: ${code(detail)}`),
     "",
     ...report.checks
-      .filter(({ result }) => result === "fail" || result === "unsupported")
+      .filter(hasNote)
       .flatMap((check) => [
         `<details><summary>${check.name}: ${check.result}</summary>`,
         "",

@@ -11,12 +11,9 @@ export function tap(results: Results): string {
     const point = `${index + 1} - ${describe(visible(result.path))}`;
     if (result.status === "passed") return [`ok ${point}`];
     if (result.status === "skipped") return [`ok ${point} # SKIP ${describe(oneLineReason(result))}`];
-    const block = inert(details(result).join("\n")).split("\n");
-    const yaml = [
-      `status: ${result.status}`,
-      `message: ${JSON.stringify(inert(oneLineReason(result)))}`,
-      "details: |2",
-    ];
+    // Perl reads no indentation mark after the bar, so the first line must show the block's.
+    const block = inert(details(result).join("\n").trimStart() || result.status).split("\n");
+    const yaml = [`status: ${result.status}`, `message: ${JSON.stringify(inert(oneLineReason(result)))}`, "details: |"];
     return [`not ok ${point}`, ...indent(["---", ...yaml, ...block.map((line) => `  ${line}`), "..."])];
   });
   return `${["TAP version 13", `1..${cases.length}`, ...points].join("\n")}\n`;

@@ -1,4 +1,5 @@
 import { displayPath } from "../base/files.js";
+import { secretPattern } from "../base/secret.js";
 import { interruptibly } from "../base/signals.js";
 import { escapeRegExp } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
@@ -49,7 +50,7 @@ export async function draftOf(testCase: Case, take: Take, expectedText: string):
 
 export function tolerancesOf({ file, format, steps }: Case, secret?: string): Tolerances[] {
   // The link hides the secret in each message; this catches it where it was cut in two between chunks.
-  const hide: Scrub[] = secret ? [[escapeRegExp(secret), "<token>"]] : [];
+  const hide: Scrub[] = secret ? [[format === 1 ? escapeRegExp(secret) : secretPattern(secret), "<token>"]] : [];
   const name = displayPath(file);
   const ids = editionOf(format).hasEvidence ? NUMBERED.source : undefined;
   return steps.map(({ line, settings: { ignore, keep, digits, scrub, timeout } }) => {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Reply, Router, XPublisher } from "zeromq";
 import { causeOf, StartError } from "../base/errors.js";
-import { addressOf, type Connection, SOCKETS, signerOf } from "../kernel/connection.js";
+import { addressOf, type Connection, curveOptions, SOCKETS, signerOf } from "../kernel/connection.js";
 import { receiveAll, sender, zeromq } from "../kernel/sockets.js";
 import type { Json, JsonObject } from "../protocol/json.js";
 import { type Channel, createMessage, type Extras, type Message, type RequestChannel } from "../protocol/message.js";
@@ -49,14 +49,15 @@ export class KernelServer {
 
   private constructor(connection: Connection, mock: Mock) {
     const zmq = zeromq();
-    const options = { linger: 500, sendHighWaterMark: 0 };
+    const curve = curveOptions(connection, "kernel");
+    const options = { linger: 500, sendHighWaterMark: 0, ...curve };
     const [shell, control, stdin] = [0, 1, 2].map(() => new zmq.Router({ ...options, handover: true })) as [
       Router,
       Router,
       Router,
     ];
     const iopub = new zmq.XPublisher({ ...options, verbosity: "allSubs" });
-    this.sockets = { shell, control, stdin, iopub, hb: new zmq.Reply({ linger: 0 }) };
+    this.sockets = { shell, control, stdin, iopub, hb: new zmq.Reply({ linger: 0, ...curve }) };
     this.senders = { shell: sender(shell), control: sender(control), stdin: sender(stdin), iopub: sender(iopub) };
     this.signer = signerOf(connection);
     this.mock = mock;

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import path from "node:path";
 import { causeOf, UsageError } from "../base/errors.js";
-import { displayPath, realPath } from "../base/files.js";
+import { displayPath, isFolder, realPath } from "../base/files.js";
 import { groupBy } from "../base/group.js";
 import { load } from "../base/lazy.js";
 
@@ -9,7 +9,8 @@ import { load } from "../base/lazy.js";
  * The paths that match a glob. Links to folders are followed, each folder once, and dot folders and `node_modules`
  * are left out. A folder that cannot be read is an error, unless `isLenient`.
  */
-export function search(pattern: string, cwd: string, { isLenient = false } = {}): string[] {
+export function search(given: string, base: string, { isLenient = false } = {}): string[] {
+  const [cwd, pattern] = belowFolders(base, given);
   const glob = load("fast-glob") as typeof import("fast-glob");
   const ignore = pattern.includes("node_modules") ? [] : ["**/node_modules/**"];
   try {
@@ -21,6 +22,16 @@ export function search(pattern: string, cwd: string, { isLenient = false } = {})
     const where = error instanceof Error && "path" in error ? String(error.path) : cwd;
     throw new UsageError(`cannot search ${displayPath(where)}: ${causeOf(error)}`);
   }
+}
+
+/** The folders with which a glob begins are taken literally, and so are round brackets that offer no choice. */
+function belowFolders(base: string, pattern: string): [cwd: string, rest: string] {
+  const parts = pattern.split("/");
+  const upTo = (count: number): string => path.resolve(base, parts.slice(0, count).join("/") + (count > 0 ? "/" : ""));
+  let count = 0;
+  while (count < parts.length - 1 && isFolder(upTo(count + 1))) count++;
+  const rest = parts.slice(count).join("/");
+  return [upTo(count), rest.replace(/(?<![\\@!+*?[])\(([^()|]*)\)/g, "[(]$1[)]") || "."];
 }
 
 /** The same for a glob from the command line, where Windows has backslashes between folders. */

@@ -65,9 +65,7 @@ export function fromFolder(settings: Partial<Settings>, folder: string): Partial
   return { ...settings, kernelBase: kernel && folder, cwd: cwd === undefined ? undefined : path.resolve(folder, cwd) };
 }
 
-const KERNEL_READERS: read.Readers<
-  Omit<KernelDefinition, "folder"> & { metadata: JsonObject; kernel_protocol_version: string }
-> = {
+const KERNEL_READERS: read.Readers<Omit<KernelDefinition, "folder">> = {
   argv: (value) =>
     isStringList(value) && value[0] ? value : read.refuse("a list of texts: a program, then arguments"),
   env: environment,

@@ -5,18 +5,27 @@ import {
   type Examination,
   expect,
   expectOk,
+  needSample,
   printed,
   published,
   statusOf,
   supported,
+  testable,
 } from "../examination.js";
 import type { SampleKey } from "../samples.js";
 
-const countOf = ({ reply }: Exchange): number => asNumber(get(reply?.content, "execution_count")) ?? Number.NaN;
+function countOf({ reply }: Exchange): number {
+  const count = asNumber(get(reply?.content, "execution_count"));
+  expect(count !== undefined, "the reply has no execution count");
+  return count;
+}
+
+const needError = (exchange: Exchange): void =>
+  testable(statusOf(exchange) === "error", 'the "slow_error" sample gave no error reply');
 
 async function run(exam: Examination, key: SampleKey): Promise<Exchange> {
   const [exchange] = await exam.ask({ code: exam.sample(key) });
-  expectOk(exchange);
+  needSample(key, exchange);
   return exchange;
 }
 
@@ -160,7 +169,10 @@ export const EXECUTION: Check[] = [
       expectOk(exchange);
       const [good, bad] = ["good", "bad"].map((name) => get(exchange.reply?.content, "user_expressions", name));
       supported(good !== undefined, "the reply has no value for them");
-      expect(getString(good, "data", "text/plain")?.includes("42"), `6 * 7 gave ${canonical(good).slice(0, 80)}`);
+      expect(
+        getString(good, "data", "text/plain")?.includes("42"),
+        `the expression for 42 gave ${canonical(good).slice(0, 80)}`,
+      );
       expect(getString(bad, "status") === "error", "the expression that fails has no error status");
     },
   ],
@@ -192,7 +204,7 @@ export const EXECUTION: Check[] = [
         { code, queue: true, settle: 0.5 },
         { code },
       );
-      expect(statusOf(failing) === "error", "the step that should fail did not");
+      needError(failing);
       expect(statusOf(queued) !== "ok" && printed(queued, "stdout") === "", "it runs a queued step after an error");
       expectOk(later);
     },
@@ -202,7 +214,9 @@ export const EXECUTION: Check[] = [
     "with stop_on_error off, the queue runs",
     async (exam) => {
       const failing = { code: exam.sample("slow_error"), stop_on_error: false };
-      expectOk((await exam.ask(failing, { code: exam.sample("stdout"), queue: true }))[1]);
+      const [failed, queued] = await exam.ask(failing, { code: exam.sample("stdout"), queue: true });
+      needError(failed);
+      expectOk(queued);
     },
   ],
   [

@@ -5,6 +5,7 @@ import { minorVersion } from "../breach.js";
 import { type Check, type Examination, expect, expectOk, supported, testable } from "../examination.js";
 
 const LEFT_RUNNING = "it would end a kernel that golden did not start";
+const SLEEP_ENDED = 'the "sleep" sample ended at once';
 const NOT_REMOTELY = "a server stands between golden and the kernel's sockets";
 
 async function shutDown(exam: Examination, kind: "restart" | "shutdown"): Promise<void> {
@@ -76,11 +77,13 @@ export const LIFE_CYCLE: Check[] = [
     "interrupt",
     "an interrupt ends the running code, and not the kernel",
     async (exam) => {
+      const { uninterruptible } = exam.kernel.backend;
+      testable(uninterruptible === undefined, uninterruptible ?? "");
       const [sleeping, after] = await exam.ask(
         { code: exam.sample("sleep"), interrupt_after: 1, settle: 0.5 },
         { code: exam.sample("stdout") },
       );
-      expect(sleeping.interrupted, "the code ended before it could be interrupted");
+      testable(sleeping.interrupted, SLEEP_ENDED);
       expectOk(after);
     },
   ],
@@ -101,7 +104,7 @@ export const LIFE_CYCLE: Check[] = [
       session.send("shell", "execute_request", { code, ...options });
       await session.until(() => heard.length > 0, deadline);
       const isOver = (): boolean => heard.some(({ type }) => type === "execute_reply");
-      expect(!(await session.until(isOver, deadlineIn(1))), "the code that should keep it busy ended at once");
+      testable(!(await session.until(isOver, deadlineIn(1))), SLEEP_ENDED);
       // kernel_info on control is new in 5.5; shutdown has always been there.
       const type = minorVersion(session.info as Message) >= 5 ? "kernel_info_request" : "shutdown_request";
       const request = session.sendOwn("control", type, type === "shutdown_request" ? { restart: false } : {});

@@ -1,12 +1,15 @@
 import { codePointCount } from "../../base/code-points.js";
 import { asNumber, canonical, get, getString, isEmptyObject, type Json } from "../../protocol/json.js";
+import type { Message } from "../../protocol/message.js";
 import type { Exchange } from "../../record/exchange.js";
+import { minorVersion } from "../breach.js";
 import {
   type Ask,
   type Check,
   type Examination,
   expect,
   expectOk,
+  needSample,
   published,
   statusOf,
   supported,
@@ -19,24 +22,27 @@ async function complete(exam: Examination, lead: string): Promise<void> {
   const code = lead + name.slice(0, -3);
   // What follows the cursor gives a kernel that counts wrongly something to stumble on.
   const ask: Ask = { kind: "complete", code: `${code} `, cursor_pos: codePointCount(code) };
-  const [, exchange] = await exam.ask({ code: exam.sample("define") }, ask);
+  const [defined, exchange] = await exam.ask({ code: exam.sample("define") }, ask);
+  needSample("define", defined);
   expectOk(exchange);
   const { content } = exchange.reply ?? {};
   const [start, end] = ["cursor_start", "cursor_end"].map((key) => asNumber(get(content, key)));
   const matches = [get(content, "matches") ?? []].flat();
   if (lead === "") supported(matches.length > 0, "it offers no completion");
+  expect(start !== undefined && end !== undefined, "the reply has no cursor_start and cursor_end");
   const completed = matches.map((match) => [...code].slice(0, start).join("") + match + [...code].slice(end).join(""));
-  expect(
-    completed.some((text) => text.startsWith(lead + name)),
-    `no match, put at ${start} to ${end}, gives ${lead}${name}`,
-  );
+  const isRight = completed.some((text) => text.startsWith(lead + name));
+  const { info } = await exam.kernel.session();
+  if (lead !== "" && minorVersion(info as Message) < 2) supported(isRight, "before 5.2 it may count UTF-16 units");
+  expect(isRight, `no match, put at ${start} to ${end}, gives ${lead}${name}`);
 }
 
 async function inspect(exam: Examination, detail_level: number): Promise<Json | undefined> {
-  const [, exchange] = await exam.ask(
+  const [defined, exchange] = await exam.ask(
     { code: exam.sample("define") },
     { kind: "inspect", code: exam.sample("name"), detail_level },
   );
+  needSample("define", defined);
   expectOk(exchange);
   supported(get(exchange.reply?.content, "found") === true, "it finds nothing");
   const data = get(exchange.reply?.content, "data");
@@ -50,7 +56,7 @@ const isComplete = (key: SampleKey, wanted: string): Check => [
   async (exam) => {
     const status = statusOf((await exam.ask({ kind: "is_complete", code: exam.sample(key) }))[0]);
     supported(status !== "unknown", 'it answers "unknown"');
-    expect(status === wanted, `it answers "${status}"`);
+    expect(status === wanted, status === "missing" ? "it answers with no status" : `it answers "${status}"`);
   },
 ];
 
@@ -151,7 +157,7 @@ export const REQUESTS: Check[] = [
         { kind: "comm_close" },
         { kind: "comm_info" },
       );
-      expectOk(registered);
+      needSample("comm_target", registered);
       expect(
         published(message, "comm_msg").some(({ content }) => canonical(content).includes("ping")),
         "the data did not come back",

@@ -4,18 +4,21 @@ import { causeOf, errorCode, StartError } from "../../base/errors.js";
 import { deadlineIn } from "../../base/time.js";
 import type { Channel } from "../../protocol/message.js";
 import { type Connection, newConnection } from "../connection.js";
-import { handshake } from "../handshake.js";
+import { handshake, KeysIgnored } from "../handshake.js";
 import type { Backend, KnownFolder } from "../kernel.js";
 import { removeFolder } from "../kill.js";
 import type { Limits, LinkEvents } from "../link.js";
 import { areFree, type Ports, reservePorts } from "../ports.js";
 import { scratchFolder } from "../scratch.js";
 import { Session } from "../session.js";
+import { zeromq } from "../sockets.js";
+import { declaresCurve, provisionerOf, registers } from "../spec/declared.js";
 import type { KernelSpec } from "../spec/spec.js";
 import { ZmqLink } from "../zmq-link.js";
 import { Activity } from "./activity.js";
 import { type Command, commandFor, connectionFileIn, knownFoldersOf, type Surroundings } from "./command.js";
 import { Process, type Spawner, spawnChild } from "./process.js";
+import { Registration } from "./registration.js";
 
 const PORT_ATTEMPTS = 4;
 const LAUNCHER_MS = 5000;
@@ -29,13 +32,22 @@ export class LocalBackend implements Backend {
   readonly knownFolders: KnownFolder[];
   readonly timeZone?: string;
   readonly owned = true;
+  readonly uninterruptible?: string;
   private readonly folder = scratchFolder();
   private readonly spec: KernelSpec;
   private readonly command: Command;
   private readonly limits: Limits;
   private readonly spawner: Spawner;
+  private encrypts: boolean;
+  private registration?: Registration;
 
   constructor(spec: KernelSpec, surroundings: Surroundings, limits: Limits, spawner: Spawner = spawnChild) {
+    const provisioner = provisionerOf(spec);
+    if (provisioner) {
+      throw new StartError(
+        `its kernelspec names the provisioner "${provisioner}", which only Jupyter can run; start a Jupyter Server, and use --server`,
+      );
+    }
     this.name = spec.name;
     this.spec = spec;
     this.limits = limits;
@@ -43,31 +55,54 @@ export class LocalBackend implements Backend {
     this.command = commandFor(spec, surroundings, this.folder);
     this.knownFolders = knownFoldersOf(this.command, this.folder);
     this.timeZone = this.command.env.TZ;
+    this.encrypts = declaresCurve(spec) && Boolean(zeromq().capability.curve);
+    // Jupyter sets a Windows event in place of the signal, and Node cannot make one.
+    if (process.platform === "win32" && spec.interrupt_mode !== "message")
+      this.uninterruptible =
+        'on Windows golden interrupts only a kernel whose interrupt_mode is "message"; use --server';
   }
 
   async start(): Promise<Session> {
     for (let attempt = 1; ; attempt++) {
-      const ports = await reservePorts();
+      let ports: Ports | undefined;
+      const open = async (): Promise<Session> => {
+        ports = await reservePorts();
+        return this.launch(ports);
+      };
       try {
-        return await handshake(await this.launch(ports), this.limits.start_timeout);
+        return await handshake(open, this.limits.start_timeout);
       } catch (error) {
-        ports.release();
+        ports?.release();
         if (errorCode(error)) throw new StartError(`cannot write its temporary files: ${causeOf(error)}`);
-        if (!(error instanceof StartError) || attempt === PORT_ATTEMPTS) throw error;
+        if (!(error instanceof StartError) || !ports || attempt === PORT_ATTEMPTS) throw error;
+        // A kernelspec may be newer than the program that it starts.
+        if (error instanceof KeysIgnored) this.encrypts = false;
         // Nothing can hold a port for the kernel, so another program may take it first.
-        if (!PORT_TAKEN.test(error.log) && (await areFree(ports.numbers))) throw error;
+        else if (!PORT_TAKEN.test(error.log) && (await areFree(ports.numbers))) throw error;
       }
     }
   }
 
   private async launch(ports: Ports): Promise<Session> {
     const connection = newConnection(this.name, ports.numbers);
+    if (this.encrypts) {
+      const { publicKey, secretKey } = zeromq().curveKeyPair();
+      Object.assign(connection, { curve_publickey: publicKey, curve_secretkey: secretKey });
+    }
     for (const name of ["tmp", "ipython", "runtime"]) mkdirSync(path.join(this.folder, name), { recursive: true });
-    writeFileSync(connectionFileIn(this.folder), JSON.stringify(connection), { mode: 0o600 });
+    this.registration?.close();
+    const registration = registers(this.spec) ? new Registration() : undefined;
+    this.registration = registration;
+    const fields = { ...connection, ...(await registration?.open(connection)) };
+    writeFileSync(connectionFileIn(this.folder), JSON.stringify(fields), { mode: 0o600 });
     const child = new Process(await this.spawner(this.command, this.folder), this.folder);
     void child.exited.then(ports.release);
     const bySignal = this.spec.interrupt_mode !== "message" && process.platform !== "win32";
-    return new Session((events) => new ProcessLink(connection, this.limits, events, child, bySignal));
+    return new Session((events) => {
+      const link = new ProcessLink(connection, this.limits, events, child, bySignal);
+      void registration?.chosen.then((chosen) => link.moveTo(chosen));
+      return link;
+    });
   }
 
   /** The protocol lets a client take the reply as the end of the shutdown, and kill what is left. Not all bear it. */
@@ -82,6 +117,7 @@ export class LocalBackend implements Backend {
   }
 
   async dispose(): Promise<void> {
+    this.registration?.close();
     removeFolder(this.folder);
   }
 }

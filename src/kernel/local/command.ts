@@ -1,9 +1,10 @@
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
 import { StartError } from "../../base/errors.js";
-import { isFile, realPath } from "../../base/files.js";
+import { hasEntry, isFile, realPath } from "../../base/files.js";
+import { findProgram } from "../../base/programs.js";
 import type { KnownFolder } from "../kernel.js";
-import { findProgram } from "../spec/search-path.js";
+import { pythonFacts } from "../spec/python.js";
 import type { KernelSpec } from "../spec/spec.js";
 
 /** What starts one kernel process. */
@@ -26,7 +27,10 @@ const NOT_INHERITED = /^(?:LC_\w+|LANGUAGE|NO_COLOR|FORCE_COLOR|CLICOLOR(?:_FORC
 export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder: string): Command {
   const temporary = path.join(folder, "tmp");
   const locale = process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8";
-  const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name));
+  // Windows has one variable for Path and PATH, and an object has two keys.
+  const inherited = Object.entries(process.env)
+    .map(([name, value]) => [process.platform === "win32" ? name.toUpperCase() : name, value] as const)
+    .filter(([name]) => !NOT_INHERITED.test(name));
   const env: Record<string, string> = {
     ...(Object.fromEntries(inherited) as Record<string, string>),
     TMPDIR: temporary,
@@ -49,15 +53,16 @@ export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder:
     Object.entries({
       connection_file: connectionFileIn(folder),
       resource_dir: spec.folder,
-      prefix: prefixOfSpec(spec),
+      prefix: prefixFor(spec),
       ...spec.names,
     }),
   );
   const [program = "", ...args] = spec.argv.map((word, at) => {
-    const filled = word.replace(/\{(\w+)\}/g, (whole, name: string) => names.get(name) ?? whole);
+    const fromHome = word.replace(/^~(?=$|[\\/])/, () => homedir());
+    const filled = fromHome.replace(/\{(\w+)\}/g, (whole, name: string) => names.get(name) ?? whole);
     return at > 0 && filled === word ? anchor(word, spec) : filled;
   });
-  const found = locate(program, spec, env.PATH ?? env.Path);
+  const found = locate(program, spec, env.Path ?? env.PATH);
   if (!found) throw new StartError(`the program "${program}" was not found`, { missing: true });
   return { argv: [found, ...args], env, cwd: surroundings.cwd };
 }
@@ -77,6 +82,17 @@ function expandAll(values: Record<string, string>): Record<string, string> {
 function prefixOfSpec(spec: KernelSpec): string | undefined {
   const match = /^(.+)[\\/]share[\\/]jupyter[\\/]kernels[\\/][^\\/]+$/.exec(spec.folder);
   return spec.origin === "kernelspec" ? match?.[1] : undefined;
+}
+
+/** Jupyter's `{prefix}` is that of its Python, which is the kernelspec's own unless that lacks what `argv` names. */
+function prefixFor(spec: KernelSpec): string | undefined {
+  const below = spec.argv.flatMap((word) => word.split("{prefix}").slice(1, 2));
+  if (below.length === 0) return undefined;
+  const holdsAll = (prefix: string): boolean => below.every((rest) => hasEntry(prefix + rest));
+  const own = prefixOfSpec(spec);
+  if (own && holdsAll(own)) return own;
+  const pythons = pythonFacts()?.prefix;
+  return own && !(pythons && holdsAll(pythons)) ? own : pythons;
 }
 
 function locate(program: string, spec: KernelSpec, searchPath?: string): string | undefined {

@@ -2,6 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf } from "../../base/errors.js";
+import { invocation } from "../../base/programs.js";
 import { within } from "../../base/time.js";
 import { killMarked, MARK, PID_FILE, signalGroup } from "../kill.js";
 import { Activity } from "./activity.js";
@@ -45,7 +46,7 @@ export class Tail {
 
 /** `converse` gets the process, to use its stdin; without it, stdin is closed. */
 export function spawnChild(
-  { argv: [program, ...args], env, cwd }: Command,
+  { argv, env, cwd }: Command,
   folder: string,
   converse?: (child: ChildProcessWithoutNullStreams) => void,
 ): Child {
@@ -53,7 +54,8 @@ export function spawnChild(
   const log = (): string => String(stderr) || String(stdout);
   try {
     const detached = process.platform !== "win32";
-    const child = spawn(program, args, { cwd, env: { ...env, [MARK]: folder }, detached, stdio: "pipe" });
+    const { program, args, options } = invocation(argv, { ...env, [MARK]: folder });
+    const child = spawn(program, args, { ...options, cwd, detached, stdio: "pipe" });
     if (converse) converse(child);
     else child.stdin.destroy();
     child.stdout.on("data", stdout.add);

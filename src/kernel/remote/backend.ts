@@ -15,8 +15,6 @@ import { ServerApi } from "./server-api.js";
 import { V1 } from "./ws-frames.js";
 import { WsLink } from "./ws-link.js";
 
-const DELETE_SECONDS = 30;
-
 /** Kernels behind a Jupyter Server or a gateway. Each is deleted afterwards. */
 export class RemoteBackend implements Backend {
   readonly name: string;
@@ -24,7 +22,7 @@ export class RemoteBackend implements Backend {
   readonly owned = true;
   readonly secret: string;
   private readonly api: ServerApi;
-  private readonly request: { name?: string; env: Record<string, string> };
+  private readonly request: { name?: string; env?: Record<string, string> };
   private readonly limits: Limits;
   private readonly folder = scratchFolder();
   private readonly withdraw = onStop(() => this.dispose());
@@ -39,7 +37,8 @@ export class RemoteBackend implements Backend {
     this.api = new ServerApi(address);
     this.name = name ?? "default";
     this.secret = this.api.token;
-    this.request = { name, env };
+    // Any `env`, even an empty one, takes the place of a gateway's own environment.
+    this.request = { name, env: Object.keys(env).length > 0 ? env : undefined };
     this.limits = limits;
   }
 
@@ -56,8 +55,11 @@ export class RemoteBackend implements Backend {
       this.settling = restarted.catch(() => {});
       await restarted;
     }
-    const socket = await this.connect(kernel);
-    return handshake(new Session((events) => new WsLink(socket, api, kernel, limits, events)), limits.start_timeout);
+    const open = async (): Promise<Session> => {
+      const socket = await this.connect(kernel);
+      return new Session((events) => new WsLink(socket, api, kernel, limits, events));
+    };
+    return handshake(open, limits.start_timeout);
   }
 
   private connect(kernel: string): Promise<WebSocket> {
@@ -66,6 +68,7 @@ export class RemoteBackend implements Backend {
 
   private async create(): Promise<string> {
     const { api, limits } = this;
+    await api.findBase(limits.start_timeout);
     const model = await api
       .call("POST", "kernels", limits.start_timeout, this.request)
       .catch(async (error: unknown) => {
@@ -74,7 +77,7 @@ export class RemoteBackend implements Backend {
     const id = getString(model, "id");
     if (!id) throw new StartError(`${api.base} does not answer as a Jupyter Server does`);
     const kernel = `kernels/${encodeURIComponent(id)}`;
-    writeFileSync(path.join(this.folder, REMOTE_FILE), JSON.stringify([api.base, kernel]));
+    writeFileSync(path.join(this.folder, REMOTE_FILE), JSON.stringify([api.address, kernel]), { mode: 0o600 });
     return kernel;
   }
 
@@ -111,7 +114,7 @@ export class RemoteBackend implements Backend {
     const kernel = await this.created?.catch(() => undefined);
     if (!kernel) return;
     await this.settling;
-    await this.api.call("DELETE", kernel, DELETE_SECONDS).catch((error: unknown) => {
+    await this.api.call("DELETE", kernel, Math.max(this.limits.start_timeout, 30)).catch((error: unknown) => {
       process.stderr.write(`golden: ${kernel} may still be running: ${JSON.stringify(causeOf(error))}\n`);
     });
     this.created = undefined;

@@ -14,6 +14,7 @@ export class WsLink implements Link {
   private readonly api: ServerApi;
   private readonly path: string;
   private readonly events: LinkEvents;
+  private readonly limits: Limits;
   private kernelSession?: string;
 
   /** `path` is the kernel's in the server's API. */
@@ -22,6 +23,7 @@ export class WsLink implements Link {
     this.api = api;
     this.path = path;
     this.events = events;
+    this.limits = limits;
     socket.on("message", (data: Buffer, isBinary) => {
       const message = decodeWs(data, isBinary, socket.protocol === V1, limits.max_depth);
       if (!message) return this.lose("it sent what is not a kernel's message");
@@ -78,7 +80,9 @@ export class WsLink implements Link {
   }
 
   interrupt(): void {
-    this.api.call("POST", `${this.path}/interrupt`, 30).catch((error: unknown) => this.lose(causeOf(error)));
+    this.api
+      .call("POST", `${this.path}/interrupt`, this.limits.start_timeout)
+      .catch((error: unknown) => this.lose(causeOf(error)));
   }
 
   async close(): Promise<void> {

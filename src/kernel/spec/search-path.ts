@@ -1,6 +1,7 @@
+import { readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
-import { isFile } from "../../base/files.js";
+import { findPython, pythonFacts } from "./python.js";
 
 export interface Host {
   env: NodeJS.ProcessEnv;
@@ -20,7 +21,7 @@ export function userDataFolder({ env, platform, home }: Host = thisHost()): stri
 }
 
 /** The folders that hold kernelspecs, in Jupyter's order: the first to have a name wins. */
-export function kernelFolders(host: Host = thisHost()): string[] {
+export function kernelFolders(host: Host = thisHost(), asksPython = false): string[] {
   const { env, platform } = host;
   const { join, delimiter, dirname } = platform === "win32" ? path.win32 : path.posix;
   const shared = (prefix: string | undefined): string[] => (prefix ? [join(prefix, "share", "jupyter")] : []);
@@ -30,24 +31,32 @@ export function kernelFolders(host: Host = thisHost()): string[] {
     preference === undefined
       ? Boolean(env.VIRTUAL_ENV) || env.CONDA_DEFAULT_ENV !== "base"
       : !/^(?:no|n|false|off|0|0\.0)$/i.test(preference);
-  const user = userDataFolder(host);
   // Jupyter always searches the prefix of the Python that runs it; the one on PATH stands in for that.
-  const python = findProgram(platform === "win32" ? "python" : "python3", env.PATH);
+  const python = findPython(env.PATH ?? "");
+  const facts = python && (asksPython || isScript(python)) ? pythonFacts() : undefined;
   const pythonPrefix = python && (platform === "win32" ? dirname(python) : dirname(dirname(python)));
+  const user = [userDataFolder(host), ...shared(env.PYTHONUSERBASE)];
   const programData = env.PROGRAMDATA ? [join(env.PROGRAMDATA, "jupyter")] : [];
   const system = platform === "win32" ? programData : ["/usr/local/share/jupyter", "/usr/share/jupyter"];
   const folders = [
     ...(env.JUPYTER_PATH ?? "").split(delimiter).filter(Boolean),
-    ...(activeFirst ? [...active, user] : [user, ...active]),
-    ...shared(pythonPrefix).filter((folder) => !system.includes(folder)),
+    ...(activeFirst ? [...active, ...user] : [...user, ...active]),
+    ...[...shared(pythonPrefix), ...shared(facts?.prefix)].filter((folder) => !system.includes(folder)),
     ...system,
+    // Last, so that a name means the same whether or not Python had to be asked.
+    ...shared(facts?.userBase ?? undefined),
+    env.IPYTHONDIR || join(host.home, ".ipython"),
   ];
   return [...new Set(folders.map((folder) => join(folder, "kernels")))];
 }
 
-/** Where a program is: the name itself if it is a path, or else the first match on the search path. */
-export function findProgram(name: string, searchPath = ""): string | undefined {
-  const endings = process.platform === "win32" ? [".exe", ""] : [""];
-  const folders = path.basename(name) === name ? searchPath.split(path.delimiter).filter(Boolean) : [""];
-  return folders.flatMap((folder) => endings.map((ending) => path.resolve(folder, name + ending))).find(isFile);
+/** A version manager's shim is a script that stands in for the Python of another prefix. */
+function isScript(file: string): boolean {
+  try {
+    return (
+      /\.(?:cmd|bat)$/i.test(file) || (statSync(file).size < 16384 && readFileSync(file, "latin1").startsWith("#!"))
+    );
+  } catch {
+    return false;
+  }
 }

@@ -4,8 +4,9 @@ import { StartError, UsageError } from "../../base/errors.js";
 import { displayPath, isFile, isFolder, namesIn, readText } from "../../base/files.js";
 import { splitWords } from "../../base/shell.js";
 import { nearest } from "../../base/words.js";
-import { get, getString, isObject, isStringList } from "../../protocol/json.js";
+import { get, getString, isObject, isStringList, type Json } from "../../protocol/json.js";
 import { JsonError, parseJson } from "../../protocol/json-parse.js";
+import { nativeSpec } from "./python.js";
 import { kernelFolders } from "./search-path.js";
 
 /** The fields of `kernel.json`, and the folder that relative paths in `argv` start from. */
@@ -15,12 +16,15 @@ export interface KernelDefinition {
   interrupt_mode?: "signal" | "message";
   display_name?: string;
   language?: string;
+  metadata?: Json;
+  kernel_protocol_version?: string;
   folder: string;
 }
 
 export interface KernelSpec extends KernelDefinition {
   name: string;
-  origin: "built in" | "golden.toml" | "kernelspec" | "command";
+  /** `ipykernel` is one that can be imported, and has no kernelspec. */
+  origin: "built in" | "golden.toml" | "kernelspec" | "ipykernel" | "command";
   /** More `{name}`s to fill in `argv`. */
   names?: Record<string, string>;
 }
@@ -37,10 +41,10 @@ const ECHO: KernelSpec = {
   folder: path.dirname(ECHO_MAIN),
 };
 
-/** The folder of each installed kernelspec, by its name in lower case. */
-export function installedKernels(): Map<string, string> {
+/** The folder of each installed kernelspec, by its name in lower case. `asksPython` takes the time to be sure of all. */
+export function installedKernels(asksPython = true): Map<string, string> {
   const found = new Map<string, string>();
-  for (const folder of kernelFolders()) {
+  for (const folder of kernelFolders(undefined, asksPython)) {
     for (const name of namesIn(folder)) {
       const isNew = !found.has(name.toLowerCase());
       if (isNew && isFile(path.join(folder, name, "kernel.json"))) {
@@ -51,6 +55,14 @@ export function installedKernels(): Map<string, string> {
   return found;
 }
 
+const NATIVE = "python3";
+
+/** The names of all kernels that Jupyter would list. */
+export function kernelNames(): string[] {
+  const names = [...installedKernels().keys()];
+  return names.includes(NATIVE) || !nativeSpec() ? names : [...names, NATIVE];
+}
+
 export const isKernelPath = (name: string): boolean => /[\\/]|\.json$|^\.\.?$/.test(name);
 
 /** Finds a kernel among `defined`, built in, installed, or at a path from `base`. Names match in any case. */
@@ -58,11 +70,15 @@ export function findSpec(name: string, defined: Record<string, KernelDefinition>
   const key = name.toLowerCase();
   if (Object.hasOwn(defined, key)) return { ...(defined[key] as KernelDefinition), name: key, origin: "golden.toml" };
   if (key === ECHO.name) return ECHO;
-  const installed = isKernelPath(name) ? undefined : installedKernels();
+  let installed = isKernelPath(name) ? undefined : installedKernels(false);
+  if (installed?.has(key) === false) installed = installedKernels();
   const place = installed?.get(key) ?? path.resolve(base, name);
   const file = isFolder(place) ? path.join(place, "kernel.json") : place;
   if (isFile(file)) return readSpec(file);
   if (!installed) throw new StartError(`there is no kernelspec at ${displayPath(place)}`, { missing: true });
+  if (key === "python") return findSpec(NATIVE, defined, base);
+  const native = key === NATIVE ? nativeSpec() : undefined;
+  if (native) return { ...specOf(native, "ipykernel"), name: NATIVE, origin: "ipykernel", folder: base };
   const best = nearest(key, [...Object.keys(defined), ...installed.keys(), ECHO.name]);
   throw new StartError(`the kernel "${name}" is not installed; the nearest in "golden kernels" is "${best}"`, {
     missing: true,
@@ -77,6 +93,10 @@ function readSpec(file: string): KernelSpec {
     if (!(error instanceof JsonError)) throw error;
     throw new UsageError(`${displayPath(file)}: the kernelspec is not valid JSON: ${error.message}`);
   }
+  return specOf(fields, file);
+}
+
+function specOf(fields: unknown, file: string): KernelSpec {
   const argv = get(fields, "argv");
   if (!isStringList(argv) || !argv[0]) {
     throw new UsageError(`${displayPath(file)}: the kernelspec needs "argv", a list of a program and its arguments`);
@@ -91,6 +111,8 @@ function readSpec(file: string): KernelSpec {
     interrupt_mode: getString(fields, "interrupt_mode")?.toLowerCase() === "message" ? "message" : "signal",
     display_name: getString(fields, "display_name"),
     language: getString(fields, "language"),
+    metadata: get(fields, "metadata"),
+    kernel_protocol_version: getString(fields, "kernel_protocol_version"),
     folder,
   };
 }

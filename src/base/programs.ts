@@ -1,0 +1,38 @@
+import path from "node:path";
+import { UsageError } from "./errors.js";
+import { isFile } from "./files.js";
+
+const IS_WINDOWS = process.platform === "win32";
+
+/** Where a program is: the name itself if it is a path, or else the first match on the search path. */
+export function findProgram(name: string, searchPath = ""): string | undefined {
+  // npm puts a script for sh beside each .cmd, under the bare name.
+  const endings = IS_WINDOWS ? [".exe", ".com", ".cmd", ".bat", ""] : [""];
+  const folders = path.basename(name) === name ? searchPath.split(path.delimiter).filter(Boolean) : [""];
+  return folders.flatMap((folder) => endings.map((ending) => path.resolve(folder, name + ending))).find(isFile);
+}
+
+/** What to give `spawn`. */
+export interface Invocation {
+  program: string;
+  args: string[];
+  options: { env: NodeJS.ProcessEnv; windowsVerbatimArguments?: boolean };
+}
+
+/** How to start a program with exactly these arguments. Windows starts a batch file only through cmd.exe. */
+export function invocation([name = "", ...args]: readonly string[], env: NodeJS.ProcessEnv): Invocation {
+  const program = IS_WINDOWS ? (findProgram(name, env.PATH ?? env.Path) ?? name) : name;
+  if (!IS_WINDOWS || !/\.(?:cmd|bat)$/i.test(program)) return { program, args, options: { env } };
+  // cmd.exe expands a variable only once, so a % in its value stays. Inside quotes nothing else is special.
+  return throughCmd("%GOLDEN_COMMAND%", { ...env, GOLDEN_COMMAND: [program, ...args].map(quotedForCmd).join(" ") });
+}
+
+export function throughCmd(line: string, env: NodeJS.ProcessEnv): Invocation {
+  const args = ["/d", "/v:off", "/s", "/c", `"${line}"`];
+  return { program: process.env.ComSpec ?? "cmd.exe", args, options: { env, windowsVerbatimArguments: true } };
+}
+
+function quotedForCmd(word: string): string {
+  if (/[\r\n]/.test(word)) throw new UsageError("a batch file cannot take an argument that has a line break");
+  return `"${word.replace(/\\+(?="|$)/g, "$&$&").replaceAll('"', '""')}"`;
+}
