@@ -30,7 +30,7 @@ function output(program: string, args: string[]): string {
   const options = { ...call.options, encoding: "utf8", maxBuffer: 2 ** 28 } as const;
   const { status, stdout, stderr, error } = spawnSync(call.program, call.args, options);
   if (status === 0) return stdout;
-  const cause = error ? causeOf(error) : stderr.trim().split("\n").slice(-3).join("\n");
+  const cause = error ? causeOf(error) : stderr.trim().split("\n").slice(-3).join("\n") || stdout.trim();
   throw new UsageError(`"${path.basename(program)} ${args.join(" ")}" failed: ${cause}`);
 }
 
@@ -59,9 +59,9 @@ const pip: Manager = {
 const npm: Manager = {
   versions(name, ends) {
     const { sort, prerelease } = load("semver") as typeof import("semver");
-    const listed = [
-      JSON.parse(output("npm", ["view", name, "versions", "--json"]) || "[]") as string | string[],
-    ].flat();
+    // A batch file may echo lines of its own first.
+    const json = /^[["][\s\S]*/m.exec(output("npm", ["view", name, "versions", "--json"]))?.[0] ?? "[]";
+    const listed = [JSON.parse(json) as string | string[]].flat();
     return sort(ends.some((end) => prerelease(end)) ? listed : listed.filter((version) => !prerelease(version)));
   },
   async install(name, version, others, dir, log) {

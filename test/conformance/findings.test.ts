@@ -12,6 +12,7 @@ const header = (more) => ({
   version: "5.3",
   ...more,
 });
+const REQUEST = header();
 const message = (channel, type, content, more) => ({
   channel,
   type,
@@ -47,7 +48,7 @@ function exchange({
   const messages = [...all, ...(reply ? [reply] : []), ...extra];
   return {
     step: { type, queue },
-    sent: { content: { code: "x", ...sent } },
+    sent: { header: REQUEST, content: { code: "x", ...sent } },
     process: 0,
     messages,
     reply,
@@ -85,6 +86,7 @@ const BREAKING = {
   "duplicate-id": { outputs: [stream({ header: twin }), stream({ header: twin })] },
   "reply-parent": { extra: [ok({}, { via: "stray" })] },
   "output-parent": { outputs: [stream({ via: "stray" })] },
+  "partial-parent": { reply: ok({}, { parentId: REQUEST.msg_id, parent_header: { msg_id: REQUEST.msg_id } }) },
   "missing-field": { outputs: [published("clear_output", {})] },
   "field-type": { outputs: [published("display_data", { data: {}, metadata: {}, transient: null })] },
   "missing-reply": { reply: null, outcome: "timeout" },
@@ -129,4 +131,17 @@ test("a kernel is held to the version that it declares", () => {
   const steps = [{ outputs: [stream({ header: undated })] }, completion(2)];
   expect(names(steps, "5.0", info)).toEqual([]);
   expect(names(steps, "5.2", info)).toEqual(["reply-status", "header-field", "cursor-range"]);
+});
+
+test.each([
+  ["abort", "5.4", "5.5", { reply: ok({ status: "abort" }) }],
+  [
+    "a bare interrupt_reply",
+    "5.3",
+    "5.4",
+    { extra: [message("control", "interrupt_reply", {}, { via: "interrupt" })] },
+  ],
+  ["no answer to comm_info", "5.0", "5.1", { type: "comm_info_request", reply: null, outcome: "timeout" }],
+])("%s is allowed in %s, and not in %s", (_, older, newer, step) => {
+  expect([names(step, older).length, names(step, newer).length]).toEqual([0, 1]);
 });

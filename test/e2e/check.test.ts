@@ -15,7 +15,14 @@ async function check(p, code, ...args) {
 
 test.for(
   [
-    ["ir", { "comm-info": 'fail: comm_info_reply: content.comms is missing: it is nested under a second "content"' }],
+    [
+      "ir",
+      {
+        "comm-info": 'fail: comm_info_reply: content.comms is missing: it is nested under a second "content"',
+        interrupt: "pass",
+      },
+    ],
+    ["bash", { interrupt: "pass" }],
     ["xpython", { "history-tail": expect.stringMatching(/^fail: .*history\[\]\[0\] must be int, not str$/) }],
     [
       "tslab",
@@ -120,4 +127,16 @@ test("--installed runs the cases beside each kernel.json, and writes nothing the
   p.edit("data/kernels/mine/test/a.expected", '"text": "b"', '"text": "a"');
   await p.exits(0, "run", "--installed", "--kernel", "mine", options);
   await p.exits(2, "run", "--installed", "--kernel", "echo", options);
+});
+
+test("a check with no sample, or whose sample does not do its part, is not tested, and says why", async () => {
+  const p = project({
+    "golden.toml": faulty(),
+    "s.toml": 'stdout = "hello, world"\nslow_error = "fine"\nsleep = "over"',
+  });
+  const { stdout } = await p.exits(1, "check", "--samples", "s.toml", "--timeout", "2");
+  expect(stdout).toMatch(/not tested +abort-queue: the "slow_error" sample gave no error reply/);
+  expect(stdout).toMatch(/not tested +interrupt: the "sleep" sample ended at once/);
+  expect(stdout).toMatch(/checks had no code sample in the language "faults" \(stderr, .*--samples FILE/);
+  expect(stdout).not.toContain("undefined");
 });

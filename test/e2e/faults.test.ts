@@ -16,7 +16,7 @@ describe("a kernel that does not start", () => {
     ["never binding", faulty("start_timeout = 2", "never-binds"), /within 2 s .*never to have bound/],
     ["checking with the wrong key", faulty("start_timeout = 5", "wrong-key"), /heartbeat does.*wrong key/],
     ["signing with the wrong key", faulty("", "wrong-key-replies"), /bad signature.*key in the connection file/],
-    ["a silent IOPub", faulty("start_timeout = 5", "no-iopub"), "publishes no status on IOPub"],
+    ["a silent IOPub", faulty("start_timeout = 3", "no-iopub"), /no status on IOPub.*3 s \(start_timeout\)/],
     ["a name that is not installed", 'kernel = "ecko"', /"ecko" is not installed.*"echo"/],
   ])("%s", async (_, settings, message) => {
     const p = project({ "golden.toml": settings, "a.input": "x", ...HEALTHY });

@@ -1,42 +1,10 @@
-import { randomBytes } from "node:crypto";
-import { readdirSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
-import { needing, PYTHON, ROOT, VENV } from "../support/kernels.ts";
+import { needing, PYTHON, ROOT } from "../support/kernels.ts";
 import { BIN, eventually, printed, project } from "../support/project.ts";
+import { jupyterServer } from "../support/servers.ts";
 
 const python = needing(PYTHON);
-
-/** A real jupyter_server on loopback, in a project of its own. */
-async function jupyterServer(...settings) {
-  const home = project();
-  const token = randomBytes(16).toString("hex");
-  const args = [
-    "-m",
-    "jupyter_server",
-    "--ip=127.0.0.1",
-    "--port=0",
-    "--allow-root",
-    "--ServerApp.base_url=/base/",
-    ...settings,
-  ];
-  const env = {
-    JUPYTER_TOKEN: token,
-    PYTHONHASHSEED: "0",
-    JUPYTER_RUNTIME_DIR: home.at("run"),
-    PATH: `${VENV}/bin:${process.env.PATH}`,
-  };
-  const { seen } = home.start(PYTHON, args, { env });
-  await eventually(() => seen.stderr).toContain("is running at");
-  // The server says so before it has written the file that names its port.
-  const info = () => home.json(`run/${readdirSync(home.at("run")).find((name) => /^jpserver-\d+\.json$/.test(name))}`);
-  await eventually(info).toHaveProperty("port");
-  const { port } = info();
-  const url = `http://127.0.0.1:${port}/base`;
-  const kernels = async () =>
-    (await fetch(`${url}/api/kernels`, { headers: { authorization: `token ${token}` } })).json();
-  return { url, port, token, home, kernels, options: { env: { JUPYTER_TOKEN: token } } };
-}
 
 python("the ipykernel suite passes through a server, and every kernel is deleted", async () => {
   const { url, kernels, options } = await jupyterServer();
@@ -47,7 +15,7 @@ python("the ipykernel suite passes through a server, and every kernel is deleted
 });
 
 python("so do comms with buffers and exact numbers in the older framing, which gateways speak", async () => {
-  const { url, options } = await jupyterServer("--ZMQChannelsWebsocketConnection.kernel_ws_protocol=");
+  const { url, options } = await jupyterServer(["--ZMQChannelsWebsocketConnection.kernel_ws_protocol="]);
   const p = project();
   p.copySuite("ipykernel");
   await p.exits(0, "run", "comms.input", "output.input", "--server", url, options);
@@ -68,7 +36,7 @@ python(
     const refused = await run(125, "token.input", { env: { JUPYTER_TOKEN: "wrong-token" } });
     expect(refused.stdout).toContain("refused the token in JUPYTER_TOKEN (HTTP 403)");
     expect(refused.all).not.toContain("wrong-token");
-    expect((await p.exits(2, "run", "token.input", "--server", `${url}?token=${token}`)).all).not.toContain(token);
+    expect((await p.exits(2, "run", "token.input", "--server", `${url}?key=${token}`)).all).not.toContain(token);
     expect((await run(125, "token.input", "--kernel", "nope", options)).stdout).toMatch(
       /no such kernel; it has .*python3/,
     );

@@ -23,6 +23,11 @@ if (startFault === "port-taken" && !existsSync("port-was-taken")) {
   await new Promise((resolve) => createServer().listen(connection.shell_port, connection.ip, resolve));
 }
 
+const isMute = startFault === "no-iopub" || (startFault === "mute-once" && !existsSync("was-mute"));
+if (startFault === "mute-once") writeFileSync("was-mute", "");
+const speaksFrom = Date.now() + (startFault === "late-iopub" ? 12_000 : 0);
+const publishes = () => !isMute && Date.now() >= speaksFrom;
+
 const options = { linger: 0, sendHighWaterMark: 0 };
 const sockets = {
   shell: new Router(options),
@@ -154,7 +159,7 @@ async function handle(turn, { msg_type }, content) {
     straggler = undefined;
   } else if (straggler) straggler = turn;
   if (msg_type === "deaf") await forever();
-  if (startFault !== "no-iopub") turn.status("busy");
+  if (publishes()) turn.status("busy");
   let omitted;
   if (msg_type === "execute_request") {
     const [word, argument] = content.code.split(" ");
@@ -169,7 +174,7 @@ async function handle(turn, { msg_type }, content) {
     await turn.reply({ status: "ok", restart: content.restart });
     setTimeout(() => process.exit(0), 100);
   }
-  if (omitted !== "idle" && startFault !== "no-iopub") turn.status("idle");
+  if (omitted !== "idle" && publishes()) turn.status("idle");
 }
 
 async function serve(channel) {

@@ -7,16 +7,24 @@ cd "$(dirname "$0")/../.."
 venv=.kernels/venv
 specs=$venv/share/jupyter/kernels
 
-if ! cmp -s test/kernels/requirements.txt .kernels/requirements.txt; then
-  rm -rf "$venv"
-  # Tracebacks hold the minor version of Python in their paths.
-  python=${PYTHON:-python3}
-  "$python" -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))' || python=python3.11
-  "$python" -m venv "$venv"
-  "$venv/bin/pip" install --quiet --requirement test/kernels/requirements.txt
-  "$venv/bin/python" -m bash_kernel.install --sys-prefix
-  cp test/kernels/requirements.txt .kernels/
-fi
+# Tracebacks hold the minor version of Python in their paths.
+python=${PYTHON:-python3}
+"$python" -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))' || python=python3.11
+
+# Makes .kernels/FOLDER from test/kernels/LIST.txt, unless it was made from that very list.
+environment() {
+  local folder=.kernels/$1 list=$2.txt
+  cmp -s "test/kernels/$list" ".kernels/$list" && return
+  rm -rf "$folder"
+  "$python" -m venv "$folder"
+  "$folder/bin/pip" install --quiet --disable-pip-version-check --requirement "test/kernels/$list"
+  cp "test/kernels/$list" .kernels/
+}
+
+environment venv requirements
+# The gateways need other versions of Jupyter's libraries, and this xeus-python has the name of Debian's.
+for name in kernel-gateway enterprise-gateway xeus; do environment "$name" "$name"; done
+[ -d "$specs/bash" ] || "$venv/bin/python" -m bash_kernel.install --sys-prefix
 # Builds the font cache, which matplotlib would otherwise announce in the first plot.
 "$venv/bin/python" -c 'import matplotlib.font_manager'
 

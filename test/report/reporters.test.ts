@@ -2,6 +2,8 @@ import MarkdownIt from "markdown-it";
 import { SaxesParser } from "saxes";
 import { Parser } from "tap-parser";
 import { expect, test } from "vitest";
+import { needing } from "../support/kernels.ts";
+import { ECHO, project } from "../support/project.ts";
 import { says, upgraded } from "../support/upgrade.ts";
 
 const HOSTILE =
@@ -60,7 +62,7 @@ test("what a kernel prints stays text in every reporter", async () => {
   expect(github).toMatch(
     /^::error file=a # SKIP <b>%2C`x`%3A%3Aerror%3A%3A.input,line=1,title=speaks::iopub stream[^\n]*\n$/,
   );
-  expect(github.match(/::/g)).toHaveLength(2);
+  expect(github).toContain("%0A+ ::error::forged%0A");
 });
 
 test("a format on stdout has it alone, and two cannot share it", async () => {
@@ -71,4 +73,26 @@ test("a format on stdout has it alone, and two cannot share it", async () => {
   await p.exits(2, "run", "--reporter", "json", "--reporter", "tap");
   await p.exits(2, "run", "--reporter", "json=a.expected");
   expect((await p.exits(2, "run", "--reporter", "junt")).stderr).toContain('did you mean "junit"');
+});
+
+test("an annotation's path starts at the repository's root, and a glob finds cases below any folder", async () => {
+  const p = project({ ".git/HEAD": "", "golden.toml": ECHO, "sub/p 2 (x)/a.input": "std::vector" });
+  const options = { cwd: p.at("sub") };
+  await p.approveAll(p.at("sub/p 2 (x)/*.input"), options);
+  p.edit("sub/p 2 (x)/a.expected", '"text": "std::vector"', '"text": "std::list"');
+  for (const glob of ["p 2 (x)/*.input", "**/p 2 (x)/*.input"]) {
+    const { stdout } = await p.exits(1, "run", glob, "--reporter", "github", options);
+    expect(stdout).toMatch(/^::error file=sub\/p 2 \(x\)\/a.input,line=1,.*%0A\+ std::vector/m);
+  }
+});
+
+needing("/usr/bin/prove")("Perl's prove reads a failing TAP file to its end", async () => {
+  const p = await upgraded(
+    { a: [says("x")], b: [says("x")], c: [] },
+    { a: [says(HOSTILE)], b: [says("  y\n\n---\n")] },
+  );
+  await p.exits(1, "run", "--reporter", "tap=out.tap");
+  const { stdout } = await p.exec("prove", ["--exec", "cat", "out.tap"]);
+  expect(stdout).toContain("Tests: 3 Failed: 2");
+  expect(stdout).not.toContain("Parse errors");
 });

@@ -43,6 +43,7 @@ async function inspect(exam: Examination, detail_level: number): Promise<Json | 
     { kind: "inspect", code: exam.sample("name"), detail_level },
   );
   needSample("define", defined);
+  supported(!statusOf(exchange).startsWith("abort"), "it aborts the request");
   expectOk(exchange);
   supported(get(exchange.reply?.content, "found") === true, "it finds nothing");
   const data = get(exchange.reply?.content, "data");

@@ -15,6 +15,12 @@ import { ServerApi } from "./server-api.js";
 import { V1 } from "./ws-frames.js";
 import { WsLink } from "./ws-link.js";
 
+/**
+ * Kernels are asked for one at a time. If two requests overlap, Kernel Gateway mixes up their `env`, and Enterprise
+ * Gateway fails while it counts its kernels.
+ */
+let lastPosted: Promise<unknown> = Promise.resolve();
+
 /** Kernels behind a Jupyter Server or a gateway. Each is deleted afterwards. */
 export class RemoteBackend implements Backend {
   readonly name: string;
@@ -69,11 +75,14 @@ export class RemoteBackend implements Backend {
   private async create(): Promise<string> {
     const { api, limits } = this;
     await api.findBase(limits.start_timeout);
-    const model = await api
-      .call("POST", "kernels", limits.start_timeout, this.request)
-      .catch(async (error: unknown) => {
-        throw (await this.missingKernel()) ?? error;
-      });
+    const posted = lastPosted.then(() => {
+      if (isStopping()) throw new StartError("golden is stopping");
+      return api.call("POST", "kernels", limits.start_timeout, this.request);
+    });
+    lastPosted = posted.catch(() => {});
+    const model = await posted.catch(async (error: unknown) => {
+      throw (await this.missingKernel()) ?? error;
+    });
     const id = getString(model, "id");
     if (!id) throw new StartError(`${api.base} does not answer as a Jupyter Server does`);
     const kernel = `kernels/${encodeURIComponent(id)}`;

@@ -29,6 +29,8 @@ export class WsLink implements Link {
       if (!message) return this.lose("it sent what is not a kernel's message");
       const ending = this.endingIn(message);
       if (ending) events.end(ending);
+      // The echo of a case's own code tells nothing, and must still equal the request.
+      else if (message.type === "execute_input") events.message(message);
       else events.message(api.token && data.includes(api.token) ? this.withoutToken(message) : message);
     });
     socket.on("error", (error) => {
