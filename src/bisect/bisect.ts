@@ -1,9 +1,9 @@
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
+import { type Difference, differencesBetween, fieldKeyOf, type Transcripts } from "../compare/differences.js";
 import type { CaseResult } from "../results/results.js";
 import { judge } from "../results/verdict.js";
 import type { Case } from "../suite/case.js";
-import { type Difference, differencesBetween, fieldKeyOf, type Transcripts } from "./differences.js";
 import type { History } from "./history.js";
 import { type Boundary, search, type Verdict } from "./search.js";
 import { type Trial, Trials } from "./trials.js";
@@ -28,6 +28,11 @@ export interface Tried {
 /** Where some differences came in, and the diff across that point. */
 export interface Culprit extends Boundary {
   cases: CaseResult[];
+}
+
+interface Attribution {
+  boundary: Boundary;
+  brought: Difference[];
 }
 
 export type Bisection = { tried: Tried[] } & (
@@ -68,7 +73,7 @@ class Bisector {
     if (goodVaries) return { result: "unrepeatable", candidate: history.good, cases: goodVaries, tried: tried() };
 
     const bad = await this.end("bad");
-    const all = differencesBetween(this.good, bad.transcripts);
+    const all = differencesBetween(this.good, bad.transcripts, [history.good, history.bad]);
     const followed = this.followed(all);
     if (followed.length === 0) return { result: "agree", ignored: all.length, tried: tried() };
     const paths = new Set(followed.map(({ path }) => path));
@@ -83,21 +88,45 @@ class Bisector {
       );
     }
 
-    const culprits: Culprit[] = [];
+    const found: Attribution[] = [];
     const seen = new Set(followed.map(({ key }) => key));
-    const searches = [{ last: history.bad, differences: followed }];
+    // The last is taken first. That a kernel names its own version is seldom what a person is looking for.
+    const searches = [true, false]
+      .map((isOwnVersion) => ({
+        last: history.bad,
+        differences: followed.filter((each) => each.isOwnVersion === isOwnVersion),
+      }))
+      .filter(({ differences }) => differences.length > 0);
     do {
       const { last, differences } = searches.pop() as (typeof searches)[number];
-      const { culprit, brought, earlier } = await this.attribute(last, differences);
-      culprits.push(culprit);
+      const { boundary, brought, earlier } = await this.attribute(last, differences);
+      const twin = found.find((other) => other.boundary.bad === boundary.bad);
+      if (twin) twin.brought.push(...brought);
+      else found.push({ boundary, brought });
       const rest = differences.filter((difference) => !brought.includes(difference));
       if (rest.length > 0) searches.push({ last, differences: rest });
-      const unseen = earlier.filter(({ key }) => !seen.has(key));
+      const unseen = earlier.filter(({ key, isOwnVersion }) => !seen.has(key) && !isOwnVersion);
       for (const { key } of unseen) seen.add(key);
-      if (unseen.length > 0) searches.push({ last: culprit.good, differences: unseen });
+      if (unseen.length > 0) searches.push({ last: boundary.good, differences: unseen });
     } while (options.all && searches.length > 0);
     const unexplained = searches.reduce((sum, { differences }) => sum + differences.length, 0);
+    const culprits = this.culpritsOf(found);
+    if (culprits.length === 0) return { result: "agree", ignored: 0, tried: tried() };
     return { result: "found", culprits, unexplained, tried: tried() };
+  }
+
+  /** In the order of the history, with those last that changed only their version. One with no diff is none. */
+  private culpritsOf(found: Attribution[]): Culprit[] {
+    const lateness = ({ brought }: Attribution): number => Number(brought.every(({ isOwnVersion }) => isOwnVersion));
+    const rank = ({ boundary }: Attribution): number => this.history.rank(boundary.bad);
+    return found
+      .sort((a, b) => lateness(a) - lateness(b) || rank(a) - rank(b))
+      .map(({ boundary, brought }) => ({ ...boundary, cases: this.diff(...this.around(boundary), brought) }))
+      .filter(({ cases }) => cases.length > 0);
+  }
+
+  private around({ good, bad }: Boundary): [before: Transcripts, after: Transcripts] {
+    return [this.recorded(good) as Transcripts, this.recorded(bad) as Transcripts];
   }
 
   private followed(differences: Difference[]): Difference[] {
@@ -164,10 +193,7 @@ class Bisector {
   }
 
   /** Finds where the first of `differences` came in. `earlier` is how those fields had changed before that. */
-  private async attribute(
-    last: string,
-    differences: Difference[],
-  ): Promise<{ culprit: Culprit; brought: Difference[]; earlier: Difference[] }> {
+  private async attribute(last: string, differences: Difference[]): Promise<Attribution & { earlier: Difference[] }> {
     const test = (candidate: string, left?: number): Promise<Verdict> => this.test(candidate, last, differences, left);
     const boundary = await search(this.history, last, {
       isKnown: (candidate) => this.trials.done.has(candidate),
@@ -180,14 +206,13 @@ class Bisector {
       boundary.good = parent;
       break;
     }
-    const [before, after] = [boundary.good, boundary.bad].map((each) => this.recorded(each)) as [
-      Transcripts,
-      Transcripts,
-    ];
+    const [before, after] = this.around(boundary);
     const brought = this.presentIn(after, differences);
     const fields = new Set(brought.map(({ fieldKey }) => fieldKey));
-    const earlier = this.followed(differencesBetween(this.good, before)).filter(({ fieldKey }) => fields.has(fieldKey));
-    return { culprit: { ...boundary, cases: this.diff(before, after, brought) }, brought, earlier };
+    const earlier = this.followed(differencesBetween(this.good, before, [this.history.good, boundary.good])).filter(
+      ({ fieldKey }) => fields.has(fieldKey),
+    );
+    return { boundary, brought, earlier };
   }
 
   /** The changes between two recordings, in the fields that `focus` concerns if any are. */

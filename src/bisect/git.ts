@@ -15,6 +15,37 @@ function git(folder: string, args: string[], complaint?: string): string[] {
   return status === 0 ? stdout.split("\n").filter(Boolean) : [];
 }
 
+/** The settings by which a repository reaches its remotes, and fetches the objects that a partial clone lacks. */
+const REMOTE_SETTINGS = String.raw`^(remote\..*\.(url|promisor|partialclonefilter)|(http|credential|url|protocol)\..*|core\.sshcommand|extensions\.partialclone)$`;
+
+/** A clone with the repository's own remotes, since a submodule's relative URL starts from one of those. */
+function cloneOf(repo: string, gitDir: string): string {
+  const dir = path.join(scratchFolder(), "checkout");
+  git(
+    ".",
+    ["clone", "--quiet", "--shared", "--no-checkout", "--origin", "origin", "--", gitDir, dir],
+    `cannot clone ${repo}`,
+  );
+  const set = (key: string, value: string, ...flags: string[]): string[] =>
+    git(dir, ["config", ...flags, "--", key, value], `cannot set ${key}`);
+  const [top = gitDir] = git(repo, ["rev-parse", "--show-toplevel"]);
+  // With no remote, git takes the work tree for one.
+  set("remote.origin.url", top);
+  const entries = git(repo, ["config", "--local", "--get-regexp", REMOTE_SETTINGS]).map((line) => {
+    const [, key = "", value = "true"] = /^(\S+)(?: (.*))?$/.exec(line) ?? [];
+    const isRelative = /^remote\..*\.url$/.test(key) && !/^[^/]*:/.test(value);
+    return [key, isRelative ? path.resolve(top, value) : value] as const;
+  });
+  const urls = entries.filter(([key]) => /^remote\..*\.url$/.test(key));
+  const [branch] = git(repo, ["symbolic-ref", "--quiet", "--short", "HEAD"]);
+  const [remote = "origin"] = git(repo, ["config", `branch.${branch}.remote`]);
+  for (const [key, value] of entries) if (key !== "remote.origin.url") set(key, value, "--add");
+  const main =
+    urls.find(([key]) => key === `remote.${remote}.url`) ?? urls.find(([key]) => key === "remote.origin.url");
+  if (main) set("remote.origin.url", main[1]);
+  return dir;
+}
+
 /** The commits of a repository. They are built in a clone, so the repository itself is only ever read. */
 export function gitHistory(repo: string, ends: { good: string; bad: string }, recipe: Recipe): History {
   if (!isFolder(repo)) throw new UsageError(`--repo ${repo}: no such folder`);
@@ -29,12 +60,7 @@ export function gitHistory(repo: string, ends: { good: string; bad: string }, re
   const bases = git(repo, ["merge-base", "--all", good, bad]).filter((base) => base !== good);
   if (bases.includes(bad)) throw new UsageError(`--bad ${ends.bad} comes before --good ${ends.good}; swap them`);
 
-  const dir = path.join(scratchFolder(), "checkout");
-  git(
-    ".",
-    ["clone", "--quiet", "--shared", "--no-checkout", "--", path.resolve(repo, gitDir), dir],
-    `cannot clone ${repo}`,
-  );
+  let dir = cloneOf(repo, path.resolve(repo, gitDir));
   const read = (...args: string[]): string[] => git(repo, args, `git ${args[0]} failed`);
   return {
     good,
@@ -45,6 +71,10 @@ export function gitHistory(repo: string, ends: { good: string; bad: string }, re
         .map((line) => line.split(" ", 1)[0] as string)
         .filter((commit) => commit !== last),
     parents: (commit) => read("rev-parse", `${commit}^@`),
+    rank: (commit) => Number(read("rev-list", "--count", commit, "--not", good, "--")[0]),
+    keep() {
+      dir = cloneOf(repo, path.resolve(repo, gitDir));
+    },
     label: (commit) => commit.slice(0, 10),
     subject: (commit) => read("rev-list", "--max-count=1", "--format=%s", commit, "--")[1] ?? "",
     async build(commit, log) {

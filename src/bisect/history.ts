@@ -21,7 +21,12 @@ export interface History {
   /** The candidates directly before this one. */
   parents(candidate: string): string[];
   label(candidate: string): string;
+  /** Greater for a later candidate. */
+  rank(candidate: string): number;
+  isYanked?(candidate: string): boolean;
   subject?(candidate: string): string;
+  /** Where each build takes the place of the last: lets the next one stand beside it. */
+  keep?(): void;
   /** Writes all that the build prints to the file `log`. Throws `Unusable`. */
   build(candidate: string, log: string): Promise<Built>;
 }

@@ -24,6 +24,7 @@ export function releaseHistory(
       return versions.slice(first + 1, at(last)).sort((a, b) => offCentre(a) - offCentre(b));
     },
     parents: (version) => versions.slice(Math.max(0, at(version) - 1), at(version)),
+    rank: at,
     label: (version) => version,
     build,
   };

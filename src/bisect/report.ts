@@ -1,6 +1,7 @@
 import { plural } from "../base/words.js";
+import type { BugReport } from "../report/bug.js";
 import { groupLines, type ReportStyle } from "../report/diff.js";
-import { groupChanges } from "../report/groups.js";
+import { groupChanges, kernelLabel } from "../report/groups.js";
 import { indent, visible } from "../report/text.js";
 import type { CaseResult } from "../results/results.js";
 import type { Bisection, Culprit } from "./bisect.js";
@@ -13,7 +14,8 @@ export const isExact = (bisection: Bisection): boolean =>
   bisection.result === "found" && bisection.culprits.every(({ untested }) => untested.length === 0);
 
 export function nameOf(history: History, candidate: string): string {
-  return visible([history.label(candidate), history.subject?.(candidate)].filter(Boolean).join(" "));
+  const mark = history.isYanked?.(candidate) && "(yanked)";
+  return visible([history.label(candidate), mark, history.subject?.(candidate)].filter(Boolean).join(" "));
 }
 
 export function bisectionLines(
@@ -45,7 +47,7 @@ export function bisectionLines(
     const { good, bad, untested } = culprit;
     const logOf = (candidate: string): string => {
       const { log, reason } = bisection.tried.find((tried) => tried.candidate === candidate) ?? {};
-      return visible(`(skipped: ${log ?? reason})`);
+      return visible(`(skipped: ${[reason, log].filter(Boolean).join("; see ")})`);
     };
     const verdict =
       untested.length === 0
@@ -79,6 +81,7 @@ export function bisectionJson(bisection: Bisection, history: History, reproduce:
       last_good: good,
       first_bad: isOne ? bad : null,
       subject: isOne ? history.subject?.(bad) : undefined,
+      yanked: (isOne && history.isYanked?.(bad)) || undefined,
       range: isOne ? undefined : [...untested, bad],
       changes: changesIn(cases),
       reproduce: reproduce(culprit),
@@ -91,6 +94,26 @@ export function bisectionJson(bisection: Bisection, history: History, reproduce:
     changes: bisection.result === "unrepeatable" ? changesIn(bisection.cases) : [],
     ...culprits[0],
     culprits,
-    tried: bisection.tried,
+    tried: bisection.tried.map((each) => ({ ...each, yanked: history.isYanked?.(each.candidate) || undefined })),
+  };
+}
+
+/** A culprit as a report for the kernel's tracker, on the cases as they are. */
+export function bugOfCulprit(
+  { good, bad, untested, cases }: Culprit,
+  history: History,
+  subject: string,
+  sourceText: (path: string) => string,
+): Omit<BugReport, "command"> {
+  const [before, after] = [cases[0]?.approved_kernel ?? cases[0]?.kernel, cases[0]?.kernel].map(kernelLabel);
+  const range = [...untested, bad].map((each) => nameOf(history, each)).join(", ");
+  return {
+    title: `${subject} ${history.label(bad)} behaves otherwise than ${history.label(good)}`.trim(),
+    facts: [
+      ["last good (-)", `${nameOf(history, good)}: ${before}`],
+      [untested.length > 0 ? "first bad is one of (+)" : "first bad (+)", `${range}: ${after}`],
+    ],
+    cases: cases.map(({ path }) => ({ path, text: sourceText(path) })),
+    changes: cases,
   };
 }

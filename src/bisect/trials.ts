@@ -3,10 +3,11 @@ import path from "node:path";
 import { StartError } from "../base/errors.js";
 import { cacheFolder, displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
+import type { Transcripts } from "../compare/differences.js";
 import { transcribeFresh } from "../run/transcribe.js";
 import type { Case } from "../suite/case.js";
-import type { Transcripts } from "./differences.js";
 import { type Built, type History, Unusable } from "./history.js";
+import { PicturePool } from "./pictures.js";
 
 /** What came of building one candidate and running the cases on it. */
 export type Trial = { transcripts: Transcripts; again: () => Promise<Transcripts> } | { reason: string; log: string };
@@ -19,6 +20,7 @@ export class Trials {
   private readonly history: History;
   private readonly jobs: number;
   private readonly logs: string;
+  private readonly pictures = new PicturePool();
 
   constructor(history: History, cases: Case[], jobs: number) {
     this.history = history;
@@ -55,7 +57,8 @@ export class Trials {
   private async record({ spec, knownFolders }: Built): Promise<Transcripts> {
     const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
       const { transcript } = await transcribeFresh(testCase, { spec }, knownFolders);
-      return [displayPath(testCase.file), transcript] as const;
+      const file = displayPath(testCase.file);
+      return [file, this.pictures.unify(file, transcript)] as const;
     });
     return new Map(entries);
   }

@@ -1,5 +1,7 @@
+import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { UsageError } from "../base/errors.js";
+import { displayPath } from "../base/files.js";
 import { matcher } from "../base/matcher.js";
 import { quoteWords } from "../base/shell.js";
 import { plural } from "../base/words.js";
@@ -9,23 +11,34 @@ import { gitHistory } from "../bisect/git.js";
 import type { History } from "../bisect/history.js";
 import { packageHistory } from "../bisect/packages.js";
 import { releaseHistory } from "../bisect/releases.js";
-import { bisectionJson, bisectionLines, isExact, nameOf } from "../bisect/report.js";
+import { bisectionJson, bisectionLines, bugOfCulprit, isExact, nameOf } from "../bisect/report.js";
+import { shrinkCulprit } from "../bisect/shrink.js";
 import { scratchFolder } from "../kernel/scratch.js";
 import { commandSpec } from "../kernel/spec/spec.js";
+import { bugMarkdown } from "../report/bug.js";
 import { jsonText } from "../report/json.js";
-import { colorsFor, visible } from "../report/text.js";
+import { fenced } from "../report/markdown.js";
+import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
 import { skipReason } from "../run/case.js";
+import { bugOf, isShrunk, shrinkingLines } from "../shrink/report.js";
+import { checkOut } from "../shrink/shrink.js";
+import { sketchOf, textOf } from "../shrink/sketch.js";
 import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
-import { caseLoader } from "../suite/case.js";
+import { type Case, caseLoader } from "../suite/case.js";
 import { addPaths, addWorkFlags, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
+import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
+import { addMaxTimeFlag, shrinkProgress } from "./shrinking.js";
 
 interface Flags
   extends Partial<Record<(typeof SOURCES)[number] | "good" | "bad" | "build" | "kernelCmd" | "only", string>> {
   with?: string[];
   all?: boolean;
   json?: boolean;
+  shrink?: string;
+  maxTime?: number;
+  reporter?: Destination[];
   jobs: number;
   timeout?: number;
 }
@@ -50,26 +63,32 @@ export function define(command: Command): () => Promise<number> {
     .option("--kernel-cmd <command>", "how the kernel starts; may use {dir} and {version}")
     .option("--only <pattern>", "follow only the differences whose case, step, message, field or text matches")
     .option("--all", "attribute every difference, not just the first")
+    .option("--shrink <file>", "then write the smallest case that shows the first difference")
     .option("--json", "print the result as JSON");
-  addWorkFlags(command).addHelpText(
+  addReporterFlag(addWorkFlags(addMaxTimeFlag(command)), ["markdown"]).addHelpText(
     "after",
     examples(
-      "golden bisect --pip ipykernel --good 6.29.5 --bad 7.0.1",
+      "golden bisect --pip ipykernel --good 6.29.5 --bad 7.0.1 --shrink small.input --reporter markdown=bug.md",
       "golden bisect --npm deno --good 2.7.14 --bad 2.8.3 --only execute_result",
       "golden bisect --repo . --good v1.2 --bad HEAD --build make --kernel-cmd '{dir}/kernel {connection_file}'",
     ),
   );
   return async () => {
     const flags = command.opts<Flags>();
+    const reporting = new Reporting([...(flags.json ? [{ name: "json" }] : []), ...(flags.reporter ?? [])]);
+    if (flags.shrink !== undefined) checkOut("--shrink", flags.shrink);
+    else if (flags.maxTime !== undefined) throw new UsageError("--max-time limits shrinking, so it needs --shrink");
+    const matches = flags.only === undefined ? undefined : matcher("--only", flags.only);
     const load = caseLoader({ timeout: flags.timeout });
     const cases = findCases(command.args)
       .cases.map((input) => loadCase(load, input))
       .filter((each) => !skipReason(each));
     if (cases.length === 0) throw new UsageError("every case is skipped, so there is nothing to compare");
-    const history = historyOf(flags);
+    const history = await historyOf(flags);
+    reporting.discardOld();
     const bisection = await bisect(history, cases, {
       ...flags,
-      only: flags.only === undefined ? undefined : matcher("--only", flags.only),
+      only: matches,
       onTry(candidate, left) {
         const steps = left
           ? ` (${left} in question, about ${plural(Math.ceil(Math.log2(left + 1)), "step")} left)`
@@ -79,14 +98,49 @@ export function define(command: Command): () => Promise<number> {
       onVerdict: ({ verdict, reason, log }) =>
         warn([visible(`  ${[verdict, reason, log && `see ${log}`].filter(Boolean).join(": ")}`)]),
     });
-    const reproduce = (culprit: Culprit): string => commandFor(culprit, flags);
-    if (flags.json) process.stdout.write(jsonText(bisectionJson(bisection, history, reproduce)));
-    else print(bisectionLines(bisection, history, reproduce, { colors: colorsFor(process.stdout), more: "--json" }));
-    return isExact(bisection) ? 0 : 1;
+    const culprits = bisection.result === "found" ? bisection.culprits : [];
+    const { shrink: out } = flags;
+    const shrinking =
+      out !== undefined && culprits[0]
+        ? await shrinkCulprit(culprits[0], history, cases, load, {
+            ...flags,
+            ...shrinkProgress(out),
+            out,
+            // The culprit's changes are already those that --only has chosen.
+            only: undefined,
+          })
+        : undefined;
+    const shrunk = shrinking && isShrunk(shrinking) ? shrinking : undefined;
+    const reproduce = (culprit: Culprit): string =>
+      shrunk && culprit === culprits[0]
+        ? commandFor(culprit, { ...flags, only: undefined }, [out as string])
+        : commandFor(culprit, flags);
+    const lines = (colors = PLAIN): string[] => [
+      ...bisectionLines(bisection, history, reproduce, { colors, more: "--json" }),
+      ...(shrinking ? ["", ...shrinkingLines(shrinking, { colors })] : []),
+    ];
+    const bug = (culprit: Culprit, at: number): string => {
+      const whole = bugOfCulprit(culprit, history, flags.pip ?? flags.npm ?? "", (path) => sourceText(path, cases));
+      const small = shrunk && at === 0 ? bugOf(shrunk) : whole;
+      return bugMarkdown({ ...small, title: whole.title, facts: whole.facts, command: reproduce(culprit) });
+    };
+    if (!flags.json) print(lines(colorsFor(reporting.terminal)), reporting.terminal);
+    await reporting.write((name) => {
+      if (name === "json") return jsonText({ ...bisectionJson(bisection, history, reproduce), shrunk: shrunk && out });
+      const text = name === "markdown" ? fenced(lines()).join("\n") : `${inert(lines().join("\n"))}\n`;
+      return name === "markdown" && culprits.length > 0 ? culprits.map(bug).join("\n") : text;
+    });
+    return isExact(bisection) && (!shrinking || (shrunk && shrunk.result !== "unsteady")) ? 0 : 1;
   };
 }
 
-function historyOf(flags: Flags): History {
+/** A case as an `.input` that stands by itself, even if it is a notebook. */
+function sourceText(path: string, cases: Case[]): string {
+  const testCase = cases.find(({ file }) => displayPath(file) === path) as Case;
+  return textOf(sketchOf(testCase, dirname(testCase.file)));
+}
+
+async function historyOf(flags: Flags): Promise<History> {
   const [source, ...others] = SOURCES.filter((name) => flags[name] !== undefined);
   if (!source || others.length > 0)
     throw new UsageError("bisect needs exactly one of --repo, --pip, --npm and --versions");
@@ -111,12 +165,12 @@ function historyOf(flags: Flags): History {
     : packageHistory(source, value, { ...flags, good, bad });
 }
 
-function commandFor({ good, bad, cases }: Culprit, flags: Flags): string {
+function commandFor({ good, bad, cases }: Culprit, flags: Flags, paths = cases.map(({ path }) => path)): string {
   const { repo, pip, npm, versions, build, kernelCmd, only, timeout } = flags;
   const given = { repo, pip, npm, versions, good, bad, build, "kernel-cmd": kernelCmd, only, timeout };
   const words = Object.entries(given).flatMap(([name, value]) =>
     value === undefined ? [] : [`--${name}`, String(value)],
   );
   const held = (flags.with ?? []).flatMap((spec) => ["--with", spec]);
-  return quoteWords(["golden", "bisect", ...cases.map(({ path }) => path), ...words, ...held]);
+  return quoteWords(["golden", "bisect", ...paths, ...words, ...held]);
 }

@@ -15,29 +15,19 @@ import { findCases } from "../store/find.js";
 import { type Case, caseLoader } from "../suite/case.js";
 import { addPaths, addWorkFlags } from "./flags.js";
 import { examples, print } from "./output.js";
+import { addSideFlags } from "./sides.js";
 
 export function define(command: Command): () => Promise<number> {
-  const sides: KernelChoice[] = [];
-  let server: string | undefined;
-  addPaths(command)
-    .description("Runs the same cases on two kernels and shows how they differ. Writes no file.")
-    .option("-k, --kernel <name|path>", "a kernel, by name or path; give two kernels in all", (kernel) =>
-      sides.push({ kernel, server }),
-    )
-    .option("--server <url>", "start the kernels that follow it on this server", (url) => {
-      server = url;
-    })
-    .option("--existing <file>", "a running kernel, by its connection file", (existing) => sides.push({ existing }))
-    .option("--kernel-cmd <command>", "a kernel, by a command with {connection_file}", (kernelCmd) =>
-      sides.push({ kernelCmd }),
-    )
+  addPaths(command).description("Runs the same cases on two kernels and shows how they differ. Writes no file.");
+  const sidesOf = addSideFlags(command, "two kernels");
+  command
+    .option("--existing <file>", "a running kernel, by its connection file")
     .option("--full", "show every change and every changed line");
   addWorkFlags(command).addHelpText("after", examples("golden compare --kernel python3 --kernel xpython"));
   return async () => {
     const { jobs, timeout, full } = command.opts<{ jobs: number; timeout?: number; full?: boolean }>();
+    const sides = sidesOf();
     if (sides.length !== 2) throw new UsageError("compare needs two kernels: --kernel A --kernel B");
-    // After both kernels, it is meant for both.
-    if (!sides.some((side) => side.server)) for (const side of sides) if (side.kernel) side.server = server;
     const load = caseLoader({ timeout });
     const cases = await mapLimit(
       findCases(command.args).cases,

@@ -8,7 +8,7 @@ export function count(text: string): number {
   return Number(text);
 }
 
-function secondsFlag(text: string): number {
+export function secondsFlag(text: string): number {
   const value = Number(text);
   if (!(value > 0 && value <= 1e6)) throw new InvalidArgumentError("It must be a number of seconds above 0.");
   return value;

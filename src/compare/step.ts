@@ -110,8 +110,8 @@ export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: 
 const codeOf = ({ request }: RecordedStep): string | undefined => getString(request.content, "code");
 
 /** Nothing, unless both sides are PNGs. */
-function comparePictures(
-  { path, before, after }: FieldChange,
+export function comparePictures(
+  { path, before, after }: Pick<FieldChange, "path" | "before" | "after">,
   { image_tolerance }: RecordedStep,
   format: number,
 ): { isSame: boolean; note: string } | undefined {

@@ -31,7 +31,7 @@ export interface ParsedCase extends Pick<Source, "kernelspec"> {
 /** A case that has nothing to run. */
 export class EmptyCaseError extends UsageError {}
 
-function sourceOf(text: string, file: string, format: number): Source {
+export function sourceOf(text: string, file: string, format: number): Source {
   if (isNotebookName(file)) return sourceOfNotebook(readNotebook(text, file), file);
   return format === 1 ? splitInFormat1(text, file) : splitPercent(text, file);
 }

@@ -104,21 +104,27 @@ def reproduces(manager, client, check):
             return not socket.poll(3000, zmq.POLLIN)
     if check["name"] == "bad-signature":
         forged = Session(key=b"another").send(client.shell_channel.socket, "kernel_info_request", {})
-        client.kernel_info()
+        time.sleep(2)
+        asked = client.kernel_info()
         try:
-            return client.get_shell_msg(timeout=5)["parent_header"]["msg_id"] == forged["msg_id"]
+            while (parent := client.get_shell_msg(timeout=5)["parent_header"]["msg_id"]) != asked:
+                if parent == forged["msg_id"]:
+                    return "handled" in detail
         except queue.Empty:
             return "handled" not in detail
+        return False
     steps = check["steps"]
     seen, messages = replay(manager, client, steps)
     if "after idle" in detail:
         return [each for each in messages if each["msg_type"] in ("status", "stream")][-1]["msg_type"] == "stream"
+    if "not printed back" in detail:
+        return not any("Ada" in each["content"]["text"] for each in messages if each["msg_type"] == "stream")
     if "does not exit" in detail:
         time.sleep(3)
         return manager.is_alive()
     if "metadata is null" in detail:
         return any(each["metadata"] is None for each in messages)
-    # golden keeps nothing that a process publishes as it ends, and adds a reply of its own to no step.
+    # golden keeps nothing that a process publishes as it ends.
     seen = [(reply, iopub if step["request"]["msg_type"] != "shutdown_request" else []) for step, (reply, iopub) in zip(steps, seen)]
     recorded = [(step.get("reply"), step.get("iopub", [])) for step in steps]
     pairs = [pair for step, *pair in zip(steps, views(recorded), views(seen)) if step.get("outcome") != "not run"]
@@ -130,7 +136,8 @@ def reproduces(manager, client, check):
 
 def confirm(failure):
     name, check = failure
-    result = is_confirmed(name, check)
+    # bash_kernel exits in some runs, and stays in others.
+    result = any(is_confirmed(name, check) for _ in range(20 if "does not exit" in check["detail"] else 1))
     print(f"{'confirmed' if result else 'NOT CONFIRMED'}: {name} {check['name']}: {check['detail']}", flush=True)
     return result
 

@@ -68,7 +68,9 @@ export const LIFE_CYCLE: Check[] = [
       testable(session.link.forge, NOT_REMOTELY);
       const forged = createMessage(session.id, "kernel_info_request", {});
       session.link.forge(forged);
-      const goesOn = await session.roundTrip(deadline);
+      // ILua answers once more, and only then exits.
+      const pause = (): Promise<boolean> => session.until(() => false, deadlineIn(1));
+      const goesOn = (await session.roundTrip(deadline)) && !(await pause()) && (await session.roundTrip(deadline));
       expect(!heard.some(({ parentId }) => parentId === forged.header.msg_id), "it handled the request");
       expect(goesOn, session.ending?.cause ?? "it answers nothing afterwards");
     },

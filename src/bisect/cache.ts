@@ -1,0 +1,25 @@
+import { existsSync, mkdirSync, mkdtempSync } from "node:fs";
+import path from "node:path";
+import { readText, writeAtomic } from "../base/files.js";
+import { removeFolder } from "../kernel/kill.js";
+
+/** A virtualenv cannot be moved, so it is made under a name of its own, and a note marks it as whole afterwards. */
+export async function cached(stem: string, install: (dir: string) => Promise<void>): Promise<string> {
+  const note = `${stem}.ready`;
+  const known = existsSync(note) ? readText(note) : "";
+  if (existsSync(known)) return known;
+  mkdirSync(path.dirname(stem), { recursive: true });
+  const dir = mkdtempSync(`${stem}-`);
+  const discard = (): void => removeFolder(dir);
+  process.once("exit", discard);
+  try {
+    await install(dir);
+    writeAtomic(note, dir);
+    return dir;
+  } catch (error) {
+    discard();
+    throw error;
+  } finally {
+    process.off("exit", discard);
+  }
+}

@@ -1,0 +1,88 @@
+import type { Command } from "commander";
+import { UsageError } from "../base/errors.js";
+import { matcher } from "../base/matcher.js";
+import { quoteWords } from "../base/shell.js";
+import { bugMarkdown } from "../report/bug.js";
+import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
+import { isChosen, type KernelChoice, specFor } from "../run/kernels.js";
+import { bugOf, isShrunk, shrinkingLines } from "../shrink/report.js";
+import { checkOut, shrink } from "../shrink/shrink.js";
+import { loadCase } from "../store/expected.js";
+import { findCases } from "../store/find.js";
+import { caseLoader } from "../suite/case.js";
+import { addWorkFlags } from "./flags.js";
+import { examples, print } from "./output.js";
+import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
+import { addMaxTimeFlag, shrinkProgress } from "./shrinking.js";
+import { addSideFlags } from "./sides.js";
+
+interface Flags {
+  out: string;
+  only?: string;
+  maxTime?: number;
+  jobs: number;
+  timeout?: number;
+  reporter?: Destination[];
+}
+
+export function define(command: Command): () => Promise<number> {
+  command
+    .description(
+      "Writes the smallest case that shows the same thing: with one kernel a death, a timeout or a finding, and with two their difference.",
+    )
+    .argument("<case>", "an .input or a notebook; it is not changed")
+    .requiredOption("--out <file>", "the new case")
+    .option("--only <pattern>", "keep the thing whose description matches");
+  const sidesOf = addSideFlags(command, "one or two");
+  addReporterFlag(addWorkFlags(addMaxTimeFlag(command)), ["markdown"]).addHelpText(
+    "after",
+    examples(
+      "golden shrink crash.ipynb --out small.input --reporter markdown=bug.md",
+      "golden shrink tour.input --kernel python3 --kernel xpython --only stderr --out small.input",
+    ),
+  );
+  return async () => {
+    const flags = command.opts<Flags>();
+    const reporting = new Reporting(flags.reporter);
+    const [input, ...more] = findCases(command.args).cases;
+    if (!input || more.length > 0) throw new UsageError(`shrink takes one case, and that names ${more.length + 1}`);
+    const given = sidesOf();
+    if (given.length > 2) throw new UsageError("shrink takes one kernel or two");
+    checkOut("--out", flags.out);
+    const load = caseLoader({ timeout: flags.timeout });
+    const testCase = loadCase(load, input);
+    // The small case may stand under other settings, which must not choose another kernel.
+    const sides = (given.length > 0 ? given : [{}]).map((choice) => ({
+      choice: choice.server ? choice : { spec: specFor(testCase, choice) },
+    }));
+    const matches = flags.only === undefined ? undefined : matcher("--only", flags.only);
+    reporting.discardOld();
+    const shrinking = await shrink(testCase, sides, load, {
+      ...flags,
+      ...shrinkProgress(flags.out),
+      only: matches && (({ description }) => matches(description)),
+    });
+    const again = commandFor(flags, given);
+    const lines = (colors = PLAIN): string[] => [
+      ...shrinkingLines(shrinking, { colors }),
+      ...(isShrunk(shrinking) ? ["", `To reproduce: ${visible(again)}`] : []),
+    ];
+    print(lines(colorsFor(reporting.terminal)), reporting.terminal);
+    if (!isShrunk(shrinking)) return 1;
+    await reporting.write((name) =>
+      name === "markdown" ? bugMarkdown({ ...bugOf(shrinking), command: again }) : `${inert(lines().join("\n"))}\n`,
+    );
+    return shrinking.result === "unsteady" ? 1 : 0;
+  };
+}
+
+function commandFor({ out, timeout }: Flags, sides: KernelChoice[]): string {
+  const words = sides.filter(isChosen).flatMap(({ server, kernel, kernelCmd }) => [
+    // Its query may hold a token.
+    ...(server ? ["--server", server.replace(/\?.*/s, "")] : []),
+    ...(kernel ? ["--kernel", kernel] : []),
+    ...(kernelCmd ? ["--kernel-cmd", kernelCmd] : []),
+  ]);
+  const limit = timeout === undefined ? [] : ["--timeout", String(timeout)];
+  return quoteWords(["golden", sides.length === 2 ? "compare" : "run", out, ...words, ...limit]);
+}

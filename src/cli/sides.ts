@@ -1,0 +1,24 @@
+import type { Command } from "commander";
+import type { KernelChoice } from "../run/kernels.js";
+
+/** Adds the flags by which a command takes several kernels. The function gives them in their order. */
+export function addSideFlags(command: Command, howMany: string): () => KernelChoice[] {
+  const sides: KernelChoice[] = [];
+  let server: string | undefined;
+  command
+    .option("-k, --kernel <name|path>", `a kernel, by name or path; give ${howMany} in all`, (kernel) =>
+      sides.push({ kernel, server }),
+    )
+    .option("--server <url>", "start the kernels that follow it on this server", (url) => {
+      server = url;
+    })
+    .option("--kernel-cmd <command>", "a kernel, by a command with {connection_file}", (kernelCmd) =>
+      sides.push({ kernelCmd }),
+    );
+  command.on("option:existing", (existing: string) => sides.push({ existing }));
+  return () => {
+    // After all the kernels, it is meant for all.
+    if (sides.some((side) => side.server) || server === undefined) return sides;
+    return sides.length === 0 ? [{ server }] : sides.map((side) => (side.kernel ? { ...side, server } : side));
+  };
+}

@@ -1,0 +1,72 @@
+import { isStopping } from "../base/cleanup.js";
+import { StartError, UsageError, unlessUsageError } from "../base/errors.js";
+import { displayPath } from "../base/files.js";
+import { quotedFindings } from "../conformance/findings.js";
+import type { KnownFolder } from "../kernel/kernel.js";
+import type { KernelChoice } from "../run/kernels.js";
+import { onFreshKernels } from "../run/take.js";
+import { type Transcribed, Transcriber } from "../run/transcribe.js";
+import type { Case, CaseLoader } from "../suite/case.js";
+import { NEWEST_FORMAT, type Transcript } from "../transcript/types.js";
+import { type Sketch, textOf } from "./sketch.js";
+import { differencesOf, faultsOf, type Symptom } from "./symptoms.js";
+
+export interface Side {
+  choice: KernelChoice;
+  knownFolders?: KnownFolder[];
+}
+
+/** What came of running a candidate once on each side. */
+export interface Run {
+  testCase: Case;
+  transcripts: Transcript[];
+  symptoms: Symptom[];
+}
+
+/** Runs candidates as the file that they are to become. */
+export class Bench {
+  kernelsStarted = 0;
+  private readonly file: string;
+  private readonly sides: Side[];
+  private readonly load: CaseLoader;
+
+  constructor(file: string, sides: Side[], load: CaseLoader) {
+    this.file = file;
+    this.sides = sides;
+    this.load = load;
+  }
+
+  async run(sketch: Sketch): Promise<Run> {
+    const testCase = this.load(this.file, NEWEST_FORMAT, textOf(sketch));
+    const recordings: Transcribed[] = [];
+    for (const { choice, knownFolders } of this.sides) {
+      this.kernelsStarted++;
+      const [first] = await new Transcriber(onFreshKernels(choice, knownFolders), undefined).record(testCase, {
+        times: 1,
+      });
+      recordings.push(first);
+    }
+    // A kernel that dies now was killed by us.
+    if (isStopping()) await new Promise(() => {});
+    const [one, other] = recordings as [Transcribed, Transcribed?];
+    const findings = other ? [] : await quotedFindings(one.take.recording);
+    const allowed: string[] = testCase.settings.allow;
+    const symptoms = other
+      ? differencesOf(displayPath(this.file), [one.transcript, other.transcript], sketch)
+      : faultsOf(
+          one.transcript,
+          findings.filter(({ name }) => !allowed.includes(name)),
+          sketch,
+        );
+    return { testCase, transcripts: recordings.map(({ transcript }) => transcript), symptoms };
+  }
+
+  /** Nothing if the candidate is no valid case, or has lost a setting that its kernel needs. */
+  async attempt(sketch: Sketch): Promise<Run | undefined> {
+    if (!unlessUsageError(() => this.load(this.file, NEWEST_FORMAT, textOf(sketch)))) return undefined;
+    return this.run(sketch).catch((error: unknown) => {
+      if (error instanceof UsageError || error instanceof StartError) return undefined;
+      throw error;
+    });
+  }
+}
