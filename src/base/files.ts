@@ -109,7 +109,20 @@ export function writeAtomic(file: string, data: string | Buffer, durable = false
 /** Writes a file only if there is none of that name; says whether it did. */
 export function writeNew(file: string, data: string): boolean {
   if (hasEntry(file)) return false;
-  writeAtomic(file, data, true);
+  try {
+    // Another process may be after the same name.
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.closeSync(fs.openSync(file, "wx"));
+  } catch (error) {
+    if (errorCode(error) === "EEXIST" && hasEntry(file)) return false;
+    throw new UsageError(`cannot write ${displayPath(file)}: ${causeOf(error)}`);
+  }
+  try {
+    writeAtomic(file, data, true);
+  } catch (error) {
+    removeFile(file);
+    throw error;
+  }
   return true;
 }
 

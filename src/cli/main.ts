@@ -16,7 +16,7 @@ const COMMANDS: Record<string, string> = {
   report: "merge JSON results and render them",
   check: "check kernels against the messaging specification",
   import: "make cases from a notebook or a jupyter_kernel_test definition",
-  serve: "be a kernel: a replay of transcripts, a showcase or an echo",
+  serve: "be a kernel: replay transcripts, or record a front end",
   kernels: "list the kernels, and where each was found",
 };
 

@@ -1,15 +1,20 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Command, Option } from "commander";
+import { stop } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { readConnection } from "../kernel/connection.js";
-import { visible } from "../report/text.js";
+import { isKernelPath } from "../kernel/spec/spec.js";
+import { get } from "../protocol/json.js";
+import { visible, visibleLines } from "../report/text.js";
 import { echo } from "../serve/echo.js";
-import { installKernel } from "../serve/install.js";
+import { installKernel, traitsOfKernel, traitsOfReplay } from "../serve/install.js";
+import type { Recording } from "../serve/record/record.js";
 import { replay } from "../serve/replay.js";
 import { loadTranscripts } from "../serve/script.js";
 import { KernelServer } from "../serve/server.js";
-import { examples, print } from "./output.js";
+import { inputNamed, isInputName } from "../store/names.js";
+import { examples, print, warn } from "./output.js";
 
 const SHOWCASE = fileURLToPath(new URL("../../src/serve/showcase.json", import.meta.url));
 
@@ -17,6 +22,8 @@ interface Flags {
   replay?: string[];
   showcase?: boolean;
   echo?: boolean;
+  record?: string;
+  kernel?: string;
   connectionFile?: string;
   install?: string;
   prefix?: string;
@@ -34,37 +41,91 @@ export function define(command: Command): () => Promise<number> {
     .addOption(new Option("--showcase", 'send each kind of output; "help" lists them').conflicts("echo"))
     .option("--echo", "print back the input")
     .addOption(
+      new Option(
+        "--record <file>",
+        "pass everything on to a kernel, and write what the front end asks as this case",
+      ).conflicts(["replay", "showcase", "echo"]),
+    )
+    .option("-k, --kernel <name|path>", "the kernel for --record (default: the one in the case's golden.toml)")
+    .addOption(
       new Option("-f, --connection-file <file>", "serve on the ports in this file").conflicts(["install", "prefix"]),
     )
     .option("--install <name>", "write a kernelspec of this name, and do not serve")
     .option("--prefix <dir>", "install under DIR/share/jupyter, not for the user")
     .addHelpText(
       "after",
-      examples("golden serve --replay golden/ -f connection.json", "golden serve --showcase --install showcase"),
+      examples(
+        "golden serve --replay golden/ -f connection.json",
+        "golden serve --record golden/clicks.input --kernel python3 --install recorder",
+        "golden serve --showcase --install showcase",
+      ),
     );
   return async () => {
     const flags = command.opts<Flags>();
-    if (!flags.replay && !flags.showcase && !flags.echo)
-      throw new UsageError("serve needs one of --replay, --showcase and --echo");
-    const transcripts = flags.echo ? [] : loadTranscripts(flags.replay ?? [SHOWCASE]);
-    if (flags.install !== undefined) {
-      const args = flags.replay
-        ? ["--replay", ...flags.replay.map((each) => path.resolve(each))]
-        : [flags.echo ? "--echo" : "--showcase"];
-      print([visible(`installed ${installKernel(flags.install, flags.prefix, args, transcripts)}`)]);
-      return 0;
-    }
-    if (flags.connectionFile === undefined) throw new UsageError("serve needs -f CONNECTION_FILE, or --install NAME");
-    const server = await KernelServer.start(
-      readConnection(flags.connectionFile),
-      flags.echo ? echo() : replay(transcripts),
-    );
-    // To a kernel, SIGINT is an interrupt. Started by hand in a terminal, it is still the way out.
-    if (!process.stdin.isTTY) process.removeAllListeners("SIGINT").on("SIGINT", () => server.interrupt());
-    const parent = process.ppid;
-    if (process.env.JPY_PARENT_PID === String(parent))
-      setInterval(() => process.ppid === parent || server.close(), 1000).unref();
-    await server.closed;
-    return 0;
+    if (!flags.replay && !flags.showcase && !flags.echo && flags.record === undefined)
+      throw new UsageError("serve needs one of --replay, --record, --showcase and --echo");
+    if (flags.kernel !== undefined && flags.record === undefined) throw new UsageError("--kernel goes with --record");
+    return flags.record === undefined ? mock(flags) : record(path.resolve(flags.record), flags);
   };
+}
+
+const log = (text: string): void => warn([`golden: ${visibleLines(text)}`]);
+
+function installed(folder: string): number {
+  print([visible(`installed ${folder}`)]);
+  return 0;
+}
+
+function connectionFileOf({ connectionFile }: Flags): string {
+  if (connectionFile === undefined) throw new UsageError("serve needs -f CONNECTION_FILE, or --install NAME");
+  return connectionFile;
+}
+
+async function mock(flags: Flags): Promise<number> {
+  const transcripts = flags.echo ? [] : loadTranscripts(flags.replay ?? [SHOWCASE]);
+  if (flags.install !== undefined) {
+    const args = flags.replay
+      ? ["--replay", ...flags.replay.map((each) => path.resolve(each))]
+      : [flags.echo ? "--echo" : "--showcase"];
+    return installed(installKernel(flags.install, flags.prefix, args, traitsOfReplay(transcripts)));
+  }
+  const connection = readConnection(connectionFileOf(flags));
+  const server = await KernelServer.start(connection, flags.echo ? echo() : replay(transcripts, log));
+  actAsKernel(server);
+  await server.closed;
+  return 0;
+}
+
+async function record(file: string, flags: Flags): Promise<number> {
+  if (!isInputName(file))
+    throw new UsageError(`--record: that is no name for a case; try ${inputNamed(path.parse(file).name)}`);
+  const { settingsAround, startRecording } = await import("../serve/record/record.js");
+  const { specFor } = await import("../run/kernels.js");
+  const { kernel, install, prefix } = flags;
+  const spec = specFor({ file, settings: settingsAround(file) }, { kernel });
+  if ((get(spec.metadata, "golden_serve") && spec.argv.includes("--record")) || spec.name === install?.toLowerCase())
+    throw new UsageError(
+      `"${spec.name}" would record itself; give the recorder a name of its own, and --kernel a real one`,
+    );
+  if (install !== undefined) {
+    const args = [
+      "--record",
+      file,
+      ...(kernel ? ["--kernel", isKernelPath(kernel) ? path.resolve(kernel) : kernel] : []),
+    ];
+    return installed(installKernel(install, prefix, args, traitsOfKernel(spec)));
+  }
+  // Until the kernel is up, there is nothing to interrupt.
+  let recording: Recording | undefined;
+  actAsKernel({ interrupt: () => recording?.interrupt(), close: () => (recording ? recording.close() : void stop(0)) });
+  recording = await startRecording(file, { kernel }, connectionFileOf(flags), log);
+  return (await recording.closed) ? 0 : 1;
+}
+
+function actAsKernel(kernel: { interrupt(): void; close(): unknown }): void {
+  // To a kernel, SIGINT is an interrupt. Started by hand in a terminal, it is still the way out.
+  if (!process.stdin.isTTY) process.removeAllListeners("SIGINT").on("SIGINT", () => kernel.interrupt());
+  const parent = process.ppid;
+  if (process.env.JPY_PARENT_PID === String(parent))
+    setInterval(() => process.ppid === parent || kernel.close(), 1000).unref();
 }

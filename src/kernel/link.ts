@@ -47,6 +47,8 @@ export interface Link {
   nudge?(): void;
   /** Sends on shell with a signature that is wrong. */
   forge?(message: Outgoing): void;
+  /** From now on messages keep their `frames`. Gives a way to send parts and buffers as they are. */
+  passThrough?(): (channel: SendChannel, parts: Buffer[]) => void;
   heartbeat?(): Promise<boolean>;
   /** The ids of the kernel's processes. */
   pids?(): number[];

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import type { Dealer, Subscriber } from "zeromq";
 import { within } from "../base/time.js";
 import type { Channel, Outgoing } from "../protocol/message.js";
-import { decodeFrames, encodeFrames, type Signer } from "../protocol/wire.js";
+import { decodeFrames, encodeFrames, resigned, type Signer } from "../protocol/wire.js";
 import { addressOf, type Connection, curveOptions, signerOf } from "./connection.js";
 import {
   type Ending,
@@ -31,6 +31,7 @@ export class ZmqLink implements Link {
   private readonly senders: Record<SendChannel, (frames: Buffer[]) => void>;
   private readonly disconnects: Promise<unknown>[] = [];
   private spare?: Dealer;
+  private keepsFrames = false;
 
   constructor(connection: Connection, limits: Limits, events: LinkEvents) {
     const zmq = zeromq();
@@ -87,9 +88,11 @@ export class ZmqLink implements Link {
   private connect(channel: Channel): void {
     const socket = this.sockets[channel];
     socket.connect(addressOf(this.connection, channel));
-    void receiveAll(socket, (frames) =>
-      this.events.message(decodeFrames(channel, frames, this.signer, this.limits.max_depth)),
-    );
+    void receiveAll(socket, (frames) => {
+      const message = decodeFrames(channel, frames, this.signer, this.limits.max_depth);
+      if (this.keepsFrames) message.frames = frames;
+      this.events.message(message);
+    });
   }
 
   /** zeromq meets a message over the size limit by hanging up for good; after any other disconnect it tries again. */
@@ -125,6 +128,11 @@ export class ZmqLink implements Link {
 
   send(channel: SendChannel, message: Outgoing): void {
     this.senders[channel](encodeFrames(message, this.signer));
+  }
+
+  passThrough(): (channel: SendChannel, parts: Buffer[]) => void {
+    this.keepsFrames = true;
+    return (channel, parts) => this.senders[channel](resigned(parts, this.signer));
   }
 
   async stdinReady(): Promise<void> {

@@ -21,6 +21,8 @@ export interface Message extends Partial<Record<Part, Json>> {
   /** Bytes on the wire. */
   size: number;
   defects?: Defect[];
+  /** As they came, where they are to be passed on. */
+  frames?: Buffer[];
 }
 
 /** Why a message is not valid on the wire. */

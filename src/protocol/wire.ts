@@ -36,6 +36,13 @@ export function routeOf(frames: Buffer[]): Buffer[] {
   return frames.slice(0, Math.max(end, 0));
 }
 
+/** The JSON parts and the buffers, without the route and the signature. */
+export const partsOf = (frames: Buffer[]): Buffer[] => frames.slice(routeOf(frames).length + 2);
+
+export function resigned(parts: Buffer[], signer: Signer): Buffer[] {
+  return [...signedFrames(parts.slice(0, PARTS.length), signer), ...parts.slice(PARTS.length)];
+}
+
 /** Any frames give a message; what is wrong with them is listed in its `defects`. */
 export function decodeFrames(channel: Channel, frames: Buffer[], signer: Signer, maxDepth?: number): Message {
   const start = frames.findIndex((frame) => frame.equals(DELIMITER));

@@ -3,17 +3,40 @@ import { fileURLToPath } from "node:url";
 import { UsageError } from "../base/errors.js";
 import { isFile, readText, writeAtomic } from "../base/files.js";
 import { userDataFolder } from "../kernel/spec/search-path.js";
-import { getString } from "../protocol/json.js";
+import type { KernelSpec } from "../kernel/spec/spec.js";
+import { get, getString } from "../protocol/json.js";
 import type { Transcript } from "../transcript/types.js";
+import { featuresIn } from "./script.js";
 
 const BIN = fileURLToPath(new URL("../../bin/golden.js", import.meta.url));
+
+/** What a front end must know of a kernel before it starts it. */
+interface Traits {
+  language?: string;
+  interrupt_mode: "signal" | "message";
+  hasDebugger: boolean;
+}
+
+export function traitsOfReplay(transcripts: Transcript[]): Traits {
+  // An interrupt by message leaves its reply in a transcript, so the replay must be interrupted as the kernel was.
+  const bySignal = transcripts.some(({ steps }) => steps.some(({ interrupted, control }) => interrupted && !control));
+  return {
+    language: getString(transcripts[0]?.kernel, "language_info", "name"),
+    interrupt_mode: bySignal ? "signal" : "message",
+    hasDebugger: featuresIn(transcripts).includes("debugger"),
+  };
+}
+
+export function traitsOfKernel({ language, interrupt_mode = "signal", metadata }: KernelSpec): Traits {
+  return { language, interrupt_mode, hasDebugger: get(metadata, "debugger") === true };
+}
 
 /** Writes a kernelspec that runs `golden serve` with `args`, and gives its folder. It replaces only one of its own. */
 export function installKernel(
   name: string,
   prefix: string | undefined,
   args: string[],
-  transcripts: Transcript[],
+  { language = "text", interrupt_mode, hasDebugger }: Traits,
 ): string {
   if (!/^[a-z0-9][a-z0-9._-]*$/i.test(name))
     throw new UsageError(`--install ${name}: a kernel's name holds only letters, digits and . _ -`);
@@ -22,14 +45,12 @@ export function installKernel(
   if (isFile(file) && !readText(file).includes('"golden_serve"')) {
     throw new UsageError(`${file} is another kernel's; choose another name`);
   }
-  // An interrupt by message leaves its reply in a transcript, so the replay must be interrupted as the kernel was.
-  const bySignal = transcripts.some(({ steps }) => steps.some(({ interrupted, control }) => interrupted && !control));
   const spec = {
     argv: [process.execPath, BIN, "serve", ...args, "-f", "{connection_file}"],
     display_name: name,
-    language: getString(transcripts[0]?.kernel, "language_info", "name") ?? "text",
-    interrupt_mode: bySignal ? "signal" : "message",
-    metadata: { golden_serve: true },
+    language,
+    interrupt_mode,
+    metadata: { golden_serve: true, ...(hasDebugger ? { debugger: true } : {}) },
   };
   writeAtomic(file, `${JSON.stringify(spec, null, 2)}\n`, true);
   return path.dirname(file);

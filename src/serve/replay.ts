@@ -5,9 +5,11 @@ import { asNumber, get, getString, isObject, type Json, type JsonObject, mapStri
 import { type Channel, isCounted, replyTypeOf, stateOf } from "../protocol/message.js";
 import { idKindOf, UNFILLED_HEADER } from "../transcript/placeholders.js";
 import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
-import { answerLifeCycle, emptyReply, errorContent, refuseComm, respond } from "./basics.js";
+import { answerLifeCycle, errorContent, refuseComm, respond } from "./basics.js";
+import { Comms } from "./comms.js";
 import { filled, unfilledIn } from "./fill.js";
-import { keyOf, Script, type ScriptedStep } from "./script.js";
+import { debugResponse, neutralReply } from "./neutral.js";
+import { featuresIn, keyOf, Script, type ScriptedStep } from "./script.js";
 import type { Mock, Turn } from "./server.js";
 
 /** A step that was recorded with an interrupt waits for one, but not for ever. */
@@ -15,13 +17,15 @@ const INTERRUPT_WAIT_MS = 30_000;
 /** A replay fails in no time, so it pauses for the requests that a client is queueing behind the failure. */
 const QUEUE_WAIT_MS = 50;
 
+const UUID = /[0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12}/g;
+
 const isIdle = ({ msg_type, content }: Entry): boolean => stateOf(msg_type, content) === "idle";
 const hasFailed = (step: RecordedStep): boolean => getString(step.reply?.content, "status") === "error";
 
 /** A kernel that answers from transcripts. */
-export function replay(transcripts: Transcript[]): Mock {
+export function replay(transcripts: Transcript[], log: (line: string) => void = () => {}): Mock {
   const info = infoOf(transcripts);
-  const replayer = new Replayer(new Script(transcripts), info);
+  const replayer = new Replayer(new Script(transcripts), info, log);
   // So that golden, recording this replay, does not escape them as a kernel's own text.
   const infoHeader = { [UNFILLED_HEADER]: unfilledIn(transcripts) };
   return { version: getString(info, "protocol_version") ?? "5.3", infoHeader, handle: (turn) => replayer.handle(turn) };
@@ -46,9 +50,12 @@ function infoOf(transcripts: Transcript[]): JsonObject {
     implementation: "golden-replay",
     implementation_version: "",
   };
+  const supported_features = featuresIn(transcripts);
+  const features: JsonObject =
+    supported_features.length > 0 ? { supported_features, debugger: supported_features.includes("debugger") } : {};
   return isObject(recorded)
     ? recorded
-    : { ...defaults, ...kernel, language_info, banner: "Replayed from golden transcripts" };
+    : { ...defaults, ...kernel, ...features, language_info, banner: "Replayed from golden transcripts" };
 }
 
 class Replayer {
@@ -56,21 +63,30 @@ class Replayer {
   private readonly info: JsonObject;
   private readonly realIds = new Map<string, string>();
   private readonly placeholders = new Map<string, string>();
+  private readonly comms = new Comms();
+  private readonly log: (line: string) => void;
   private count = 0;
   /** Execute requests that arrived before this moment stood behind a failure. */
   private abortUntil = 0;
 
-  constructor(script: Script, info: JsonObject) {
+  constructor(script: Script, info: JsonObject, log: (line: string) => void) {
+    this.log = log;
     this.script = script;
     this.info = info;
   }
 
   async handle(turn: Turn): Promise<void> {
     const { type } = turn.request;
-    const content = mapStrings(turn.request.content ?? {}, (text) => this.placeholders.get(text) ?? text);
+    const content = mapStrings(
+      turn.request.content ?? {},
+      (text) => this.placeholders.get(text) ?? text.replace(UUID, (id) => this.placeholders.get(id) ?? id),
+    );
     const following = this.script.following(keyOf(type, content));
     if (type === "shutdown_request" && following?.step.reply) return this.shutDown(turn, following);
     if (answerLifeCycle(turn, this.info)) return;
+    this.comms.see(type, turn.request.content, turn.request.buffers);
+    // What is open depends on what has been played, so a recording holds only in its own place.
+    if (!following && this.comms.answer(turn)) return;
 
     const isExecute = type === "execute_request";
     if (isExecute && turn.receivedAt < this.abortUntil && !following?.step.queued) {
@@ -95,9 +111,7 @@ class Replayer {
     const { type, content } = turn.request;
     const error = failure === undefined ? undefined : errorContent("NotRecorded", failure);
     respond(turn, () => {
-      if (error) refuseComm(turn);
-      if (type !== "execute_request")
-        return error ? { status: "error", ...error } : (emptyReply(turn) ?? { status: "ok" });
+      if (type !== "execute_request") return this.improvisedReply(turn, failure);
       if (isCounted(content)) this.count++;
       if (get(content, "silent") !== true) {
         turn.send("iopub", "execute_input", { code: getString(content, "code") ?? "", execution_count: this.count });
@@ -108,6 +122,18 @@ class Replayer {
         ...(error ? { status: "error", ...error } : { status: "ok", payload: [], user_expressions: {} }),
       };
     });
+  }
+
+  private improvisedReply(turn: Turn, failure: string | undefined): JsonObject {
+    const { type, content } = turn.request;
+    const neutral = neutralReply(turn);
+    this.comms.echo(turn);
+    if (failure === undefined) return neutral ?? { status: "ok" };
+    this.log(failure);
+    refuseComm(turn);
+    if (type === "comm_open") this.comms.see("comm_close", content);
+    const debug = type === "debug_request" ? { ...debugResponse(turn), success: false, message: failure } : {};
+    return neutral ?? { status: "error", ...errorContent("NotRecorded", failure), ...debug };
   }
 
   private shutDown(turn: Turn, { step, format }: ScriptedStep): void {
@@ -189,10 +215,14 @@ class Replayer {
       if (typeof content.execution_count === "number") content.execution_count += shift;
       if (entry.msg_type === "execute_input" && "code" in content)
         content.code = getString(turn.request.content, "code") ?? "";
+      if (entry.msg_type === "debug_reply" && "request_seq" in content)
+        content.request_seq = get(turn.request.content, "seq") ?? 0;
     }
+    const buffers = entry.buffers?.map((buffer) => Buffer.from(buffer, "base64"));
+    this.comms.see(entry.msg_type, content, buffers);
     turn.send(channel, entry.msg_type, content, {
       metadata: filled(entry.metadata ?? {}, format, real),
-      buffers: entry.buffers?.map((buffer) => Buffer.from(buffer, "base64")),
+      buffers,
       ...(entry.parent === undefined ? {} : { parent: {} }),
     });
   }

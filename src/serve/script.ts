@@ -23,12 +23,25 @@ export interface ScriptedStep {
 /** The transcripts in files, folders or globs. */
 export const loadTranscripts = (paths: readonly string[]): Transcript[] => findTranscripts(paths).map(loadTranscript);
 
+/** The kernel's `supported_features` that the transcripts use. A front end asks only for those that it is told of. */
+export function featuresIn(transcripts: Transcript[]): string[] {
+  const types = new Set(transcripts.flatMap(({ steps }) => steps.map(({ request }) => request.msg_type)));
+  const features = { debugger: "debug_request", "kernel subshells": "create_subshell_request" };
+  return Object.entries(features).flatMap(([feature, type]) => (types.has(type) ? feature : []));
+}
+
 /** The same for two requests that a kernel would answer alike. */
 export function keyOf(type: string, content: Json | undefined): string {
   const given = isObject(content) ? content : {};
   const kind: Kind | undefined = Object.values(KINDS).find((each) => each.type === type);
   const { allow_stdin: _stdin, stop_on_error: _stop, ...fields }: JsonObject = { ...kind?.defaults?.(given), ...given };
   if (type === "comm_open") delete fields.comm_id;
+  if (type === "debug_request") {
+    delete fields.seq;
+    // These arguments only describe the client.
+    if (/^(?:initialize|attach|configurationDone|disconnect|debugInfo)$/.test(String(fields.command)))
+      delete fields.arguments;
+  }
   if (type === "execute_request") fields.store_history = isCounted(fields);
   return `${type} ${canonical(Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null)))}`;
 }

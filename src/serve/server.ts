@@ -1,11 +1,9 @@
 import { randomUUID } from "node:crypto";
-import type { Reply, Router, XPublisher } from "zeromq";
-import { causeOf, StartError } from "../base/errors.js";
-import { addressOf, type Connection, curveOptions, SOCKETS, signerOf } from "../kernel/connection.js";
-import { receiveAll, sender, zeromq } from "../kernel/sockets.js";
+import { type Connection, signerOf } from "../kernel/connection.js";
 import type { Json, JsonObject } from "../protocol/json.js";
 import { type Channel, createMessage, type Extras, type Message, type RequestChannel } from "../protocol/message.js";
 import { decodeFrames, encodeFrames, routeOf, type Signer } from "../protocol/wire.js";
+import { KernelSockets } from "./sockets.js";
 
 /** A request, and all that a kernel can do about it. */
 export interface Turn {
@@ -33,32 +31,20 @@ export interface Mock {
   handle(turn: Turn): void | Promise<void>;
 }
 
-/** The kernel's side of the five sockets. Shell requests take turns; control requests do not wait for them. */
+/** Serves a mock. Shell requests take turns; control requests do not wait for them. */
 export class KernelServer {
   /** Settles when the kernel has shut down. */
   readonly closed: Promise<void>;
   private readonly session = randomUUID();
   private readonly signer: Signer;
   private readonly mock: Mock;
-  private readonly sockets: Record<RequestChannel | "stdin", Router> & { iopub: XPublisher; hb: Reply };
-  private readonly senders: Record<Channel, (frames: Buffer[]) => Promise<void>>;
-  private sent: Promise<unknown> = Promise.resolve();
+  private readonly sockets: KernelSockets;
   private onInterrupt: ((nothing: undefined) => void)[] = [];
   private onInput?: (message: Message) => void;
   private onClosed = (): void => {};
 
-  private constructor(connection: Connection, mock: Mock) {
-    const zmq = zeromq();
-    const curve = curveOptions(connection, "kernel");
-    const options = { linger: 500, sendHighWaterMark: 0, ...curve };
-    const [shell, control, stdin] = [0, 1, 2].map(() => new zmq.Router({ ...options, handover: true })) as [
-      Router,
-      Router,
-      Router,
-    ];
-    const iopub = new zmq.XPublisher({ ...options, verbosity: "allSubs" });
-    this.sockets = { shell, control, stdin, iopub, hb: new zmq.Reply({ linger: 0, ...curve }) };
-    this.senders = { shell: sender(shell), control: sender(control), stdin: sender(stdin), iopub: sender(iopub) };
+  private constructor(connection: Connection, mock: Mock, sockets: KernelSockets) {
+    this.sockets = sockets;
     this.signer = signerOf(connection);
     this.mock = mock;
     this.closed = new Promise((resolve) => {
@@ -67,30 +53,16 @@ export class KernelServer {
   }
 
   static async start(connection: Connection, mock: Mock): Promise<KernelServer> {
-    const server = new KernelServer(connection, mock);
-    for (const name of SOCKETS) {
-      try {
-        await server.sockets[name].bind(addressOf(connection, name));
-      } catch (error) {
-        await server.close();
-        throw new StartError(`cannot bind ${name} to ${addressOf(connection, name)}: ${causeOf(error)}`);
-      }
-    }
+    const server = new KernelServer(connection, mock, await KernelSockets.bind(connection));
     server.listen(mock);
     return server;
   }
 
   private listen(mock: Mock): void {
-    const { hb, iopub } = this.sockets;
-    const echo = sender(hb);
-    void (async () => {
-      for await (const frames of hb) await echo(frames);
-    })();
-    void receiveAll(iopub, ([event]) => {
-      if (event?.[0] !== 1) return;
-      const topic = event.subarray(1);
-      this.send("iopub", [topic], "iopub_welcome", { subscription: String(topic) }, {});
-    });
+    this.sockets.receive("hb", (frames) => this.sockets.send("hb", frames));
+    this.sockets.onSubscription((topic) =>
+      this.send("iopub", [topic], "iopub_welcome", { subscription: String(topic) }, {}),
+    );
     this.receive("stdin", (message) => this.onInput?.(message));
     for (const channel of ["shell", "control"] as const) {
       let last: unknown;
@@ -103,7 +75,7 @@ export class KernelServer {
 
   /** What is badly signed or unreadable is dropped. */
   private receive(channel: RequestChannel | "stdin", handle: (message: Message, route: Buffer[]) => void): void {
-    void receiveAll(this.sockets[channel], (frames) => {
+    this.sockets.receive(channel, (frames) => {
       const message = decodeFrames(channel, frames, this.signer);
       if (!message.defects && message.type) handle(message, routeOf(frames));
     });
@@ -132,8 +104,7 @@ export class KernelServer {
   private send(channel: Channel, prefix: Buffer[], type: string, content: Json, extras: Extras): void {
     const message = createMessage(this.session, type, content, { version: this.mock.version, ...extras });
     if (type === "kernel_info_reply") Object.assign(message.header, this.mock.infoHeader);
-    // One chain for all channels keeps a reply behind the output that was published before it.
-    this.sent = this.sent.then(() => this.senders[channel]([...prefix, ...encodeFrames(message, this.signer)]));
+    this.sockets.send(channel, [...prefix, ...encodeFrames(message, this.signer)]);
   }
 
   interrupt(): void {
@@ -142,8 +113,7 @@ export class KernelServer {
 
   async close(): Promise<void> {
     this.interrupt();
-    await this.sent;
-    for (const socket of Object.values(this.sockets)) if (!socket.closed) socket.close();
+    await this.sockets.close();
     this.onClosed();
   }
 }

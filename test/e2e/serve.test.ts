@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { needing, PYTHON, ROOT, VENV } from "../support/kernels.ts";
-import { BIN, printed, project } from "../support/project.ts";
+import { BIN, ECHO, printed, project } from "../support/project.ts";
 
 const python = needing(PYTHON);
 const serving = (...args) => [
@@ -51,7 +51,7 @@ test("recordings of one request come in order, and an unrecorded one names the n
   expect(steps.slice(3).map(({ reply }) => reply.content)).toMatchObject([
     { status: "error", evalue: expect.stringMatching(/not recorded; the nearest that was is: next\(\)$/) },
     { status: "aborted" },
-    { status: "error", evalue: "no complete_request was recorded" },
+    { status: "ok", matches: [] },
   ]);
 });
 
@@ -120,4 +120,44 @@ python("jupyter_kernel_test passes on a replayed ipykernel", async () => {
   });
   // The one skip is the history range, which the definition leaves out.
   expect(stderr).toMatch(/Ran 12 tests.*\s+OK \(skipped=1\)/);
+});
+
+test.each([1, 2])("a <time> element is replayed as it stands in format %i", async (golden) => {
+  const html = "<p>Born <time>1815-12-10</time></p>";
+  const p = project({ "golden.toml": ECHO, "a.input": html, "b.input": html });
+  p.write({ "a.expected": JSON.stringify({ golden, steps: [] }) });
+  await p.exits(0, "run", "a.input", "--update");
+  await p.exits(0, "run", "b.input", "--update", ...serving("--replay", p.at("a.expected")));
+  expect(printed(p.json("b.output").steps[0])).toBe("<p>Born <!time>1815-12-10</time></p>");
+});
+
+python("a front end gets neutral answers, the comms that are open, and the debugger under its own seq", async () => {
+  const p = project({
+    "client.py": `
+import json, jupyter_client
+with jupyter_client.manager.run_kernel(kernel_name="mock") as client:
+    def ask(method, *args):
+        return getattr(client, method)(*args, reply=True, timeout=60)["content"]
+    def debug(**content):
+        client.control_channel.send(client.session.msg("debug_request", {"type": "request", **content}))
+        return client.get_control_msg(timeout=60)["content"]
+    seen = [ask("is_complete", "new"), ask("inspect", "new"), ask("history"), ask("comm_info"), ask("execute", "new")]
+    seen += [debug(seq=71, command="initialize", arguments={"clientID": "another"}), debug(seq=72, command="threads")]
+print(json.dumps(seen))`,
+  });
+  const options = await installed(p, "--replay", `${ROOT}/golden/ipykernel`);
+  const { stdout, stderr } = await p.exec(PYTHON, ["client.py"], options);
+  const seen = JSON.parse(stdout || stderr);
+  expect(seen).toMatchObject([
+    { status: "unknown" },
+    { status: "ok", found: false },
+    { status: "ok" },
+    { status: "ok" },
+    { status: "error", ename: "NotRecorded" },
+    { request_seq: 71, success: true, body: { supportsSetVariable: true } },
+    { request_seq: 72, success: false },
+  ]);
+  expect(seen[3].comms).toEqual({});
+  expect(stderr).toContain("this is_complete_request was not recorded");
+  expect(p.json("prefix/share/jupyter/kernels/mock/kernel.json").metadata.debugger).toBe(true);
 });

@@ -1,15 +1,17 @@
 import { chromium } from "playwright-core";
-import { findProgram } from "../../src/kernel/spec/search-path.ts";
+import { findProgram } from "../../src/base/programs.ts";
 import { needing } from "./kernels.ts";
 
-const executablePath = findProgram("chromium", process.env.PATH) ?? "chromium";
+export const CHROMIUM = findProgram("chromium", process.env.PATH) ?? "chromium";
 const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
 
-export const inBrowser = needing(executablePath);
+export const inBrowser = needing(CHROMIUM);
+
+export const launchBrowser = () => chromium.launch({ executablePath: CHROMIUM, args });
 
 /** Opens a file in Chromium, and lists every request, dialog and error that comes of it. */
 export async function withPage(file, use) {
-  const browser = await chromium.launch({ executablePath, args });
+  const browser = await launchBrowser();
   try {
     const page = await browser.newPage({ colorScheme: "light" });
     const incidents = [];
