@@ -37,7 +37,7 @@ function treeOf(pid) {
 
 /**
  * Runs a command, and throws unless it exits with `code` and prints `proof`. `own` is the peak memory of its own
- * process. With `wholeTree`, which costs time, `tree` is the peak of all its processes, shared pages counted once.
+ * process, and `cpu` its time. With `wholeTree`, which costs time, `tree` is the peak of all its processes, shared pages counted once.
  */
 export async function measure([program, ...args], { cwd, env, code = 0, proof = "", wholeTree = false } = {}) {
   // Extra certificates are parsed at every start of Node, and would hide what is being measured.
@@ -47,7 +47,7 @@ export async function measure([program, ...args], { cwd, env, code = 0, proof = 
     cwd,
     env: { ...inherited, GOLDEN_CACHE_DIR: path.join(WORK, "cache"), ...env },
   });
-  let [output, own, tree] = ["", 0, 0];
+  let [output, own, tree, cpu] = ["", 0, 0, 0];
   for (const stream of [child.stdout, child.stderr]) {
     stream.on("data", (chunk) => {
       output += chunk;
@@ -55,6 +55,9 @@ export async function measure([program, ...args], { cwd, env, code = 0, proof = 
   }
   const sampler = setInterval(() => {
     own = Math.max(own, megabytes(child.pid, "status", "VmHWM"));
+    // User and system time, in hundredths of a second.
+    const [user, system] = read(`/proc/${child.pid}/stat`).replace(/.*\) /s, "").split(" ").slice(11, 13).map(Number);
+    cpu = Math.max(cpu, (user + system) / 100 || 0);
     if (wholeTree)
       tree = Math.max(
         tree,
@@ -66,7 +69,7 @@ export async function measure([program, ...args], { cwd, env, code = 0, proof = 
   clearInterval(sampler);
   if (exit !== code || !output.includes(proof))
     throw new Error(`${args.join(" ")} exited with ${exit}:\n${output.slice(-3000)}`);
-  return { seconds, own, tree, output };
+  return { seconds, own, tree, cpu, output };
 }
 
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];

@@ -20,6 +20,7 @@ async function jupyterLab(p) {
   const home = project({
     "settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings":
       '{"fetchNews": "false", "checkForUpdates": false}',
+    "settings/@jupyterlab/completer-extension/manager.jupyterlab-settings": '{"providerTimeout": 120000}',
     "settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings": '{"windowingMode": "none"}',
   });
   const env = {
@@ -83,7 +84,7 @@ async function click(page) {
   await cellOf(page, 5).locator(".cm-content").click();
   await page.keyboard.type("alphab");
   await page.keyboard.press("Tab");
-  await cellOf(page, 5).getByText("alphabet").or(page.locator(".jp-Completer-item")).first().waitFor();
+  await cellOf(page, 5).getByText("alphabet").or(page.locator(".jp-Completer-item:visible")).first().waitFor();
   await page.keyboard.press("Escape");
   await start(4);
   await page.locator('.jp-Notebook-ExecutionIndicator[data-status="busy"]').waitFor();

@@ -15,7 +15,9 @@ for (const name of ["echo", "deno", "python3", "ir", "xpython", "bash"]) {
       await p.exits(0, "init", ...kernel);
       expect((await p.exits(1, "run")).stdout).toContain("new     golden/hello.input");
       expect([p.has("golden/hello.output"), p.has("golden/hello.expected")]).toEqual([true, false]);
-      expect(p.read("golden/hello.output")).toMatch(name === "deno" ? /"implementation": "Deno kernel"/ : /"text": "hello, world/);
+      expect(p.read("golden/hello.output")).toMatch(
+        name === "deno" ? /"implementation": "Deno kernel"/ : /"text": "hello, world/,
+      );
       await p.exits(0, "approve");
       await p.exits(0, "run");
       await other.exits(0, "init", ...kernel);

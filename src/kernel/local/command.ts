@@ -21,7 +21,8 @@ export interface Surroundings {
 }
 
 // These describe golden's own terminal or session, and would make a transcript depend on where it was recorded.
-const NOT_INHERITED = /^(?:LC_\w+|LANGUAGE|NO_COLOR|FORCE_COLOR|CLICOLOR(?:_FORCE)?|COLORTERM|JUPYTER_TOKEN|JPY_\w+)$/;
+const NOT_INHERITED =
+  /^(?:LC_\w+|LANGUAGE|NO_COLOR|FORCE_COLOR|CLICOLOR(?:_FORCE)?|COLORTERM|JUPYTER_TOKEN|GOLDEN_PYTHON\w*|JPY_\w+)$/;
 
 /** The command line and environment of a kernel whose private files go in `folder`. */
 export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder: string): Command {
@@ -103,7 +104,8 @@ function locate(program: string, spec: KernelSpec, searchPath?: string): string 
   if (/^python[\d.]*$/.test(program)) {
     const inPrefix = findProgram(program, own) ?? findProgram("python3", own);
     const fallback = spec.origin === "kernelspec" && program === "python" ? "python3" : program;
-    return inPrefix ?? findProgram(program, searchPath) ?? findProgram(fallback, searchPath);
+    const ofWheel = spec.origin === "kernelspec" ? process.env.GOLDEN_PYTHON : undefined;
+    return inPrefix ?? ofWheel ?? findProgram(program, searchPath) ?? findProgram(fallback, searchPath);
   }
   return findProgram(program, searchPath) ?? findProgram(program, own);
 }

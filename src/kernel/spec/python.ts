@@ -16,8 +16,11 @@ value = {"executable": sys.executable, "prefix": sys.prefix, "userBase": site.ge
 const NATIVE_SPEC = `import ipykernel.kernelspec
 value = ipykernel.kernelspec.get_kernel_dict()`;
 
+/** The Python whose wheel golden runs from, or else the one on `PATH`. */
 export const findPython = (searchPath = process.env.PATH): string | undefined =>
-  findProgram(process.platform === "win32" ? "python" : "python3", searchPath) ?? findProgram("python", searchPath);
+  process.env.GOLDEN_PYTHON ??
+  findProgram(process.platform === "win32" ? "python" : "python3", searchPath) ??
+  findProgram("python", searchPath);
 
 const answers = new Map<string, Json | undefined>();
 

@@ -25,7 +25,7 @@ export function kernelFolders(host: Host = thisHost(), asksPython = false): stri
   const { env, platform } = host;
   const { join, delimiter, dirname } = platform === "win32" ? path.win32 : path.posix;
   const shared = (prefix: string | undefined): string[] => (prefix ? [join(prefix, "share", "jupyter")] : []);
-  const active = [...shared(env.VIRTUAL_ENV), ...shared(env.CONDA_PREFIX)];
+  const active = [env.GOLDEN_PYTHON_PREFIX, env.VIRTUAL_ENV, env.CONDA_PREFIX].flatMap(shared);
   const preference = env.JUPYTER_PREFER_ENV_PATH;
   const activeFirst =
     preference === undefined

@@ -1,4 +1,4 @@
-import { get, getString, isObject } from "../../protocol/json.js";
+import { asNumber, get, getString, isObject } from "../../protocol/json.js";
 import { type Message, replyTypeOf, stateOf } from "../../protocol/message.js";
 import type { WrittenStep } from "../../suite/write.js";
 import { WIDGET_CONTROL } from "../comms.js";
@@ -18,7 +18,10 @@ function isAPersons({ type, content, channel }: Message): boolean {
   if (type === "execute_request") return get(content, "silent") !== true && Boolean(getString(content, "code")?.trim());
   if (type === "comm_open") return get(content, "target_name") !== WIDGET_CONTROL;
   if (type === "comm_msg") return get(content, "data", "method") !== "request_state";
-  return ["comm_close", "complete_request", "inspect_request"].includes(type);
+  // JupyterLab inspects each completion that it shows, with a cursor beyond the code.
+  if (type === "inspect_request")
+    return (asNumber(content.cursor_pos) ?? 0) <= (getString(content, "code")?.length ?? 0);
+  return type === "comm_close" || type === "complete_request";
 }
 
 const isExecute = (seen: Seen | undefined): boolean => seen?.request.type === "execute_request";

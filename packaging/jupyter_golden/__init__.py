@@ -1,0 +1,1 @@
+"""golden, the golden-file tests for Jupyter kernels, on the Node that pip has installed beside it."""
