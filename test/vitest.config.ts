@@ -1,10 +1,21 @@
+import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+
+/** These take minutes, so only a run of all tests has them, or one that names them. */
+const SLOW =
+  "approval bisect bisect-sources check evidence faults files fix isolation lab record remote selection serve servers shrink starting".split(
+    " ",
+  );
+const hasSlow =
+  process.env.GOLDEN_TEST_ALL ||
+  process.argv.some((word) => SLOW.some((name) => word.includes(name)) && !path.isAbsolute(word));
 
 export default defineConfig({
   test: {
     root: fileURLToPath(new URL("..", import.meta.url)),
     include: ["test/**/*.test.ts", "docs/examples/*.test.ts"],
+    exclude: hasSlow ? [] : SLOW.map((name) => `test/e2e/${name}.test.ts`),
     // Only a guard against a hang: no test asserts a speed.
     testTimeout: 300_000,
     hookTimeout: 120_000,

@@ -129,7 +129,7 @@ class Replayer {
     const neutral = neutralReply(turn);
     this.comms.echo(turn);
     if (failure === undefined) return neutral ?? { status: "ok" };
-    this.log(failure);
+    if (type !== "comm_close") this.log(failure);
     refuseComm(turn);
     if (type === "comm_open") this.comms.see("comm_close", content);
     const debug = type === "debug_request" ? { ...debugResponse(turn), success: false, message: failure } : {};

@@ -129,6 +129,7 @@ needing(CHROMIUM, LAB)(
     await eventually(() => p.read("mock.ipynb")).toContain("KeyboardInterrupt");
     await page.reload();
     await eventually(async () => plain(await outputsOf(page))).toEqual(plain(live));
+    // For docs/lab.png.
     if (process.env.LAB_PICTURE) await page.screenshot({ path: process.env.LAB_PICTURE });
     await lab.stop();
   },

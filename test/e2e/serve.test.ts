@@ -137,7 +137,10 @@ python("a front end gets neutral answers, the comms that are open, and the debug
 import json, jupyter_client
 with jupyter_client.manager.run_kernel(kernel_name="mock") as client:
     def ask(method, *args):
-        return getattr(client, method)(*args, reply=True, timeout=60)["content"]
+        asked = getattr(client, method)(*args)
+        while (reply := client.get_shell_msg(timeout=60))["parent_header"]["msg_id"] != asked:
+            pass
+        return reply["content"]
     def debug(**content):
         client.control_channel.send(client.session.msg("debug_request", {"type": "request", **content}))
         return client.get_control_msg(timeout=60)["content"]

@@ -23,11 +23,11 @@ export function jsonIn(text: string): unknown {
   }
 }
 
-/** The server's own reason, unless that only spells out the status. */
+/** The server's own reason, unless that only spells out the status, or is how Jupyter Server meets a wrong token. */
 function reasonIn(text: string): string | undefined {
   const body = jsonIn(text);
   const given = ["message", "reason"].map((key) => getString(body, key)?.trim());
-  return given.find((reason) => reason && !/^(?:Forbidden|Unauthorized)$/i.test(reason));
+  return given.find((reason) => reason && !/^(?:Forbidden|Unauthorized)$|_xsrf/i.test(reason));
 }
 
 export function refusal({ status, text, header }: Answer, base: string, hasToken: boolean): StartError {
