@@ -7,7 +7,8 @@ const { npm_config_global, npm_config_location, npm_config_global_prefix = "", n
 const run = (command) => execSync(command, { stdio: ["ignore", 2, 2] });
 
 // For "npm install --global GIT_URL", npm prepares its temporary clone with --global too. That installs no
-// dependencies, and links the clone into the place where the package is about to be unpacked.
+// dependencies, and links the clone into the place where the package is about to be unpacked. Whatever npm had
+// put there is lost, which is why package.json bundles the dependencies.
 if (!existsSync("node_modules/typescript"))
   run("npm ci --global=false --location=project --prefix . --include=dev --ignore-scripts --no-audit --no-fund");
 const isGlobal = npm_config_global === "true" || npm_config_location === "global";
