@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { createHmac, timingSafeEqual } from "node:crypto";
+import { createHmac, createSecretKey, type KeyObject, timingSafeEqual } from "node:crypto";
 import { canonical, getString, type Json } from "./json.js";
 import { JsonError, parseJson } from "./json-parse.js";
 import { type Channel, type Defect, type Message, type Outgoing, PARTS } from "./message.js";
@@ -12,9 +12,13 @@ export interface Signer {
   hash: string;
 }
 
+/** Making a key of a text takes longer than signing a small message. */
+let lastKey: { text: string; object: KeyObject } | undefined;
+
 function sign(parts: Buffer[], { key, hash }: Signer): Buffer {
   if (key === "") return Buffer.alloc(0);
-  const hmac = createHmac(hash, key);
+  if (lastKey?.text !== key) lastKey = { text: key, object: createSecretKey(key, "utf8") };
+  const hmac = createHmac(hash, lastKey.object);
   for (const part of parts) hmac.update(part);
   return Buffer.from(hmac.digest("hex"));
 }

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { kernelFolders } from "../../src/kernel/spec/search-path.ts";
 
-const SYSTEM = ["/usr/local/share/jupyter/kernels", "/usr/share/jupyter/kernels"];
+const SYSTEM = ["/usr/local/share/jupyter/kernels", "/usr/share/jupyter/kernels", "/h/.ipython/kernels"];
 
 test.each([
   [
@@ -31,5 +31,6 @@ test("on Windows", () => {
     "D:\\b\\kernels",
     "C:\\Roaming\\jupyter\\kernels",
     "C:\\ProgramData\\jupyter\\kernels",
+    "C:\\h\\.ipython\\kernels",
   ]);
 });

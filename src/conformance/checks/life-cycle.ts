@@ -106,7 +106,10 @@ export const LIFE_CYCLE: Check[] = [
       session.send("shell", "execute_request", { code, ...options });
       await session.until(() => heard.length > 0, deadline);
       const isOver = (): boolean => heard.some(({ type }) => type === "execute_reply");
-      testable(!(await session.until(isOver, deadlineIn(1))), SLEEP_ENDED);
+      const hasEnded = await session.until(isOver, deadlineIn(1));
+      // The rest of its messages must not reach the next check.
+      if (hasEnded) await exam.kernel.end(false);
+      testable(!hasEnded, SLEEP_ENDED);
       // kernel_info on control is new in 5.5; shutdown has always been there.
       const type = minorVersion(session.info as Message) >= 5 ? "kernel_info_request" : "shutdown_request";
       const request = session.sendOwn("control", type, type === "shutdown_request" ? { restart: false } : {});
