@@ -82,6 +82,10 @@ export function readText(file: string): string {
   return decodeText(readBytes(file), displayPath(file));
 }
 
+/** Ctrl-C can break into a write, and then no `catch` runs. */
+let unfinished: string | undefined;
+process.once("exit", () => unfinished && fs.rmSync(unfinished, { force: true }));
+
 /**
  * Replaces a file in one step, so that a reader or a crash sees the old content or the new, never a part.
  * `durable` also flushes it to the disk first, for files that cannot be made again.
@@ -97,12 +101,15 @@ export function writeAtomic(file: string, data: string | Buffer, durable = false
       return;
     }
     fs.mkdirSync(path.dirname(target), { recursive: true });
+    unfinished = temporary;
     fs.writeFileSync(temporary, data, { flag: "wx", flush: durable });
     if (old && old.mode !== statOf(temporary)?.mode) fs.chmodSync(temporary, old.mode);
     fs.renameSync(temporary, target);
   } catch (error) {
     if (isFile(temporary)) fs.rmSync(temporary);
     throw new UsageError(`cannot write ${displayPath(file)}: ${causeOf(error)}`);
+  } finally {
+    unfinished = undefined;
   }
 }
 
