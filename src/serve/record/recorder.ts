@@ -103,8 +103,13 @@ export class Recorder implements Listener {
     const ended = this.seen.filter(isOver);
     for (const [at, seen] of ended.entries()) {
       const isQueued = seen.isQueued && ended[at - 1] === this.seen[this.seen.indexOf(seen) - 1];
-      // With no queue to stand in, it would run.
-      if (!isQueued && getString(seen.reply?.content, "status")?.startsWith("abort")) continue;
+      // With no queue to stand in, it would run. IRkernel gives an interrupted step this status too.
+      if (
+        !isQueued &&
+        seen.interruptedAfter === undefined &&
+        getString(seen.reply?.content, "status")?.startsWith("abort")
+      )
+        continue;
       const step = stepFor({ ...seen, isQueued }, ended[at + 1], comms);
       if (!step || (step.kind === "restart" && steps.length === 0)) continue;
       steps.push(step);
