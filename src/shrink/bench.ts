@@ -1,5 +1,5 @@
 import { isStopping } from "../base/cleanup.js";
-import { StartError, UsageError, unlessUsageError } from "../base/errors.js";
+import { StartError, UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { quotedFindings } from "../conformance/findings.js";
 import type { KnownFolder } from "../kernel/kernel.js";
@@ -63,7 +63,6 @@ export class Bench {
 
   /** Nothing if the candidate is no valid case, or has lost a setting that its kernel needs. */
   async attempt(sketch: Sketch): Promise<Run | undefined> {
-    if (!unlessUsageError(() => this.load(this.file, NEWEST_FORMAT, textOf(sketch)))) return undefined;
     return this.run(sketch).catch((error: unknown) => {
       if (error instanceof UsageError || error instanceof StartError) return undefined;
       throw error;

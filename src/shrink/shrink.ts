@@ -76,7 +76,7 @@ export async function shrink(
 
   let written = textOf(start);
   if (!createCase(out, written)) checkOut("name", out);
-  const tried = new Map<string, Promise<Run | undefined>>([[written, Promise.resolve(runs[0])]]);
+  const tried = new Map<string, Promise<Run | undefined>>();
   let isOutOfTime = false;
   const shows = async (candidate: Sketch): Promise<boolean> => {
     // Two steps may read alike, and only one of them be the symptom's.

@@ -39,7 +39,7 @@ export class Relay {
     for (const channel of ["shell", "control", "stdin"] as const) {
       front.receive(channel, (frames) => {
         const message = decodeFrames(channel, frames, this.signer);
-        if (message.defects?.some(({ kind }) => kind === "signature" || kind === "frames")) return;
+        if (!isTrusted(message)) return;
         if (this.take(message, routeOf(frames))) send?.(channel, partsOf(frames));
       });
     }
@@ -69,13 +69,11 @@ export class Relay {
   }
 
   private toFrontEnd(message: Message): void {
-    const { channel, parentId, frames = [], defects } = message;
+    const { channel, parentId, frames = [] } = message;
     this.listener.fromKernel(message);
     const route = channel === "iopub" ? routeOf(frames) : (this.routes.get(parentId) ?? this.lastRoute);
     if (channel === "shell" || channel === "control") this.routes.delete(parentId);
-    // What the kernel signed wrongly must not come out signed rightly.
-    const isTrusted = !defects?.some(({ kind }) => kind === "signature" || kind === "frames");
-    if (isTrusted) this.front.send(channel, [...route, ...resigned(partsOf(frames), this.signer)]);
+    if (isTrusted(message)) this.front.send(channel, [...route, ...resigned(partsOf(frames), this.signer)]);
   }
 
   /** For a signal, which does not come through a socket. */
@@ -89,5 +87,9 @@ export class Relay {
     this.front.send(channel, [...route, ...encodeFrames(message, this.signer)]);
   }
 }
+
+/** What was signed wrongly must not come out signed rightly. */
+const isTrusted = ({ defects }: Message): boolean =>
+  !defects?.some(({ kind }) => kind === "signature" || kind === "frames");
 
 export const idOf = ({ header }: Message): string => getString(header, "msg_id") ?? "";
