@@ -1,23 +1,22 @@
-import { createRequire } from "node:module";
 import type { Command } from "commander";
+import { installedFile } from "../base/installed.js";
+import { load } from "../base/lazy.js";
 
-const require = createRequire(import.meta.url);
-
-/** Each has a file of its name here, which is loaded only when it is asked for. */
-const COMMANDS: Record<string, string> = {
-  init: "make a golden/ folder with settings and a first case",
-  run: "record cases, write their .output, compare with their .expected",
-  diff: "show pending changes, or those between two transcripts",
-  approve: "make each .output the case's .expected",
-  review: "accept or reject the pending changes one by one",
-  compare: "run the same cases on two kernels",
-  bisect: "find the commit or release that changed a transcript",
-  shrink: "cut a case down to what shows a fault or a difference",
-  report: "merge JSON results and render them",
-  check: "check kernels against the messaging specification",
-  import: "make cases from a notebook or a jupyter_kernel_test definition",
-  serve: "be a kernel: replay transcripts, or record a front end",
-  kernels: "list the kernels, and where each was found",
+/** Each has a file of its own, which is loaded only when it is asked for. */
+const COMMANDS: Record<string, [summary: string, importIt: () => Promise<CommandModule>]> = {
+  init: ["make a golden/ folder with settings and a first case", () => import("./init.js")],
+  run: ["record cases, write their .output, compare with their .expected", () => import("./run.js")],
+  diff: ["show pending changes, or those between two transcripts", () => import("./diff.js")],
+  approve: ["make each .output the case's .expected", () => import("./approve.js")],
+  review: ["accept or reject the pending changes one by one", () => import("./review.js")],
+  compare: ["run the same cases on two kernels", () => import("./compare.js")],
+  bisect: ["find the commit or release that changed a transcript", () => import("./bisect.js")],
+  shrink: ["cut a case down to what shows a fault or a difference", () => import("./shrink.js")],
+  report: ["merge JSON results and render them", () => import("./report.js")],
+  check: ["check kernels against the messaging specification", () => import("./check.js")],
+  import: ["make cases from a notebook or a jupyter_kernel_test definition", () => import("./import.js")],
+  serve: ["be a kernel: replay transcripts, or record a front end", () => import("./serve.js")],
+  kernels: ["list the kernels, and where each was found", () => import("./kernels.js")],
 };
 
 /** A command's file adds its flags and help, and returns what to do: that gives the exit code. */
@@ -26,18 +25,18 @@ interface CommandModule {
 }
 
 export async function main(argv: string[]): Promise<void> {
-  const commander = require("commander") as typeof import("commander");
+  const commander = load("commander") as typeof import("commander");
   const program = new commander.Command("golden")
     .description("Golden-file tests for Jupyter kernels.")
-    .version((require("../../package.json") as { version: string }).version)
+    .version((load(installedFile("package.json")) as { version: string }).version)
     .enablePositionalOptions()
     .exitOverride()
     .addHelpText("after", "\nTo begin: golden init --kernel python3, golden run, golden approve");
   const asked = argv[2] === "help" ? argv[3] : argv[2];
-  for (const [name, summary] of Object.entries(COMMANDS)) {
+  for (const [name, [summary, importIt]] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);
     if (name !== asked) continue;
-    const { define } = (await import(`./${name}.js`)) as CommandModule;
+    const { define } = await importIt();
     const { execute } = await import("./execute.js");
     const action = define(command);
     command.action(() => execute(action));

@@ -1,8 +1,8 @@
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { type Command, Option } from "commander";
 import { stop } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
+import { installedFile } from "../base/installed.js";
 import { readConnection } from "../kernel/connection.js";
 import { isKernelPath } from "../kernel/spec/spec.js";
 import { get } from "../protocol/json.js";
@@ -16,7 +16,7 @@ import { KernelServer } from "../serve/server.js";
 import { inputNamed, isInputName } from "../store/names.js";
 import { examples, print, warn } from "./output.js";
 
-const SHOWCASE = fileURLToPath(new URL("../../src/serve/showcase.json", import.meta.url));
+const SHOWCASE = installedFile("src/serve/showcase.json");
 
 interface Flags {
   replay?: string[];

@@ -1,7 +1,7 @@
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { UsageError } from "../base/errors.js";
 import { namesIn, readText } from "../base/files.js";
+import { installedFile } from "../base/installed.js";
 import { lineOfKey, parseToml } from "../base/toml.js";
 import { isObject } from "../protocol/json.js";
 import * as read from "../suite/values.js";
@@ -34,7 +34,7 @@ export interface SampleFile {
   implementations: Map<string, Samples>;
 }
 
-const SHIPPED = fileURLToPath(new URL("../../src/conformance/samples", import.meta.url));
+const SHIPPED = installedFile("src/conformance/samples");
 const READERS = Object.fromEntries(KEYS.map((key) => [key, read.text])) as read.Readers<Samples>;
 
 /** The shipped files, then the user's, so that the user's win. */

@@ -3,9 +3,9 @@ import { mkdirSync, mkdtempSync } from "node:fs";
 import type { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { causeOf, UsageError } from "../base/errors.js";
 import { realPath } from "../base/files.js";
+import { installedFile } from "../base/installed.js";
 import { reap } from "./kill.js";
 
 let root: string | undefined;
@@ -39,7 +39,7 @@ function createRoot(): string {
  */
 function watch(folder: string): () => void {
   if (process.platform === "win32") return () => {};
-  const reaper = fileURLToPath(new URL("reaper.js", import.meta.url));
+  const reaper = installedFile("dist/kernel/reaper.js");
   const watchdog = spawn("/bin/sh", ["-c", 'read -r line; exec "$0" "$@"', process.execPath, reaper, folder], {
     cwd: "/",
     detached: true,

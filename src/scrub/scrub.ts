@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { UsageError } from "../base/errors.js";
+import { installedFile } from "../base/installed.js";
 import { within } from "../base/time.js";
 import { runWithin } from "../base/vm.js";
 import { type Batch, replaceIn, type Scrub } from "./replace.js";
@@ -55,7 +56,7 @@ function scrubInline({ scrubs, texts }: Job): string[] {
 }
 
 async function scrubInThread(jobs: Job[]): Promise<string[][]> {
-  const worker = new Worker(new URL("worker.js", import.meta.url), { execArgv: [] });
+  const worker = new Worker(installedFile("dist/scrub/worker.js"), { execArgv: [] });
   try {
     await once(worker, "online");
     const results: string[][] = [];

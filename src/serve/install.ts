@@ -1,14 +1,14 @@
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { UsageError } from "../base/errors.js";
 import { isFile, readText, writeAtomic } from "../base/files.js";
+import { installedFile } from "../base/installed.js";
 import { userDataFolder } from "../kernel/spec/search-path.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
 import { get, getString } from "../protocol/json.js";
 import type { Transcript } from "../transcript/types.js";
 import { featuresIn } from "./script.js";
 
-const BIN = fileURLToPath(new URL("../../bin/golden.js", import.meta.url));
+const BIN = installedFile("bin/golden.js");
 
 /** What a front end must know of a kernel before it starts it. */
 interface Traits {

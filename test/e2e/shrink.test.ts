@@ -12,7 +12,7 @@ const bodiesIn = (text) =>
     .split(/^# %%.*\n/m)
     .slice(1)
     .map((body) => body.trim().split("\n"));
-const NEEDY = tomlFor([process.execPath, `${ROOT}/test/kernels/needy.js`, "{connection_file}"]);
+const NEEDY = tomlFor([process.execPath, `${ROOT}/test/kernels/faulty.js`, "{connection_file}"]);
 
 withKernel("python3")("30 steps with a segfault shrink to the lines that cause it", async () => {
   const cells = Array.from({ length: 30 }, (_, n) => `x${n} = ${n}\nprint(x${n})`);
@@ -80,7 +80,7 @@ test("--only chooses among the differences of two kernels, whose text stays text
 test("a case that shows nothing, or not every time, says so and writes nothing", async () => {
   const p = project({ "golden.toml": ECHO, "a.input": "x" });
   expect((await p.exits(1, "shrink", "a.input", ...OUT)).stdout).toContain("Nothing to shrink");
-  p.write({ "k.sh": `NEEDS=$(mkdir once && echo x || echo y) exec node '${ROOT}/test/kernels/needy.js' "$1"` });
+  p.write({ "k.sh": `NEEDS=$(mkdir once && echo x || echo y) exec node '${ROOT}/test/kernels/faulty.js' "$1"` });
   const { stdout } = await p.exits(1, "shrink", "a.input", ...OUT, "--kernel-cmd", "sh k.sh {connection_file}");
   expect(stdout).toMatch(/not show this every time, but in 1 of 3 runs:\n +death/);
   expect(p.has("small.input")).toBe(false);

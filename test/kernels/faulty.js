@@ -44,6 +44,8 @@ const sign = (parts) => parts.reduce((hmac, part) => hmac.update(part), createHm
 let sending = Promise.resolve();
 let count = 0;
 let straggler;
+// With NEEDS, it dies once it has run every line named there, in that order.
+const needs = process.env.NEEDS?.split(",");
 
 /** `bend` may replace any part (a Buffer goes as it is), the signature, or the finished frames. */
 function turnFor(channel, route, parent) {
@@ -162,13 +164,17 @@ async function handle(turn, { msg_type }, content) {
   if (publishes()) turn.status("busy");
   let omitted;
   if (msg_type === "execute_request") {
+    for (const line of content.code.split("\n")) if (line === needs?.[0]) needs.shift();
+    if (needs?.length === 0) process.exit(9);
     const [word, argument] = content.code.split(" ");
     turn.send("iopub", "execute_input", { code: content.code, execution_count: ++count });
     omitted = await (Object.hasOwn(FAULTS, word) ? FAULTS[word](turn, argument) : turn.print(content.code));
     if (omitted !== "reply") turn.reply(ok());
   } else if (msg_type === "kernel_info_request") {
     const language_info = { name: "faults", version: "1", mimetype: "text/plain", file_extension: ".txt" };
-    const implementation = { implementation: "faulty", implementation_version: process.env.FAULTY_VERSION ?? "1" };
+    // Shrinking starts many kernels, and echo's name gives them the quick pace.
+    const name = needs ? "golden-echo" : "faulty";
+    const implementation = { implementation: name, implementation_version: process.env.FAULTY_VERSION ?? "1" };
     turn.reply({ status: "ok", protocol_version: "5.3", ...implementation, language_info, banner: "" });
   } else if (msg_type === "shutdown_request") {
     await turn.reply({ status: "ok", restart: content.restart });

@@ -2,13 +2,13 @@ import type { ChildProcess } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import path from "node:path";
 import { createInterface } from "node:readline";
-import { fileURLToPath } from "node:url";
+import { installedFile } from "../../base/installed.js";
 import { MARK } from "../kill.js";
 import { scratchFolder } from "../scratch.js";
 import type { Command } from "./command.js";
 import { type Child, describeExit, Process, spawnChild, Tail } from "./process.js";
 
-const ZYGOTE = fileURLToPath(new URL("../../../src/kernel/local/zygote.py", import.meta.url));
+const ZYGOTE = installedFile("src/kernel/local/zygote.py");
 const MAX_ZYGOTES = 8;
 
 interface ZygoteEvent {

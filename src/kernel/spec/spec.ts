@@ -1,7 +1,7 @@
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { StartError, UsageError } from "../../base/errors.js";
 import { displayPath, isFile, isFolder, namesIn, readText } from "../../base/files.js";
+import { installedFile } from "../../base/installed.js";
 import { splitWords } from "../../base/shell.js";
 import { nearest } from "../../base/words.js";
 import { get, getString, isObject, isStringList, type Json } from "../../protocol/json.js";
@@ -29,7 +29,7 @@ export interface KernelSpec extends KernelDefinition {
   names?: Record<string, string>;
 }
 
-const ECHO_MAIN = fileURLToPath(new URL("../../serve/echo-main.js", import.meta.url));
+const ECHO_MAIN = installedFile("dist/serve/echo-main.js");
 
 const ECHO: KernelSpec = {
   name: "echo",
