@@ -71,6 +71,7 @@ export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: 
 
   const addEntry = (channel: Channel, address: Address, before?: Entry | null, after?: Entry | null): void => {
     if (before && after) {
+      if (canonical(asJson(before)) === canonical(asJson(after))) return;
       const start = found.changes.length;
       for (const change of fieldChanges(asJson(before), asJson(after))) addField(channel, before, address, change);
       for (const change of withAlternatives(found.changes.splice(start))) found.changes.push(change);

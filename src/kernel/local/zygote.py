@@ -10,7 +10,7 @@ HAS_OWN_FOLDER_ON_PATH = not (sys.flags.isolated or getattr(sys.flags, "safe_pat
 if HAS_OWN_FOLDER_ON_PATH:
     del sys.path[0]
 
-import ast, gc, importlib, importlib.util, json, os, runpy, select, signal, tempfile, threading, types
+import ast, gc, importlib, importlib.util, io, json, os, runpy, select, signal, tempfile, threading, tokenize, types
 
 # What ipykernel imports only once it is starting.
 LATE_IMPORTS = """
@@ -40,6 +40,8 @@ def preload(module):
     if module in ("ipykernel", "ipykernel_launcher"):
         for name in LATE_IMPORTS:
             import_if_there(name)
+        # The first use compiles a large pattern.
+        list(tokenize.generate_tokens(io.StringIO("0").readline))
 
 
 def import_if_there(name):
