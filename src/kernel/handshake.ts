@@ -1,8 +1,9 @@
-import { StartError } from "../base/errors.js";
+import { errorCode, StartError } from "../base/errors.js";
 import { deadlineIn } from "../base/time.js";
 import type { Message } from "../protocol/message.js";
 import { habitsOf } from "./habits.js";
 import type { OwnRequest, Session } from "./session.js";
+import { socketError } from "./sockets.js";
 
 /** As long as jupyter_client takes between a kernel's first answer and its first request. */
 const PAUSE_SECONDS = 0.2;
@@ -14,6 +15,7 @@ export class KeysIgnored extends StartError {}
 
 class SilentIopub extends StartError {}
 
+type Opener = () => Session | Promise<Session>;
 type Fault = [cause: string, type?: typeof StartError];
 
 /**
@@ -21,27 +23,39 @@ type Fault = [cause: string, type?: typeof StartError];
  * closed. If it lacked only IOPub, one more is opened, which asks nothing until the kernel has come to rest:
  * async-kernel never publishes a status for a type of request that was waiting for it when it started.
  */
-export async function handshake(open: () => Session | Promise<Session>, seconds: number): Promise<Session> {
+export async function handshake(open: Opener, seconds: number): Promise<Session> {
   try {
-    return await shake(await open(), seconds, false);
+    return await shake(open, seconds, false);
   } catch (error) {
     if (!(error instanceof SilentIopub)) throw error;
-    return shake(await open(), seconds, true);
+    return shake(open, seconds, true);
   }
 }
 
-async function shake(session: Session, seconds: number, isLastTry: boolean): Promise<Session> {
+async function shake(open: Opener, seconds: number, isLastTry: boolean): Promise<Session> {
+  const session = await open();
+  let fault: Fault | undefined;
+  try {
+    fault = await awaitReady(session, seconds, isLastTry);
+  } catch (error) {
+    await session.close();
+    // A signal broke into the start of a socket's monitor. Starting that again on the same socket blocks for good.
+    if (errorCode(error) === "EINTR") return shake(open, seconds, isLastTry);
+    throw errorCode(error) ? socketError(error) : error;
+  }
+  if (!fault) return session;
+  const [cause, Failure = StartError]: Fault = session.ending ? [`${session.ending.cause} before it was ready`] : fault;
+  await session.close();
+  throw new Failure(cause, { log: session.log() });
+}
+
+async function awaitReady(session: Session, seconds: number, isLastTry: boolean): Promise<Fault | undefined> {
   const deadline = deadlineIn(seconds);
   if (isLastTry) {
     while (hasTime(session, deadline) && (await session.link.isListening?.()) === false);
     await pause(session);
   }
-  const fault =
-    (await awaitShell(session, seconds, deadline)) ?? (await awaitIopub(session, seconds, deadline, isLastTry));
-  if (!fault) return session;
-  const [cause, Failure = StartError]: Fault = session.ending ? [`${session.ending.cause} before it was ready`] : fault;
-  await session.close();
-  throw new Failure(cause, { log: session.log() });
+  return (await awaitShell(session, seconds, deadline)) ?? (await awaitIopub(session, seconds, deadline, isLastTry));
 }
 
 const hasTime = (session: Session, deadline: number): boolean => !session.ending && performance.now() < deadline - 1;

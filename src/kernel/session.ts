@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
+import { errorCode } from "../base/errors.js";
 import { deadlineIn } from "../base/time.js";
 import type { Json } from "../protocol/json.js";
 import { createMessage, type Extras, type Message, type Outgoing, stateOf } from "../protocol/message.js";
 import { type Habits, habitsOf } from "./habits.js";
 import type { Ending, Link, LinkEvents, SendChannel } from "./link.js";
+import { socketError } from "./sockets.js";
 
 const NUDGE_SECONDS = 0.5;
 
@@ -38,13 +40,15 @@ export class Session {
   private readonly waiters = new Set<() => void>();
 
   constructor(connect: (events: LinkEvents) => Link) {
-    this.link = connect({
-      message: (message) => this.receive(message),
-      end: (ending) => {
-        this.ending ??= ending;
-        this.wake();
-      },
-    });
+    const end = (ending: Ending): void => {
+      this.ending ??= ending;
+      this.wake();
+    };
+    try {
+      this.link = connect({ message: (message) => this.receive(message), end });
+    } catch (error) {
+      throw errorCode(error) ? socketError(error) : error;
+    }
   }
 
   private receive(message: Message): void {
@@ -85,6 +89,7 @@ export class Session {
 
   /** Waits until `condition` holds, the deadline passes or the kernel is gone; says whether it holds. */
   until(condition: () => unknown, deadline: number): Promise<boolean> {
+    if (this.ending || condition()) return Promise.resolve(Boolean(condition()));
     return new Promise((resolve) => {
       const finish = (): void => {
         clearTimeout(timer);
@@ -97,7 +102,6 @@ export class Session {
       // If this process was held up, the timer fires before the messages that came in time are read.
       const timer = setTimeout(() => setImmediate(finish), Math.max(0, deadline - performance.now()));
       this.waiters.add(check);
-      check();
     });
   }
 

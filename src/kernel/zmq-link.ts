@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
-import type { Dealer, Subscriber } from "zeromq";
+import type { Dealer, Socket, Subscriber } from "zeromq";
 import { within } from "../base/time.js";
 import type { Channel, Outgoing } from "../protocol/message.js";
 import { decodeFrames, encodeFrames, resigned, type Signer } from "../protocol/wire.js";
-import { addressOf, type Connection, curveOptions, signerOf } from "./connection.js";
+import { addressOf, type Connection, curveOptions, type SocketName, signerOf } from "./connection.js";
 import {
   type Ending,
   type Limits,
@@ -14,10 +14,12 @@ import {
   oversized,
   type SendChannel,
 } from "./link.js";
-import { receiveAll, sender, zeromq } from "./sockets.js";
+import { despiteSignals, receiveAll, sender, zeromq } from "./sockets.js";
 
 // The default reconnect interval of 100 ms would be paid at every start; without `linger: 0` zeromq hangs at exit.
 const BASICS = { linger: 0, reconnectInterval: 5 };
+/** Shell knocks for as long as the kernel starts, and each knock takes CPU time from it. */
+const BACKING_OFF = { reconnectMaxInterval: 20 };
 
 /** The five ZeroMQ channels to a kernel. */
 export class ZmqLink implements Link {
@@ -30,6 +32,10 @@ export class ZmqLink implements Link {
   private readonly sockets: Record<SendChannel, Dealer> & { iopub: Subscriber };
   private readonly senders: Record<SendChannel, (frames: Buffer[]) => void>;
   private readonly disconnects: Promise<unknown>[] = [];
+  private markClosed: () => void = () => {};
+  private readonly closed = new Promise<void>((resolve) => {
+    this.markClosed = resolve;
+  });
   private spare?: Dealer;
   private keepsFrames = false;
 
@@ -45,21 +51,21 @@ export class ZmqLink implements Link {
     const options = { ...this.basics, receiveHighWaterMark: 0, maxMessageSize };
     // Prompts arrive only if shell and stdin share one identity.
     const dealer = { ...options, sendHighWaterMark: 0, routingId: randomUUID() };
-    const [shell, control] = [new zmq.Dealer(dealer), new zmq.Dealer(dealer)];
+    const [shell, control] = [new zmq.Dealer({ ...dealer, ...BACKING_OFF }), new zmq.Dealer(dealer)];
     const stdin = new zmq.Dealer({ ...dealer, immediate: true });
     this.sockets = { shell, control, stdin, iopub: new zmq.Subscriber(options) };
     this.senders = { shell: sender(shell), control: sender(control), stdin: sender(stdin) };
     this.sockets.iopub.subscribe();
-    this.connect("shell");
+    this.receiveOn("shell");
   }
 
   /** For a kernel that has chosen other ports than it was offered. */
   moveTo(connection: Connection): void {
     const { shell } = this.sockets;
     if (shell.closed) return;
-    shell.disconnect(addressOf(this.connection, "shell"));
+    despiteSignals(() => shell.disconnect(addressOf(this.connection, "shell")));
     this.connection = connection;
-    shell.connect(addressOf(connection, "shell"));
+    this.connect(shell, "shell");
   }
 
   isListening(): Promise<boolean> {
@@ -72,7 +78,7 @@ export class ZmqLink implements Link {
 
   private async getsThrough(options: object): Promise<boolean> {
     const socket = new (zeromq().Dealer)({ ...options, immediate: true });
-    socket.connect(addressOf(this.connection, "shell"));
+    this.connect(socket, "shell");
     await sleep(50);
     const { writable } = socket;
     socket.close();
@@ -82,12 +88,16 @@ export class ZmqLink implements Link {
   /** The other channels connect only now, so that a slow start does not have four sockets knocking. */
   answered(): void {
     for (const channel of ["shell", "iopub"] as const) this.watch(channel);
-    for (const channel of ["iopub", "control", "stdin"] as const) this.connect(channel);
+    for (const channel of ["iopub", "control", "stdin"] as const) this.receiveOn(channel);
   }
 
-  private connect(channel: Channel): void {
+  private connect(socket: Socket, name: SocketName): void {
+    despiteSignals(() => socket.connect(addressOf(this.connection, name)));
+  }
+
+  private receiveOn(channel: Channel): void {
     const socket = this.sockets[channel];
-    socket.connect(addressOf(this.connection, channel));
+    this.connect(socket, channel);
     void receiveAll(socket, (frames) => {
       const message = decodeFrames(channel, frames, this.signer, this.limits.max_depth);
       if (this.keepsFrames) message.frames = frames;
@@ -115,7 +125,8 @@ export class ZmqLink implements Link {
 
   /** Reports the end once all that the kernel sent before it has been handed over. */
   protected async endAfterFlush(ending: Ending): Promise<void> {
-    await within(400, Promise.all(this.disconnects));
+    // A socket that we have closed tells of no disconnect, and the wait would hold up golden's exit.
+    await within(400, Promise.race([Promise.all(this.disconnects), this.closed]));
     const unread = (): boolean => Object.values(this.sockets).some((socket) => !socket.closed && socket.readable);
     do await nextTurn();
     while (unread());
@@ -145,13 +156,13 @@ export class ZmqLink implements Link {
   nudge(): void {
     this.spare?.close();
     this.spare = new (zeromq().Dealer)(this.basics);
-    this.spare.connect(addressOf(this.connection, "shell"));
+    this.connect(this.spare, "shell");
   }
 
   async heartbeat(): Promise<boolean> {
     const socket = new (zeromq().Request)({ ...this.basics, sendTimeout: 1000, receiveTimeout: 1000 });
     try {
-      socket.connect(addressOf(this.connection, "hb"));
+      this.connect(socket, "hb");
       await socket.send("ping");
       return String((await socket.receive())[0]) === "ping";
     } catch {
@@ -162,6 +173,7 @@ export class ZmqLink implements Link {
   }
 
   async close(): Promise<void> {
+    this.markClosed();
     for (const socket of [...Object.values(this.sockets), this.spare]) if (socket && !socket.closed) socket.close();
   }
 }

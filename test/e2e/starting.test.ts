@@ -25,6 +25,41 @@ describe("IOPub", () => {
   });
 });
 
+describe("golden's own sockets", () => {
+  /** Makes golden's connects and monitors throw `code`, where `when` holds of their number. */
+  function failing(code, when) {
+    const p = project({
+      "golden.toml": 'kernel = "echo"',
+      "a.input": "x",
+      "fail.cjs": `
+        const { Dealer, Socket, Subscriber } = require(${JSON.stringify(`${ROOT}/node_modules/zeromq`)});
+        let n = 0;
+        const mayFail = () => {
+          n++;
+          if (process.argv.includes("run") && ${when}) throw Object.assign(new Error("Injected"), { code: "${code}" });
+        };
+        for (const { prototype } of [Dealer, Subscriber]) {
+          Object.defineProperties(prototype, {
+            connect: { value(address) { mayFail(); Socket.prototype.connect.call(this, address); } },
+            events: { get() { mayFail(); return Reflect.get(Socket.prototype, "events", this); } },
+          });
+        }`,
+    });
+    return [p, { env: { NODE_OPTIONS: `--require ${p.at("fail.cjs")}` } }];
+  }
+
+  test.each([1, 2, 3, 4])("a signal that breaks into call %i changes nothing", async (at) => {
+    const [p, options] = failing("EINTR", `n === ${at}`);
+    await p.exits(0, ...ONCE, options);
+    expect(said(p)).toBe("x");
+  });
+
+  test.each([1, 2, 4])("a failure at call %i is named, and the kernel is ended", async (at) => {
+    const [p, options] = failing("EMFILE", `n === ${at}`);
+    expect((await p.exits(125, ...ONCE, options)).all).toContain("cannot open a socket to it: Injected");
+  });
+});
+
 describe("finding a kernel", () => {
   /** A Python that has ipykernel and no kernelspec, behind a script as pyenv's. */
   async function behindShim(p) {

@@ -98,11 +98,16 @@ export class LocalBackend implements Backend {
     const child = new Process(await this.spawner(this.command, this.folder), this.folder);
     void child.exited.then(ports.release);
     const bySignal = this.spec.interrupt_mode !== "message" && process.platform !== "win32";
-    return new Session((events) => {
-      const link = new ProcessLink(connection, this.limits, events, child, bySignal);
-      void registration?.chosen.then((chosen) => link.moveTo(chosen));
-      return link;
-    });
+    try {
+      return new Session((events) => {
+        const link = new ProcessLink(connection, this.limits, events, child, bySignal);
+        void registration?.chosen.then((chosen) => link.moveTo(chosen));
+        return link;
+      });
+    } catch (error) {
+      await child.kill();
+      throw error;
+    }
   }
 
   /** The protocol lets a client take the reply as the end of the shutdown, and kill what is left. Not all bear it. */
