@@ -10,8 +10,13 @@ export function displayPath(file: string): string {
   const relative = path.relative(process.cwd(), file);
   const top = path.resolve(relative.replace(/^((?:\.\.(?:[\\/]|$))*).*/s, "$1"));
   const isApart = top !== process.cwd() && top === path.parse(top).root;
-  return (isApart ? path.resolve(file) : relative).split(path.sep).join("/") || ".";
+  return withSlashes(isApart ? path.resolve(file) : relative) || ".";
 }
+
+const withSlashes = (file: string): string => file.split(path.sep).join("/");
+
+/** As it is written in a file that any system may read. Empty for the folder itself. */
+export const relativePath = (folder: string, file: string): string => withSlashes(path.relative(folder, file));
 
 export function isInside(folder: string, file: string): boolean {
   const relative = path.relative(folder, file);

@@ -1,7 +1,6 @@
 import { plural } from "../base/words.js";
-import type { BugReport } from "../report/bug.js";
 import { groupLines, type ReportStyle } from "../report/diff.js";
-import { groupChanges, kernelLabel } from "../report/groups.js";
+import { groupChanges } from "../report/groups.js";
 import { indent, visible } from "../report/text.js";
 import type { CaseResult } from "../results/results.js";
 import type { Bisection, Culprit } from "./bisect.js";
@@ -95,25 +94,5 @@ export function bisectionJson(bisection: Bisection, history: History, reproduce:
     ...culprits[0],
     culprits,
     tried: bisection.tried.map((each) => ({ ...each, yanked: history.isYanked?.(each.candidate) || undefined })),
-  };
-}
-
-/** A culprit as a report for the kernel's tracker, on the cases as they are. */
-export function bugOfCulprit(
-  { good, bad, untested, cases }: Culprit,
-  history: History,
-  subject: string,
-  sourceText: (path: string) => string,
-): Omit<BugReport, "command"> {
-  const [before, after] = [cases[0]?.approved_kernel ?? cases[0]?.kernel, cases[0]?.kernel].map(kernelLabel);
-  const range = [...untested, bad].map((each) => nameOf(history, each)).join(", ");
-  return {
-    title: `${subject} ${history.label(bad)} behaves otherwise than ${history.label(good)}`.trim(),
-    facts: [
-      ["last good (-)", `${nameOf(history, good)}: ${before}`],
-      [untested.length > 0 ? "first bad is one of (+)" : "first bad (+)", `${range}: ${after}`],
-    ],
-    cases: cases.map(({ path }) => ({ path, text: sourceText(path) })),
-    changes: cases,
   };
 }

@@ -1,7 +1,5 @@
-import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { UsageError } from "../base/errors.js";
-import { displayPath } from "../base/files.js";
 import { matcher } from "../base/matcher.js";
 import { quoteWords } from "../base/shell.js";
 import { plural } from "../base/words.js";
@@ -9,23 +7,21 @@ import { bisect, type Culprit } from "../bisect/bisect.js";
 import { follow } from "../bisect/build.js";
 import { gitHistory } from "../bisect/git.js";
 import type { History } from "../bisect/history.js";
+import { outcomeLines, outcomeMarkdown } from "../bisect/outcome.js";
 import { packageHistory } from "../bisect/packages.js";
 import { releaseHistory } from "../bisect/releases.js";
-import { bisectionJson, bisectionLines, bugOfCulprit, isExact, nameOf } from "../bisect/report.js";
+import { bisectionJson, isExact, nameOf } from "../bisect/report.js";
 import { shrinkCulprit } from "../bisect/shrink.js";
 import { scratchFolder } from "../kernel/scratch.js";
 import { commandSpec } from "../kernel/spec/spec.js";
-import { bugMarkdown } from "../report/bug.js";
 import { jsonText } from "../report/json.js";
-import { fenced } from "../report/markdown.js";
-import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
+import { colorsFor, inert, visible } from "../report/text.js";
 import { skipReason } from "../run/case.js";
-import { bugOf, isShrunk, shrinkingLines } from "../shrink/report.js";
+import { isShrunk } from "../shrink/report.js";
 import { checkOut } from "../shrink/shrink.js";
-import { sketchOf, textOf } from "../shrink/sketch.js";
 import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
-import { type Case, caseLoader } from "../suite/case.js";
+import { caseLoader } from "../suite/case.js";
 import { addPaths, addWorkFlags, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
@@ -98,46 +94,25 @@ export function define(command: Command): () => Promise<number> {
       onVerdict: ({ verdict, reason, log }) =>
         warn([visible(`  ${[verdict, reason, log && `see ${log}`].filter(Boolean).join(": ")}`)]),
     });
-    const culprits = bisection.result === "found" ? bisection.culprits : [];
+    const [first] = bisection.result === "found" ? bisection.culprits : [];
     const { shrink: out } = flags;
+    // The culprit's changes are already those that --only has chosen.
+    const unnarrowed = { ...flags, only: undefined };
     const shrinking =
-      out !== undefined && culprits[0]
-        ? await shrinkCulprit(culprits[0], history, cases, load, {
-            ...flags,
-            ...shrinkProgress(out),
-            out,
-            // The culprit's changes are already those that --only has chosen.
-            only: undefined,
-          })
+      out !== undefined && first
+        ? await shrinkCulprit(first, history, cases, load, { ...unnarrowed, ...shrinkProgress(out), out })
         : undefined;
     const shrunk = shrinking && isShrunk(shrinking) ? shrinking : undefined;
     const reproduce = (culprit: Culprit): string =>
-      shrunk && culprit === culprits[0]
-        ? commandFor(culprit, { ...flags, only: undefined }, [out as string])
-        : commandFor(culprit, flags);
-    const lines = (colors = PLAIN): string[] => [
-      ...bisectionLines(bisection, history, reproduce, { colors, more: "--json" }),
-      ...(shrinking ? ["", ...shrinkingLines(shrinking, { colors })] : []),
-    ];
-    const bug = (culprit: Culprit, at: number): string => {
-      const whole = bugOfCulprit(culprit, history, flags.pip ?? flags.npm ?? "", (path) => sourceText(path, cases));
-      const small = shrunk && at === 0 ? bugOf(shrunk) : whole;
-      return bugMarkdown({ ...small, title: whole.title, facts: whole.facts, command: reproduce(culprit) });
-    };
-    if (!flags.json) print(lines(colorsFor(reporting.terminal)), reporting.terminal);
+      shrunk && culprit === first ? commandFor(culprit, unnarrowed, [out as string]) : commandFor(culprit, flags);
+    const outcome = { bisection, history, cases, shrinking, reproduce, packageName: flags.pip ?? flags.npm };
+    if (!flags.json) print(outcomeLines(outcome, colorsFor(reporting.terminal)), reporting.terminal);
     await reporting.write((name) => {
       if (name === "json") return jsonText({ ...bisectionJson(bisection, history, reproduce), shrunk: shrunk && out });
-      const text = name === "markdown" ? fenced(lines()).join("\n") : `${inert(lines().join("\n"))}\n`;
-      return name === "markdown" && culprits.length > 0 ? culprits.map(bug).join("\n") : text;
+      return name === "markdown" ? outcomeMarkdown(outcome) : `${inert(outcomeLines(outcome).join("\n"))}\n`;
     });
     return isExact(bisection) && (!shrinking || (shrunk && shrunk.result !== "unsteady")) ? 0 : 1;
   };
-}
-
-/** A case as an `.input` that stands by itself, even if it is a notebook. */
-function sourceText(path: string, cases: Case[]): string {
-  const testCase = cases.find(({ file }) => displayPath(file) === path) as Case;
-  return textOf(sketchOf(testCase, dirname(testCase.file)));
 }
 
 async function historyOf(flags: Flags): Promise<History> {

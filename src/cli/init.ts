@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Command } from "commander";
 import { StartError, UsageError } from "../base/errors.js";
-import { displayPath, isFile, readBytes, writeAtomic, writeNew } from "../base/files.js";
+import { displayPath, isFile, readBytes, relativePath, writeAtomic, writeNew } from "../base/files.js";
 import { starterCase } from "../conformance/starter.js";
 import {
   commandSpec,
@@ -49,8 +49,7 @@ function find(name: string): KernelSpec {
 }
 
 function settingsFor(spec: KernelSpec, name: string, folder: string): string {
-  const rebased = (word: string): string =>
-    path.isAbsolute(word) ? word : path.relative(folder, word).split(path.sep).join("/");
+  const rebased = (word: string): string => (path.isAbsolute(word) ? word : relativePath(folder, word));
   if (spec.origin === "command") {
     const argv = spec.argv.map((word) => (/[./]/.test(word) && isFile(word) ? rebased(word) : word));
     return `kernel = "mine"\n\n[kernels.mine]\nargv = ${JSON.stringify(argv)}\n`;

@@ -13,7 +13,7 @@ import type { Recording } from "../serve/record/record.js";
 import { replay } from "../serve/replay.js";
 import { loadTranscripts } from "../serve/script.js";
 import { KernelServer } from "../serve/server.js";
-import { inputNamed, isInputName } from "../store/names.js";
+import { checkInputName } from "../store/names.js";
 import { examples, print, warn } from "./output.js";
 
 const SHOWCASE = installedFile("src/serve/showcase.json");
@@ -97,8 +97,7 @@ async function mock(flags: Flags): Promise<number> {
 }
 
 async function record(file: string, flags: Flags): Promise<number> {
-  if (!isInputName(file))
-    throw new UsageError(`--record: that is no name for a case; try ${inputNamed(path.parse(file).name)}`);
+  checkInputName("--record", file);
   const { settingsAround, startRecording } = await import("../serve/record/record.js");
   const { specFor } = await import("../run/kernels.js");
   const { kernel, install, prefix } = flags;

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { displayPath, readText } from "../base/files.js";
+import { displayPath, readText, relativePath } from "../base/files.js";
 import { isKernelPath } from "../kernel/spec/spec.js";
 import { getString } from "../protocol/json.js";
 import type { KernelChoice } from "../run/kernels.js";
@@ -80,11 +80,11 @@ async function draftsOf({ file, isNamed }: SourceFile): Promise<Draft[]> {
 
 /** Sets the kernel and the folder, as a case in `folder` must name them. */
 function placeIn(folder: string, { settings }: Draft, source: string, { kernel }: ImportOptions): void {
-  const fromCase = (target: string): string => path.relative(folder, target).split(path.sep).join("/");
-  if (kernel) settings.kernel = isKernelPath(kernel) && !path.isAbsolute(kernel) ? `./${fromCase(kernel)}` : kernel;
+  if (kernel)
+    settings.kernel = isKernelPath(kernel) && !path.isAbsolute(kernel) ? `./${relativePath(folder, kernel)}` : kernel;
   if (!isNotebookName(source)) return;
   if (!settings.kernel && !configReader()(folder).settings.kernel) settings.kernel = DEFAULT_KERNEL;
-  const cwd = fromCase(path.resolve(path.dirname(source), getString(settings, "cwd") ?? "."));
+  const cwd = relativePath(folder, path.resolve(path.dirname(source), getString(settings, "cwd") ?? "."));
   if (cwd === "") delete settings.cwd;
   else settings.cwd = cwd;
 }

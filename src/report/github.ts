@@ -1,5 +1,5 @@
 import path from "node:path";
-import { hasEntry, isInside, realPath } from "../base/files.js";
+import { hasEntry, isInside, realPath, relativePath } from "../base/files.js";
 import { groupBy } from "../base/group.js";
 import { isFailure, type Results } from "../results/results.js";
 import { details, oneLineReason } from "./cases.js";
@@ -15,9 +15,7 @@ function fromRoot(file: string): string {
   const folders = [process.cwd()];
   for (const folder of folders) if (path.dirname(folder) !== folder) folders.push(path.dirname(folder));
   const root = folders.find((folder) => hasEntry(path.join(folder, ".git"))) ?? process.env.GITHUB_WORKSPACE;
-  return root && isInside(realPath(root), whole)
-    ? path.relative(realPath(root), whole).split(path.sep).join("/")
-    : file;
+  return root && isInside(realPath(root), whole) ? relativePath(realPath(root), whole) : file;
 }
 
 function annotation(level: string, file: string, line: number | undefined, title: string, message: string[]): string {

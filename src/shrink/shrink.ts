@@ -4,7 +4,7 @@ import { displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import { deadlineIn } from "../base/time.js";
 import { createCase, rewriteCase, takenFileOf } from "../store/inputs.js";
-import { inputNamed, isInputName } from "../store/names.js";
+import { checkInputName } from "../store/names.js";
 import type { Case, CaseLoader } from "../suite/case.js";
 import { Bench, type Run, type Side } from "./bench.js";
 import { reduce } from "./reduce.js";
@@ -42,8 +42,7 @@ export interface Shrunk {
 
 /** Before any work, since a name that is taken is never written to. */
 export function checkOut(flag: string, out: string): void {
-  if (!isInputName(out))
-    throw new UsageError(`${flag} ${out}: that is no name for a case; try ${inputNamed(path.parse(out).name)}`);
+  checkInputName(flag, out);
   const taken = takenFileOf(path.resolve(out));
   if (taken)
     throw new UsageError(`${displayPath(taken)} is there already, and is never overwritten; choose another ${flag}`);

@@ -1,8 +1,9 @@
 import path from "node:path";
-import { displayPath, readText } from "../base/files.js";
-import { canonical, isEmptyObject, type Json, type JsonObject } from "../protocol/json.js";
+import { displayPath, readText, relativePath } from "../base/files.js";
+import { isKernelPath } from "../kernel/spec/spec.js";
+import { canonical, type Json, type JsonObject } from "../protocol/json.js";
 import type { Case } from "../suite/case.js";
-import { bodyOf, PROSE } from "../suite/cell.js";
+import { bodyOf, isStep } from "../suite/cell.js";
 import { configReader } from "../suite/config.js";
 import { sourceOf } from "../suite/parse.js";
 import { CASE_READERS } from "../suite/settings.js";
@@ -33,8 +34,6 @@ const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "max_case
 export function sketchOf(testCase: Case, folder: string): Sketch {
   const { file, format, settings } = testCase;
   const { cells } = sourceOf(readText(file), displayPath(file), format);
-  const isStep = ({ kind, title, body, options }: (typeof cells)[number]): boolean =>
-    kind !== "settings" && !PROSE.includes(kind) && (kind + title + body !== "" || !isEmptyObject(options));
   const steps = cells.filter(isStep).map(({ kind, title, options, body }, origin) => {
     const lines = body.split(/\r\n?|\n/);
     const trimmed = bodyOf(lines, 0, lines.length).body;
@@ -51,10 +50,10 @@ export function sketchOf(testCase: Case, folder: string): Sketch {
     const isGiven = (item: Json): boolean => [given].flat().some((other) => canonical(other) === canonical(item));
     carried[key] = Array.isArray(own) ? own.filter((item) => !isGiven(item)) : own;
   }
-  const fromThere = (target: string): string => path.relative(folder, target).split(path.sep).join("/") || ".";
+  const fromThere = (target: string): string => relativePath(folder, target) || ".";
   const cwd = settings.cwd ?? path.dirname(file);
   if (cwd !== (there.cwd ?? folder)) carried.cwd = fromThere(cwd);
-  const isPath = /[\\/]/.test(settings.kernel ?? "") && !path.isAbsolute(settings.kernel as string);
+  const isPath = isKernelPath(settings.kernel ?? "") && !path.isAbsolute(settings.kernel as string);
   const target = path.resolve(settings.kernelBase ?? path.dirname(file), settings.kernel ?? "");
   const isSame = settings.kernel === there.kernel && settings.kernelBase === there.kernelBase;
   const kernel = isSame ? undefined : isPath ? `./${fromThere(target)}` : settings.kernel;

@@ -85,3 +85,9 @@ export function ownerNamed(file: string): Owner | undefined {
   const input = isInputName(file) || isNotebookName(file) ? file : inputNamed(file);
   return isFile(input) ? { input } : undefined;
 }
+
+/** For a flag that names a case to be written. */
+export function checkInputName(flag: string, file: string): void {
+  if (isInputName(file)) return;
+  throw new UsageError(`${flag} ${file}: that is no name for a case; try ${inputNamed(path.parse(file).name)}`);
+}

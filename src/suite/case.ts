@@ -1,6 +1,6 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { displayPath, readText, statOf } from "../base/files.js";
+import { displayPath, readText, relativePath, statOf } from "../base/files.js";
 import { NEWEST_FORMAT } from "../transcript/types.js";
 import { type Config, configReader, fromFolder } from "./config.js";
 import { caseDigest } from "./digest.js";
@@ -55,7 +55,7 @@ export function caseFrom(
   const settings = layer(config.settings, ...parsed.settings.map((own) => fromFolder(own, folder)));
   settings.kernel ||= parsed.kernelspec;
   // As it is the same in every checkout.
-  const cwd = settings.cwd && (path.relative(folder, settings.cwd).split(path.sep).join("/") || undefined);
+  const cwd = settings.cwd && (relativePath(folder, settings.cwd) || undefined);
   const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
   return {
     file,

@@ -1,4 +1,4 @@
-import type { JsonObject } from "../protocol/json.js";
+import { isEmptyObject, type JsonObject } from "../protocol/json.js";
 
 /** A marker and the lines under it, or a notebook's cell. */
 export interface Cell {
@@ -31,3 +31,7 @@ export function bodyOf(lines: string[], from: number, to: number): Pick<Cell, "b
   while (end > start && lines[end - 1]?.trim() === "") end--;
   return { body: lines.slice(start, end).join("\n"), bodyLine: start + 1 };
 }
+
+/** A bare marker with nothing under it is none. */
+export const isStep = ({ kind, title, body, options }: Cell): boolean =>
+  kind !== "settings" && !PROSE.includes(kind) && (kind + title + body !== "" || !isEmptyObject(options));

@@ -1,7 +1,6 @@
 import { UsageError } from "../base/errors.js";
 import { plural, unknownName } from "../base/words.js";
-import { isEmptyObject } from "../protocol/json.js";
-import { type Cell, PROSE, type Source } from "./cell.js";
+import { type Cell, isStep, PROSE, type Source } from "./cell.js";
 import { isComment } from "./comments.js";
 import { splitInFormat1 } from "./format-1.js";
 import { isKindName, KINDS } from "./kinds.js";
@@ -47,12 +46,12 @@ export function parseInput(text: string, file: string, format: number): ParsedCa
       parsed.warnings.push(...unsentCode(cell));
       continue;
     }
-    if (kind === "" && cell.title === "" && cell.body === "" && isEmptyObject(cell.options)) continue;
     if (kind === "settings") {
       refuseBody("[settings]", cell, file);
       parsed.settings.push(readAll("setting", CASE_READERS, cell.options, () => location));
       continue;
     }
+    if (!isStep(cell)) continue;
     const name = kind || "execute";
     if (!isKindName(name)) {
       throw new UsageError(`${location}: ${unknownName("kind", name, [...Object.keys(KINDS), ...PROSE, "settings"])}`);

@@ -86,6 +86,17 @@ test("a case that shows nothing, or not every time, says so and writes nothing",
   expect(p.has("small.input")).toBe(false);
 });
 
+test("a kernelspec that is named by its file is found from the small case's folder", async () => {
+  const argv = [process.execPath, `${ROOT}/test/kernels/faulty.js`, "{connection_file}"];
+  const p = project({
+    "cases/golden.toml": 'kernel = "kernel.json"',
+    "cases/kernel.json": JSON.stringify({ argv, env: { NEEDS: "x" } }),
+    "cases/a.input": "x\ny",
+  });
+  await p.exits(0, "shrink", "cases/a.input", ...OUT);
+  expect(p.read("small.input")).toContain('kernel="./cases/kernel.json"');
+});
+
 test("Ctrl-C and --max-time leave the best so far", async () => {
   const lines = Array.from({ length: 60 }, (_, n) => `line${n}`);
   const options = { env: { NEEDS: lines.slice(0, 40).join() } };

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { isStopping } from "../../base/cleanup.js";
 import { causeOf } from "../../base/errors.js";
-import { displayPath, realPath } from "../../base/files.js";
+import { displayPath, realPath, relativePath } from "../../base/files.js";
 import { readConnection } from "../../kernel/connection.js";
 import { isKernelPath } from "../../kernel/spec/spec.js";
 import { getString, type JsonObject } from "../../protocol/json.js";
@@ -72,7 +72,7 @@ export async function startRecording(
 /** What the case must say for `golden run` to start the same kernel in the same folder. */
 function ownSettings(file: string, { kernel }: KernelChoice, around: Settings): JsonObject {
   const folder = realPath(path.dirname(file));
-  const fromCase = (target: string): string => path.relative(folder, target).split(path.sep).join("/") || ".";
+  const fromCase = (target: string): string => relativePath(folder, target) || ".";
   const settings: JsonObject = {};
   if (kernel && kernel !== around.kernel)
     settings.kernel = isKernelPath(kernel) ? `./${fromCase(path.resolve(kernel))}` : kernel;
