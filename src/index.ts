@@ -42,7 +42,7 @@ export interface KernelOptions {
   existing?: string;
 }
 
-export interface RecordOptions extends KernelOptions {
+interface RecordOptions extends KernelOptions {
   /** By default that of the case's `.expected`, or 1 if it has none. */
   format?: number;
 }

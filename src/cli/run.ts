@@ -9,10 +9,12 @@ import { Progress } from "../report/progress.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
-import { exitCodeOf, type Shard } from "../results/results.js";
+import { exitCodeOf, type Results, type Shard } from "../results/results.js";
 import { FIX_RECORDINGS } from "../run/case.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
+import { outsideDefault } from "../store/find.js";
+import { isNotebookName } from "../suite/notebook/read.js";
 import { ISOLATIONS } from "../suite/settings.js";
 import { addKernelFlags, addLayoutFlags, addPaths, addWorkFlags, count, picturesCommand, sibling } from "./flags.js";
 import { examples, print, warn } from "./output.js";
@@ -108,8 +110,20 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
     [...(await interruptibly(() => terminalReport(results, { colors, pictures }))), ...summary],
     reporting.terminal,
   );
+  if (paths.length > 0) warnOfLeftOut(results);
   await reporting.write((name) => render(name, results));
   return exitCodeOf(results);
+}
+
+/** A notebook stays where its readers find it, so a plain `golden run` in CI may pass without ever running it. */
+function warnOfLeftOut({ cases }: Results): void {
+  const fresh = cases.filter(({ path, status, updated }) => isNotebookName(path) && (updated || status === "new"));
+  const [first, ...others] = outsideDefault(fresh.map(({ path }) => path));
+  if (first === undefined) return;
+  const named = visible(first) + (others.length > 0 ? ` and ${others.length} more` : "");
+  warn([
+    `With no path, golden looks in golden/ and leaves out ${named}; give the path, or set notebooks in golden.toml.`,
+  ]);
 }
 
 /** Ends only by a signal. */

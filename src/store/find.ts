@@ -1,5 +1,5 @@
 import path from "node:path";
-import { UsageError } from "../base/errors.js";
+import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry, isFile, isFolder } from "../base/files.js";
 import { groupBy } from "../base/group.js";
 import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
@@ -68,6 +68,14 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
       layout: { variant: variant || undefined, outDir: layout.outDir },
     }));
   return { cases: inputsOf(owners), sets, orphans: () => orphansAmong([...expected].sort()) };
+}
+
+/** Those of these notebooks that a command with no path does not reach, even once they are approved. */
+export function outsideDefault(notebooks: string[]): string[] {
+  const [folder = "."] = defaultPaths([]);
+  if (folder === "." || notebooks.length === 0) return [];
+  const reached = unlessUsageError(() => findCases([], {}, WITH_OUTPUTS).cases) ?? [];
+  return notebooks.filter((file) => !reached.includes(path.resolve(file)));
 }
 
 interface Scope extends FindOptions {

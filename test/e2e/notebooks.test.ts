@@ -45,6 +45,16 @@ python("notebooks with data beside them go from nothing to green, and a changed 
   await p.exits(0, "diff", "tour.ipynb", "old.ipynb");
 });
 
+test("a new notebook that a plain run would leave out is named", async () => {
+  const text = notebook(["x"], on("echo"));
+  const p = project({ "a.ipynb": text, "b.ipynb": text, "golden/c.ipynb": text });
+  expect((await p.exits(1, "run", "**/*.ipynb")).stderr).toContain("leaves out a.ipynb and 1 more;");
+  p.write({ "golden/golden.toml": 'notebooks = ["../a.ipynb"]' });
+  expect((await p.exits(0, "run", "--update", "**/*.ipynb")).stderr).toContain("leaves out b.ipynb;");
+  expect(await listed(p)).toEqual(["a.ipynb", "golden/c.ipynb"]);
+  expect((await p.exits(0, "run", "b.ipynb")).stderr).not.toContain("leaves out");
+});
+
 test("a notebook is a case if it is named, approved or in the setting, and a stray one is not", async () => {
   const text = notebook(["x"], on("echo"));
   const p = project(
