@@ -6,13 +6,14 @@ import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js
 
 // What the `ids` rules of all formats share.
 
-const UUID = `${HEX}{8}-${HEX}{4}-${HEX}{4}-${HEX}{4}-${HEX}{12}`;
-
 /** Versions 3 and 5 are hashes of a name, and as repeatable as the name. */
 export const isRandomUuid = (text: string): boolean => /^.{8}-.{4}-[1467].{3}-[89abAB].{3}-.{12}$/.test(text);
 
-/** The shapes that nearly all ids have: a UUID with or without dashes, and jupyter_client's session and message ids. */
-const USUAL = `(?:${UUID}|${HEX}{32}|${HEX}{8}-${HEX}{24})(?:_\\d+_\\d+)?`;
+/**
+ * The shapes that nearly all ids have: a UUID with or without dashes, and jupyter_client's session and message ids.
+ * It looks behind only after its first digit, which lets V8 skip other text many times as fast.
+ */
+const USUAL = `${HEX}(?<!${HEX}{2})${HEX}{7}(?:-${HEX}{4}-${HEX}{4}-${HEX}{4}-${HEX}{12}|-?${HEX}{24})(?:_\\d+_\\d+)?`;
 const IS_USUAL = new RegExp(`^${USUAL}$`);
 
 /** An id shorter than this would match in text by chance, so it is replaced only in the fields that hold ids. */
@@ -46,8 +47,9 @@ function idsIn({ content, metadata, msg_type }: Entry): [string | undefined, IdK
 /** A pattern for these ids, and for any other of a usual shape. */
 export function idPattern(ids: Iterable<string>): string {
   const odd = [...ids].filter((id) => id.length >= SEARCHABLE_LENGTH && !IS_USUAL.test(id));
-  const shapes = [...odd.sort((a, b) => b.length - a.length).map(escapeRegExp), USUAL].join("|");
-  return `(?<!${HEX})(?:${shapes})(?!${HEX})`;
+  const literals = odd.sort((a, b) => b.length - a.length).map(escapeRegExp);
+  const shapes = literals.length > 0 ? `(?<!${HEX})(?:${literals.join("|")})|${USUAL}` : USUAL;
+  return `(?:${shapes})(?!${HEX})`;
 }
 
 /** An order of keys that depends neither on the kernel's hash table nor on the ids among them. */

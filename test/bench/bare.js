@@ -1,5 +1,5 @@
 // The least that a client can do: start a kernel for each notebook, send its cells, wait for reply and idle, kill it.
-// Usage: bare.js PYTHON NOTEBOOK...
+// Usage: bare.js PYTHON NOTEBOOK... With ROUND_TRIP set, each cell is followed by the request that golden sends there.
 import { spawn } from "node:child_process";
 import { createHmac, randomUUID } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -32,20 +32,22 @@ async function run(file) {
   iopub.connect(`tcp://127.0.0.1:${ports.iopub_port}`);
   iopub.subscribe();
   await iopub.receive();
-  for (const { source, outputs } of JSON.parse(readFileSync(file, "utf8")).cells) {
-    const header = { msg_id: randomUUID(), msg_type: "execute_request", session: key, username: "", version: "5.3" };
-    const parts = [header, {}, {}, { code: source, silent: false }].map((part) => JSON.stringify(part));
+  const ask = async (msg_type, request) => {
+    const header = { msg_id: randomUUID(), msg_type, session: key, username: "", version: "5.3" };
+    const parts = [header, {}, {}, request].map((part) => JSON.stringify(part));
     await shell.send(["<IDS|MSG>", createHmac("sha256", key).update(parts.join("")).digest("hex"), ...parts]);
     let text = "";
-    for (
-      let content = {};
-      content.execution_state !== "idle";
-      text += content.text ?? content.data?.["text/plain"] ?? ""
-    ) {
-      content = JSON.parse((await iopub.receive()).at(-1));
-      if (content.name === "stderr") content = {};
+    for (;;) {
+      const content = JSON.parse((await iopub.receive()).at(-1));
+      if (content.execution_state === "idle") break;
+      if (content.name !== "stderr") text += content.text ?? content.data?.["text/plain"] ?? "";
     }
     await shell.receive();
+    return text;
+  };
+  for (const { source, outputs } of JSON.parse(readFileSync(file, "utf8")).cells) {
+    const text = await ask("execute_request", { code: source, silent: false });
+    if (process.env.ROUND_TRIP) await ask("comm_info_request", { target_name: "golden" });
     if (text !== (outputs[0].text ?? outputs[0].data["text/plain"])) throw new Error(`${source} gave ${text}`);
   }
   kernel.kill("SIGKILL");

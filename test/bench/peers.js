@@ -51,11 +51,13 @@ async function generate(cases, steps) {
 async function race(cases, steps, names) {
   const { cwd, notebooks } = await generate(cases, steps);
   const nbval = (own, ...args) => [own, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--nbval", ...args];
+  const bare = [process.execPath, path.join(ROOT, "test/bench/bare.js"), python, ...notebooks];
   const tools = {
     "golden, process": [[...GOLDEN, "run"], cases],
     "golden, fork": [[...GOLDEN, "run", "--isolation", "fork"], cases],
     "golden, none": [[...GOLDEN, "run", "--isolation", "none"], cases],
-    "bare client": [[process.execPath, path.join(ROOT, "test/bench/bare.js"), python, ...notebooks], cases],
+    "bare client": [bare, cases],
+    "bare client, with round trips": [["env", "ROUND_TRIP=1", ...bare], cases],
     nbval: [nbval(nbvalPython), cases * steps],
     "nbval with xdist": [nbval(xdistPython, "-n", `${availableParallelism()}`, "--dist", "loadscope"), cases * steps],
   };
@@ -83,12 +85,12 @@ async function race(cases, steps, names) {
     );
   }
   console.log();
-  return times;
+  return { ...times, ownCpu: median(runs["golden, process"].slice(1).map(({ cpu }) => cpu)) };
 }
 
 console.log(`${MACHINE}; medians of ${rounds} rounds`);
 const many = await race(20, 10);
-const long = await race(1, 1000, ["golden, process", "bare client", "nbval"]);
+const long = await race(1, 1000, ["golden, process", "bare client", "bare client, with round trips", "nbval"]);
 target(
   "20 x 10, process against the bare client, at most 1.15",
   many["golden, process"] / many["bare client"],
@@ -109,3 +111,4 @@ target(
   long.nbval / long["golden, process"],
   (ratio) => ratio >= 1.15,
 );
+target("1 x 1000, golden's own CPU, at most 1 s", long.ownCpu, (seconds) => seconds <= 1);
