@@ -30,7 +30,9 @@ export function define(command: Command): () => number {
         .argParser(collect)
         .conflicts(["variant", "outDir"]),
     )
-    .addOption(new Option("--prune", "only remove each .expected that has no .input").conflicts(["change", "from"]))
+    .addOption(
+      new Option("--prune", "only remove each .expected that has no .input or notebook").conflicts(["change", "from"]),
+    )
     .option("-n, --dry-run", "say what would be done, and do nothing")
     .addHelpText(
       "after",
@@ -108,11 +110,11 @@ function prune(orphans: string[], dryRun = false): number {
       print([`${dryRun ? "would remove" : "removed"} ${visible(displayPath(file))}`]);
     } else {
       warn([
-        `kept ${visible(displayPath(file))}: it has no .input, but it is not a transcript; move or remove it yourself`,
+        `kept ${visible(displayPath(file))}: it has no .input or notebook, but it is not a transcript; move or remove it yourself`,
       ]);
       kept++;
     }
   }
-  if (orphans.length === 0) print(["Nothing to prune: every .expected has its .input."]);
+  if (orphans.length === 0) print(["Nothing to prune: every .expected has its .input or notebook."]);
   return Math.min(kept, 1);
 }

@@ -7,7 +7,7 @@ import { visible } from "./text.js";
 
 /** The cases, and each orphan as one more, for the formats that know only tests. */
 export function withOrphans({ cases, orphans, orphans_fail }: Results): CaseResult[] {
-  const reason = 'it has no .input; "golden approve --prune" removes it';
+  const reason = 'it has no .input or notebook; "golden approve --prune" removes it';
   return [...cases, ...orphans.map((file) => emptyResult(file, orphans_fail ? "error" : "skipped", { reason }))];
 }
 

@@ -56,7 +56,9 @@ export function github({ cases, orphans, orphans_fail }: Results): string {
       warnings.map(({ line, message }) => annotation("warning", file, line, "golden", [visible(message)])),
     ),
     ...orphans.map((file) =>
-      annotation(orphans_fail ? "error" : "warning", file, 1, "no .input", ["This .expected has no .input."]),
+      annotation(orphans_fail ? "error" : "warning", file, 1, "no .input", [
+        "This .expected has no .input or notebook.",
+      ]),
     ),
   ].join("");
 }

@@ -35,11 +35,11 @@ export function terminalReport(results: Results, style: ReportStyle): string[] {
     ...problemLines(cases, style.colors, limit),
     ...section(
       capped(
-        results.orphans.map((file) => `${visible(file)} has no .input`),
+        results.orphans.map((file) => `${visible(file)} has no .input or notebook`),
         limit,
       ),
     ),
-    ...(results.orphans.length > 0 ? ['"golden approve --prune" removes what has no .input.'] : []),
+    ...(results.orphans.length > 0 ? ['"golden approve --prune" removes what has no .input or notebook.'] : []),
   ];
 }
 

@@ -86,7 +86,7 @@ export interface Results {
   shard?: Shard & { suite: string };
   duration_ms: number;
   cases: CaseResult[];
-  /** `.expected` files that have no `.input`. */
+  /** `.expected` files that have no `.input` or notebook. */
   orphans: string[];
   /** Whether orphans fail the run, as they do in CI. */
   orphans_fail: boolean;

@@ -79,6 +79,8 @@ test("a notebook is a case if it is named, approved or in the setting, and a str
   p.remove("golden.toml");
   p.remove("golden/named.ipynb");
   p.write({ "golden/named.input": "x" });
+  const orphaned = await p.exits(1, "run", "--kernel", "echo");
+  expect(orphaned.stdout).toContain("golden/named.ipynb.expected has no .input or notebook");
   expect((await p.exits(0, "approve", "--prune")).stdout).toBe("removed golden/named.ipynb.expected\n");
 });
 
