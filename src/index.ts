@@ -3,9 +3,10 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { decodeText } from "./base/decode.js";
-import { UsageError, unlessUsageError } from "./base/errors.js";
+import { unlessUsageError } from "./base/errors.js";
 import type { Change } from "./compare/change.js";
 import { compare as compareTranscripts } from "./compare/compare.js";
+import { editionOf, NEWEST, OLDEST } from "./edition/editions.js";
 import { newConnection } from "./kernel/connection.js";
 import { removeFolder } from "./kernel/kill.js";
 import { connectionFileIn } from "./kernel/local/command.js";
@@ -19,12 +20,12 @@ import { transcribeFresh } from "./run/transcribe.js";
 import { replay } from "./serve/replay.js";
 import { loadTranscripts } from "./serve/script.js";
 import { KernelServer } from "./serve/server.js";
-import { formatOf } from "./store/expected.js";
+import { peekExpected } from "./store/expected.js";
 import { filesOf } from "./store/names.js";
-import { caseFrom, type Case as FullCase } from "./suite/case.js";
+import { type CaseFile, caseIn, type Case as FullCase } from "./suite/case.js";
 import { configReader } from "./suite/config.js";
 import { readTranscript as readText } from "./transcript/read.js";
-import { NEWEST_FORMAT, type Transcript } from "./transcript/types.js";
+import type { Transcript } from "./transcript/types.js";
 
 export type { Change, Results, Transcript };
 
@@ -59,8 +60,6 @@ export interface ReplayKernel {
   close(): Promise<void>;
 }
 
-const asText = (source: string | Uint8Array, name: string): string => decodeText(Buffer.from(source), name);
-
 const choiceOf = ({ kernel, kernelCmd, server, existing }: KernelOptions): KernelOptions => ({
   kernel,
   kernelCmd,
@@ -71,31 +70,31 @@ const choiceOf = ({ kernel, kernelCmd, server, existing }: KernelOptions): Kerne
 /** Parses an `.input` or a notebook. `file` need not exist: it tells which, the `golden.toml`, and the kernel's folder. */
 export function parseCase(source: string | Uint8Array, file = "case.input"): Case {
   const absolute = path.resolve(file);
-  const [text, config] = [asText(source, file), configReader()(path.dirname(absolute))];
-  const inFormat = (format: number): FullCase => caseFrom(text, absolute, config, format);
-  const approved = formatOf(filesOf(absolute));
+  const input = { file: absolute, bytes: Buffer.from(source), config: configReader()(path.dirname(absolute)) };
+  const approved = peekExpected(filesOf(absolute))?.edition;
   // What only a later format can parse is of use to a `record` that asks for that.
-  const testCase = approved ? inFormat(approved) : (unlessUsageError(() => inFormat(1)) ?? inFormat(NEWEST_FORMAT));
-  parsers.set(testCase, inFormat);
+  const testCase = approved
+    ? caseIn(approved, input)
+    : (unlessUsageError(() => caseIn(OLDEST, input)) ?? caseIn(NEWEST, input));
+  inputs.set(testCase, input);
   return testCase;
 }
 
 /** A format is also a way to parse, so `record` may have to do that again. */
-const parsers = new WeakMap<Case, (format: number) => FullCase>();
+const inputs = new WeakMap<Case, CaseFile>();
 
 /** Runs a case on a fresh kernel, and gives its normalized transcript. Writes no file. */
 export async function record(testCase: Case, options: RecordOptions = {}): Promise<Transcript> {
-  const format = options.format ?? formatOf(filesOf(testCase.file)) ?? 1;
-  if (!Number.isInteger(format) || format < 1 || format > NEWEST_FORMAT) {
-    throw new UsageError(`the option format must be a whole number from 1 to ${NEWEST_FORMAT}`);
-  }
-  const parsed = parsers.get(testCase)?.(format) ?? { ...(testCase as FullCase), format };
+  const asked = options.format === undefined ? undefined : editionOf(options.format);
+  const edition = asked ?? peekExpected(filesOf(testCase.file))?.edition ?? OLDEST;
+  const input = inputs.get(testCase);
+  const parsed = input ? caseIn(edition, input) : { ...(testCase as FullCase), format: edition.format };
   return (await transcribeFresh(parsed, choiceOf(options))).transcript;
 }
 
 /** Reads the content of an `.output` or `.expected`. */
 export function readTranscript(source: string | Uint8Array): Transcript {
-  return readText(asText(source, "transcript"));
+  return readText(decodeText(Buffer.from(source), "transcript"));
 }
 
 /** The changes from one transcript to another; none if they agree. */

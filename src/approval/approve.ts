@@ -1,12 +1,12 @@
 import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { patch } from "../compare/patch.js";
-import { checkReplaceable, writeExpected } from "../store/expected.js";
 import { noteApproval, noteRejection } from "../store/output.js";
+import { refuseIfIrreplaceable, replaceExpected } from "../store/snapshot.js";
 import { digestOf } from "../store/status.js";
 import type { Warning } from "../suite/parse.js";
 import { writeTranscript } from "../transcript/write.js";
-import { type Pending, type Recorded, undecided } from "./pending.js";
+import { type Pending, type PendingOutput, undecided } from "./pending.js";
 
 export type Approval =
   | { path: string; kind: "unchanged" }
@@ -20,39 +20,40 @@ export interface ApproveOptions {
 }
 
 /** Why an output must not become the `.expected`, if there is a reason. */
-export function refusalOf({ result, recorded }: Pending): string | undefined {
-  if (recorded?.outdatedBy === "case") {
+export function refusalOf({ result, output }: Pending): string | undefined {
+  if (output?.outdatedBy === "case") {
     return 'the .input or its settings changed after this output was recorded; "golden run" it again';
   }
   const [fault] = result.faults;
   if (fault) return `step "${fault.title}" (line ${fault.line}): ${fault.message}`;
-  if (recorded?.outdatedBy !== "expected" || result.status === "passed") return undefined;
-  return `${displayPath(recorded.files.expected)} changed after this output was recorded; "golden run" it again`;
+  if (output?.outdatedBy !== "expected" || result.status === "passed") return undefined;
+  return `${displayPath(output.snapshot.files.expected)} changed after this output was recorded; "golden run" it again`;
 }
 
 /** Makes an output, or the chosen changes in it, the case's `.expected`. What was rejected stays out. */
 export function approve(pending: Pending, options: ApproveOptions = {}): Approval {
-  const { result, recorded } = pending;
+  const { result, output } = pending;
   const { path } = result;
   const chosen = result.changes.map(({ id }) => id).filter((id) => options.changes?.has(id) ?? true);
   if (options.changes && chosen.length === 0) return { path, kind: "unchanged" };
-  if (!recorded) return { path, kind: "error", reason: result.reason ?? "" };
+  if (!output) return { path, kind: "error", reason: result.reason ?? "" };
   try {
-    const { files, expected } = recorded;
-    if (result.status === "error") checkReplaceable(files, expected);
+    const { snapshot } = output;
+    const { files } = snapshot;
+    if (result.status === "error") refuseIfIrreplaceable(snapshot);
     const reason = refusalOf(pending);
     if (reason) return { path, kind: "refused", reason };
     if (result.status === "passed") return { path, kind: "unchanged" };
 
-    const accepted = new Set([...recorded.status.accepted, ...chosen]);
-    for (const { change, follows } of recorded.diff?.changes ?? []) {
+    const accepted = new Set([...output.status.accepted, ...chosen]);
+    for (const { change, follows } of output.diff?.changes ?? []) {
       if (follows?.every((id) => accepted.has(id))) accepted.add(change.id);
     }
-    const { text, left } = approvedText(recorded, accepted);
+    const { text, left } = approvedText(output, accepted);
     if (!options.dryRun) {
-      writeExpected(files, text, expected);
-      const base = text === recorded.text ? undefined : recorded.base?.text;
-      noteApproval(files, { ...recorded.status, expected: digestOf(text), accepted: [...accepted], base });
+      replaceExpected(snapshot, text);
+      const base = text === output.text ? undefined : output.base?.text;
+      noteApproval(files, { ...output.status, expected: digestOf(text), accepted: [...accepted], base });
     }
     return { path, kind: "approved", file: displayPath(files.approved), pending: left, warnings: result.warnings };
   } catch (error) {
@@ -62,20 +63,20 @@ export function approve(pending: Pending, options: ApproveOptions = {}): Approva
 }
 
 /** The `.expected` with these changes made, and the number that is then left to decide. */
-function approvedText(recorded: Recorded, accepted: ReadonlySet<string>): { text: string; left: number } {
-  const { base, diff, status } = recorded;
-  if (!base || !diff) return { text: recorded.text, left: 0 };
+function approvedText(output: PendingOutput, accepted: ReadonlySet<string>): { text: string; left: number } {
+  const { base, diff, status } = output;
+  if (!base || !diff) return { text: output.text, left: 0 };
   const left = undecided(diff, new Set([...accepted, ...status.rejected])).filter(
     ({ alternative }) => !alternative,
   ).length;
-  if (left === 0 && status.rejected.length === 0) return { text: recorded.text, left };
-  const { golden, variant } = recorded.transcript;
+  if (left === 0 && status.rejected.length === 0) return { text: output.text, left };
+  const { golden, variant } = output.transcript;
   const patched = patch(base.transcript(), diff, accepted, new Set(status.rejected));
   return { text: writeTranscript({ ...patched, golden, variant }), left };
 }
 
 /** Keeps a change, or with no id the whole output, out of every later approval. The output stays as it was recorded. */
-export function reject({ files, status, expected }: Recorded, id: string | undefined): void {
+export function reject({ snapshot: { files, expected }, status }: PendingOutput, id: string | undefined): void {
   const decision = id === undefined ? { isRejected: true } : { rejected: [...status.rejected, id] };
   noteRejection(files, { ...status, expected: expected?.digest, ...decision });
 }

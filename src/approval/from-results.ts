@@ -4,12 +4,12 @@ import { displayPath, realPath } from "../base/files.js";
 import { type Change, isConsequence } from "../compare/change.js";
 import { canonical } from "../protocol/json.js";
 import { type CaseResult, isFailure, type Results } from "../results/results.js";
-import { readExpected } from "../store/expected.js";
 import { findCases, WITH_OUTPUTS } from "../store/find.js";
-import { type CaseFiles, filesOf, ownerNamed } from "../store/names.js";
+import { filesOf, ownerNamed } from "../store/names.js";
 import { discardOutputQuietly } from "../store/output.js";
+import { type Snapshot, takeSnapshot } from "../store/snapshot.js";
 import { freshStatus } from "../store/status.js";
-import { type CaseLoader, caseLoader } from "../suite/case.js";
+import { caseReader } from "../suite/case.js";
 import { type Approval, type ApproveOptions, approve } from "./approve.js";
 import { assess, type Pending } from "./pending.js";
 
@@ -24,7 +24,7 @@ export function approveFrom(
   options: ApproveOptions,
 ): Approval[] {
   const suite = new Set(findCases(paths, { variant }, WITH_OUTPUTS).cases);
-  const load = caseLoader();
+  const read = caseReader();
   return cases.filter(isFailure).flatMap((reported): Approval[] => {
     const input = path.resolve(reported.path);
     const refused = (reason: string): Approval[] => [{ path: reported.path, kind: "refused", reason }];
@@ -38,7 +38,12 @@ export function approveFrom(
       if (realPath(path.dirname(realPath(files.approved))) !== realPath(path.dirname(input))) {
         return refused("its .expected is a link to another folder");
       }
-      const pending = assessReported(reported, reported.transcript, files, load, `the transcript in ${file}`);
+      const pending = assessReported(
+        reported,
+        reported.transcript,
+        takeSnapshot(files, read),
+        `the transcript in ${file}`,
+      );
       const changes = options.changes && localIds(options.changes, reported.changes, pending.result.changes);
       const approval = approve(pending, { ...options, changes });
       // An older local recording says nothing about the `.expected` that there is now.
@@ -52,18 +57,11 @@ export function approveFrom(
 }
 
 /** A change that the results do not show can only come from an `.expected` that has changed since they were written. */
-function assessReported(reported: CaseResult, text: string, files: CaseFiles, load: CaseLoader, name: string): Pending {
-  const expected = readExpected(files);
-  const pending = assess(
-    (format) => load(files.input, format),
-    files,
-    expected,
-    { text, status: freshStatus(text, expected?.digest) },
-    name,
-  );
+function assessReported(reported: CaseResult, text: string, snapshot: Snapshot, name: string): Pending {
+  const pending = assess(snapshot, { text, status: freshStatus(text, snapshot.expected?.digest) }, name);
   const shown = new Set(reported.changes.map(contentOf));
   const hasUnseen = pending.result.changes.some((change) => !isConsequence(change) && !shown.has(contentOf(change)));
-  if (hasUnseen && pending.recorded) pending.recorded.outdatedBy ??= "expected";
+  if (hasUnseen && pending.output) pending.output.outdatedBy ??= "expected";
   return pending;
 }
 

@@ -1,21 +1,22 @@
 import { displayPath } from "../base/files.js";
 import { diffOf } from "../compare/compare.js";
 import type { Diff } from "../compare/edit.js";
+import { editionOf } from "../edition/editions.js";
 import type { CaseResult } from "../results/results.js";
 import { errorResult, judgeAgainst } from "../results/verdict.js";
-import { type Expected, expectedFrom, readExpected } from "../store/expected.js";
+import { type Expected, expectedFrom } from "../store/expected.js";
 import type { CaseSet } from "../store/find.js";
-import { type CaseFiles, filesOf } from "../store/names.js";
+import { filesOf } from "../store/names.js";
 import { hasOutput, type Output, readOutput } from "../store/output.js";
-import { type Case, caseLoader } from "../suite/case.js";
+import { type Snapshot, takeSnapshot } from "../store/snapshot.js";
+import { type Case, caseIn, caseReader } from "../suite/case.js";
 import { readTranscript } from "../transcript/read.js";
 import type { Transcript } from "../transcript/types.js";
 
-/** A recording, and how it stands to its case and its `.expected`. */
-export interface Recorded extends Output {
-  files: CaseFiles;
+/** An `.output`, and how it stands to its case and its `.expected`. */
+export interface PendingOutput extends Output {
+  snapshot: Snapshot;
   transcript: Transcript;
-  expected?: Expected;
   /** What the changes start from: the `.expected`, as it was before any of them was accepted. */
   base?: Expected;
   /** All the changes, the accepted and the rejected too. Absent if there is no `.expected` that can be read. */
@@ -28,20 +29,20 @@ export interface Pending {
   /** Its changes are those that are neither accepted nor rejected. */
   result: CaseResult;
   /** Absent if the case or its output cannot be read. */
-  recorded?: Recorded;
+  output?: PendingOutput;
 }
 
 /** Looks at the `.output` of each case that has one, one at a time. */
 export function* pendingOutputs(sets: readonly CaseSet[]): Generator<Pending> {
-  const load = caseLoader();
+  const read = caseReader();
   for (const { inputs, layout } of sets) {
     for (const input of inputs) {
       try {
         const files = filesOf(input, layout);
         if (!hasOutput(files)) continue;
-        const expected = readExpected(files);
-        const output = readOutput(files, expected);
-        if (output) yield assess((format) => load(input, format), files, expected, output, displayPath(files.output));
+        const snapshot = takeSnapshot(files, read);
+        const output = readOutput(files, snapshot.expected);
+        if (output) yield assess(snapshot, output, displayPath(files.output));
       } catch (error) {
         yield { result: errorResult(displayPath(input), error) };
       }
@@ -49,33 +50,28 @@ export function* pendingOutputs(sets: readonly CaseSet[]): Generator<Pending> {
   }
 }
 
-/** `name` is what errors call the output. */
-export function assess(
-  caseIn: (format: number) => Case,
-  files: CaseFiles,
-  expected: Expected | undefined,
-  output: Output,
-  name: string,
-): Pending {
-  const { text } = output;
+/** `name` is what errors call the output. `parsed` is the snapshot's case, if it is at hand. */
+export function assess(snapshot: Snapshot, written: Output, name: string, parsed?: Case): Pending {
+  const { files, input, expected } = snapshot;
+  const { text } = written;
   const transcript = readTranscript(text, name);
-  const testCase = caseIn(transcript.golden);
+  const testCase = parsed ?? caseIn(editionOf(transcript.golden), input);
   // Decisions hold only as long as the `.expected` is as they left it. With none at all, there is nothing to lose.
-  const isCurrent = output.status.expected === expected?.digest;
+  const isCurrent = written.status.expected === expected?.digest;
   const status = isCurrent
-    ? output.status
-    : { ...output.status, accepted: [], rejected: [], isRejected: false, base: undefined };
+    ? written.status
+    : { ...written.status, accepted: [], rejected: [], isRejected: false, base: undefined };
   const base = status.base === undefined ? expected : expectedFrom(status.base, displayPath(files.expected));
-  const recorded: Recorded = { text, status, files, transcript, expected, base };
-  if (transcript.input !== testCase.digest) recorded.outdatedBy = "case";
-  else if (!isCurrent && expected) recorded.outdatedBy = "expected";
+  const output: PendingOutput = { text, status, snapshot, transcript, base };
+  if (transcript.input !== testCase.digest) output.outdatedBy = "case";
+  else if (!isCurrent && expected) output.outdatedBy = "expected";
 
   const result = judgeAgainst(base, { transcript, text }, testCase, displayPath(files.input), (before, after) => {
-    recorded.diff = diffOf(before, after);
-    return undecided(recorded.diff, new Set([...status.accepted, ...status.rejected]));
+    output.diff = diffOf(before, after);
+    return undecided(output.diff, new Set([...status.accepted, ...status.rejected]));
   });
   const isDismissed = status.isRejected && result.faults.length === 0;
-  return { result: { ...result, ...(isDismissed ? { status: "passed" } : {}), output: name }, recorded };
+  return { result: { ...result, ...(isDismissed ? { status: "passed" } : {}), output: name }, output };
 }
 
 /** Shifted counts and numbers are decided with the last of the changes that shifted them. */
@@ -86,10 +82,10 @@ export function undecided({ changes }: Diff, decided: ReadonlySet<string>): Case
   return open.map(({ change }) => change);
 }
 
-export const hasRejections = ({ status }: Recorded): boolean => status.isRejected || status.rejected.length > 0;
+export const hasRejections = ({ status }: PendingOutput): boolean => status.isRejected || status.rejected.length > 0;
 
 /** Whether running the case again would be green, if the kernel did as it did the last time. */
-export function hasPassed({ result, recorded }: Pending): boolean {
-  if (!recorded || recorded.outdatedBy === "case" || recorded.status.failedStrict) return false;
-  return result.status === "passed" && !hasRejections(recorded);
+export function hasPassed({ result, output }: Pending): boolean {
+  if (!output || output.outdatedBy === "case" || output.status.failedStrict) return false;
+  return result.status === "passed" && !hasRejections(output);
 }

@@ -25,8 +25,8 @@ export type Decision = "accept" | "reject" | "skip";
 /** The case as it stands now, with the changes that the question is about; nothing if those are decided. */
 export function lookAt({ input, layout, id }: Question): { pending: Pending; changes: Change[] } | undefined {
   const [pending] = pendingOutputs([{ inputs: [input], layout }]);
-  if (!pending?.recorded || pending.result.status === "passed" || refusalOf(pending)) return undefined;
-  const { transcript } = pending.recorded;
+  if (!pending?.output || pending.result.status === "passed" || refusalOf(pending)) return undefined;
+  const { transcript } = pending.output;
   const changes = id
     ? pending.result.changes.filter((change) => change.id === id)
     : compare({ ...transcript, steps: [] }, transcript);
@@ -38,5 +38,5 @@ export function decide({ id }: Question, pending: Pending, decision: Decision): 
   if (decision === "accept") {
     const approval = approve(pending, { changes: id === undefined ? undefined : new Set([id]) });
     if ("reason" in approval) throw new UsageError(approval.reason);
-  } else if (decision === "reject" && pending.recorded) reject(pending.recorded, id);
+  } else if (decision === "reject" && pending.output) reject(pending.output, id);
 }

@@ -7,7 +7,7 @@ import type { CaseResult } from "../results/results.js";
 import type { Side } from "../shrink/bench.js";
 import { type Shrinking, type ShrinkOptions, shrink } from "../shrink/shrink.js";
 import type { Symptom } from "../shrink/symptoms.js";
-import type { Case, CaseLoader } from "../suite/case.js";
+import type { Case } from "../suite/case.js";
 import type { Culprit } from "./bisect.js";
 import { type History, Unusable } from "./history.js";
 
@@ -16,7 +16,6 @@ export async function shrinkCulprit(
   culprit: Culprit,
   history: History,
   cases: Case[],
-  load: CaseLoader,
   options: ShrinkOptions,
 ): Promise<Shrinking> {
   const caseOf = (result: CaseResult): Case => cases.find(({ file }) => displayPath(file) === result.path) as Case;
@@ -38,5 +37,5 @@ export async function shrinkCulprit(
     symptom.difference !== undefined &&
     fields.has(fieldKeyOf("", symptom.difference.change)) &&
     (options.only?.(symptom) ?? true);
-  return shrink(caseOf(shortest), sides, load, { ...options, only });
+  return shrink(caseOf(shortest), sides, { ...options, only });
 }

@@ -57,9 +57,9 @@ export function define(command: Command): () => number {
 function approveOutputs(sets: CaseSet[], options: ApproveOptions): Approval[] {
   if (options.changes) {
     // An id that has been accepted already is no mistake, so that a list of them can be approved in any order.
-    const idsOf = ({ result, recorded }: Pending): string[] => [
+    const idsOf = ({ result, output }: Pending): string[] => [
       ...result.changes.map(({ id }) => id),
-      ...(recorded?.status.accepted ?? []),
+      ...(output?.status.accepted ?? []),
     ];
     refuseUnknown(options.changes, Array.from(pendingOutputs(sets), idsOf).flat());
   }

@@ -21,7 +21,7 @@ import { isShrunk } from "../shrink/report.js";
 import { checkOut } from "../shrink/shrink.js";
 import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
-import { caseLoader } from "../suite/case.js";
+import { caseReader } from "../suite/case.js";
 import { addPaths, addWorkFlags, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
@@ -75,9 +75,9 @@ export function define(command: Command): () => Promise<number> {
     if (flags.shrink !== undefined) checkOut("--shrink", flags.shrink);
     else if (flags.maxTime !== undefined) throw new UsageError("--max-time limits shrinking, so it needs --shrink");
     const matches = flags.only === undefined ? undefined : matcher("--only", flags.only);
-    const load = caseLoader({ timeout: flags.timeout });
+    const read = caseReader({ timeout: flags.timeout });
     const cases = findCases(command.args)
-      .cases.map((input) => loadCase(load, input))
+      .cases.map((input) => loadCase(read, input))
       .filter((each) => !skipReason(each));
     if (cases.length === 0) throw new UsageError("every case is skipped, so there is nothing to compare");
     const history = await historyOf(flags);
@@ -100,7 +100,7 @@ export function define(command: Command): () => Promise<number> {
     const unnarrowed = { ...flags, only: undefined };
     const shrinking =
       out !== undefined && first
-        ? await shrinkCulprit(first, history, cases, load, { ...unnarrowed, ...shrinkProgress(out), out })
+        ? await shrinkCulprit(first, history, cases, { ...unnarrowed, ...shrinkProgress(out), out })
         : undefined;
     const shrunk = shrinking && isShrunk(shrinking) ? shrinking : undefined;
     const reproduce = (culprit: Culprit): string =>

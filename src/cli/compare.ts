@@ -12,7 +12,7 @@ import type { KernelChoice } from "../run/kernels.js";
 import { transcribeFresh } from "../run/transcribe.js";
 import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
-import { type Case, caseLoader } from "../suite/case.js";
+import { type Case, caseReader } from "../suite/case.js";
 import { addPaths, addWorkFlags } from "./flags.js";
 import { examples, print } from "./output.js";
 import { addSideFlags } from "./sides.js";
@@ -28,13 +28,13 @@ export function define(command: Command): () => Promise<number> {
     const { jobs, timeout, full } = command.opts<{ jobs: number; timeout?: number; full?: boolean }>();
     const sides = sidesOf();
     if (sides.length !== 2) throw new UsageError("compare needs two kernels: --kernel A --kernel B");
-    const load = caseLoader({ timeout });
+    const read = caseReader({ timeout });
     const cases = await mapLimit(
       findCases(command.args).cases,
       sides.some(({ existing }) => existing) ? 1 : jobs,
       async (input) => {
         try {
-          return await onBoth(loadCase(load, input), sides as [KernelChoice, KernelChoice]);
+          return await onBoth(loadCase(read, input), sides as [KernelChoice, KernelChoice]);
         } catch (error) {
           return errorResult(displayPath(input), error);
         }

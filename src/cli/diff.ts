@@ -68,14 +68,13 @@ function between(before: string, after: string): CaseResult {
 }
 
 function pending(paths: string[], layout: Layout, keepTranscripts: boolean): CaseResult[] {
-  return Array.from(pendingOutputs(findCases(paths, layout, WITH_OUTPUTS).sets), ({ result, recorded }) => {
+  return Array.from(pendingOutputs(findCases(paths, layout, WITH_OUTPUTS).sets), ({ result, output }) => {
     const path = visible(result.path);
-    if (recorded?.outdatedBy === "case") warn([`${path} has changed since its output was recorded`]);
-    if (recorded?.outdatedBy === "expected" && isFailure(result)) {
-      warn([`${visible(displayPath(recorded.files.expected))} has changed since the output was recorded`]);
+    if (output?.outdatedBy === "case") warn([`${path} has changed since its output was recorded`]);
+    if (output?.outdatedBy === "expected" && isFailure(result)) {
+      warn([`${visible(displayPath(output.snapshot.files.expected))} has changed since the output was recorded`]);
     }
-    if (recorded && hasRejections(recorded))
-      warn([`${path}: what was rejected is left out; "golden run" brings it back`]);
-    return keepTranscripts ? { ...result, transcript: recorded?.text } : result;
+    if (output && hasRejections(output)) warn([`${path}: what was rejected is left out; "golden run" brings it back`]);
+    return keepTranscripts ? { ...result, transcript: output?.text } : result;
   });
 }

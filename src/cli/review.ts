@@ -45,8 +45,8 @@ interface Review extends CaseSet {
 function reviewOf(set: CaseSet): Review {
   const open: CaseResult[] = [];
   for (const pending of pendingOutputs([set])) {
-    const { result, recorded } = pending;
-    const refusal = recorded ? refusalOf(pending) : result.reason;
+    const { result, output } = pending;
+    const refusal = output ? refusalOf(pending) : result.reason;
     if (refusal) warn([visible(`${result.path} cannot be approved: ${refusal}`)]);
     else if (isFailure(result)) open.push(result);
   }

@@ -9,7 +9,7 @@ import { bugOf, isShrunk, shrinkingLines } from "../shrink/report.js";
 import { checkOut, shrink } from "../shrink/shrink.js";
 import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
-import { caseLoader } from "../suite/case.js";
+import { caseReader } from "../suite/case.js";
 import { addWorkFlags } from "./flags.js";
 import { examples, print } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
@@ -49,15 +49,14 @@ export function define(command: Command): () => Promise<number> {
     const given = sidesOf();
     if (given.length > 2) throw new UsageError("shrink takes one kernel or two");
     checkOut("--out", flags.out);
-    const load = caseLoader({ timeout: flags.timeout });
-    const testCase = loadCase(load, input);
+    const testCase = loadCase(caseReader({ timeout: flags.timeout }), input);
     // The small case may stand under other settings, which must not choose another kernel.
     const sides = (given.length > 0 ? given : [{}]).map((choice) => ({
       choice: choice.server ? choice : { spec: specFor(testCase, choice) },
     }));
     const matches = flags.only === undefined ? undefined : matcher("--only", flags.only);
     reporting.discardOld();
-    const shrinking = await shrink(testCase, sides, load, {
+    const shrinking = await shrink(testCase, sides, {
       ...flags,
       ...shrinkProgress(flags.out),
       only: matches && (({ description }) => matches(description)),

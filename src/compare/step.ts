@@ -1,3 +1,4 @@
+import { editionOf } from "../edition/editions.js";
 import { asJson, asNumber, canonical, getString, type Json } from "../protocol/json.js";
 import { type Entry, LISTS, type List, type RecordedStep } from "../transcript/types.js";
 import { align } from "./align.js";
@@ -117,8 +118,8 @@ export function comparePictures(
   format: number,
 ): { isSame: boolean; note: string } | undefined {
   if (path.at(-1) !== "image/png" || typeof before !== "string" || typeof after !== "string") return undefined;
-  // Format 1 sees only the first frame of an animation.
-  const pixels = image_tolerance === "bytes" ? undefined : comparePixels(before, after, format > 1);
+  const pixels =
+    image_tolerance === "bytes" ? undefined : comparePixels(before, after, editionOf(format).comparesFrames);
   if (!pixels) return { isSame: false, note: "the bytes differ" };
   return { isSame: pixels.share <= (asNumber(image_tolerance) ?? 0), note: pixels.note };
 }

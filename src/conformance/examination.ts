@@ -1,5 +1,6 @@
 import path from "node:path";
 import { deadlineIn } from "../base/time.js";
+import { NEWEST } from "../edition/editions.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
 import { canonical, getString, type JsonObject } from "../protocol/json.js";
@@ -7,7 +8,7 @@ import { errorText, type Message } from "../protocol/message.js";
 import { toEntry, toRecordedStep } from "../record/entries.js";
 import type { Exchange } from "../record/exchange.js";
 import { record } from "../record/record.js";
-import { caseFrom } from "../suite/case.js";
+import { caseIn } from "../suite/case.js";
 import type { KindName } from "../suite/kinds.js";
 import { DEFAULTS, type Settings } from "../suite/settings.js";
 import type { RecordedStep } from "../transcript/types.js";
@@ -78,9 +79,8 @@ export class Examination {
     const markers = asks.map(({ kind = "execute", ...options }) =>
       [`# %% [${kind}]`, ...Object.entries(options).map(([key, value]) => `${key}=${canonical(value)}`)].join(" "),
     );
-    const testCase = caseFrom(markers.join("\n"), path.resolve("check"), {
-      settings: { ...DEFAULTS, timeout: this.timeout, scrub: this.scrub },
-    });
+    const config = { settings: { ...DEFAULTS, timeout: this.timeout, scrub: this.scrub } };
+    const testCase = caseIn(NEWEST, { file: path.resolve("check"), bytes: Buffer.from(markers.join("\n")), config });
     const recording = await record(testCase, this.kernel, { replyGrace: REPLY_GRACE });
     this.steps.push(...recording.exchanges.map(toRecordedStep));
     this.findings.push(...(await quotedFindings(recording)));

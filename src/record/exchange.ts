@@ -1,3 +1,4 @@
+import type { KnownFolder } from "../kernel/kernel.js";
 import type { JsonObject } from "../protocol/json.js";
 import type { Message, Outgoing } from "../protocol/message.js";
 import type { Step } from "../suite/step.js";
@@ -32,7 +33,10 @@ export interface Exchange {
   fault?: string;
 }
 
+/** One run of a case, with all that it takes to normalize it in any format and under any tolerances. */
 export interface Recording {
+  /** The transcript's account of the kernel. */
+  kernel: JsonObject;
   /** The handshake's `kernel_info_reply`. */
   info: Message;
   /** One for each step of the case. */
@@ -41,6 +45,17 @@ export interface Recording {
   setups: Exchange[];
   /** The kernel's processes, where they are ours. */
   pids: number[];
+  /** The folders whose paths differ between machines or runs. A later one wins over an earlier. */
+  knownFolders: KnownFolder[];
+  /** A text that must not appear in a transcript. */
+  secret?: string;
+  /** True if the kernel may have run other code before this case. */
+  isShared: boolean;
+  /** In milliseconds since 1970, from before the kernel started. It has no end while it goes on. */
+  startedAt: number;
+  endedAt?: number;
+  /** The kernel's `TZ`, if known. */
+  timeZone?: string;
   /** How far the kernel's clock is ahead of ours, in milliseconds. */
   skew: number;
   /** The tail of what the kernel process printed. */

@@ -1,12 +1,15 @@
+import path from "node:path";
 import { StartError, UsageError } from "../base/errors.js";
-import { displayPath } from "../base/files.js";
+import { displayPath, realPath } from "../base/files.js";
+import type { NonEmpty } from "../base/lists.js";
 import { deadlineIn, within } from "../base/time.js";
-import type { Kernel } from "../kernel/kernel.js";
+import type { Backend, Kernel, KnownFolder } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
 import { getString } from "../protocol/json.js";
 import { errorText, type Message } from "../protocol/message.js";
-import type { Case } from "../suite/case.js";
+import { type Case, folderOf } from "../suite/case.js";
 import { Collector, type EarlyEnd } from "./collector.js";
+import { describeKernel } from "./entries.js";
 import type { Exchange, Recording } from "./exchange.js";
 import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
 import { LiveMessages } from "./live.js";
@@ -17,6 +20,10 @@ import { runSetup } from "./setup.js";
 const RECOVERY_SECONDS = 5;
 
 export interface RecordOptions extends FinishOptions {
+  /** More folders for the `paths` rule. They win over all others but the case's own. */
+  knownFolders?: KnownFolder[];
+  /** True if other cases run on the same kernel. */
+  isShared?: boolean;
   /** The real text behind these placeholders, by what has been recorded so far. */
   lookUp?(placeholders: string[], soFar: Recording): Promise<ReadonlyMap<string, string>>;
 }
@@ -28,8 +35,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   const live = options.onMessage && new LiveMessages(options.onMessage, quoting, hasScrubs);
   try {
     const recording = await drive(testCase, kernel, { ...options, onMessage: live?.add }, quoting);
-    recording.log = await quoting((quote) => quote(recording.log));
-    return recording;
+    return { ...recording, endedAt: Date.now(), log: await quoting((quote) => quote(recording.log)) };
   } catch (error) {
     throw error instanceof StartError ? await withQuotedLog(error, quoting) : error;
   } finally {
@@ -37,39 +43,68 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   }
 }
 
+/** Throws if a step asks what cannot be done with this kernel. */
+function refuseImpossible({ file, steps }: Case, { owned, uninterruptible }: Backend): void {
+  for (const { skip, line, kind, interrupt_after } of steps) {
+    if (skip) continue;
+    if (!owned && (kind === "shutdown" || kind === "restart")) {
+      throw new UsageError(`${displayPath(file)}:${line}: [${kind}] would end a kernel that golden did not start`);
+    }
+    if (uninterruptible && interrupt_after !== undefined) {
+      throw new UsageError(`${displayPath(file)}:${line}: interrupt_after cannot work: ${uninterruptible}`);
+    }
+  }
+}
+
+function foldersOf(testCase: Case, backend: Backend, extra: KnownFolder[] = []): KnownFolder[] {
+  const root: KnownFolder[] = testCase.root ? [[testCase.root, "root"]] : [];
+  const own: KnownFolder[] = [
+    [folderOf(testCase), "cwd"],
+    [path.dirname(testCase.file), "case"],
+  ];
+  return [...backend.knownFolders, ...root, ...extra, ...own].flatMap(([folder, name]): KnownFolder[] => [
+    [folder, name],
+    [realPath(folder), name],
+  ]);
+}
+
 async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quoting: Quoting): Promise<Recording> {
-  const exchanges = planExchanges(testCase.steps);
-  const lifeCycle = exchanges.find((exchange) => endsProcess(exchange) && !exchange.step.skip);
-  if (lifeCycle && !kernel.backend.owned) {
-    const { line, kind } = lifeCycle.step;
-    throw new UsageError(
-      `${displayPath(testCase.file)}:${line}: [${kind}] would end a kernel that golden did not start`,
-    );
-  }
-  const interrupted = testCase.steps.find(({ interrupt_after, skip }) => interrupt_after !== undefined && !skip);
-  if (interrupted && kernel.backend.uninterruptible) {
-    throw new UsageError(
-      `${displayPath(testCase.file)}:${interrupted.line}: interrupt_after cannot work: ${kernel.backend.uninterruptible}`,
-    );
-  }
+  const { backend } = kernel;
+  refuseImpossible(testCase, backend);
   let session = await kernel.session();
   const info = session.info as Message;
-  const skew = Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0;
-  const recording: Recording = { info, exchanges, setups: [], pids: [], skew, log: "", bytes: 0, quoting };
+  const exchanges = planExchanges(testCase.steps);
+  const recording: Recording = {
+    kernel: describeKernel(backend.name, info),
+    info,
+    exchanges,
+    setups: [],
+    pids: [],
+    knownFolders: foldersOf(testCase, backend, options.knownFolders),
+    secret: backend.secret,
+    isShared: options.isShared || !backend.owned,
+    startedAt: kernel.createdAt,
+    timeZone: backend.timeZone,
+    skew: Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0,
+    log: "",
+    bytes: 0,
+    quoting,
+  };
   const collector = new Collector(testCase.settings.max_output_mb, options);
   const groups = groupByQueue(exchanges);
 
   let processes = 0;
   let isFresh = true;
   for (const group of groups) {
-    const last = group.at(-1) as Exchange;
+    const [first] = group;
+    const last = group.at(-1) ?? first;
     const isLast = group === groups.at(-1);
     if (isFresh) {
       isFresh = false;
       recording.pids.push(...(session.link.pids?.() ?? []));
       const fault = await runSetup(testCase.settings, session, recording);
       if (fault) {
-        (group[0] as Exchange).fault = fault;
+        first.fault = fault;
         await kernel.end(false);
         break;
       }
@@ -77,7 +112,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     if (!(await send(group, session, recording, options))) break;
     for (const exchange of group) exchange.process = processes;
     collector.open(group, session);
-    options.onStep?.((group[0] as Exchange).step, "sent");
+    options.onStep?.(first.step, "sent");
     const earlyEnd = await new Finisher(session, collector, options).finish(group, isLast);
     collector.cancelInterrupts();
     const isFatal = earlyEnd !== undefined && !(await close(group, earlyEnd, session, quoting));
@@ -88,7 +123,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     const isSpent = earlyEnd ? isFatal || isLast || !(await recover(earlyEnd.exchange, session)) : endsProcess(last);
     if (!isSpent) continue;
     // A kernel that stays must not be left at our step.
-    if (earlyEnd && !kernel.backend.owned) await recover(earlyEnd.exchange, session);
+    if (earlyEnd && !backend.owned) await recover(earlyEnd.exchange, session);
     await kernel.end(false);
     if (isFatal || (isLast && (earlyEnd || last.step.kind !== "restart"))) break;
     try {
@@ -126,8 +161,8 @@ async function send(group: Exchange[], session: Session, soFar: Recording, optio
 const stdinReady = async (session: Session): Promise<void> => session.link.stdinReady?.();
 
 /** Each step that waits its turn, with the steps queued behind it. */
-function groupByQueue(exchanges: Exchange[]): Exchange[][] {
-  const groups: Exchange[][] = [];
+function groupByQueue(exchanges: Exchange[]): NonEmpty<Exchange>[] {
+  const groups: NonEmpty<Exchange>[] = [];
   for (const exchange of exchanges.filter(({ step }) => !step.skip)) {
     if (exchange.step.queue) groups.at(-1)?.push(exchange);
     else groups.push([exchange]);

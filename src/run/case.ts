@@ -1,19 +1,26 @@
+// The run of one case: snapshot -> record, normalize and weigh -> judge -> write.
 import { isStopping } from "../base/cleanup.js";
 import { StartError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
+import { unlessEmpty } from "../base/lists.js";
 import { interruptibly } from "../base/signals.js";
-import { type CaseResult, emptyResult } from "../results/results.js";
+import { findingsOfCase } from "../conformance/case.js";
+import { NEWEST } from "../edition/editions.js";
+import { type CaseResult, emptyResult, type Variation } from "../results/results.js";
 import { errorResult } from "../results/verdict.js";
-import { readableTranscript, readExpected } from "../store/expected.js";
-import type { Case, CaseLoader } from "../suite/case.js";
-import { NEWEST_FORMAT, type RecordedStep } from "../transcript/types.js";
+import { diagnose } from "../stability/variations.js";
+import { readExpected } from "../store/expected.js";
+import { filesOf } from "../store/names.js";
+import { discardOutput, discardOutputQuietly } from "../store/output.js";
+import type { Snapshot } from "../store/snapshot.js";
+import { type Case, type CaseReader, caseIn } from "../suite/case.js";
+import type { Transcript } from "../transcript/types.js";
 import { type ConcludeOptions, conclude } from "./conclude.js";
-import { findingsIn } from "./draft.js";
+import { shippedCase } from "./installed.js";
 import { isChosen, type KernelChoice } from "./kernels.js";
-import type { Prepared } from "./prepare.js";
-import { diagnosisOf } from "./samples.js";
-import type { TakeOnce } from "./take.js";
-import { Transcriber } from "./transcribe.js";
+import type { RecordOnce } from "./record.js";
+import type { Selection } from "./select.js";
+import { transcribe } from "./transcribe.js";
 
 export interface CaseOptions extends KernelChoice, ConcludeOptions {
   repeat?: number;
@@ -24,14 +31,35 @@ export interface CaseOptions extends KernelChoice, ConcludeOptions {
   migrate?: boolean;
 }
 
+/** A case that is ready to be recorded. */
+export interface Prepared {
+  snapshot: Snapshot;
+  testCase: Case;
+  /** True if it has no `.expected` in the format that it is recorded in. */
+  isNew: boolean;
+}
+
 /** What a run gives each of its cases. */
 export interface Services {
-  takeOnce: TakeOnce;
-  load: CaseLoader;
+  recordOnce: RecordOnce;
   onNotice(text: string): void;
 }
 
 export const FIX_RECORDINGS = 5;
+
+/** Takes a case's snapshot, and clears the way for its output. */
+export function prepare(input: string, { layout, shipped }: Selection, read: CaseReader, migrates = false): Prepared {
+  const files = filesOf(input, layout);
+  // This throws on a clash, where the output may be the other case's too.
+  const expected = readExpected(files);
+  discardOutput(files.output);
+  if (!shipped && files.besideInput !== files.output) discardOutputQuietly(files.besideInput);
+  const snapshot = { files, input: read(input), expected };
+  const approved = expected?.edition;
+  const edition = migrates ? NEWEST : (approved ?? NEWEST);
+  const testCase = caseIn(edition, snapshot.input);
+  return { snapshot, testCase: shipped ? shippedCase(testCase, shipped) : testCase, isNew: edition !== approved };
+}
 
 export function skipReason({ settings, steps }: Case): string | undefined {
   return settings.skip || (steps.every(({ skip }) => skip) ? steps[0]?.skip : undefined);
@@ -39,9 +67,11 @@ export function skipReason({ settings, steps }: Case): string | undefined {
 
 /** Records a case, writes its `.output` and compares it with its `.expected`. */
 export async function runCase(prepared: Prepared, options: CaseOptions, services: Services): Promise<CaseResult> {
-  const path = displayPath(prepared.files.input);
+  const path = displayPath(prepared.snapshot.files.input);
   try {
-    return await recordAndJudge(prepared, options, services);
+    return (
+      (await recordAndJudge(prepared, options, services)) ?? emptyResult(path, "skipped", { reason: "interrupted" })
+    );
   } catch (error) {
     const maySkip = prepared.testCase.settings.optional && !options.requireKernels && !isChosen(options);
     if (error instanceof StartError && error.missing && maySkip) {
@@ -51,41 +81,43 @@ export async function runCase(prepared: Prepared, options: CaseOptions, services
   }
 }
 
+/** Nothing if the run is stopped on the way. */
 async function recordAndJudge(
-  { testCase, files, isNew }: Prepared,
+  { snapshot, testCase, isNew }: Prepared,
   options: CaseOptions,
-  services: Services,
-): Promise<CaseResult> {
-  const { takeOnce, load, onNotice } = services;
-  let expected = readExpected(files);
-  const transcriber = new Transcriber(takeOnce, expected);
-  const { recordings, fixes } = options.fix
-    ? await (await import("./fix.js")).fixCase(testCase, transcriber, load, options.repeat ?? FIX_RECORDINGS)
-    : { recordings: await transcriber.record(testCase, { times: options.repeat, isNew }), fixes: [] };
-  if (isStopping()) return emptyResult(displayPath(files.input), "skipped", { reason: "interrupted" });
+  { recordOnce, onNotice }: Services,
+): Promise<CaseResult | undefined> {
+  const times = options.repeat ?? (options.fix ? FIX_RECORDINGS : undefined);
+  const asWritten = await transcribe({ testCase, expected: snapshot.expected }, recordOnce, { times, isNew });
+  const fixed = options.fix ? await (await import("./fix.js")).fix(snapshot, asWritten, recordOnce) : undefined;
+  if (isStopping()) return undefined;
 
+  const recordings = fixed?.recordings ?? asWritten;
   const [first] = recordings;
-  const { bytes } = first.take.recording;
-  const variations = recordings.length > 1 ? await interruptibly(() => diagnosisOf(recordings).variations, bytes) : [];
-  const isMigrating = options.migrate && (readableTranscript(expected)?.golden ?? NEWEST_FORMAT) < NEWEST_FORMAT;
-  // The fault goes into the output, so that `approve` refuses a transcript that will not come again.
-  if (options.repeat || options.fix || isMigrating) {
-    for (const { step } of variations)
-      (first.transcript.steps[step] as RecordedStep).fault ??= "it varies between runs";
-  }
+  const { bytes } = first.recording;
+  const { variations } = await interruptibly(() => diagnose(recordings), bytes);
+  const isMigrating = isNew && snapshot.expected?.edition !== undefined;
+  const transcript = times || isMigrating ? withFaultsFor(variations, first.transcript) : first.transcript;
+  const recorded = { ...first, transcript };
 
-  let migrated: string[] = [];
-  if (options.migrate && !first.transcript.steps.some(({ fault }) => fault)) {
-    migrated = await (await import("./migrate.js")).migrate(first, files, load, onNotice);
-    if (migrated.length > 0) expected = readExpected(files);
-  }
-  const findings = await findingsIn(first);
-  const result = await interruptibly(() => conclude(first, findings, files, expected, options), bytes);
-  const unlessEmpty = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
+  const migration = options.migrate
+    ? await (await import("./migrate.js")).migrate(snapshot, recorded, onNotice)
+    : undefined;
+  const present = migration?.snapshot ?? fixed?.snapshot ?? snapshot;
+  const findings = await findingsOfCase(recorded);
   return {
-    ...result,
+    ...(await interruptibly(() => conclude(present, recorded, findings, options), bytes)),
     variations: unlessEmpty(variations),
-    fixes: unlessEmpty(fixes),
-    migrated: unlessEmpty(migrated.map(displayPath)),
+    fixes: unlessEmpty(fixed?.fixes ?? []),
+    migrated: unlessEmpty(migration?.rewritten.map(displayPath) ?? []),
   };
+}
+
+/** The fault goes into the output, so that `approve` refuses a transcript that will not come again. */
+function withFaultsFor(variations: Variation[], transcript: Transcript): Transcript {
+  const varying = new Set(variations.map(({ step }) => step));
+  const steps = transcript.steps.map((step, at) =>
+    varying.has(at) ? { ...step, fault: step.fault ?? "it varies between runs" } : step,
+  );
+  return { ...transcript, steps };
 }

@@ -1,18 +1,18 @@
-import { decodeText } from "../base/decode.js";
-import { displayPath, readBytes } from "../base/files.js";
+import { mapNonEmpty, type NonEmpty, zip } from "../base/lists.js";
 import { titleOf } from "../compare/change.js";
+import { editionOf } from "../edition/editions.js";
 import { getString } from "../protocol/json.js";
+import type { Recording } from "../record/exchange.js";
 import type { AppliedFix } from "../results/results.js";
+import { cameLate } from "../stability/presence.js";
 import { combined, markerText, type Options, optionTexts } from "../stability/remedy.js";
-import type { Diagnosis } from "../stability/variations.js";
-import { rewriteCase } from "../store/inputs.js";
-import { type Case, type CaseLoader, locationOf } from "../suite/case.js";
+import { type Diagnosis, diagnose } from "../stability/variations.js";
+import { replaceInput, type Snapshot } from "../store/snapshot.js";
+import { type Case, caseIn, locationOf } from "../suite/case.js";
 import { withOptions } from "../suite/edit.js";
 import type { StepEdit } from "../suite/edit-value.js";
-import type { RecordedStep } from "../transcript/types.js";
-import { diagnosisOf, lateStepsOf } from "./samples.js";
-import type { Take } from "./take.js";
-import type { Recordings, Transcriber } from "./transcribe.js";
+import type { RecordOnce } from "./record.js";
+import { retranscribe, type Subject, transcribe, type Weighed } from "./transcribe.js";
 
 /** A proof that fails shows more of the noise, from which a better fix may follow. */
 const MAX_PROOFS = 3;
@@ -20,61 +20,63 @@ const MAX_PROOFS = 3;
 /** By the index of the step. */
 type Fixes = Map<number, Options>;
 
+/** The case as it is now, and its recordings. */
 export interface Fixed {
-  /** Of the case as it is now. */
-  recordings: Recordings;
+  snapshot: Snapshot;
+  recordings: NonEmpty<Weighed>;
   fixes: AppliedFix[];
 }
 
-/** Writes into a case the options that make its steps stable, once fresh recordings have proved them. */
-export async function fixCase(
-  original: Case,
-  transcriber: Transcriber,
-  load: CaseLoader,
-  times: number,
-): Promise<Fixed> {
-  const { file, format } = original;
-  const name = displayPath(file);
-  const source = readBytes(file);
-  const first = await transcriber.record(original, { times });
-  const language = getString(first[0].transcript.kernel, "language_info", "name");
-  const bytesWith = (fixes: Fixes): Buffer => withOptions(source, original, editsOf(fixes, original), language);
-  const caseWith = (fixes: Fixes): Case => load(file, format, decodeText(bytesWith(fixes), name));
+/** Writes into a case the options that make its steps stable, once as many fresh recordings have proved them. */
+export async function fix(snapshot: Snapshot, asWritten: NonEmpty<Weighed>, recordOnce: RecordOnce): Promise<Fixed> {
+  const { input, expected } = snapshot;
+  const [{ testCase, transcript }] = asWritten;
+  const edition = editionOf(testCase.format);
+  const language = getString(transcript.kernel, "language_info", "name");
+  const bytesWith = (fixes: Fixes): Buffer =>
+    withOptions(input.bytes, input.file, edition.syntax, editsOf(fixes, testCase), language);
+  const subjectWith = (fixes: Fixes): Subject => ({
+    testCase: caseIn(edition, { ...input, bytes: bytesWith(fixes) }),
+    expected,
+  });
 
   // Only `settle` changes what is recorded. Any other option can be tried on all the recordings with the same settles.
-  const takes = new Map<string, Take[]>([["", first.map(({ take }) => take)]]);
-  const takesFor = (fixes: Fixes): Take[] => takes.get(textOf(settlesOf(fixes))) ?? [];
-  const recordAfresh = async (fixes: Fixes): Promise<void> => {
-    const fresh = await transcriber.record(caseWith(fixes), { times });
-    takes.set(textOf(settlesOf(fixes)), [...takesFor(fixes), ...fresh.map(({ take }) => take)]);
+  const bySettles = new Map([["", mapNonEmpty(asWritten, ({ recording }) => recording)]]);
+  const recordAfresh = async (fixes: Fixes): Promise<NonEmpty<Recording>> => {
+    const weighed = await transcribe(subjectWith(fixes), recordOnce, { times: asWritten.length });
+    const [key, fresh] = [textOf(settlesOf(fixes)), mapNonEmpty(weighed, ({ recording }) => recording)];
+    const earlier = bySettles.get(key);
+    const all: NonEmpty<Recording> = earlier ? [...earlier, ...fresh] : fresh;
+    bySettles.set(key, all);
+    return all;
   };
-  const recordingsUnder = (fixes: Fixes): Promise<Recordings> =>
-    transcriber.renormalize(caseWith(fixes), takesFor(fixes));
+  const recordingsUnder = async (fixes: Fixes): Promise<NonEmpty<Weighed>> =>
+    retranscribe(subjectWith(fixes), bySettles.get(textOf(settlesOf(fixes))) ?? (await recordAfresh(fixes)));
 
   let fixes: Fixes = new Map();
-  let recordings = first;
-  const trials = new Set<number>();
-  for (let proofs = 0; proofs < MAX_PROOFS && diagnosisOf(recordings).variations.length > 0; proofs++) {
+  let recordings = asWritten;
+  const attempts = new Set<number>();
+  for (let proofs = 0; proofs < MAX_PROOFS && diagnose(recordings).variations.length > 0; proofs++) {
     const settles = settlesOf(fixes);
-    const proposed = nextFixes(settles, diagnosisOf(await recordingsUnder(settles)), trials);
+    const proposed = nextFixes(settles, diagnose(await recordingsUnder(settles)), attempts);
     if (textOf(proposed) === textOf(fixes)) break;
     fixes = proposed;
     await recordAfresh(fixes);
     recordings = await recordingsUnder(fixes);
   }
 
-  const proven = provenOf(fixes, recordings, trials);
-  if (proven.size < fixes.size) {
-    if (takesFor(proven).length === 0) await recordAfresh(proven);
-    recordings = await recordingsUnder(proven);
-  }
-  if (proven.size > 0) rewriteCase(file, source, bytesWith(proven));
-  const [{ testCase, transcript }] = recordings;
-  const applied = [...proven].map(([step, options]): AppliedFix => {
-    const title = titleOf(transcript.steps[step] as RecordedStep);
-    return { step, title, ...locationOf(testCase, step), options: markerText(options) };
+  const proven = provenOf(fixes, recordings, attempts);
+  if (proven.size < fixes.size) recordings = await recordingsUnder(proven);
+  const [fixed] = recordings;
+  const applied = zip(fixed.testCase.steps, fixed.transcript.steps).flatMap(([{ line, cell }, recorded], step) => {
+    const options = proven.get(step);
+    return options ? { step, title: titleOf(recorded), line, cell, options: markerText(options) } : [];
   });
-  return { recordings, fixes: applied };
+  return {
+    snapshot: proven.size > 0 ? replaceInput(snapshot, bytesWith(proven)) : snapshot,
+    recordings,
+    fixes: applied,
+  };
 }
 
 function editsOf(fixes: Fixes, testCase: Case): StepEdit[] {
@@ -93,26 +95,25 @@ function settlesOf(fixes: Fixes): Fixes {
   return new Map([...fixes].flatMap(([step, { settle }]) => (settle ? [[step, { settle }]] : [])));
 }
 
-/** The settles so far, and what the diagnosis under them says. A trial is noted, and made only once. */
-function nextFixes(settles: Fixes, diagnosis: Diagnosis, trials: Set<number>): Fixes {
+/** The settles so far, and what the diagnosis under them says. An attempt is noted, and made only once. */
+function nextFixes(settles: Fixes, diagnosis: Diagnosis, attempts: Set<number>): Fixes {
   const next = new Map(settles);
   for (const [step, options] of diagnosis.fixes) next.set(step, combined([next.get(step), options]));
-  for (const [step, options] of diagnosis.trials) {
+  for (const [step, options] of diagnosis.attempts) {
     if (next.has(step)) continue;
-    trials.add(step);
+    attempts.add(step);
     next.set(step, options);
   }
   return next;
 }
 
-/** A kernel that loses output may have had a few good runs, so a trial holds only if output was seen to come late. */
-function provenOf(fixes: Fixes, recordings: Recordings, trials: Set<number>): Fixes {
+/** A kernel that loses output may have had a few good runs, so an attempt holds only if output was seen to come late. */
+function provenOf(fixes: Fixes, recordings: NonEmpty<Weighed>, attempts: Set<number>): Fixes {
   if (fixes.size === 0) return fixes;
-  const { variations, owners } = diagnosisOf(recordings);
+  const { variations, owners } = diagnose(recordings);
   const unstable = new Set([...variations.map(({ step }) => step), ...owners]);
   const firstUnjudged = variations.find(({ field }) => field === "outcome")?.step ?? Number.POSITIVE_INFINITY;
-  const cameLate = (step: number): boolean => recordings.some(({ take }) => lateStepsOf(take).has(step));
   const isProven = (step: number): boolean =>
-    !unstable.has(step) && step < firstUnjudged && (!trials.has(step) || cameLate(step));
+    !unstable.has(step) && step < firstUnjudged && (!attempts.has(step) || cameLate(recordings, step));
   return new Map(inOrder(fixes).filter(([step]) => isProven(step)));
 }

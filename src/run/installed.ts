@@ -13,7 +13,7 @@ export function installedSuites(name: string | undefined): Map<string, KernelSpe
     .map((folder) => path.join(folder, "test"))
     .filter((suite) => isFolder(suite) && namesIn(suite).length > 0);
   if (suites.length === 0) {
-    const which = name === undefined ? "no installed kernel has a" : `${displayPath(folders[0] as string)} has no`;
+    const which = name === undefined ? "no installed kernel has a" : `${folders.map(displayPath).join()} has no`;
     throw new UsageError(`no case found: ${which} test folder beside its kernel.json`);
   }
   return new Map(suites.map((suite) => [suite, findSpec(path.dirname(suite), {}, process.cwd())]));

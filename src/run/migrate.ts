@@ -1,57 +1,60 @@
 import { unlessUsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { compare } from "../compare/compare.js";
-import { type Expected, peekExpected, readableTranscript, writeExpected } from "../store/expected.js";
-import { type CaseFiles, filesOf } from "../store/names.js";
+import { editionOf, NEWEST } from "../edition/editions.js";
+import { normalize, transcriptOf } from "../normalize/recording.js";
+import { peekExpected, readableTranscript } from "../store/expected.js";
+import { filesOf } from "../store/names.js";
 import { variantsOf } from "../store/ownership.js";
-import type { CaseLoader } from "../suite/case.js";
-import { NEWEST_FORMAT, type Transcript } from "../transcript/types.js";
+import { replaceExpected, type Snapshot } from "../store/snapshot.js";
+import { caseIn } from "../suite/case.js";
+import type { Transcript } from "../transcript/types.js";
 import { writeTranscript } from "../transcript/write.js";
-import { draftOf, transcriptOf } from "./draft.js";
-import type { Transcribed } from "./transcribe.js";
+import type { Weighed } from "./transcribe.js";
+
+export interface Migration {
+  /** With the `.expected` as it is now. */
+  snapshot: Snapshot;
+  rewritten: string[];
+}
 
 /**
  * Rewrites in the newest format each `.expected` that this recording passes in its old one: the one that the run is
- * compared with and, in a run with no variant, those of the variants. Gives the files that it has rewritten.
+ * compared with and, in a run with no variant, those of the variants.
  */
-export async function migrate(
-  recorded: Transcribed,
-  files: CaseFiles,
-  load: CaseLoader,
-  onNotice: (text: string) => void,
-): Promise<string[]> {
-  const variants = files.variant ? [] : variantsOf(files.input).map((variant) => filesOf(files.input, { variant }));
-  const rewritten: string[] = [];
-  for (const each of [files, ...variants]) {
-    const expected = peekExpected(each);
+export async function migrate(own: Snapshot, weighed: Weighed, onNotice: (text: string) => void): Promise<Migration> {
+  const migration: Migration = { snapshot: own, rewritten: [] };
+  if (weighed.transcript.steps.some(({ fault }) => fault)) return migration;
+  for (const snapshot of [own, ...variantSnapshots(own)]) {
+    const { files, expected } = snapshot;
     const approved = readableTranscript(expected);
-    if (!expected || !approved || approved.golden >= NEWEST_FORMAT) continue;
-    if (await passesAsBefore(recorded, expected, approved, load)) {
+    if (!approved || expected?.edition === NEWEST) continue;
+    if (await passesAsBefore(weighed, snapshot, approved)) {
       // A variant that shares the plain file goes on sharing it.
-      const variant = each.expected === each.approved ? each.variant : undefined;
-      writeExpected(
-        { ...each, approved: each.expected },
-        writeTranscript({ ...recorded.transcript, variant }),
-        expected,
-      );
-      rewritten.push(each.expected);
-    } else if (each !== files) {
-      onNotice(`${displayPath(each.expected)} is not migrated: that takes its kernel, and --variant ${each.variant}`);
+      const variant = files.expected === files.approved ? files.variant : undefined;
+      const text = writeTranscript({ ...weighed.transcript, variant });
+      const replaced = replaceExpected({ ...snapshot, files: { ...files, approved: files.expected } }, text);
+      if (snapshot === own) migration.snapshot = replaced;
+      migration.rewritten.push(files.expected);
+    } else if (snapshot !== own) {
+      onNotice(`${displayPath(files.expected)} is not migrated: that takes its kernel, and --variant ${files.variant}`);
     }
   }
-  return rewritten;
+  return migration;
+}
+
+function variantSnapshots({ files, input }: Snapshot): Snapshot[] {
+  const variants = files.variant ? [] : variantsOf(files.input).map((variant) => filesOf(files.input, { variant }));
+  return variants.map((each) => ({ files: each, input, expected: peekExpected(each) }));
 }
 
 /** The very recording that is to be approved is judged by the old rules, so no change can slip in between. */
-async function passesAsBefore(
-  { testCase, take, transcript }: Transcribed,
-  expected: Expected,
-  approved: Transcript,
-  load: CaseLoader,
-): Promise<boolean> {
-  if (compare(approved, transcript).length === 0) return true;
+async function passesAsBefore(weighed: Weighed, { input, expected }: Snapshot, approved: Transcript): Promise<boolean> {
+  if (compare(approved, weighed.transcript).length === 0) return true;
+  const edition = editionOf(approved.golden);
+  const old = unlessUsageError(() => caseIn(edition, input));
   // If the new format splits the case otherwise, it has run code whose output nobody has seen.
-  const old = unlessUsageError(() => load(testCase.file, approved.golden));
-  if (old?.digest !== testCase.digest) return false;
-  return compare(approved, transcriptOf(await draftOf(old, take, expected.text), new Set())).length === 0;
+  if (old?.digest !== weighed.testCase.digest) return false;
+  const asBefore = await normalize(weighed.recording, old, edition.rules, expected?.text);
+  return compare(approved, transcriptOf(asBefore, new Set())).length === 0;
 }

@@ -8,7 +8,7 @@ import type { Results, Shard } from "../results/results.js";
 import { loadCase } from "../store/expected.js";
 import { type CaseSet, type Found, findCases } from "../store/find.js";
 import type { Layout } from "../store/names.js";
-import { type Case, caseLoader } from "../suite/case.js";
+import { type Case, caseReader } from "../suite/case.js";
 import { installedSuites } from "./installed.js";
 
 export interface Filters extends Layout {
@@ -48,18 +48,18 @@ export function select(paths: readonly string[], filters: Filters): Selection {
 
 /** A run is of one variant. `*.expected` names each case by its plain file too, and so stands for the plain run. */
 function onlySet({ cases, sets }: Found): CaseSet {
-  const [first] = sets as [CaseSet];
-  if (sets.length === 1 || (!first.layout.variant && first.inputs.length === cases.length)) return first;
+  const [first] = sets;
+  if (first && (sets.length === 1 || (!first.layout.variant && first.inputs.length === cases.length))) return first;
   throw new UsageError("these paths name the files of different variants; run one variant at a time");
 }
 
 function grep(inputs: string[], pattern: string, layout: Layout): string[] {
   const matches = matcher("--grep", pattern);
-  const load = caseLoader();
+  const read = caseReader();
   const hasTitle = (input: string): boolean => {
     let testCase: Case;
     try {
-      testCase = loadCase(load, input, layout);
+      testCase = loadCase(read, input, layout);
     } catch {
       // Its titles are unknown, so it is kept, and the run says what is wrong with it.
       return true;

@@ -6,13 +6,12 @@ import type { RunObserver } from "../results/observer.js";
 import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "../results/results.js";
 import { errorResult } from "../results/verdict.js";
 import { knownDurations, rememberDurations } from "../store/durations.js";
-import { caseLoader } from "../suite/case.js";
+import { caseReader } from "../suite/case.js";
 import type { Settings } from "../suite/settings.js";
-import { type CaseOptions, runCase, skipReason } from "./case.js";
-import { type Prepared, prepare } from "./prepare.js";
+import { type CaseOptions, type Prepared, prepare, runCase, skipReason } from "./case.js";
+import type { RecordOnce } from "./record.js";
 import type { Selection } from "./select.js";
 import { KernelSupply } from "./supply.js";
-import type { TakeOnce } from "./take.js";
 
 export interface RunOptions extends CaseOptions {
   jobs?: number;
@@ -30,7 +29,7 @@ export async function runSelection(
 ): Promise<Results> {
   const began = performance.now();
   const { inputs, orphans, shard, layout } = selection;
-  const load = caseLoader({ timeout: options.timeout, isolation: options.isolation });
+  const read = caseReader({ timeout: options.timeout, isolation: options.isolation });
   observer.onBegin?.(inputs.map(displayPath));
 
   const results = new Map<string, CaseResult>();
@@ -43,7 +42,7 @@ export async function runSelection(
   const ready: Prepared[] = [];
   for (const input of inputs) {
     try {
-      const prepared = prepare(input, selection, load, options.migrate);
+      const prepared = prepare(input, selection, read, options.migrate);
       const reason = skipReason(prepared.testCase);
       if (reason) finish(input, emptyResult(displayPath(input), "skipped", { reason }));
       else ready.push(prepared);
@@ -59,7 +58,8 @@ export async function runSelection(
   const cases = order.map(({ testCase }) => testCase);
   const supply = new KernelSupply(cases, options, jobs, onNotice);
   await mapLimit(order, jobs, async (prepared, makeRoom) => {
-    const { testCase, files, isNew } = prepared;
+    const { testCase, snapshot, isNew } = prepared;
+    const { files } = snapshot;
     const path = displayPath(files.input);
     if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
     const start = performance.now();
@@ -67,21 +67,23 @@ export async function runSelection(
     // The next case may need this one's kernel, or its result.
     const isAwaited = !supply.mayOverlap || options.bail || isRepeated || testCase.settings.isolation === "none";
     let recordings = 0;
-    const takeOnce: TakeOnce = (each, takeOptions) => {
+    const recordOnce: RecordOnce = (each, recordOptions) => {
       observer.onRecording?.(path, ++recordings);
-      return supply.take(each, {
-        ...takeOptions,
+      return supply.record(each, {
+        ...recordOptions,
         onWindingDown: isAwaited ? undefined : makeRoom,
         onStep: observer.onStep?.bind(observer, path),
         onMessage: observer.onMessage?.bind(observer, path),
       });
     };
-    const result = await runCase(prepared, options, { takeOnce, load, onNotice });
+    const result = await runCase(prepared, options, { recordOnce, onNotice });
+    // A large suite's transcripts would not all fit in memory.
+    snapshot.expected = undefined;
     finish(files.input, { ...result, duration_ms: Math.round(performance.now() - start) });
   }).finally(() => supply.close());
   if (durations) rememberDurations(durations, [...results.values()]);
   return resultsOf(
-    inputs.map((input) => results.get(input) as CaseResult),
+    inputs.flatMap((input) => results.get(input) ?? []),
     {
       variant: layout.variant,
       shard,
@@ -95,7 +97,7 @@ export async function runSelection(
 /** So that none is left running alone at the end. A case that has never run may be long. */
 function longestFirst(cases: Prepared[], durations: Map<string, number>): Prepared[] {
   const lengths = cases.map((prepared) => {
-    const known = durations.get(displayPath(prepared.files.input));
+    const known = durations.get(displayPath(prepared.snapshot.files.input));
     return { prepared, length: known ?? 1e9 + prepared.testCase.steps.length };
   });
   return lengths.sort((a, b) => b.length - a.length).map(({ prepared }) => prepared);

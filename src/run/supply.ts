@@ -1,10 +1,12 @@
 import { availableParallelism } from "node:os";
 import type { Kernel } from "../kernel/kernel.js";
 import { Forker } from "../kernel/local/fork.js";
+import type { Recording } from "../record/exchange.js";
 import { quotingFor } from "../record/quote.js";
+import type { RecordOptions } from "../record/record.js";
 import { type Case, folderOf } from "../suite/case.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
-import { type Take, type TakeOptions, takeOn } from "./take.js";
+import { recordOn } from "./record.js";
 
 /** Gives each case its kernel, as its isolation says, and keeps starts and shutdowns off the critical path. */
 export class KernelSupply {
@@ -31,7 +33,7 @@ export class KernelSupply {
     return this.jobs > 1 && this.choice.server === undefined && this.choice.existing === undefined;
   }
 
-  async take(testCase: Case, options: TakeOptions): Promise<Take> {
+  async record(testCase: Case, options: RecordOptions): Promise<Recording> {
     this.waiting.delete(testCase);
     const key = testCase.settings.isolation === "none" ? keyOf(testCase) : undefined;
     const kernel = this.early.get(testCase) ?? (await this.reuse(key)) ?? this.create(testCase);
@@ -39,12 +41,12 @@ export class KernelSupply {
     let isKept = false;
     try {
       kernel.session().then(() => this.startNext(), ignore);
-      const take = await takeOn(kernel, testCase, { ...options, isShared: key !== undefined });
+      const recording = await recordOn(kernel, testCase, { ...options, isShared: key !== undefined });
       if (key !== undefined) {
         this.idle.push([key, kernel]);
         isKept = true;
       }
-      return take;
+      return recording;
     } finally {
       if (!isKept) await this.discard(kernel);
     }

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isFile, isFolder, namesIn, realPath, statOf } from "../base/files.js";
 import { loadCase } from "../store/expected.js";
 import { filesOf, type Layout } from "../store/names.js";
-import { type CaseLoader, caseLoader } from "../suite/case.js";
+import { type CaseReader, caseReader } from "../suite/case.js";
 import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
 import { type KernelChoice, specFor } from "./kernels.js";
 
@@ -27,8 +27,8 @@ export class Watcher {
 
   /** Those of `inputs` that are new, or whose case, settings, `.expected` or kernel files have changed. */
   changed(inputs: string[]): string[] {
-    const load = caseLoader();
-    const sources = new Map(inputs.map((input) => [input, this.sourcesOf(input, load)]));
+    const read = caseReader();
+    const sources = new Map(inputs.map((input) => [input, this.sourcesOf(input, read)]));
     const folders = defaultPaths(this.paths).flatMap((each) => foldersIn(path.resolve(each)));
     this.observe(new Set([...folders, ...[...sources.values()].flat().filter(isFile).map(path.dirname)]));
     const stampOf = (file: string): string => `${statOf(file)?.mtimeMs} ${statOf(file)?.size}`;
@@ -74,7 +74,7 @@ export class Watcher {
   }
 
   /** Not every file beside the case: a case that writes one would set itself off for ever. */
-  private sourcesOf(input: string, load: CaseLoader): string[] {
+  private sourcesOf(input: string, read: CaseReader): string[] {
     const files = [input];
     for (let folder = input; folder !== path.dirname(folder); ) {
       folder = path.dirname(folder);
@@ -82,7 +82,7 @@ export class Watcher {
     }
     try {
       files.push(filesOf(input, this.options).expected);
-      const { argv, folder } = specFor(loadCase(load, input, this.options), this.options);
+      const { argv, folder } = specFor(loadCase(read, input, this.options), this.options);
       const named = ["kernel.json", ...argv].map((word) => path.resolve(folder, word.replace("{resource_dir}", ".")));
       files.push(...named.filter(isFile));
     } catch {

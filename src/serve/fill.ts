@@ -1,3 +1,4 @@
+import { editionOf } from "../edition/editions.js";
 import { canonical, isObject, type Json, numberFrom } from "../protocol/json.js";
 import { fillPlaceholders, idKindOf, type TimeForm, timeOf } from "../transcript/placeholders.js";
 import type { Transcript } from "../transcript/types.js";
@@ -25,7 +26,7 @@ export function filled(value: Json, format: number, realId: (placeholder: string
     const time = timeOf(placeholder);
     return time ? timeText(time.form, now) : placeholder;
   };
-  const inText = (text: string): string => fillPlaceholders(text, format, fill);
+  const inText = (text: string): string => fillPlaceholders(text, editionOf(format).escapesPlaceholders, fill);
   const inValue = (each: Json): Json => {
     if (typeof each === "string") {
       if (timeOf(each)?.isNumber) return numberFrom(inText(each));
@@ -43,7 +44,7 @@ export function unfilledIn(transcripts: Transcript[]): string[] {
   const unfilled = new Set<string>();
   for (const { golden, steps } of transcripts) {
     const answers = steps.map(({ request: _request, ...rest }) => rest);
-    fillPlaceholders(canonical(answers as unknown as Json), golden, (placeholder) => {
+    fillPlaceholders(canonical(answers as unknown as Json), editionOf(golden).escapesPlaceholders, (placeholder) => {
       if (!idKindOf(placeholder) && !timeOf(placeholder)) unfilled.add(placeholder);
       return "";
     });

@@ -1,13 +1,16 @@
+import path from "node:path";
 import { isStopping } from "../base/cleanup.js";
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { quotedFindings } from "../conformance/findings.js";
+import { NEWEST } from "../edition/editions.js";
 import type { KnownFolder } from "../kernel/kernel.js";
 import type { KernelChoice } from "../run/kernels.js";
-import { onFreshKernels } from "../run/take.js";
-import { type Transcribed, Transcriber } from "../run/transcribe.js";
-import type { Case, CaseLoader } from "../suite/case.js";
-import { NEWEST_FORMAT, type Transcript } from "../transcript/types.js";
+import { onFreshKernels } from "../run/record.js";
+import { transcribe, type Weighed } from "../run/transcribe.js";
+import { type Case, type CaseFile, caseIn } from "../suite/case.js";
+import { configReader } from "../suite/config.js";
+import type { Transcript } from "../transcript/types.js";
 import { type Sketch, textOf } from "./sketch.js";
 import { differencesOf, faultsOf, type Symptom } from "./symptoms.js";
 
@@ -28,28 +31,28 @@ export class Bench {
   kernelsStarted = 0;
   private readonly file: string;
   private readonly sides: Side[];
-  private readonly load: CaseLoader;
+  private readonly input: Omit<CaseFile, "bytes">;
 
-  constructor(file: string, sides: Side[], load: CaseLoader) {
+  constructor(file: string, sides: Side[], timeout?: number) {
     this.file = file;
     this.sides = sides;
-    this.load = load;
+    this.input = { file, config: configReader()(path.dirname(file)), flags: { timeout } };
   }
 
   async run(sketch: Sketch): Promise<Run> {
-    const testCase = this.load(this.file, NEWEST_FORMAT, textOf(sketch));
-    const recordings: Transcribed[] = [];
+    const testCase = caseIn(NEWEST, { ...this.input, bytes: Buffer.from(textOf(sketch)) });
+    const recordings: Weighed[] = [];
     for (const { choice, knownFolders } of this.sides) {
       this.kernelsStarted++;
-      const [first] = await new Transcriber(onFreshKernels(choice, knownFolders), undefined).record(testCase, {
+      const [first] = await transcribe({ testCase }, onFreshKernels(choice, knownFolders), {
         times: 1,
       });
       recordings.push(first);
     }
     // A kernel that dies now was killed by us.
     if (isStopping()) await new Promise(() => {});
-    const [one, other] = recordings as [Transcribed, Transcribed?];
-    const findings = other ? [] : await quotedFindings(one.take.recording);
+    const [one, other] = recordings as [Weighed, Weighed?];
+    const findings = other ? [] : await quotedFindings(one.recording);
     const allowed: string[] = testCase.settings.allow;
     const symptoms = other
       ? differencesOf(displayPath(this.file), [one.transcript, other.transcript], sketch)

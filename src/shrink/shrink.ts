@@ -5,7 +5,7 @@ import { mapLimit } from "../base/pool.js";
 import { deadlineIn } from "../base/time.js";
 import { createCase, rewriteCase, takenFileOf } from "../store/inputs.js";
 import { checkInputName } from "../store/names.js";
-import type { Case, CaseLoader } from "../suite/case.js";
+import type { Case } from "../suite/case.js";
 import { Bench, type Run, type Side } from "./bench.js";
 import { reduce } from "./reduce.js";
 import { type Sketch, sketchOf, textOf } from "./sketch.js";
@@ -17,7 +17,8 @@ export const RUNS = 3;
 export interface ShrinkOptions {
   out: string;
   jobs: number;
-  /** In seconds. */
+  /** In seconds: for each step, and for all. */
+  timeout?: number;
   maxTime?: number;
   only?(symptom: Symptom): boolean;
   onChosen(symptom: Symptom): void;
@@ -49,16 +50,11 @@ export function checkOut(flag: string, out: string): void {
 }
 
 /** Writes the smallest case that shows what this one does. The file always holds the best so far. */
-export async function shrink(
-  testCase: Case,
-  sides: Side[],
-  load: CaseLoader,
-  options: ShrinkOptions,
-): Promise<Shrinking> {
+export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptions): Promise<Shrinking> {
   const { jobs, maxTime = Number.POSITIVE_INFINITY, only = () => true } = options;
   const deadline = deadlineIn(maxTime);
   const out = path.resolve(options.out);
-  const bench = new Bench(out, sides, load);
+  const bench = new Bench(out, sides, options.timeout);
   const repeated = (sketch: Sketch): Promise<Run[]> =>
     mapLimit(Array(RUNS).fill(sketch), jobs, (each) => bench.run(each));
   const start = sketchOf(testCase, path.dirname(out));

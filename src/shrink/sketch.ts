@@ -1,5 +1,6 @@
 import path from "node:path";
 import { displayPath, readText, relativePath } from "../base/files.js";
+import { editionOf } from "../edition/editions.js";
 import { isKernelPath } from "../kernel/spec/spec.js";
 import { canonical, type Json, type JsonObject } from "../protocol/json.js";
 import type { Case } from "../suite/case.js";
@@ -33,7 +34,7 @@ const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "max_case
 /** A case as it must be written in `folder` to run as it does in its own. */
 export function sketchOf(testCase: Case, folder: string): Sketch {
   const { file, format, settings } = testCase;
-  const { cells } = sourceOf(readText(file), displayPath(file), format);
+  const { cells } = sourceOf(readText(file), displayPath(file), editionOf(format).syntax);
   const steps = cells.filter(isStep).map(({ kind, title, options, body }, origin) => {
     const lines = body.split(/\r\n?|\n/);
     const trimmed = bodyOf(lines, 0, lines.length).body;

@@ -1,14 +1,21 @@
 import { labelOf } from "../compare/change.js";
 import { canonical, getString } from "../protocol/json.js";
+import type { Recording } from "../record/exchange.js";
+import type { Case } from "../suite/case.js";
 import type { Step } from "../suite/step.js";
-import { entriesOf, type RecordedStep } from "../transcript/types.js";
+import { entriesOf, type RecordedStep, type Transcript } from "../transcript/types.js";
 import { RANDOM_DATA, type Remedy } from "./remedy.js";
 
 /** One recording, as far as variations go. */
 export interface Sample {
-  steps: RecordedStep[];
-  /** The steps that got output after their `idle`. */
-  lateSteps: ReadonlySet<number>;
+  testCase: Case;
+  transcript: Transcript;
+  recording: Pick<Recording, "exchanges">;
+}
+
+/** Whether a step got output after its `idle` in any of the recordings. */
+export function cameLate(samples: Sample[], step: number): boolean {
+  return samples.some(({ recording }) => recording.exchanges[step]?.messages.some(({ late }) => late));
 }
 
 const STARTS_SOMETHING = /Timer|Thread|set(?:Timeout|Interval)|later|create_task|ensure_future|Popen|spawn|&\s*$/m;
@@ -33,7 +40,7 @@ function isSubsequence(part: string[], whole: string[]): boolean {
 
 /** Whether the recordings of a step differ in which lines and messages there are, and not just in their values. */
 export function differsInPresence(samples: Sample[], index: number): boolean {
-  const shapes = samples.map(({ steps }) => {
+  const shapes = samples.map(({ transcript: { steps } }) => {
     const step = steps[index] as RecordedStep;
     return `${entriesOf(step).map(labelOf).join()} ${itemsOf(step).length}`;
   });
@@ -42,7 +49,7 @@ export function differsInPresence(samples: Sample[], index: number): boolean {
 
 /** Whether the recordings of a step have the same lines in another order. */
 export function differsInOrder(samples: Sample[], index: number): boolean {
-  const linesOf = ({ steps }: Sample): string[] =>
+  const linesOf = ({ transcript: { steps } }: Sample): string[] =>
     entriesOf(steps[index] as RecordedStep).flatMap(({ msg_type, content }) =>
       msg_type === "stream" ? (getString(content, "text") ?? "").split("\n").filter(Boolean) : canonical(content),
     );
@@ -59,13 +66,15 @@ export function presenceRemedy(
   steps: Step[],
   isSuspect: boolean,
 ): Remedy & { owner: number } {
-  const lists = samples.map((sample) => itemsOf(sample.steps[index]));
+  const lists = samples.map((sample) => itemsOf(sample.transcript.steps[index]));
   if (allAgree(lists)) return { owner: index, advice: RACE };
-  const varying = steps.flatMap((_, at) => (allAgree(samples.map((sample) => itemsOf(sample.steps[at]))) ? [] : at));
+  const varying = steps.flatMap((_, at) =>
+    allAgree(samples.map((sample) => itemsOf(sample.transcript.steps[at]))) ? [] : at,
+  );
   const owner = starterOf(steps, varying.length > 1 ? (varying[0] as number) : index);
   const settle = { settle: Math.max(1, (steps[owner] as Step).settings.settle * 3) };
 
-  const hasMoved = allAgree(samples.map((sample) => varying.flatMap((at) => itemsOf(sample.steps[at]))));
+  const hasMoved = allAgree(samples.map((sample) => varying.flatMap((at) => itemsOf(sample.transcript.steps[at]))));
   if (hasMoved) return { owner, options: settle };
   const longest = lists.reduce((a, b) => (b.length > a.length ? b : a));
   if (!lists.every((list) => isSubsequence(list, longest))) {
@@ -75,11 +84,11 @@ export function presenceRemedy(
     };
   }
   const lacksOnlyItsEnd = lists.every((list) => list.every((item, at) => item === longest[at]));
-  const cameLate = samples.some(({ lateSteps }) => lateSteps.has(index));
   const startsSomething = STARTS_SOMETHING.test(getString(steps[owner]?.content, "code") ?? "");
-  if (startsSomething && (cameLate || lacksOnlyItsEnd || varying.length > 1)) return { owner, options: settle };
+  if (startsSomething && (cameLate(samples, index) || lacksOnlyItsEnd || varying.length > 1))
+    return { owner, options: settle };
   const advice = "some runs lose output: that is the kernel's fault, and no option mends it";
-  return lacksOnlyItsEnd ? { owner, advice, trial: settle } : { owner: index, advice };
+  return lacksOnlyItsEnd ? { owner, advice, attempt: settle } : { owner: index, advice };
 }
 
 /** The step that seems to have started what prints late, or else the first that it was seen in. */

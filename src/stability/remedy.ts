@@ -16,7 +16,7 @@ export interface Remedy {
   options?: Options;
   advice?: string;
   /** Worth a try: a `settle` shows whether output that seems lost only comes late. */
-  trial?: Options;
+  attempt?: Options;
 }
 
 export function combined(all: (Options | undefined)[]): Options {

@@ -1,4 +1,5 @@
 import { groupBy } from "../base/group.js";
+import type { NonEmpty } from "../base/lists.js";
 import { truncate } from "../base/words.js";
 import { type Change, isConsequence, titleOf } from "../compare/change.js";
 import { diffOf } from "../compare/compare.js";
@@ -20,7 +21,7 @@ export interface Diagnosis {
   /** By step: the options that would end all that varies in it. */
   fixes: Map<number, Options>;
   /** By step: options that might. */
-  trials: Map<number, Options>;
+  attempts: Map<number, Options>;
 }
 
 interface Found extends Remedy {
@@ -34,13 +35,13 @@ interface Found extends Remedy {
 const DRAWS_RANDOM = /rand|sample|shuffle|rnorm|runif|choice/i;
 const EXCERPT = { before: 30, length: 100 };
 
-export function diagnose(testCase: Case, samples: Sample[]): Diagnosis {
-  const { steps, settings, format } = testCase;
+export function diagnose(samples: NonEmpty<Sample>): Diagnosis {
+  const [first, ...others] = samples;
+  const { testCase } = first;
+  const { steps, settings } = testCase;
   const code = [settings.setup, ...steps.map(({ content }) => getString(content, "code"))].join("\n");
   const isSuspect = DRAWS_RANDOM.test(code);
-  const [first, ...others] = samples as [Sample, ...Sample[]];
-  const transcriptOf = (sample: Sample) => ({ golden: format, kernel: {}, steps: sample.steps });
-  const diffs = others.map((other) => diffOf(transcriptOf(first), transcriptOf(other)).changes);
+  const diffs = others.map((other) => diffOf(first.transcript, other.transcript).changes);
   const byStep = diffs.map((changes) => groupBy(changes, ({ change }) => change.step));
 
   const found: Found[] = [];
@@ -64,7 +65,11 @@ export function diagnose(testCase: Case, samples: Sample[]): Diagnosis {
   const variations = found.map(({ step, owner, field, samples: excerpts, advice }): Variation => {
     const fix = markerText(options.get(owner) as Options);
     const elsewhere = `add ${fix} to the step at line ${steps[owner]?.line}, which starts this`;
-    const location = { step, title: titleOf(first.steps[step] as RecordedStep), ...locationOf(testCase, step) };
+    const location = {
+      step,
+      title: titleOf(first.transcript.steps[step] as RecordedStep),
+      ...locationOf(testCase, step),
+    };
     const remedy = owner === step || advice ? { fix, advice } : { fix: "", advice: elsewhere };
     return { ...location, field, samples: excerpts, ...remedy };
   });
@@ -72,7 +77,7 @@ export function diagnose(testCase: Case, samples: Sample[]): Diagnosis {
     variations,
     owners,
     fixes: new Map([...options].filter(([owner]) => !hopeless.has(owner))),
-    trials: new Map(found.flatMap(({ owner, trial }) => (trial ? [[owner, trial]] : []))),
+    attempts: new Map(found.flatMap(({ owner, attempt }) => (attempt ? [[owner, attempt]] : []))),
   };
 }
 
@@ -80,7 +85,7 @@ const ENDINGS: Record<string, string> = { death: "died", timeout: "did not finis
 
 /** A death or a hang in some of the recordings. */
 function endingVariation(samples: Sample[], step: number): Found | undefined {
-  const recorded = samples.map(({ steps }) => steps[step] as RecordedStep);
+  const recorded = samples.map(({ transcript }) => transcript.steps[step] as RecordedStep);
   const outcomes = groupBy(recorded, ({ outcome, fault }) => outcome ?? (fault && "fault"));
   if (outcomes.size === 1) return undefined;
   const [outcome = "", some = []] = [...outcomes].find(([each]) => each !== undefined) ?? [];
@@ -121,7 +126,7 @@ function inStep(
     return { change, field };
   });
   const remedies = valueRemedies(
-    samples[0]?.steps[step] as RecordedStep,
+    samples[0]?.transcript.steps[step] as RecordedStep,
     varying.map(({ field }) => field),
     isSuspect,
   );

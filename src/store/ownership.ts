@@ -1,8 +1,9 @@
 import path from "node:path";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, namesIn } from "../base/files.js";
+import { editionOf } from "../edition/editions.js";
 import { getString } from "../protocol/json.js";
-import { caseLoader } from "../suite/case.js";
+import { caseIn, caseReader } from "../suite/case.js";
 import type { Entry, Transcript } from "../transcript/types.js";
 import { type CaseFiles, filesOf, isExpectedName, type Owner, possibleOwners } from "./names.js";
 import { loadTranscript } from "./recognize.js";
@@ -22,7 +23,8 @@ export function ownerOf(file: string): Owner | undefined {
   const named = owners.find(({ variant }) => variant && variant === transcript?.variant);
   if (named) return named;
   // The file of a notebook that has gone is no variant of the case that was imported from it.
-  if (transcript && transcript.golden > 1 && /^ipynb(?:\.|$)/i.test(nearest.variant ?? "")) return undefined;
+  if (transcript && editionOf(transcript.golden).namesVariant && /^ipynb(?:\.|$)/i.test(nearest.variant ?? ""))
+    return undefined;
   const fits = transcript && owners.map((owner) => fitOf(transcript, owner));
   if (!fits || fits[0] === undefined) return nearest;
   const best = Math.max(...fits.map((fit) => fit ?? 0));
@@ -43,7 +45,8 @@ export function refuseClash({ input, expected }: CaseFiles): void {
 
 /** The share of the transcript's steps that the owner has too, a title alone counting half; unknown for a broken case. */
 function fitOf({ golden, steps }: Transcript, { input, variant }: Owner): number | undefined {
-  const testCase = unlessUsageError(() => caseLoader()(input, golden));
+  const edition = editionOf(golden);
+  const testCase = unlessUsageError(() => caseIn(edition, caseReader()(input)));
   if (!testCase) return undefined;
   const plain = variant ? unlessUsageError(() => loadTranscript(filesOf(input).expected)) : undefined;
   const known = [
@@ -54,8 +57,8 @@ function fitOf({ golden, steps }: Transcript, { input, variant }: Owner): number
   const titles = new Set(known.map(({ title }) => title));
   const scores = steps.map(({ title, request }): number => {
     if (requests.has(requestKey(request))) return 1;
-    // In a later format the file of a variant says so, unless it was copied from the plain one.
-    return golden === 1 && title && titles.has(title) ? 0.5 : 0;
+    // Where a format names the variant, a variant's file says so, unless it was copied from the plain one.
+    return !edition.namesVariant && title && titles.has(title) ? 0.5 : 0;
   });
   return scores.reduce((sum, score) => sum + score, 0) / Math.max(steps.length, 1);
 }

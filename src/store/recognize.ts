@@ -8,6 +8,7 @@ import type { Transcript } from "../transcript/types.js";
 const CONFLICT_MARKER = /^(?:<{7}|\|{7}|={7}|>{7}).*$/gm;
 const OPENING = /^\{"golden":\d+,"(?:kernel":\{|steps":\[)/;
 const WHOLE_OPENING = '{"golden":1,"kernel":{';
+const HEAD_BYTES = 4096;
 
 export type FileKind = "absent" | "empty" | "transcript" | "foreign";
 
@@ -19,15 +20,15 @@ export function kindOf(file: string): FileKind {
   const stats = statOf(file);
   if (!stats?.isFile()) return "foreign";
   if (stats.size === 0) return "empty";
-  const head = headOf(file);
+  const head = headOf(readHead(file, HEAD_BYTES));
   if (OPENING.test(head)) return "transcript";
   if (head.length > '{"golden'.length && WHOLE_OPENING.startsWith(head.replace(/\d+/, "1"))) return "transcript";
   return head.startsWith("{") && readsAsTranscript(file) ? "transcript" : "foreign";
 }
 
-/** How the file begins, in any encoding that golden reads, without spaces or merge-conflict markers. */
-export function headOf(file: string): string {
-  const text = readHead(file, 4096).toString("latin1").replaceAll("\0", "");
+/** How a file begins, in any encoding that golden reads, without spaces or merge-conflict markers. */
+export function headOf(bytes: Buffer): string {
+  const text = bytes.toString("latin1", 0, HEAD_BYTES).replaceAll("\0", "");
   return text
     .replace(/^[\xef\xbb\xbf\xfe\xff]+/, "")
     .replace(CONFLICT_MARKER, "")

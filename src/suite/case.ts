@@ -1,13 +1,14 @@
 import path from "node:path";
+import { decodeText } from "../base/decode.js";
 import { UsageError } from "../base/errors.js";
-import { displayPath, readText, relativePath, statOf } from "../base/files.js";
-import { NEWEST_FORMAT } from "../transcript/types.js";
+import { displayPath, readBytes, relativePath, statOf } from "../base/files.js";
 import { type Config, configReader, fromFolder } from "./config.js";
 import { caseDigest } from "./digest.js";
 import { isNotebookName } from "./notebook/read.js";
 import { parseInput, type Warning } from "./parse.js";
 import { LARGEST_FILE_MB, layer, MEGABYTE, type Settings, type StepSettings } from "./settings.js";
 import type { Step } from "./step.js";
+import type { Parsing } from "./syntax.js";
 
 /** A case with every setting resolved. */
 export interface Case {
@@ -24,13 +25,22 @@ export interface Case {
   digest: string;
 }
 
-/** `text` stands in for the file's own. */
-export type CaseLoader = (file: string, format: number, text?: string) => Case;
+/** What a case is made from. */
+export interface CaseFile {
+  /** Absolute. It need not exist. */
+  file: string;
+  bytes: Buffer;
+  config: Config;
+  /** These are on top of every other setting. */
+  flags?: Partial<Settings>;
+}
 
-/** Loads cases with `flags` on top of every other setting. Each `golden.toml` is read once. */
-export function caseLoader(flags: Partial<Settings> = {}): CaseLoader {
+export type CaseReader = (file: string) => CaseFile;
+
+/** Each `golden.toml` is read once. */
+export function caseReader(flags: Partial<Settings> = {}): CaseReader {
   const configOf = configReader();
-  return (file, format, text) => {
+  return (file) => {
     const config = configOf(path.dirname(file));
     // A notebook's stored outputs are no part of the case.
     const size = statOf(file)?.size ?? 0;
@@ -39,18 +49,14 @@ export function caseLoader(flags: Partial<Settings> = {}): CaseLoader {
       const remedy = isNotebookName(file) ? "clear its outputs" : "raise max_case_mb in golden.toml";
       throw new UsageError(`${displayPath(file)}: the case is over ${limit} MB; ${remedy}`);
     }
-    return caseFrom(text ?? readText(file), file, config, format, flags);
+    return { file, bytes: readBytes(file), config, flags };
   };
 }
 
-export function caseFrom(
-  text: string,
-  file: string,
-  config: Config,
-  format = NEWEST_FORMAT,
-  flags: Partial<Settings> = {},
-): Case {
-  const parsed = parseInput(text, displayPath(file), format);
+/** The case that a file is in one format. */
+export function caseIn({ format, syntax }: Parsing, { file, bytes, config, flags = {} }: CaseFile): Case {
+  const name = displayPath(file);
+  const parsed = parseInput(decodeText(bytes, name), name, syntax);
   const folder = path.dirname(file);
   const settings = layer(config.settings, ...parsed.settings.map((own) => fromFolder(own, folder)));
   settings.kernel ||= parsed.kernelspec;
@@ -74,6 +80,6 @@ export const folderOf = ({ file, settings }: Pick<Case, "file" | "settings">): s
 
 /** Where a step stands in its file. One that the case no longer has is put at the last. */
 export function locationOf({ steps }: Case, index: number): Pick<Step, "line" | "cell"> {
-  const { line, cell } = steps[index] ?? (steps.at(-1) as Step);
+  const { line = 1, cell } = steps[index] ?? steps.at(-1) ?? {};
   return { line, cell };
 }

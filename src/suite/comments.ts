@@ -6,8 +6,8 @@ interface Sign {
   suffix?: string;
   /** The languages for which golden writes it. For any other it writes `#`. */
   languages?: RegExp;
-  /** The first format that knows it, if that is not 1. */
-  since?: number;
+  /** True if it is too like code to count in a file that does not use it in its markers. */
+  isRare?: true;
 }
 
 /** A longer sign stands before one that it begins with. */
@@ -15,24 +15,24 @@ const SIGNS: Sign[] = [
   { sign: "#" },
   { sign: "//", languages: /^(?:javascript|typescript|c|c\+\+.*|c#|java|scala|kotlin|rust|go|swift|groovy)$/i },
   { sign: "--", languages: /^(?:haskell|lua|sql)$/i },
-  { sign: ";;", since: 2 },
+  { sign: ";;", isRare: true },
   { sign: ";", languages: /^(?:scheme|clojure|racket|(?:common-)?lisp)$/i },
   { sign: "%", languages: /^(?:matlab|octave|prolog|erlang)$/i },
   { sign: "!" },
-  { sign: "(*", suffix: "*)", since: 2 },
-  { sign: "/*", suffix: "*/", since: 2 },
-  { sign: "/", since: 2 },
+  { sign: "(*", suffix: "*)", isRare: true },
+  { sign: "/*", suffix: "*/", isRare: true },
+  { sign: "/", isRare: true },
 ];
 
-/** Any of a format's signs, as a part of a regular expression. */
-export function signPattern(format: number): string {
-  const known = SIGNS.filter(({ since = 1 }) => since <= format);
-  return `(?:${known.map(({ sign }) => escapeRegExp(sign)).join("|")})`;
-}
+const patternOf = (signs: Sign[]): string => `(?:${signs.map(({ sign }) => escapeRegExp(sign)).join("|")})`;
+
+/** Parts of a regular expression. */
+export const ANY_SIGN = patternOf(SIGNS);
+export const COMMON_SIGN = patternOf(SIGNS.filter(({ isRare }) => !isRare));
 
 export const suffixOf = (sign: string): string => SIGNS.find((each) => each.sign === sign)?.suffix ?? "";
 
-const COMMENT_OR_BLANK = new RegExp(String.raw`^\s*(?:${signPattern(1)}|$)`);
+const COMMENT_OR_BLANK = new RegExp(String.raw`^\s*(?:${COMMON_SIGN}|$)`);
 
 /** `sign` is the file's own, which may be one that is too like code to count everywhere. */
 export const isComment = (line: string, sign?: string): boolean =>

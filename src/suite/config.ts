@@ -15,6 +15,8 @@ export interface Config {
   settings: Settings;
   /** The repository's root, or else the outermost folder with a `golden.toml`. */
   root?: string;
+  /** Each place where a `golden.toml` was looked for, with the text of the one that was there. */
+  sources?: [file: string, text: string | undefined][];
 }
 
 /** Gives the configuration of any folder, reading each file once. */
@@ -27,15 +29,25 @@ export function configReader(): (folder: string) => Config {
     if (existsSync(path.join(folder, ".git"))) config = { settings: DEFAULTS, root: folder };
     else config = parent === folder ? { settings: DEFAULTS } : configOf(parent);
     const file = path.join(folder, CONFIG_NAME);
-    if (isFile(file)) config = { settings: layer(config.settings, readConfig(file)), root: config.root ?? folder };
+    const text = textAt(file);
+    config = { ...config, sources: [...(config.sources ?? []), [file, text]] };
+    if (text !== undefined) {
+      config = { ...config, settings: layer(config.settings, parseConfig(text, file)), root: config.root ?? folder };
+    }
     known.set(folder, config);
     return config;
   };
   return configOf;
 }
 
-function readConfig(file: string): Partial<Settings> {
-  const source = readText(file);
+const textAt = (file: string): string | undefined => (isFile(file) ? readText(file) : undefined);
+
+/** A `golden.toml` that has come, gone or changed since this was read. */
+export function changedFileOf({ sources = [] }: Config): string | undefined {
+  return sources.find(([file, text]) => textAt(file) !== text)?.[0];
+}
+
+function parseConfig(source: string, file: string): Partial<Settings> {
   const folder = path.dirname(file);
   const locationOf = (key: string, table = ""): string => `${displayPath(file)}:${lineOfKey(source, key, table)}`;
   const readers = { ...CASE_READERS, kernels: read.table, notebooks: read.texts };

@@ -1,56 +1,47 @@
 import { decodeExactly } from "../base/decode.js";
 import { displayPath } from "../base/files.js";
-import type { Case } from "./case.js";
 import { commentSignOf, suffixOf } from "./comments.js";
 import { mergedValue, type StepEdit } from "./edit-value.js";
-import { markerInFormat1 } from "./format-1.js";
-import { KEYS, type MarkerSpan, optionsStart, parseOptions } from "./marker.js";
+import { KEYS, type MarkerSpan, parseOptions } from "./marker.js";
 import { withCellOptions } from "./notebook/edit.js";
 import { isNotebookName } from "./notebook/read.js";
-import { headerOf } from "./percent/header.js";
-import { markerIn, optionsIn } from "./percent/markers.js";
+import type { Syntax } from "./syntax.js";
 
 /** The bytes of a case with options added to its steps, and every other byte as it was. */
-export function withOptions(
-  bytes: Buffer,
-  { file, format }: Pick<Case, "file" | "format">,
-  edits: StepEdit[],
-  language?: string,
-): Buffer {
+export function withOptions(bytes: Buffer, file: string, syntax: Syntax, edits: StepEdit[], language?: string): Buffer {
   const name = displayPath(file);
   const { text, encode } = decodeExactly(bytes, name);
   const [mark = ""] = /^\ufeff*/.exec(text) ?? [];
   const content = text.slice(mark.length);
   const edited = isNotebookName(file)
     ? withCellOptions(content, name, edits)
-    : withMarkerOptions(content, name, format, edits, language);
+    : withMarkerOptions(content, name, syntax, edits, language);
   return encode(mark + edited);
 }
 
 /** A step that has no marker gets one. */
-function withMarkerOptions(text: string, name: string, format: number, edits: StepEdit[], language?: string): string {
+function withMarkerOptions(text: string, name: string, syntax: Syntax, edits: StepEdit[], language?: string): string {
   // Lines and their ends take turns.
   const parts = text.split(/(\r\n|\r|\n)/);
   const lines = parts.filter((_, at) => at % 2 === 0);
-  const spanOf = format === 1 ? markerInFormat1 : markerIn;
-  const header = format === 1 ? undefined : headerOf(lines, name);
-  const sign = header?.sign ?? lines.map(spanOf).find(Boolean)?.sign ?? commentSignOf(language);
+  const spanOf = syntax.markerIn;
+  const sign = syntax.headerSign(lines, name) ?? lines.map(spanOf).find(Boolean)?.sign ?? commentSignOf(language);
   for (const { line, options } of edits) {
-    const old = lines[line - 1] as string;
+    const old = lines[line - 1] ?? "";
     const marker = spanOf(old) ? old : `${sign} %% ${suffixOf(sign)}`.trimEnd();
     const span = spanOf(marker) as MarkerSpan;
     // `In[3]` takes no options.
     const head = marker.slice(0, span.start).replace(/(?:<codecell>|In\[.*)$/, "%%");
-    const edited = head + editedText(marker.slice(span.start, span.end), options, format) + marker.slice(span.end);
+    const edited = head + editedText(marker.slice(span.start, span.end), options, syntax) + marker.slice(span.end);
     parts[(line - 1) * 2] = marker === old ? edited : edited + (parts[1] ?? "\n") + old;
   }
   return parts.join("");
 }
 
-function editedText(text: string, options: Map<string, string>, format: number): string {
+function editedText(text: string, options: Map<string, string>, syntax: Syntax): string {
   let result = text;
   for (const [name, value] of options) {
-    const start = format === 1 ? optionsStart(result) : optionsIn(result).pairsStart;
+    const start = syntax.optionsStart(result);
     const span = parseOptions(result, start, "", KEYS.jupyters).spans.get(name);
     if (!span) result += ` ${name}=${value}`;
     else

@@ -1,24 +1,27 @@
 // How format 1 splits an `.input`. It is released, so this may never give another result than it does.
 import { bodyOf, type Source } from "./cell.js";
-import { isComment, signPattern } from "./comments.js";
-import { type MarkerSpan, parseMarkerText } from "./marker.js";
+import { COMMON_SIGN, isComment } from "./comments.js";
+import { type MarkerSpan, optionsStart, parseMarkerText } from "./marker.js";
+import type { Syntax } from "./syntax.js";
 
-const MARKER = new RegExp(String.raw`^(${signPattern(1)})[ \t]*%%(?=[ \t]|$)`);
-const FENCE = new RegExp(String.raw`^(?:;+|${signPattern(1)})[ \t]*---\s*$`);
+const MARKER = new RegExp(String.raw`^(${COMMON_SIGN})[ \t]*%%(?=[ \t]|$)`);
+const FENCE = new RegExp(String.raw`^(?:;+|${COMMON_SIGN})[ \t]*---\s*$`);
 
-export function markerInFormat1(line: string): MarkerSpan | undefined {
+export const PLAIN_MARKERS: Syntax = { split, markerIn, optionsStart, headerSign: () => undefined };
+
+function markerIn(line: string): MarkerSpan | undefined {
   const [head, sign] = MARKER.exec(line) ?? [];
   return head && sign ? { sign, start: head.length, end: Math.max(head.length, line.trimEnd().length) } : undefined;
 }
 
-export function splitInFormat1(text: string, file: string): Source {
+function split(text: string, file: string): Source {
   const lines = text.split("\n");
-  const starts = lines.flatMap((line, at) => (MARKER.test(line) ? [at] : []));
-  const firstMarker = starts[0] ?? lines.length;
+  const markers = lines.flatMap((line, start) => (MARKER.test(line) ? { line, start } : []));
+  const firstMarker = markers[0]?.start ?? lines.length;
   const lead = bodyOf(lines, headerLength(lines.slice(0, firstMarker)), firstMarker);
-  const cells = starts.map((start, index) => ({
-    ...parseMarkerText((lines[start] as string).replace(MARKER, ""), `${file}:${start + 1}`),
-    ...bodyOf(lines, start + 1, starts[index + 1] ?? lines.length),
+  const cells = markers.map(({ line, start }, index) => ({
+    ...parseMarkerText(line.replace(MARKER, ""), `${file}:${start + 1}`),
+    ...bodyOf(lines, start + 1, markers[index + 1]?.start ?? lines.length),
     line: start + 1,
   }));
   return { cells: [{ kind: "", title: "", options: {}, line: lead.bodyLine, ...lead }, ...cells] };
@@ -27,7 +30,7 @@ export function splitInFormat1(text: string, file: string): Source {
 /** The lines that a Jupytext header takes: commented YAML between two `---`, maybe after a shebang or coding line. */
 export function headerLength(lines: string[], fence = FENCE, sign?: string): number {
   const open = lines.findIndex((line) => line.trim() !== "" && !/^#!|^#.*coding[:=]/.test(line));
-  if (open === -1 || !fence.test(lines[open] as string)) return 0;
+  if (open === -1 || !fence.test(lines[open] ?? "")) return 0;
   const close = lines.findIndex((line, at) => at > open && fence.test(line));
   const yaml = lines.slice(open + 1, Math.max(close, 0));
   const isJupytexts = yaml.some((line) => /\b(?:jupyter|jupytext):/.test(line));

@@ -2,13 +2,12 @@ import { UsageError } from "../base/errors.js";
 import { plural, unknownName } from "../base/words.js";
 import { type Cell, isStep, PROSE, type Source } from "./cell.js";
 import { isComment } from "./comments.js";
-import { splitInFormat1 } from "./format-1.js";
 import { isKindName, KINDS } from "./kinds.js";
 import { sourceOfNotebook } from "./notebook/cells.js";
 import { isNotebookName, readNotebook } from "./notebook/read.js";
-import { splitPercent } from "./percent/split.js";
 import { CASE_READERS, type Settings, type StepSettings } from "./settings.js";
 import { buildStep, refuseBody, type Step } from "./step.js";
+import type { Syntax } from "./syntax.js";
 import { readAll } from "./values.js";
 
 type ParsedStep = Step<Partial<StepSettings>>;
@@ -30,14 +29,14 @@ export interface ParsedCase extends Pick<Source, "kernelspec"> {
 /** A case that has nothing to run. */
 export class EmptyCaseError extends UsageError {}
 
-export function sourceOf(text: string, file: string, format: number): Source {
+export function sourceOf(text: string, file: string, syntax: Syntax): Source {
   if (isNotebookName(file)) return sourceOfNotebook(readNotebook(text, file), file);
-  return format === 1 ? splitInFormat1(text, file) : splitPercent(text, file);
+  return syntax.split(text, file);
 }
 
 /** Parses the text of an `.input` or a notebook, with LF line ends. `file` says which, and is what errors call it. */
-export function parseInput(text: string, file: string, format: number): ParsedCase {
-  const { cells, kernelspec } = sourceOf(text, file, format);
+export function parseInput(text: string, file: string, syntax: Syntax): ParsedCase {
+  const { cells, kernelspec } = sourceOf(text, file, syntax);
   const parsed: ParsedCase = { settings: [], steps: [], warnings: [], kernelspec };
   for (const cell of cells) {
     const { kind } = cell;

@@ -4,7 +4,7 @@ import { isObject, type Json, type JsonObject } from "../protocol/json.js";
 import { JsonError, parseJson } from "../protocol/json-parse.js";
 import type { RequestChannel } from "../protocol/message.js";
 import type { Cell } from "./cell.js";
-import { isComment, signPattern } from "./comments.js";
+import { COMMON_SIGN, isComment } from "./comments.js";
 import { KINDS, type KindName } from "./kinds.js";
 import { STEP_READERS, type StepSettings } from "./settings.js";
 import * as read from "./values.js";
@@ -37,7 +37,7 @@ export interface Step<S = StepSettings> extends StepOptions {
   settings: S;
 }
 
-const COMMENT_LINE = new RegExp(String.raw`^[ \t]*${signPattern(1)}.*$`, "gm");
+const COMMENT_LINE = new RegExp(String.raw`^[ \t]*${COMMON_SIGN}.*$`, "gm");
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
 const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {

@@ -68,13 +68,13 @@ export function escapePlaceholders(text: string, genuine?: ReadonlySet<string>):
 /** HTML's element, which may hold a placeholder. Only its end tag tells it from one in format 1. */
 const TIME_ELEMENT = /<time(?: [^<>]*)?>[^<]*(?:<time>[^<]*)?<\/time>/g;
 
-/** Replaces each placeholder in a transcript's text, and gives back what was escaped. Format 1 escapes nothing. */
-export function fillPlaceholders(text: string, format: number, fill: (placeholder: string) => string): string {
-  const tags = new Set(format === 1 ? [...text.matchAll(TIME_ELEMENT)].map(({ index }) => index) : []);
+/** Replaces each placeholder in a transcript's text, and gives back what was escaped. `hasEscapes` is by its format. */
+export function fillPlaceholders(text: string, hasEscapes: boolean, fill: (placeholder: string) => string): string {
+  const tags = new Set(hasEscapes ? [] : [...text.matchAll(TIME_ELEMENT)].map(({ index }) => index));
   return text.replace(ANY, (found, ...rest) => {
     if (tags.has(rest.at(-2))) return found;
     if (!found.startsWith("<!")) return fill(found);
-    return format === 1 ? found : `<${found.slice(2)}`;
+    return hasEscapes ? `<${found.slice(2)}` : found;
   });
 }
 

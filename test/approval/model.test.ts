@@ -10,13 +10,13 @@ import { pendingOutputs } from "../../src/approval/pending.ts";
 import { decide, lookAt } from "../../src/approval/review.ts";
 import { UsageError } from "../../src/base/errors.ts";
 import { compare } from "../../src/compare/compare.ts";
+import { NEWEST } from "../../src/edition/editions.ts";
+import { prepare } from "../../src/run/case.ts";
 import { conclude } from "../../src/run/conclude.ts";
-import { prepare } from "../../src/run/prepare.ts";
 import { select } from "../../src/run/select.ts";
-import { readExpected } from "../../src/store/expected.ts";
 import { findCases } from "../../src/store/find.ts";
 import { removeOrphan } from "../../src/store/orphans.ts";
-import { caseLoader } from "../../src/suite/case.ts";
+import { caseIn, caseReader } from "../../src/suite/case.ts";
 import { readTranscript } from "../../src/transcript/read.ts";
 import { writeTranscript } from "../../src/transcript/write.ts";
 import { entry, SEEDED, stream } from "../support/transcripts.ts";
@@ -31,7 +31,7 @@ function transcriptOf(testCase, versions, variant) {
     const reply = entry("reply", type === "execute_request" ? { execution_count: ++count } : {});
     return { title, request: entry(type, content), iopub: [stream(word)], reply };
   });
-  return { golden: 2, variant, kernel: {}, input: testCase.digest, steps };
+  return { golden: testCase.format, variant, kernel: {}, input: testCase.digest, steps };
 }
 
 const wordsIn = (text) => new Set(text?.match(/\w+@\w+/g));
@@ -75,9 +75,9 @@ class World {
     for (const input of selection.inputs) {
       const name = path.basename(input, ".input");
       try {
-        const { testCase, files } = prepare(input, selection, caseLoader());
+        const { testCase, snapshot } = prepare(input, selection, caseReader());
         const transcript = transcriptOf(testCase, this.versions, variant);
-        const result = conclude({ testCase, transcript, take: {} }, [], files, readExpected(files), {});
+        const result = conclude(snapshot, { testCase, transcript, recording: {} }, [], {});
         const seen = result.status === "new" ? transcript : result.changes.map(({ after }) => after);
         this.shown.set(this.approvedName(name, variant), wordsIn(JSON.stringify(seen)));
         statuses[name] = result.status;
@@ -148,7 +148,11 @@ const ACTIONS = {
     fc.tuple(index, variant),
     (world, which, of) => {
       const name = world.nameAt(which);
-      const theirs = transcriptOf(caseLoader()(world.at(`${name}.input`), 2), { [name]: `pulled${++world.pulls}` }, of);
+      const theirs = transcriptOf(
+        caseIn(NEWEST, caseReader()(world.at(`${name}.input`))),
+        { [name]: `pulled${++world.pulls}` },
+        of,
+      );
       theirs.steps[0].iopub = [stream(`pulled@${world.pulls}`)];
       fs.writeFileSync(world.at(world.approvedName(name, of)), writeTranscript(theirs));
       // What was shown against the file that has gone is worth nothing now.

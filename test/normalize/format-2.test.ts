@@ -95,7 +95,7 @@ test("a kernel's own placeholders are escaped, in keys too, and come back whole"
   const text = fc
     .array(fc.constantFrom("<", "!", ">", "time", ":s", "id-1", "n", "<time>"))
     .map((parts) => parts.join(""));
-  const comesBack = (each) => void expect(fillPlaceholders(escapePlaceholders(each), 2, () => "filled")).toBe(each);
+  const comesBack = (each) => void expect(fillPlaceholders(escapePlaceholders(each), true, () => "filled")).toBe(each);
   fc.assert(fc.property(text, comesBack), { ...SEEDED, numRuns: 2000 });
 });
 

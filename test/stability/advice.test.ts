@@ -1,13 +1,16 @@
 import { expect, test } from "vitest";
+import { NEWEST } from "../../src/edition/editions.ts";
 import { diagnose } from "../../src/stability/variations.ts";
-import { caseFrom } from "../../src/suite/case.ts";
 import { withOptions } from "../../src/suite/edit.ts";
-import { DEFAULTS } from "../../src/suite/settings.ts";
-import { normalizedText, stepOf, stream } from "../support/transcripts.ts";
+import { caseOf, normalizedText, stepOf, stream, transcriptOf } from "../support/transcripts.ts";
 
 function diagnosed(texts, code = "x") {
-  const samples = texts.map((text) => ({ steps: [stepOf([stream(text)])], lateSteps: new Set() }));
-  return diagnose(caseFrom(code, "/a.input", { settings: DEFAULTS }), samples);
+  const sampleOf = (text) => ({
+    testCase: caseOf(code),
+    transcript: transcriptOf(stepOf([stream(text)])),
+    recording: { exchanges: [] },
+  });
+  return diagnose(texts.map(sampleOf));
 }
 
 const today = new Date().toISOString().slice(0, 10);
@@ -107,7 +110,7 @@ test.each([
   ["\nx", 2, '\n// %% scrub=[["a","b"]] digits=5\nx'],
 ])("options go into %j, and no other byte changes, in any encoding", (before, line, after) => {
   for (const encode of [(text) => Buffer.from(text), (text) => Buffer.from(text, "utf16le").swap16()]) {
-    expect(withOptions(encode(before), { file: "a.input", format: 2 }, [{ line, options: OPTIONS }], "java")).toEqual(
+    expect(withOptions(encode(before), "a.input", NEWEST.syntax, [{ line, options: OPTIONS }], "java")).toEqual(
       encode(after),
     );
   }

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { caseFrom } from "../../src/suite/case.ts";
 import { NOT_IN_DIGEST } from "../../src/suite/digest.ts";
-import { CASE_READERS, DEFAULTS } from "../../src/suite/settings.ts";
+import { CASE_READERS } from "../../src/suite/settings.ts";
+import { caseOf } from "../support/transcripts.ts";
 
-const digestWith = (settings) => caseFrom("x", "/a.input", { settings: { ...DEFAULTS, ...settings } }).digest;
+const digestWith = (settings) => caseOf("x", settings).digest;
 
 test("every setting is in a case's digest, one that does not exist yet too, unless it is listed as left out", () => {
   for (const name of [...Object.keys(CASE_READERS), "a_later_setting"]) {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { editionOf } from "../../src/edition/editions.ts";
 import { parseInput } from "../../src/suite/parse.ts";
 import { needing, VENV } from "../support/kernels.ts";
 import { markdown, notebook, on } from "../support/notebooks.ts";
@@ -7,7 +8,8 @@ import { project } from "../support/project.ts";
 import { SEEDED } from "../support/transcripts.ts";
 
 const JUPYTEXT = `${VENV}/bin/jupytext`;
-const codesOf = (text, format = 2) => parseInput(text, "a.input", format).steps.map(({ content }) => content.code);
+const codesOf = (text, format = 2) =>
+  parseInput(text, "a.input", editionOf(format).syntax).steps.map(({ content }) => content.code);
 
 // Whole statements, of which a cell is one to three.
 const LANGUAGES = {
@@ -129,7 +131,10 @@ for (const [language, { ending, statements, firstLines }] of Object.entries(LANG
         const script = p.read(`${at}.${ending}`);
         const code = cells.filter(({ cell_type, source }) => !cell_type && source !== "").map(({ source }) => source);
         expect(codesOf(script), script).toEqual(code);
-        expect(parseInput(script, "a.input", 2)).toMatchObject({ kernelspec: "a-kernel", warnings: [] });
+        expect(parseInput(script, "a.input", editionOf(2).syntax)).toMatchObject({
+          kernelspec: "a-kernel",
+          warnings: [],
+        });
       }
     },
   );

@@ -2,10 +2,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodeText } from "../../src/base/decode.ts";
 import { UsageError } from "../../src/base/errors.ts";
+import { NEWEST } from "../../src/edition/editions.ts";
 import { parseInput } from "../../src/suite/parse.ts";
 import { SEEDED } from "../support/transcripts.ts";
 
-const steps = (text) => parseInput(text, "a.input", 2).steps;
+const steps = (text) => parseInput(text, "a.input", NEWEST.syntax).steps;
 
 test.each(["#", "//", "--", ";", "%", "!"])("%s begins a marker", (sign) => {
   expect(steps(`${sign} %% one\na\n${sign}%%\nb`).map(({ title, content }) => [title, content.code])).toEqual([

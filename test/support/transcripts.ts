@@ -1,8 +1,13 @@
-import { tokensOf, withoutNoise } from "../../src/normalize/evidence.ts";
-import { applyReplacements, applyRules, editionOf } from "../../src/normalize/normalize.ts";
-import { tolerancesOf } from "../../src/run/draft.ts";
+import { editionOf, NEWEST } from "../../src/edition/editions.ts";
+import { applyReplacements, applyRules } from "../../src/normalize/normalize.ts";
+import { tolerancesOf } from "../../src/normalize/recording.ts";
+import { tokensOf, withIdsNumbered } from "../../src/normalize/tokens.ts";
 import { replaceIn } from "../../src/scrub/replace.ts";
+import { caseIn } from "../../src/suite/case.ts";
 import { DEFAULTS } from "../../src/suite/settings.ts";
+
+export const caseOf = (text, settings = {}) =>
+  caseIn(NEWEST, { file: "/a.input", bytes: Buffer.from(text), config: { settings: { ...DEFAULTS, ...settings } } });
 
 export const NOW = Date.UTC(2030, 4, 6, 7, 8, 9);
 export const SEEDED = { seed: 20300506, numRuns: 300 };
@@ -35,14 +40,20 @@ export const contextOf = (more = {}) => ({
 
 /** `isNoise` stands in for the evidence of a second recording. */
 export function normalized(steps, { scrub = [], format = 2, isNoise = () => false, ...settings } = {}, more = {}) {
-  const [edition, context] = [editionOf(format), contextOf(more)];
-  const step = { line: 1, settings: { ...DEFAULTS, ...settings, scrub } };
-  const tolerances = tolerancesOf({ file: "/a.input", format, steps: steps.map(() => step) });
+  const [{ rules }, context] = [editionOf(format), contextOf(more)];
+  const tolerances = tolerancesOf({ line: 1, settings: { ...DEFAULTS, ...settings, scrub } }, "/a.input", rules);
   const scrubText = (text, { list, ids }) =>
     list.reduce((soFar, each) => replaceIn({ scrub: each, texts: [soFar], ids })[0], text);
-  const draft = applyReplacements(edition, applyRules(edition, steps, tolerances, context), tolerances, scrubText);
-  if (!edition.hasEvidence) return draft;
-  return withoutNoise(draft, tolerances, new Set([...tokensOf(draft).keys()].filter(isNoise)), context.names).steps;
+  const stepsOf = (all) => all.map(({ step }) => step);
+  const ruled = applyRules(
+    rules,
+    steps.map((step) => ({ step, tolerances })),
+    context,
+  );
+  const replaced = applyReplacements(rules, ruled, scrubText);
+  if (!rules.hasTokens) return stepsOf(replaced);
+  const ids = new Set([...tokensOf(stepsOf(replaced)).keys()].filter(isNoise));
+  return stepsOf(withIdsNumbered(replaced, ids, context.names).steps);
 }
 
 /** What the rules make of one printed text. */

@@ -2,7 +2,7 @@ import { causeOf, UsageError } from "../../base/errors.js";
 import { load } from "../../base/lazy.js";
 import { escapeRegExp } from "../../base/words.js";
 import { get, getString, type Json } from "../../protocol/json.js";
-import { signPattern, suffixOf, uncommented } from "../comments.js";
+import { ANY_SIGN, suffixOf, uncommented } from "../comments.js";
 import { headerLength } from "../format-1.js";
 
 /** What a Jupytext header says of the notebook that the script stands for. */
@@ -19,7 +19,7 @@ export interface Header {
   settings?: Json;
 }
 
-const OPENING = new RegExp(String.raw`^(;+|${signPattern(2)})[ \t]*---`);
+const OPENING = new RegExp(String.raw`^(;+|${ANY_SIGN})[ \t]*---`);
 
 const LANGUAGES: Record<string, string> = { py: "python", jl: "julia", rs: "rust", cs: "csharp", m: "matlab" };
 

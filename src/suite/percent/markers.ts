@@ -1,12 +1,12 @@
 import { isObject, type JsonObject } from "../../protocol/json.js";
 import { JsonError, parseJsonAt } from "../../protocol/json-parse.js";
 import { PROSE } from "../cell.js";
-import { signPattern, suffixOf } from "../comments.js";
+import { ANY_SIGN, suffixOf } from "../comments.js";
 import { KEYS, type Marker, type MarkerSpan, optionsStart, parseHead, parseOptions } from "../marker.js";
 
 // More than two % mark a cell within a cell. The last two forms are those of old notebooks that were saved as scripts.
 const MARKER = new RegExp(
-  String.raw`^[ \t]*(${signPattern(2)})[ \t]*(?:%{2,}(?=[ \t]|$)|(?:<codecell>|In\[[\d ]*\]:?)(?=[ \t]*$))`,
+  String.raw`^[ \t]*(${ANY_SIGN})[ \t]*(?:%{2,}(?=[ \t]|$)|(?:<codecell>|In\[[\d ]*\]:?)(?=[ \t]*$))`,
 );
 
 export function markerIn(line: string): MarkerSpan | undefined {

@@ -3,11 +3,9 @@ import { idKindOf, NUMBERED, numbered, placeholder } from "../transcript/placeho
 import { entriesOf, mapEntries, type RecordedStep } from "../transcript/types.js";
 import { doubtfulAddresses } from "./addresses.js";
 import { orderedWithout } from "./declared-ids.js";
-import type { Tolerances } from "./edition.js";
 import { namePartsOfElements, usesOfNameParts } from "./element-names.js";
 import { visiting } from "./rule.js";
-
-// A token's shape does not tell a generated id from a key in the user's data. The caller does, by what it has seen.
+import type { TolerantStep } from "./rule-set.js";
 
 function forEachText(step: RecordedStep, use: (text: string) => void): void {
   const text = (each: string): string => {
@@ -36,12 +34,11 @@ export function tokensOf(steps: RecordedStep[]): Map<string, number> {
  * Replaces the tokens in `noise`. The ids among them are numbered by first appearance, in one row with the protocol's
  * `<id-N>`, and `names` gets the real text behind each.
  */
-export function withoutNoise(
-  steps: RecordedStep[],
-  tolerances: Tolerances[],
+export function withIdsNumbered(
+  steps: TolerantStep[],
   noise: ReadonlySet<string>,
   protocolNames: ReadonlyMap<string, string>,
-): { steps: RecordedStep[]; names: Map<string, string> } {
+): { steps: TolerantStep[]; names: Map<string, string> } {
   const names = new Map([...protocolNames].filter(([name]) => idKindOf(name) !== "id"));
   const numbers = new Map<string, string>();
   const numberOf = (id: string): string => {
@@ -63,8 +60,8 @@ export function withoutNoise(
   };
   const order = orderedWithout((key) => replaceSpans(key, idsIn(key), () => ""));
 
-  const replaced = steps.map((step, index) => {
-    const { keep } = tolerances[index] as Tolerances;
+  const replaced = steps.map(({ step, tolerances }) => {
+    const { keep } = tolerances;
     const text = (original: string): string => {
       const doubtful = keep.includes("addresses") ? [] : doubtfulAddresses(original);
       const addresses = doubtful.filter((span) => noise.has(span.text));
@@ -72,7 +69,7 @@ export function withoutNoise(
       return keep.includes("ids") ? result : replaceSpans(result, idsIn(result), numberOf);
     };
     const rewrite = visiting({ text, key: text, order, areKeysDistinct: true });
-    return mapEntries(step, (entry) => rewrite(entry, step));
+    return { step: mapEntries(step, (entry) => rewrite(entry, step)), tolerances };
   });
   return { steps: replaced, names };
 }

@@ -1,0 +1,13 @@
+import type { RuleSet } from "../normalize/rule-set.js";
+import type { Parsing } from "../suite/syntax.js";
+
+/** All that differs from one format to another. A released edition never changes. */
+export interface Edition extends Parsing {
+  rules: RuleSet;
+  /** Whether a kernel's own text that looks like a placeholder is marked. */
+  escapesPlaceholders: boolean;
+  /** Whether a transcript says which variant it was recorded as. */
+  namesVariant: boolean;
+  /** Whether each frame of an animated PNG is compared, and not only the first. */
+  comparesFrames: boolean;
+}

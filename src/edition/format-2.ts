@@ -1,0 +1,50 @@
+// Released, so nothing that this names may give another result than it does, not even a better one.
+import { secretPattern } from "../base/secret.js";
+import { addresses } from "../normalize/addresses.js";
+import { ansi } from "../normalize/ansi.js";
+import { escapes } from "../normalize/escapes.js";
+import { ids } from "../normalize/ids.js";
+import { ignore } from "../normalize/ignore.js";
+import { images } from "../normalize/images.js";
+import { paths } from "../normalize/paths.js";
+import { pids } from "../normalize/pids.js";
+import { progress } from "../normalize/progress.js";
+import { colours, redraws, redrawsBesideEscapes } from "../normalize/redraws.js";
+import { scrubbing } from "../normalize/scrubbing.js";
+import { timestamps } from "../normalize/timestamps.js";
+import { timings } from "../normalize/timings.js";
+import { tips } from "../normalize/tips.js";
+import { PERCENT } from "../suite/percent/syntax.js";
+import type { Edition } from "./edition.js";
+
+export const FORMAT_2: Edition = {
+  format: 2,
+  syntax: PERCENT,
+  rules: {
+    ignore,
+    progress,
+    first: [
+      ["ansi", colours],
+      [["ansi", "redraws"], redraws],
+      ["redraws", redrawsBesideEscapes],
+      ["ansi", ansi],
+      [[], escapes],
+    ],
+    repeated: [
+      ["images", images],
+      ["paths", paths],
+      ["pids", pids],
+      ["ids", ids],
+      ["timestamps", timestamps],
+      ["addresses", addresses],
+      ["timings", timings],
+      ["tips", tips],
+    ],
+    secretPattern,
+    scrubbing,
+    hasTokens: true,
+  },
+  escapesPlaceholders: true,
+  namesVariant: true,
+  comparesFrames: true,
+};

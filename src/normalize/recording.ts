@@ -1,0 +1,99 @@
+import { displayPath } from "../base/files.js";
+import { zip } from "../base/lists.js";
+import { interruptibly } from "../base/signals.js";
+import { asNumber, get } from "../protocol/json.js";
+import { isCounted } from "../protocol/message.js";
+import { toRecordedStep } from "../record/entries.js";
+import type { Recording } from "../record/exchange.js";
+import type { Scrub } from "../scrub/replace.js";
+import { withScrubs } from "../scrub/scrub.js";
+import type { Case } from "../suite/case.js";
+import type { Step } from "../suite/step.js";
+import { shiftCounts } from "../transcript/counts.js";
+import { NUMBERED } from "../transcript/placeholders.js";
+import { entriesOf, type RecordedStep, type Transcript } from "../transcript/types.js";
+import { contextOf } from "./context.js";
+import { applyReplacements, applyRules } from "./normalize.js";
+import type { RuleSet, Tolerances, TolerantStep } from "./rule-set.js";
+import { tokensOf, withIdsNumbered } from "./tokens.js";
+
+/** A recording that is normalized in all but its tokens, about which one recording cannot decide. */
+export interface Normalized {
+  testCase: Case;
+  recording: Recording;
+  rules: RuleSet;
+  steps: TolerantStep[];
+  /** The real text behind the placeholders of the protocol's ids. */
+  names: Map<string, string>;
+  /** Each token, with the first step that holds it. */
+  tokens: Map<string, number>;
+}
+
+/** `testCase` has the steps that were recorded, but may have another format and other tolerances. */
+export async function normalize(
+  recording: Recording,
+  testCase: Case,
+  rules: RuleSet,
+  expectedText = "",
+): Promise<Normalized> {
+  const { exchanges, bytes, secret } = recording;
+  const context = contextOf(recording, testCase, expectedText);
+  const raw = zip(exchanges, testCase.steps).map(([exchange, step]) => ({
+    step: toRecordedStep(exchange),
+    tolerances: tolerancesOf(step, testCase.file, rules, secret),
+  }));
+  const ruled = await interruptibly(() => applyRules(rules, raw, context), bytes);
+  const steps = await withScrubs((scrub) => applyReplacements(rules, ruled, scrub));
+  const tokens = rules.hasTokens ? await interruptibly(() => tokensOf(steps.map(({ step }) => step)), bytes) : [];
+  return { testCase, recording, rules, steps, names: context.names, tokens: new Map(tokens) };
+}
+
+export function tolerancesOf({ line, settings }: Step, file: string, rules: RuleSet, secret?: string): Tolerances {
+  const { ignore, keep, digits, image_tolerance, scrub, timeout } = settings;
+  // The link hides the secret in each message; this catches it where it was cut in two between chunks.
+  const hide: Scrub[] = secret ? [[rules.secretPattern(secret), "<token>"]] : [];
+  const list = [...hide, ...scrub];
+  const ids = rules.hasTokens ? NUMBERED.source : undefined;
+  const location = list.length > 0 ? `${displayPath(file)}:${line}` : "";
+  return { ignore, keep, digits, image_tolerance, scrubs: { list, seconds: timeout, ids, location } };
+}
+
+/** The steps with these tokens replaced, and the real text behind each placeholder that a request may use. */
+export function numberedSteps(normalized: Normalized, ids: ReadonlySet<string>): Pick<Normalized, "steps" | "names"> {
+  return normalized.rules.hasTokens ? withIdsNumbered(normalized.steps, ids, normalized.names) : normalized;
+}
+
+export function transcriptOf(normalized: Normalized, ids: ReadonlySet<string>): Transcript {
+  const { testCase, recording } = normalized;
+  const processes = new Set(recording.exchanges.map(({ process }) => process));
+  const bases = new Map([...processes].map((process) => [process, countBefore(normalized, process)]));
+  const steps = zip(numberedSteps(normalized, ids).steps, recording.exchanges).map(
+    ([{ step, tolerances }, { process }]) =>
+      withImageTolerance(shiftCounts(step, -(bases.get(process) ?? 0)), tolerances),
+  );
+  return { golden: testCase.format, kernel: recording.kernel, input: testCase.digest, steps };
+}
+
+/** The count that a process had before the case's steps, which is not theirs to answer for. */
+function countBefore({ testCase, recording }: Normalized, process: number): number {
+  if (recording.isShared && process === 0) return firstCount(recording, process);
+  // Some kernels count `setup`, though it asks them not to.
+  return testCase.settings.setup && firstCount(recording, process) === 1 ? 1 : 0;
+}
+
+/** Going by the first step that takes a count. */
+function firstCount({ exchanges }: Recording, ofProcess: number): number {
+  const counts = exchanges.flatMap(({ process, sent, reply }) => {
+    const count = process === ofProcess ? asNumber(get(reply?.content, "execution_count")) : undefined;
+    return count === undefined ? [] : [{ count, takes: isCounted(sent?.content) }];
+  });
+  const first = counts.find(({ takes }) => takes) ?? counts[0];
+  return first ? first.count - Number(first.takes) : 0;
+}
+
+/** The transcript carries the tolerance, so that two transcripts can be compared with no case at hand. */
+function withImageTolerance(step: RecordedStep, { image_tolerance, keep }: Tolerances): RecordedStep {
+  const tolerance = image_tolerance ?? (keep.includes("images") ? "bytes" : undefined);
+  const hasPng = (): boolean => entriesOf(step).some(({ content }) => get(content, "data", "image/png"));
+  return tolerance && hasPng() ? { ...step, image_tolerance: tolerance } : step;
+}

@@ -1,0 +1,30 @@
+import { StartError } from "../base/errors.js";
+import type { Kernel, KnownFolder } from "../kernel/kernel.js";
+import type { Recording } from "../record/exchange.js";
+import { type RecordOptions, record } from "../record/record.js";
+import type { Case } from "../suite/case.js";
+import { type KernelChoice, kernelFor } from "./kernels.js";
+
+/** Records a case once, on a kernel that the caller has chosen. */
+export type RecordOnce = (testCase: Case, options: RecordOptions) => Promise<Recording>;
+
+export async function recordOn(kernel: Kernel, testCase: Case, options: RecordOptions): Promise<Recording> {
+  try {
+    return await record(testCase, kernel, options);
+  } catch (error) {
+    if (error instanceof StartError) error.message = `kernel "${kernel.backend.name}" did not start: ${error.message}`;
+    throw error;
+  }
+}
+
+/** Records on a fresh kernel each time, and ends it. */
+export function onFreshKernels(choice: KernelChoice, knownFolders?: KnownFolder[]): RecordOnce {
+  return async (testCase, options) => {
+    const kernel = kernelFor(testCase, choice);
+    try {
+      return await recordOn(kernel, testCase, { ...options, knownFolders });
+    } finally {
+      await kernel.dispose();
+    }
+  };
+}

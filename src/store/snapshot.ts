@@ -1,0 +1,63 @@
+import { UsageError, unlessUsageError } from "../base/errors.js";
+import { displayPath, readBytes, writeAtomic } from "../base/files.js";
+import type { CaseFile, CaseReader } from "../suite/case.js";
+import { changedFileOf } from "../suite/config.js";
+import { NewerFormatError } from "../transcript/read.js";
+import { type Expected, expectedAt, expectedFrom, readExpected } from "./expected.js";
+import type { CaseFiles } from "./names.js";
+
+/** A case, its settings and its `.expected`, read once. Neither file is replaced once any of them has changed. */
+export interface Snapshot {
+  files: CaseFiles;
+  input: CaseFile;
+  expected?: Expected;
+}
+
+/** Throws if a file that is not the case's own stands in the place of its `.expected`. */
+export function takeSnapshot(files: CaseFiles, read: CaseReader): Snapshot {
+  return { files, expected: readExpected(files), input: read(files.input) };
+}
+
+/** Throws if the files are no longer those of the snapshot. */
+export function refuseIfChanged({ files, input, expected }: Snapshot): void {
+  const isInputSame = unlessUsageError(() => readBytes(files.input))?.equals(input.bytes);
+  const present = expectedAt(files.approved) ?? expectedAt(files.expected);
+  const changed = [
+    isInputSame ? undefined : files.input,
+    changedFileOf(input.config),
+    present?.digest === expected?.digest ? undefined : files.expected,
+  ].find(Boolean);
+  if (!changed) return;
+  throw new UsageError(
+    `${displayPath(changed)} changed while it was being recorded or approved, so nothing is replaced; "golden run" it again`,
+  );
+}
+
+/** Throws if the `.expected` must not be replaced. A damaged one may be. */
+export function refuseIfIrreplaceable(snapshot: Snapshot): void {
+  refuseIfChanged(snapshot);
+  try {
+    snapshot.expected?.transcript();
+  } catch (error) {
+    if (error instanceof NewerFormatError) throw error;
+  }
+}
+
+/** Makes `text` the case's `.expected`, and returns the snapshot of that. */
+export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
+  refuseIfIrreplaceable(snapshot);
+  const { approved } = snapshot.files;
+  writeAtomic(approved, text, true);
+  return {
+    ...snapshot,
+    files: { ...snapshot.files, expected: approved },
+    expected: expectedFrom(text, displayPath(approved)),
+  };
+}
+
+/** Gives the case other bytes, and returns the snapshot of that. */
+export function replaceInput(snapshot: Snapshot, bytes: Buffer): Snapshot {
+  refuseIfChanged(snapshot);
+  writeAtomic(snapshot.files.input, bytes, true);
+  return { ...snapshot, input: { ...snapshot.input, bytes } };
+}

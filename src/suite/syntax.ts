@@ -1,0 +1,18 @@
+import type { Source } from "./cell.js";
+import type { MarkerSpan } from "./marker.js";
+
+/** How an `.input` is split into cells, and where an option is added to one. */
+export interface Syntax {
+  split(text: string, file: string): Source;
+  markerIn(line: string): MarkerSpan | undefined;
+  /** Where the `key=value` pairs begin in the text of a marker. */
+  optionsStart(text: string): number;
+  /** The comment sign of the file's header, if it has one that counts. */
+  headerSign(lines: string[], file: string): string | undefined;
+}
+
+/** The part of an edition that reading a case needs. */
+export interface Parsing {
+  format: number;
+  syntax: Syntax;
+}
