@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config";
 
 /** These take minutes, so only a run of all tests has them, or one that names them. */
 const SLOW =
-  "approval bisect bisect-sources check evidence faults files fix isolation lab record remote selection serve servers shrink starting".split(
+  "approval bisect bisect-sources check evidence faults files fix isolation lab leftovers missed-changes record remote selection serve servers shrink starting trials".split(
     " ",
   );
 const hasSlow =

@@ -9,8 +9,10 @@ import { warningLines } from "../report/terminal.js";
 import { capped, visible } from "../report/text.js";
 import { readResults } from "../results/merge.js";
 import { type CaseSet, findCases, WITH_OUTPUTS } from "../store/find.js";
+import { movesOf } from "../store/moved.js";
 import type { Layout } from "../store/names.js";
 import { removeOrphan } from "../store/orphans.js";
+import { isNotebookName } from "../suite/notebook/read.js";
 import { addLayoutFlags, addPaths, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 
@@ -105,8 +107,14 @@ function report(approvals: Approval[], dryRun = false): number {
 
 function prune(orphans: string[], dryRun = false): number {
   let kept = 0;
+  // Without its .expected a notebook is no case, and would never run again.
+  const moves = movesOf(orphans).filter(({ path }) => isNotebookName(path));
   for (const file of orphans) {
-    if (removeOrphan(file, dryRun)) {
+    const move = moves.find(({ orphan }) => orphan === displayPath(file));
+    if (move) {
+      warn([visible(`kept ${move.orphan}: ${move.advice}`)]);
+      kept++;
+    } else if (removeOrphan(file, dryRun)) {
       print([`${dryRun ? "would remove" : "removed"} ${visible(displayPath(file))}`]);
     } else {
       warn([

@@ -25,7 +25,7 @@ import { caseReader } from "../suite/case.js";
 import { addPaths, addWorkFlags, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
-import { addMaxTimeFlag, shrinkProgress } from "./shrinking.js";
+import { addShrinkingFlags, shrinkProgress } from "./shrinking.js";
 
 interface Flags
   extends Partial<Record<(typeof SOURCES)[number] | "good" | "bad" | "build" | "kernelCmd" | "only", string>> {
@@ -34,6 +34,7 @@ interface Flags
   json?: boolean;
   shrink?: string;
   maxTime?: number;
+  inPlace?: boolean;
   reporter?: Destination[];
   jobs: number;
   timeout?: number;
@@ -61,7 +62,7 @@ export function define(command: Command): () => Promise<number> {
     .option("--all", "attribute every difference, not just the first")
     .option("--shrink <file>", "then write the smallest case that shows the first difference")
     .option("--json", "print the result as JSON");
-  addReporterFlag(addWorkFlags(addMaxTimeFlag(command)), ["markdown"]).addHelpText(
+  addReporterFlag(addWorkFlags(addShrinkingFlags(command)), ["markdown"]).addHelpText(
     "after",
     examples(
       "golden bisect --pip ipykernel --good 6.29.5 --bad 7.0.1 --shrink small.input --reporter markdown=bug.md",
@@ -74,6 +75,7 @@ export function define(command: Command): () => Promise<number> {
     const reporting = new Reporting([...(flags.json ? [{ name: "json" }] : []), ...(flags.reporter ?? [])]);
     if (flags.shrink !== undefined) checkOut("--shrink", flags.shrink);
     else if (flags.maxTime !== undefined) throw new UsageError("--max-time limits shrinking, so it needs --shrink");
+    else if (flags.inPlace) throw new UsageError("--in-place is for shrinking, so it needs --shrink");
     const matches = flags.only === undefined ? undefined : matcher("--only", flags.only);
     const read = caseReader({ timeout: flags.timeout });
     const cases = findCases(command.args)

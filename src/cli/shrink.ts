@@ -13,13 +13,14 @@ import { caseReader } from "../suite/case.js";
 import { addWorkFlags } from "./flags.js";
 import { examples, print } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
-import { addMaxTimeFlag, shrinkProgress } from "./shrinking.js";
+import { addShrinkingFlags, shrinkProgress } from "./shrinking.js";
 import { addSideFlags } from "./sides.js";
 
 interface Flags {
   out: string;
   only?: string;
   maxTime?: number;
+  inPlace?: boolean;
   jobs: number;
   timeout?: number;
   reporter?: Destination[];
@@ -34,7 +35,7 @@ export function define(command: Command): () => Promise<number> {
     .requiredOption("--out <file>", "the new case")
     .option("--only <pattern>", "keep the thing whose description matches");
   const sidesOf = addSideFlags(command, "one or two");
-  addReporterFlag(addWorkFlags(addMaxTimeFlag(command)), ["markdown"]).addHelpText(
+  addReporterFlag(addWorkFlags(addShrinkingFlags(command)), ["markdown"]).addHelpText(
     "after",
     examples(
       "golden shrink crash.ipynb --out small.input --reporter markdown=bug.md",

@@ -6,11 +6,14 @@ import type { ShrinkOptions } from "../shrink/shrink.js";
 import { secondsFlag } from "./flags.js";
 import { warn } from "./output.js";
 
-export const addMaxTimeFlag = (command: Command): Command =>
-  command.option("--max-time <seconds>", "stop shrinking after this long, and leave the best so far", secondsFlag);
+export const addShrinkingFlags = (command: Command): Command =>
+  command
+    .option("--max-time <seconds>", "stop shrinking after this long, and leave the best so far", secondsFlag)
+    .option("--in-place", "run the cut-down code in the real folder, and not in a fresh copy of it each time");
 
-export function shrinkProgress(out: string): Pick<ShrinkOptions, "onChosen" | "onBetter"> {
+export function shrinkProgress(out: string): Pick<ShrinkOptions, "onWarnings" | "onChosen" | "onBetter"> {
   return {
+    onWarnings: (lines) => warn(lines.map(visible)),
     onChosen: (symptom) => warn([`keeping: ${nameOfSymptom(symptom)}`, `${visible(out)} always holds the best so far`]),
     onBetter: (sketch, started) => warn([`  ${sizeOf(sketch)} (${plural(started, "kernel")} started)`]),
   };

@@ -28,6 +28,8 @@ export interface Change {
   before?: Json;
   after?: Json;
   note?: string;
+  /** If the two transcripts are of different formats, whose rules may be all that differs: which they are. */
+  formats?: string;
   /** True if this is the change before it in another MIME type. The two have one id. */
   alternative?: true;
 }

@@ -1,4 +1,5 @@
 import { plural } from "../base/words.js";
+import { editionOf } from "../edition/editions.js";
 import { asJson, canonical, getString } from "../protocol/json.js";
 import { hasNumbered } from "../transcript/placeholders.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
@@ -8,7 +9,7 @@ import { CountTracker } from "./counts.js";
 import type { AddressedChange, Diff, Edit } from "./edit.js";
 import { identified } from "./identity.js";
 import { renumbered, renumberingOf, withoutNumbers } from "./renumber.js";
-import { stepChanges } from "./step.js";
+import { type StepSurroundings, stepChanges } from "./step.js";
 
 const STEP_KEYS: ((step: RecordedStep) => string)[] = [
   (step) => canonical([step.title ?? "", asJson(step.request)]),
@@ -22,8 +23,26 @@ export function compare(before: Transcript, after: Transcript): Change[] {
   return diffOf(before, after).changes.map(({ change }) => change);
 }
 
+/** Each step of the one beside the same step of the other, if that has it. */
+export const pairedSteps = (before: Transcript, after: Transcript) => align(before.steps, after.steps, STEP_KEYS);
+
 /** The same changes, each with the edits that would make it. */
 export function diffOf(before: Transcript, after: Transcript): Diff {
+  const diff = diffWithRenumbering(before, after);
+  if (before.golden === after.golden) return diff;
+  for (const { change } of diff.changes) change.formats = `from format ${before.golden} to format ${after.golden}`;
+  return diff;
+}
+
+/** Whether two values differ only in how the older of two formats spells them. */
+function spellingTest(before: Transcript, after: Transcript): StepSurroundings["isSpelling"] {
+  const { respell } = editionOf(Math.min(before.golden, after.golden));
+  if (!respell || before.golden === after.golden) return () => false;
+  const isLater = before.golden < after.golden;
+  return (old, now) => canonical(isLater ? old : now) === respell(canonical(isLater ? now : old));
+}
+
+function diffWithRenumbering(before: Transcript, after: Transcript): Diff {
   const plain = diffAsNumbered(before, after);
   if (!plain.changes.some(holdsId)) return plain;
   const masked = STEP_KEYS.map((key) => (step: RecordedStep) => withoutNumbers(key(step)));
@@ -50,12 +69,14 @@ function holdsId({ change: { field, before, after } }: AddressedChange): boolean
 
 function diffAsNumbered(before: Transcript, after: Transcript): Diff {
   const changes: AddressedChange[] = [];
+  const respellings: Edit[] = [];
+  const isSpelling = spellingTest(before, after);
   const tracker = new CountTracker();
   let counts: AddressedChange | undefined;
   let [oldIndex, newIndex, shiftedSteps, causesOfCounts] = [0, 0, 0, 0];
   let hasFault = false;
 
-  for (const [old, now] of align(before.steps, after.steps, STEP_KEYS)) {
+  for (const [old, now] of pairedSteps(before, after)) {
     const step = (now ?? old) as RecordedStep;
     const location = { step: newIndex, title: titleOf(step), code: codeExcerpt(step) };
     if (!old || !now) {
@@ -69,7 +90,8 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
     } else if (!hasFault || now.outcome !== "not run") {
       // A step that a fault kept from running says nothing about the kernel.
       tracker.enter(old);
-      const found = stepChanges(old, now, { location, oldIndex, tracker, format: after.golden });
+      const found = stepChanges(old, now, { location, oldIndex, tracker, format: after.golden, isSpelling });
+      for (const edit of found.respellings) respellings.push(edit);
       if (found.shifts.length > 0) {
         if (!counts) {
           counts = { change: identified({ ...location, kind: "counts" }), edits: [] };
@@ -87,5 +109,5 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
     hasFault ||= now?.fault !== undefined;
   }
   if (counts) counts.follows = tracker.causes.slice(0, causesOfCounts).map(({ id }) => id);
-  return { changes, causes: tracker.causes };
+  return { changes, causes: tracker.causes, respellings };
 }

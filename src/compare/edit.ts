@@ -34,6 +34,8 @@ export interface AddressedChange {
 
 /** All that leads from one transcript to another. */
 export interface Diff {
+  /** What the other format only spells otherwise. That is no change, and goes with any that is accepted. */
+  respellings: Edit[];
   changes: AddressedChange[];
   causes: Cause[];
   /** If ids have other numbers: the older steps with those, which the edits then start from, and who needs them. */

@@ -27,6 +27,7 @@ export function patch(
   }
 
   const root = emptyTree();
+  for (const edit of diff.respellings) addEdit(root, edit, shifts);
   for (const { change, edits } of diff.changes) {
     const isTaken = change.kind === "counts" ? !rejected.has(change.id) : accepted.has(change.id);
     if (isTaken) for (const edit of edits) addEdit(root, edit, shifts);

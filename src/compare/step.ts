@@ -15,12 +15,14 @@ export interface StepSurroundings {
   oldIndex: number;
   tracker: CountTracker;
   format: number;
+  isSpelling(before: Json | undefined, after: Json | undefined): boolean;
 }
 
 export interface StepChanges {
   changes: AddressedChange[];
   /** The execution counts that earlier steps have shifted. */
   shifts: Edit[];
+  respellings: Edit[];
 }
 
 type Channel = NonNullable<Change["channel"]>;
@@ -38,8 +40,8 @@ function kindOf(before: unknown, after: unknown): Change["kind"] {
 
 /** How two recordings of one step differ. */
 export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: StepSurroundings): StepChanges {
-  const { location, oldIndex, tracker, format } = surroundings;
-  const found: StepChanges = { changes: [], shifts: [] };
+  const { location, oldIndex, tracker, format, isSpelling } = surroundings;
+  const found: StepChanges = { changes: [], shifts: [], respellings: [] };
   let editedCode: AddressedChange | undefined;
 
   const add = (details: Partial<Change>, edit: Edit): AddressedChange => {
@@ -57,6 +59,10 @@ export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: 
     const isEcho = entry.msg_type === "execute_input" && field === "content.code";
     if (isEcho && editedCode && before === codeOf(old) && after === codeOf(now)) {
       editedCode.edits.push(edit);
+      return;
+    }
+    if (isSpelling(before, after)) {
+      found.respellings.push(edit);
       return;
     }
     const recount = tracker.explain(fieldChange);

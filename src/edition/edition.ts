@@ -1,9 +1,13 @@
+import type { Inheritance } from "../kernel/local/command.js";
 import type { RuleSet } from "../normalize/rule-set.js";
 import type { Parsing } from "../suite/syntax.js";
 
 /** All that differs from one format to another. A released edition never changes. */
 export interface Edition extends Parsing {
+  inheritance?: Inheritance;
   rules: RuleSet;
+  /** A later format's text as this one spells it. */
+  respell?(text: string): string;
   /** Whether a kernel's own text that looks like a placeholder is marked. */
   escapesPlaceholders: boolean;
   /** Whether a transcript says which variant it was recorded as. */

@@ -12,7 +12,7 @@ import { visiting } from "../normalize/rule.js";
 import { timestampsRule } from "../normalize/timestamps.js";
 import { tips } from "../normalize/tips.js";
 import { PLAIN_MARKERS } from "../suite/format-1.js";
-import { placeholder } from "../transcript/placeholders.js";
+import { placeholder, withPlainPlaceholders } from "../transcript/placeholders.js";
 import type { Edition } from "./edition.js";
 
 export const FORMAT_1: Edition = {
@@ -36,6 +36,7 @@ export const FORMAT_1: Edition = {
     scrubbing: (text) => visiting({ text }),
     hasTokens: false,
   },
+  respell: withPlainPlaceholders,
   escapesPlaceholders: false,
   namesVariant: false,
   comparesFrames: false,

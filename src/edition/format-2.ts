@@ -1,4 +1,5 @@
 // Released, so nothing that this names may give another result than it does, not even a better one.
+
 import { secretPattern } from "../base/secret.js";
 import { addresses } from "../normalize/addresses.js";
 import { ansi } from "../normalize/ansi.js";
@@ -8,12 +9,13 @@ import { ignore } from "../normalize/ignore.js";
 import { images } from "../normalize/images.js";
 import { paths } from "../normalize/paths.js";
 import { pids } from "../normalize/pids.js";
-import { progress } from "../normalize/progress.js";
+import { progressRule } from "../normalize/progress.js";
 import { colours, redraws, redrawsBesideEscapes } from "../normalize/redraws.js";
 import { scrubbing } from "../normalize/scrubbing.js";
 import { timestamps } from "../normalize/timestamps.js";
 import { timings } from "../normalize/timings.js";
 import { tips } from "../normalize/tips.js";
+import { closedWidgets } from "../normalize/widget-states.js";
 import { PERCENT } from "../suite/percent/syntax.js";
 import type { Edition } from "./edition.js";
 
@@ -22,7 +24,7 @@ export const FORMAT_2: Edition = {
   syntax: PERCENT,
   rules: {
     ignore,
-    progress,
+    progress: progressRule(closedWidgets),
     first: [
       ["ansi", colours],
       [["ansi", "redraws"], redraws],

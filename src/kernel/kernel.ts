@@ -9,6 +9,8 @@ export interface Backend {
   readonly knownFolders: KnownFolder[];
   /** The kernel's `TZ`, if known. */
   readonly timeZone?: string;
+  /** For a kernel on this machine: the variables that it has from golden's own environment. */
+  readonly inherited?: string[];
   /** A text that must not appear in a transcript. */
   readonly secret?: string;
   /** False for a kernel that must be left running. */

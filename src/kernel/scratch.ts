@@ -23,6 +23,8 @@ export function scratchFolder(): string {
   }
 }
 
+export const isScratch = (folder: string): boolean => folder === root;
+
 function createRoot(): string {
   const folder = realPath(mkdtempSync(path.join(tmpdir(), "golden-")));
   const dismiss = watch(folder);

@@ -1,3 +1,4 @@
+import { finderIn } from "../base/finder.js";
 import { HEX } from "../base/tokens.js";
 import { escapeRegExp } from "../base/words.js";
 import { get, getString, isObject } from "../protocol/json.js";
@@ -26,8 +27,9 @@ export const messagesOf = (steps: RecordedStep[]): Entry[] =>
 /** The ids that stand in the protocol's fields for them, but for those that the case itself holds. */
 export function declaredIds(entries: Entry[], caseText: string): Map<string, IdKind> {
   const kinds = new Map<string, IdKind>();
+  const isInCase = finderIn(caseText);
   for (const [id, kind] of entries.flatMap(idsIn)) {
-    if (id && !/^<\w+-\d+>$/.test(id) && !caseText.includes(id) && kinds.get(id) !== "comm") kinds.set(id, kind);
+    if (id && !/^<\w+-\d+>$/.test(id) && !isInCase(id) && kinds.get(id) !== "comm") kinds.set(id, kind);
   }
   return kinds;
 }

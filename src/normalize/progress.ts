@@ -1,16 +1,20 @@
 import { get, getString } from "../protocol/json.js";
-import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js";
-import type { Context } from "./rule.js";
-import { lastWidgetStates, widgetsIn } from "./widget-states.js";
+import { type Entry, entriesOf } from "../transcript/types.js";
+import type { RuleSet } from "./rule-set.js";
+import { type GoneWidgets, lastWidgetStates, widgetsIn } from "./widget-states.js";
 
 // How often progress is drawn depends on the clock, so of what a step draws over and over the last state counts.
 
 const OUTPUTS = new Set(["stream", "display_data", "update_display_data", "clear_output"]);
 
-export function progress({ unrecorded }: Context, steps: RecordedStep[]): (step: RecordedStep) => RecordedStep {
-  const widgets = widgetsIn([...unrecorded, ...steps.flatMap(entriesOf)]);
-  return (step) =>
-    step.iopub ? { ...step, iopub: lastWidgetStates(lastUpdates(lastFrames(step.iopub)), widgets) } : step;
+export function progressRule(goneWith: GoneWidgets): NonNullable<RuleSet["progress"]> {
+  return ({ unrecorded }, steps) => {
+    const entries = [...unrecorded, ...steps.flatMap(entriesOf)];
+    const widgets = widgetsIn(entries);
+    const gone = goneWith(widgets, entries);
+    return (step) =>
+      step.iopub ? { ...step, iopub: lastWidgetStates(lastUpdates(lastFrames(step.iopub)), widgets, gone) } : step;
+  };
 }
 
 const displayIdOf = ({ content }: Entry): string | undefined => getString(content, "transient", "display_id");

@@ -1,4 +1,5 @@
 import { displayPath } from "../base/files.js";
+import { groupBy } from "../base/group.js";
 import { zip } from "../base/lists.js";
 import { interruptibly } from "../base/signals.js";
 import { asNumber, get } from "../protocol/json.js";
@@ -15,6 +16,7 @@ import { entriesOf, type RecordedStep, type Transcript } from "../transcript/typ
 import { contextOf } from "./context.js";
 import { applyReplacements, applyRules } from "./normalize.js";
 import type { RuleSet, Tolerances, TolerantStep } from "./rule-set.js";
+import { shapeOf } from "./token-shapes.js";
 import { tokensOf, withIdsNumbered } from "./tokens.js";
 
 /** A recording that is normalized in all but its tokens, about which one recording cannot decide. */
@@ -64,14 +66,20 @@ export function numberedSteps(normalized: Normalized, ids: ReadonlySet<string>):
 }
 
 export function transcriptOf(normalized: Normalized, ids: ReadonlySet<string>): Transcript {
-  const { testCase, recording } = normalized;
+  const { testCase, recording, rules } = normalized;
   const processes = new Set(recording.exchanges.map(({ process }) => process));
   const bases = new Map([...processes].map((process) => [process, countBefore(normalized, process)]));
-  const steps = zip(numberedSteps(normalized, ids).steps, recording.exchanges).map(
-    ([{ step, tolerances }, { process }]) =>
-      withImageTolerance(shiftCounts(step, -(bases.get(process) ?? 0)), tolerances),
-  );
+  const shapes = rules.needsCounterparts ? shapesByStep(normalized, ids) : undefined;
+  const steps = zip(numberedSteps(normalized, ids).steps, recording.exchanges).map(([numbered, { process }], at) => {
+    const step = withImageTolerance(shiftCounts(numbered.step, -(bases.get(process) ?? 0)), numbered.tolerances);
+    return shapes?.has(at) ? { ...step, id_shapes: shapes.get(at) } : step;
+  });
   return { golden: testCase.format, kernel: recording.kernel, input: testCase.digest, steps };
+}
+
+function shapesByStep({ tokens }: Normalized, ids: ReadonlySet<string>): Map<number | undefined, string[]> {
+  const groups = groupBy(ids, (id) => tokens.get(id));
+  return new Map([...groups].map(([step, some]) => [step, [...new Set(some.map(shapeOf))].sort()]));
 }
 
 /** The count that a process had before the case's steps, which is not theirs to answer for. */

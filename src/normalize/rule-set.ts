@@ -31,4 +31,6 @@ export interface RuleSet {
   scrubbing(scrub: (text: string) => string): Rewrite;
   /** True if a token goes by evidence. It is then numbered after the scrubs, which must not cut into it. */
   hasTokens: boolean;
+  /** True if an id must have another in its place in a recording that ran alike, and may hold no words. */
+  needsCounterparts?: boolean;
 }

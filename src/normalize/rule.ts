@@ -1,7 +1,7 @@
 import type { KnownFolder } from "../kernel/kernel.js";
 import { getString, isObject, type Json, type JsonObject, set } from "../protocol/json.js";
 import { isBinaryType } from "../protocol/message.js";
-import type { Entry, RecordedStep } from "../transcript/types.js";
+import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js";
 
 /** What the rules know of the run that a transcript came from. */
 export interface Context {
@@ -107,6 +107,18 @@ export function visiting(visitor: Visitor): Rewrite {
       text: (text, key, path) => (text === code ? text : visitor.text(text, key, path)),
     });
   };
+}
+
+/** Every text and key that a rule would see in these steps. */
+export function textsOf(steps: RecordedStep[]): string[] {
+  const texts: string[] = [];
+  const text = (each: string): string => {
+    texts.push(each);
+    return each;
+  };
+  const visit = visiting({ text, key: text });
+  for (const step of steps) for (const entry of entriesOf(step)) visit(entry, step);
+  return texts;
 }
 
 /** A rule that rewrites each text by itself. */

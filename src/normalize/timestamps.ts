@@ -35,6 +35,9 @@ const PATTERNS = FORMS.map(([name, hint, source]) => ({ name, hint, pattern: new
 // Not in a file name: ipykernel names its cell files by a hash of ten digits, which will be the time one day.
 const EPOCH = /(?<![\w./\\])[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?!\.?\w)/g;
 
+/** The same, also as a part of a name such as `run_1766288451.log`. */
+const EPOCH_IN_NAME = /(?<![\d/\\]|\d\.)[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?!\.?\d)/g;
+
 /** In milliseconds. */
 const UNITS: [TimeForm, number][] = [
   ["s", 1000],
@@ -44,7 +47,7 @@ const UNITS: [TimeForm, number][] = [
 ];
 
 /** Replaces the moments that fall inside the run. Any other date is the kernel's to get right, and stays. */
-export function timestampsRule(placeholderFor: typeof timePlaceholder): Rule {
+export function timestampsRule(placeholderFor: typeof timePlaceholder, epoch = EPOCH): Rule {
   return (context) => {
     const text = (original: string): string => {
       if (original.length < 10) return original;
@@ -55,7 +58,7 @@ export function timestampsRule(placeholderFor: typeof timePlaceholder): Rule {
           isDuring(rest.at(-1), context) ? placeholderFor(name) : whole,
         );
       }
-      return result.replace(EPOCH, (digits) => {
+      return result.replace(epoch, (digits) => {
         const unit = unitOf(Number(digits), context);
         return unit ? placeholderFor(unit) : digits;
       });
@@ -69,6 +72,7 @@ export function timestampsRule(placeholderFor: typeof timePlaceholder): Rule {
 }
 
 export const timestamps = timestampsRule(timePlaceholder);
+export const timestampsInNames = timestampsRule(timePlaceholder, EPOCH_IN_NAME);
 
 function overlaps(start: number, length: number, { windows }: Context): boolean {
   return windows.some(([from, to]) => start <= to && start + length >= from);

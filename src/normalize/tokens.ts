@@ -1,31 +1,22 @@
 import { type Span, tokensIn } from "../base/tokens.js";
 import { idKindOf, NUMBERED, numbered, placeholder } from "../transcript/placeholders.js";
-import { entriesOf, mapEntries, type RecordedStep } from "../transcript/types.js";
+import { mapEntries, type RecordedStep } from "../transcript/types.js";
 import { doubtfulAddresses } from "./addresses.js";
 import { orderedWithout } from "./declared-ids.js";
 import { namePartsOfElements, usesOfNameParts } from "./element-names.js";
-import { visiting } from "./rule.js";
+import { textsOf, visiting } from "./rule.js";
 import type { TolerantStep } from "./rule-set.js";
-
-function forEachText(step: RecordedStep, use: (text: string) => void): void {
-  const text = (each: string): string => {
-    use(each);
-    return each;
-  };
-  const visit = visiting({ text, key: text });
-  for (const entry of entriesOf(step)) visit(entry, step);
-}
 
 /** Every token in the steps, with the index of the first step that holds it. */
 export function tokensOf(steps: RecordedStep[]): Map<string, number> {
   const tokens = new Map<string, number>();
   for (const [index, step] of steps.entries()) {
-    forEachText(step, (text) => {
+    for (const text of textsOf([step])) {
       const spans = [...tokensIn(text), ...doubtfulAddresses(text)];
       for (const token of [...spans.map((span) => span.text), ...namePartsOfElements(text)]) {
         if (!tokens.has(token)) tokens.set(token, index);
       }
-    });
+    }
   }
   return tokens;
 }

@@ -1,3 +1,4 @@
+import { groupBy } from "../base/group.js";
 import { get, getString, isObject, isStringList, type JsonObject } from "../protocol/json.js";
 import { stateOf } from "../protocol/message.js";
 import type { Entry } from "../transcript/types.js";
@@ -5,35 +6,76 @@ import type { Entry } from "../transcript/types.js";
 /** The widgets that only show something. Every value that an input takes may have run a callback, so those all count. */
 const SHOWS_ONLY = /^(?:\w*Progress|HTML|HTMLMath|Label)Model$/;
 
+const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
+
 export interface Widget {
   /** Its place among the widgets, in the order in which they were made. */
   index: number;
   showsOnly: boolean;
+  isBar: boolean;
   children: string[];
 }
 
 const commIdOf = ({ content }: Entry): string => getString(content, "comm_id") ?? "";
 
+function childrenIn({ content }: Entry): string[] {
+  const children = get(content, "data", "state", "children");
+  return isStringList(children) ? children.map((child) => child.replace("IPY_MODEL_", "")) : [];
+}
+
 /** By comm id. */
 export function widgetsIn(entries: Entry[]): Map<string, Widget> {
   const opened = entries.filter(({ msg_type }) => msg_type === "comm_open");
   const widgets = opened.map((entry, index): [string, Widget] => {
-    const state = get(entry.content, "data", "state");
-    const children = get(state, "children");
-    const ids = isStringList(children) ? children.map((child) => child.replace("IPY_MODEL_", "")) : [];
-    return [
-      commIdOf(entry),
-      { index, showsOnly: SHOWS_ONLY.test(getString(state, "_model_name") ?? ""), children: ids },
-    ];
+    const model = getString(entry.content, "data", "state", "_model_name") ?? "";
+    const isBar = model.endsWith("ProgressModel");
+    return [commIdOf(entry), { index, showsOnly: SHOWS_ONLY.test(model), isBar, children: childrenIn(entry) }];
   });
   return new Map(widgets);
 }
 
+/** Prepares for one transcript, and returns which widgets have no last state in a step that closes these. */
+export type GoneWidgets = (widgets: Map<string, Widget>, all: Entry[]) => (closed: string[]) => Set<string>;
+
+function withDescendants(ids: string[], childrenOf: (id: string) => string[]): Set<string> {
+  const all = new Set(ids);
+  for (const id of all) for (const child of childrenOf(id)) all.add(child);
+  return all;
+}
+
+/** Each that is closed, or whose box is. */
+export const closedWidgets: GoneWidgets = (widgets) => (closed) =>
+  withDescendants(closed, (id) => widgets.get(id)?.children ?? []);
+
+/** Only what is closed together with a progress bar, and is to be seen nowhere else. */
+export const closedBars: GoneWidgets = (widgets, all) => {
+  const displayed = all.flatMap(({ content }) => getString(content, "data", WIDGET_VIEW, "model_id") ?? []);
+  const byComm = groupBy(
+    all.filter((entry) => childrenIn(entry).length > 0),
+    commIdOf,
+  );
+  const everChildrenOf = (id: string): string[] => byComm.get(id)?.flatMap(childrenIn) ?? [];
+  const everClosed = new Set(all.filter(({ msg_type }) => msg_type === "comm_close").map(commIdOf));
+  return (closed) => {
+    const groups = closed.map((id) => [...closedWidgets(widgets, all)([id])]);
+    const ofBars = new Set(groups.filter((group) => group.some((id) => widgets.get(id)?.isBar)).flat());
+    const isClosed = new Set(closed);
+    const isOpen = (id: string): boolean => !isClosed.has(id);
+    const boxes = [...byComm.keys()].filter((id) => !ofBars.has(id) && !everClosed.has(id));
+    const seen = withDescendants([...displayed, ...boxes].filter(isOpen), (id) => everChildrenOf(id).filter(isOpen));
+    return new Set([...ofBars].filter((id) => !seen.has(id)));
+  };
+};
+
 /**
  * Makes one message of each such widget's updates in a step. They stand at its end, since the clock also decides which
- * widget was drawn last. A widget that the step closes, or whose box it closes, has no last state.
+ * widget was drawn last.
  */
-export function lastWidgetStates(entries: Entry[], widgets: Map<string, Widget>): Entry[] {
+export function lastWidgetStates(
+  entries: Entry[],
+  widgets: Map<string, Widget>,
+  goneWith: ReturnType<GoneWidgets>,
+): Entry[] {
   const isUpdate = (entry: Entry): boolean =>
     entry.msg_type === "comm_msg" &&
     widgets.get(commIdOf(entry))?.showsOnly === true &&
@@ -46,10 +88,9 @@ export function lastWidgetStates(entries: Entry[], widgets: Map<string, Widget>)
     merged.set(commIdOf(entry), withState(entry, merged.get(commIdOf(entry))));
   if (merged.size === 0) return entries;
 
-  const closed = new Set(entries.filter(({ msg_type }) => msg_type === "comm_close").map(commIdOf));
-  for (const id of closed) for (const child of widgets.get(id)?.children ?? []) closed.add(child);
+  const gone = goneWith(entries.filter(({ msg_type }) => msg_type === "comm_close").map(commIdOf));
   const indexOf = (id: string): number => widgets.get(id)?.index ?? 0;
-  const open = [...merged].filter(([id]) => !closed.has(id)).sort(([a], [b]) => indexOf(a) - indexOf(b));
+  const open = [...merged].filter(([id]) => !gone.has(id)).sort(([a], [b]) => indexOf(a) - indexOf(b));
 
   const others = entries.filter((entry) => !isUpdate(entry));
   const idle = others.findLastIndex(({ msg_type, content }) => stateOf(msg_type, content) === "idle");

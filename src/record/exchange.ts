@@ -49,6 +49,8 @@ export interface Recording {
   knownFolders: KnownFolder[];
   /** A text that must not appear in a transcript. */
   secret?: string;
+  /** Only for a kernel on this machine: the variables that it has from golden's own environment. */
+  inherited?: string[];
   /** True if the kernel may have run other code before this case. */
   isShared: boolean;
   /** In milliseconds since 1970, from before the kernel started. It has no end while it goes on. */

@@ -3,6 +3,7 @@ import { StartError, UsageError } from "../base/errors.js";
 import { displayPath, realPath } from "../base/files.js";
 import type { NonEmpty } from "../base/lists.js";
 import { deadlineIn, within } from "../base/time.js";
+import { truncate } from "../base/words.js";
 import type { Backend, Kernel, KnownFolder } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
 import { getString } from "../protocol/json.js";
@@ -82,6 +83,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     pids: [],
     knownFolders: foldersOf(testCase, backend, options.knownFolders),
     secret: backend.secret,
+    inherited: backend.inherited,
     isShared: options.isShared || !backend.owned,
     startedAt: kernel.createdAt,
     timeZone: backend.timeZone,
@@ -188,12 +190,18 @@ async function recover(exchange: Exchange, session: Session): Promise<boolean> {
 }
 
 function unmetExpectation({ step, reply, outcome }: Exchange, quote: Quote): string | undefined {
-  const expected = step.expect ?? (step.record === false ? "ok" : undefined);
+  const expected = step.expect ?? (step.record === false || step.isErrorRefused ? "ok" : undefined);
   if (expected === undefined || expected === "any" || outcome === "not run") return undefined;
   const status = getString(reply?.content, "status") ?? "";
   const ended = outcome ?? (/^(?:error|abort|aborted)$/.test(status) ? "error" : "ok");
   if (ended === expected) return undefined;
   const error = errorText(reply?.content, quote);
+  if (step.isErrorRefused) {
+    const remedy = 'if it may, tag the cell raises-exception, or set expect = "any" for the notebook or in golden.toml';
+    return status === "error"
+      ? `the cell raised ${truncate(error.split("\n", 1).join("") || "an error", 300)}; ${remedy}`
+      : undefined;
+  }
   const demand = step.expect ? `expect="${expected}"` : "a step with record=false must not fail";
   return `${demand}, but it ended with ${outcome ?? (status || "ok")}${error && ` (${error})`}`;
 }

@@ -2,13 +2,16 @@ import { plural } from "../base/words.js";
 import { type CaseResult, emptyResult, type Results, resultsOf } from "../results/results.js";
 import { IN_A_FILE } from "./diff.js";
 import { headline, stepName } from "./groups.js";
+import { orphanReason } from "./orphans.js";
 import { terminalReport } from "./terminal.js";
 import { visible } from "./text.js";
 
 /** The cases, and each orphan as one more, for the formats that know only tests. */
-export function withOrphans({ cases, orphans, orphans_fail }: Results): CaseResult[] {
-  const reason = 'it has no .input or notebook; "golden approve --prune" removes it';
-  return [...cases, ...orphans.map((file) => emptyResult(file, orphans_fail ? "error" : "skipped", { reason }))];
+export function withOrphans(results: Results): CaseResult[] {
+  const status = results.orphans_fail ? "error" : "skipped";
+  const ofOrphan = (file: string): CaseResult =>
+    emptyResult(file, status, { reason: `it ${orphanReason(file, results)}` });
+  return [...results.cases, ...results.orphans.map(ofOrphan)];
 }
 
 /** Why a case did not pass, in one visible line. */

@@ -5,6 +5,7 @@ import { isFailure, type Results } from "../results/results.js";
 import { details, oneLineReason } from "./cases.js";
 import { IN_A_FILE, occurrenceLines } from "./diff.js";
 import { groupChanges, headline, locate, stepName } from "./groups.js";
+import { orphanReason } from "./orphans.js";
 import { inert, visible } from "./text.js";
 
 const encode = (text: string, special: RegExp): string => text.replace(special, (char) => encodeURIComponent(char));
@@ -26,7 +27,8 @@ function annotation(level: string, file: string, line: number | undefined, title
 }
 
 /** An annotation for each step that changed. GitHub shows only the first few, so the rarest changes come first. */
-export function github({ cases, orphans, orphans_fail }: Results): string {
+export function github(results: Results): string {
+  const { cases, orphans, orphans_fail } = results;
   const others = cases.filter(
     (result) => isFailure(result) && (result.changes.length === 0 || result.faults.length > 0),
   );
@@ -57,7 +59,7 @@ export function github({ cases, orphans, orphans_fail }: Results): string {
     ),
     ...orphans.map((file) =>
       annotation(orphans_fail ? "error" : "warning", file, 1, "no .input", [
-        "This .expected has no .input or notebook.",
+        visible(`This .expected ${orphanReason(file, results)}`),
       ]),
     ),
   ].join("");

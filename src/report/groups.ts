@@ -64,7 +64,10 @@ export function groupFindings(cases: CaseResult[]): { finding: Finding; result: 
 }
 
 /** "iopub stream (stdout): content.text changed" */
-export function headline({ kind, channel, message, field, note }: Change): string {
+export const headline = (change: Change): string =>
+  whatChanged(change) + (change.formats ? ` (${change.formats})` : "");
+
+function whatChanged({ kind, channel, message, field, note }: Change): string {
   if (isConsequence({ kind })) return note ?? kind;
   const owner = channel === "request" || channel === "reply" ? message : channel ? `${channel} ${message}` : "step";
   if (field === undefined) return kind === "added" && !channel ? "new step" : `${owner} ${kind}`;

@@ -4,6 +4,7 @@ import { type CaseResult, isFailure, type Results, type Status } from "../result
 import { NEWEST_FORMAT } from "../transcript/types.js";
 import { groupLines, type ReportStyle } from "./diff.js";
 import { groupChanges, groupFindings, kernelChange, locate, stepName, tally } from "./groups.js";
+import { orphanReason } from "./orphans.js";
 import { type Colors, capped, indent, seconds, visible } from "./text.js";
 import { fixLines, variationLines, warningBlocks } from "./variations.js";
 
@@ -35,11 +36,10 @@ export function terminalReport(results: Results, style: ReportStyle): string[] {
     ...problemLines(cases, style.colors, limit),
     ...section(
       capped(
-        results.orphans.map((file) => `${visible(file)} has no .input or notebook`),
+        results.orphans.map((file) => visible(`${file} ${orphanReason(file, results)}`)),
         limit,
       ),
     ),
-    ...(results.orphans.length > 0 ? ['"golden approve --prune" removes what has no .input or notebook.'] : []),
   ];
 }
 
@@ -142,7 +142,15 @@ export function summaryLines(results: Results, colors: Colors, approveWith?: str
   const next =
     approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}${single}`] : [];
   const total = `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${time}`;
-  return ["", ...(approveWith ? formatLines(results, colors) : []), total, ...next];
+  return ["", ...(approveWith ? formatLines(results, colors) : []), total, ...next, ...doomedLines(results, colors)];
+}
+
+/** `--update` approves the first recording, even if the second was another. */
+function doomedLines({ cases }: Results, colors: Colors): string[] {
+  const [first, ...others] = cases.filter(({ updated, variations }) => updated && variations);
+  if (!first) return [];
+  const which = visible(first.path) + (others.length > 0 ? ` and ${plural(others.length, "more case")}` : "");
+  return [colors.yellow(`${which} varied between recordings, so the next run will fail.`)];
 }
 
 function formatLines({ cases }: Results, colors: Colors): string[] {

@@ -1,6 +1,7 @@
 import { UsageError } from "../base/errors.js";
 import { readText } from "../base/files.js";
 import { groupBy } from "../base/group.js";
+import { unlessEmpty } from "../base/lists.js";
 import { lineAt } from "../base/words.js";
 import { asNumber, get, type Json } from "../protocol/json.js";
 import { DEPTH_CEILING, JsonError, parseJson } from "../protocol/json-parse.js";
@@ -35,6 +36,14 @@ export function mergeResults(files: readonly string[]): Results {
     variant: parts[0]?.variant,
     duration_ms: Math.max(...parts.map(({ duration_ms }) => duration_ms)),
     orphans: [...new Set(parts.flatMap(({ orphans }) => orphans))].sort(),
+    moved: unlessEmpty(
+      [
+        ...groupBy(
+          parts.flatMap(({ moved = [] }) => moved),
+          ({ orphan }) => orphan,
+        ).values(),
+      ].map(([first]) => first),
+    ),
     orphans_fail: parts.some(({ orphans_fail }) => orphans_fail),
   });
 }
@@ -74,7 +83,7 @@ const CHANGE: Shape = (value) => {
     : ANY;
   const shapes = {
     ...LOCATION,
-    ...texts("id", "kind", "channel", "message", "field", "note", "code"),
+    ...texts("id", "kind", "channel", "message", "field", "note", "code", "formats"),
     before: side,
     after: side,
   };
@@ -116,4 +125,5 @@ const RESULTS = open(["golden_results", "duration_ms", "cases", "orphans"], {
   duration_ms: NUMBER,
   cases: listOf(CASE),
   orphans: TEXTS,
+  moved: listOf(open(["orphan", "advice"], { orphan: TEXT, advice: TEXT })),
 });

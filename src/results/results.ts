@@ -1,6 +1,7 @@
 import type { Change } from "../compare/change.js";
 import type { Finding } from "../conformance/findings.js";
 import type { JsonObject } from "../protocol/json.js";
+import type { MovedCase } from "../store/moved.js";
 import type { Warning } from "../suite/parse.js";
 
 /** The version of the JSON results. Fields may be added within it. */
@@ -88,6 +89,8 @@ export interface Results {
   cases: CaseResult[];
   /** `.expected` files that have no `.input` or notebook. */
   orphans: string[];
+  /** Those of them that fit a case which has none. */
+  moved?: MovedCase[];
   /** Whether orphans fail the run, as they do in CI. */
   orphans_fail: boolean;
 }

@@ -1,14 +1,14 @@
 import { errorCode, StartError, UsageError } from "../base/errors.js";
 import { truncate } from "../base/words.js";
 import { titleOf } from "../compare/change.js";
-import { compare } from "../compare/compare.js";
+import { compare, pairedSteps } from "../compare/compare.js";
 import { canonical, getString } from "../protocol/json.js";
 import { errorText } from "../protocol/message.js";
 import type { Expected } from "../store/expected.js";
 import { type Case, locationOf } from "../suite/case.js";
 import type { Warning } from "../suite/parse.js";
 import { NewerFormatError } from "../transcript/read.js";
-import type { Transcript } from "../transcript/types.js";
+import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
 
 /** The result of a case whose recording is `now`, and whose approved transcript is `approved` if it has one. */
@@ -25,7 +25,10 @@ export function judge(
   );
   const changes = approved && approved !== now ? changesOf(approved, now) : [];
   for (const change of changes) Object.assign(change, locate(change.step));
-  const warnings = [...(testCase?.warnings ?? []), ...(testCase && !approved ? unexpectedErrors(testCase, now) : [])];
+  const warnings = [
+    ...(testCase?.warnings ?? []),
+    ...(testCase && (!approved || changes.length > 0) ? newErrors(testCase, approved, now) : []),
+  ];
   const status = faults.length > 0 || changes.length > 0 ? "failed" : approved ? "passed" : "new";
   const isOtherKernel = approved && canonical(approved.kernel) !== canonical(now.kernel);
   return emptyResult(path, status, {
@@ -38,19 +41,32 @@ export function judge(
   });
 }
 
-/** A missing import looks like any other output in a new case, and would be approved for good. */
-function unexpectedErrors(testCase: Case, { steps }: Transcript): Warning[] {
-  return steps.flatMap((recorded, step) => {
-    const isErrorReply = getString(recorded.reply?.content, "status") === "error";
-    const error =
-      recorded.iopub?.find(({ msg_type }) => msg_type === "error") ?? (isErrorReply ? recorded.reply : undefined);
+/** A missing import looks like any other output, and would be approved for good. */
+function newErrors(testCase: Case, approved: Transcript | undefined, now: Transcript): Warning[] {
+  const pairs = pairedSteps(approved ?? { ...now, steps: [] }, now).flatMap(([old, recorded]) =>
+    recorded ? { old, recorded } : [],
+  );
+  return pairs.flatMap(({ old, recorded }, step) => {
+    const [before, error] = [old && errorOf(old), errorOf(recorded)];
     const own = testCase.steps[step];
-    if (!error || recorded.fault || own?.kind !== "execute" || own.expect || own.interrupt_after !== undefined)
-      return [];
+    if (!error || recorded.fault || own?.kind !== "execute" || own.interrupt_after !== undefined) return [];
+    const isExpected = own.expect !== undefined && own.expect !== "ok";
+    const isAsBefore = before && getString(before.content, "ename") === getString(error.content, "ename");
+    if (isAsBefore || (isExpected && !old)) return [];
+    let what = "ends in an error that it does not expect";
+    if (old)
+      what = before ? "ends in another error than was approved" : "was approved with no error, and now ends in one";
     const [cause = ""] = errorText(error.content).split("\n", 1);
-    const message = `"${titleOf(recorded)}" ends in an error that it does not expect${cause && `: ${truncate(cause, 200)}`}`;
-    return [{ ...locationOf(testCase, step), message }];
+    return {
+      ...locationOf(testCase, step),
+      message: `"${titleOf(recorded)}" ${what}${cause && `: ${truncate(cause, 200)}`}`,
+    };
   });
+}
+
+function errorOf({ iopub, reply }: RecordedStep): Entry | undefined {
+  const published = iopub?.find(({ msg_type }) => msg_type === "error");
+  return published ?? (reply && getString(reply.content, "status") === "error" ? reply : undefined);
 }
 
 /** The same, for an `.expected` that may be damaged. */

@@ -1,4 +1,5 @@
 // The run of one case: snapshot -> record, normalize and weigh -> judge -> write.
+
 import { isStopping } from "../base/cleanup.js";
 import { StartError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
@@ -6,6 +7,7 @@ import { unlessEmpty } from "../base/lists.js";
 import { interruptibly } from "../base/signals.js";
 import { findingsOfCase } from "../conformance/case.js";
 import { NEWEST } from "../edition/editions.js";
+import { inheritanceWarnings } from "../edition/warnings.js";
 import { type CaseResult, emptyResult, type Variation } from "../results/results.js";
 import { errorResult } from "../results/verdict.js";
 import { diagnose } from "../stability/variations.js";
@@ -93,7 +95,7 @@ async function recordAndJudge(
   if (isStopping()) return undefined;
 
   const recordings = fixed?.recordings ?? asWritten;
-  const [first] = recordings;
+  const [first] = recordings.recordings;
   const { bytes } = first.recording;
   const { variations } = await interruptibly(() => diagnose(recordings), bytes);
   const isMigrating = isNew && snapshot.expected?.edition !== undefined;
@@ -105,8 +107,10 @@ async function recordAndJudge(
     : undefined;
   const present = migration?.snapshot ?? fixed?.snapshot ?? snapshot;
   const findings = await findingsOfCase(recorded);
+  const result = await interruptibly(() => conclude(present, recorded, findings, options), bytes);
   return {
-    ...(await interruptibly(() => conclude(present, recorded, findings, options), bytes)),
+    ...result,
+    warnings: unlessEmpty([...(result.warnings ?? []), ...inheritanceWarnings(testCase, first.recording)]),
     variations: unlessEmpty(variations),
     fixes: unlessEmpty(fixed?.fixes ?? []),
     migrated: unlessEmpty(migration?.rewritten.map(displayPath) ?? []),

@@ -4,15 +4,16 @@ import { editionOf } from "../edition/editions.js";
 import { getString } from "../protocol/json.js";
 import type { Recording } from "../record/exchange.js";
 import type { AppliedFix } from "../results/results.js";
-import { cameLate } from "../stability/presence.js";
 import { combined, markerText, type Options, optionTexts } from "../stability/remedy.js";
+import { cameLate } from "../stability/samples.js";
 import { type Diagnosis, diagnose } from "../stability/variations.js";
-import { replaceInput, type Snapshot } from "../store/snapshot.js";
+import { refuseIfChanged, replaceInput, type Snapshot } from "../store/snapshot.js";
 import { type Case, caseIn, locationOf } from "../suite/case.js";
 import { withOptions } from "../suite/edit.js";
 import type { StepEdit } from "../suite/edit-value.js";
+import type { Subject } from "./evidence.js";
 import type { RecordOnce } from "./record.js";
-import { retranscribe, type Subject, transcribe, type Weighed } from "./transcribe.js";
+import { type Recordings, recordEnough, retranscribe, type Weighed } from "./transcribe.js";
 
 /** A proof that fails shows more of the noise, from which a better fix may follow. */
 const MAX_PROOFS = 3;
@@ -23,14 +24,15 @@ type Fixes = Map<number, Options>;
 /** The case as it is now, and its recordings. */
 export interface Fixed {
   snapshot: Snapshot;
-  recordings: NonEmpty<Weighed>;
+  recordings: Recordings;
   fixes: AppliedFix[];
 }
 
 /** Writes into a case the options that make its steps stable, once as many fresh recordings have proved them. */
-export async function fix(snapshot: Snapshot, asWritten: NonEmpty<Weighed>, recordOnce: RecordOnce): Promise<Fixed> {
+export async function fix(snapshot: Snapshot, asWritten: Recordings, recordOnce: RecordOnce): Promise<Fixed> {
+  refuseIfChanged(snapshot);
   const { input, expected } = snapshot;
-  const [{ testCase, transcript }] = asWritten;
+  const [{ testCase, transcript }] = asWritten.recordings;
   const edition = editionOf(testCase.format);
   const language = getString(transcript.kernel, "language_info", "name");
   const bytesWith = (fixes: Fixes): Buffer =>
@@ -41,17 +43,20 @@ export async function fix(snapshot: Snapshot, asWritten: NonEmpty<Weighed>, reco
   });
 
   // Only `settle` changes what is recorded. Any other option can be tried on all the recordings with the same settles.
-  const bySettles = new Map([["", mapNonEmpty(asWritten, ({ recording }) => recording)]]);
+  const bySettles = new Map([["", mapNonEmpty(asWritten.recordings, rawOf)]]);
+  const leftovers = asWritten.leftovers && { ...asWritten.leftovers, twins: asWritten.leftovers.twins.map(rawOf) };
   const recordAfresh = async (fixes: Fixes): Promise<NonEmpty<Recording>> => {
-    const weighed = await transcribe(subjectWith(fixes), recordOnce, { times: asWritten.length });
-    const [key, fresh] = [textOf(settlesOf(fixes)), mapNonEmpty(weighed, ({ recording }) => recording)];
+    const weighed = await recordEnough(subjectWith(fixes), recordOnce, { times: asWritten.recordings.length });
+    const [key, fresh] = [textOf(settlesOf(fixes)), mapNonEmpty(weighed, rawOf)];
     const earlier = bySettles.get(key);
     const all: NonEmpty<Recording> = earlier ? [...earlier, ...fresh] : fresh;
     bySettles.set(key, all);
     return all;
   };
-  const recordingsUnder = async (fixes: Fixes): Promise<NonEmpty<Weighed>> =>
-    retranscribe(subjectWith(fixes), bySettles.get(textOf(settlesOf(fixes))) ?? (await recordAfresh(fixes)));
+  const recordingsUnder = async (fixes: Fixes): Promise<Recordings> => {
+    const recordings = bySettles.get(textOf(settlesOf(fixes))) ?? (await recordAfresh(fixes));
+    return retranscribe(subjectWith(fixes), { recordings, leftovers });
+  };
 
   let fixes: Fixes = new Map();
   let recordings = asWritten;
@@ -67,7 +72,7 @@ export async function fix(snapshot: Snapshot, asWritten: NonEmpty<Weighed>, reco
 
   const proven = provenOf(fixes, recordings, attempts);
   if (proven.size < fixes.size) recordings = await recordingsUnder(proven);
-  const [fixed] = recordings;
+  const [fixed] = recordings.recordings;
   const applied = zip(fixed.testCase.steps, fixed.transcript.steps).flatMap(([{ line, cell }, recorded], step) => {
     const options = proven.get(step);
     return options ? { step, title: titleOf(recorded), line, cell, options: markerText(options) } : [];
@@ -78,6 +83,8 @@ export async function fix(snapshot: Snapshot, asWritten: NonEmpty<Weighed>, reco
     fixes: applied,
   };
 }
+
+const rawOf = ({ recording }: Weighed): Recording => recording;
 
 function editsOf(fixes: Fixes, testCase: Case): StepEdit[] {
   return [...fixes].map(([step, options]) => ({ ...locationOf(testCase, step), options: optionTexts(options) }));
@@ -108,12 +115,12 @@ function nextFixes(settles: Fixes, diagnosis: Diagnosis, attempts: Set<number>):
 }
 
 /** A kernel that loses output may have had a few good runs, so an attempt holds only if output was seen to come late. */
-function provenOf(fixes: Fixes, recordings: NonEmpty<Weighed>, attempts: Set<number>): Fixes {
+function provenOf(fixes: Fixes, recordings: Recordings, attempts: Set<number>): Fixes {
   if (fixes.size === 0) return fixes;
   const { variations, owners } = diagnose(recordings);
   const unstable = new Set([...variations.map(({ step }) => step), ...owners]);
   const firstUnjudged = variations.find(({ field }) => field === "outcome")?.step ?? Number.POSITIVE_INFINITY;
   const isProven = (step: number): boolean =>
-    !unstable.has(step) && step < firstUnjudged && (!attempts.has(step) || cameLate(recordings, step));
+    !unstable.has(step) && step < firstUnjudged && (!attempts.has(step) || cameLate(recordings.recordings, step));
   return new Map(inOrder(fixes).filter(([step]) => isProven(step)));
 }

@@ -1,10 +1,11 @@
 import { cpSync } from "node:fs";
 import path from "node:path";
 import { causeOf, UsageError } from "../base/errors.js";
-import { displayPath, isFolder, isInside, namesIn } from "../base/files.js";
+import { displayPath, isFolder, isInside, namesIn, realPath } from "../base/files.js";
 import { scratchFolder } from "../kernel/scratch.js";
 import { findSpec, installedKernels, type KernelSpec } from "../kernel/spec/spec.js";
 import type { Case } from "../suite/case.js";
+import { movedCase } from "../workspace/copy.js";
 
 /** The `test` folder of each installed kernel that has one, or of the one that is named, with that kernel. */
 export function installedSuites(name: string | undefined): Map<string, KernelSpec> {
@@ -28,8 +29,9 @@ export function shippedCase(testCase: Case, suites: Map<string, KernelSpec>): Ca
   } catch (error) {
     throw new UsageError(`cannot copy ${displayPath(suite)}: ${causeOf(error)}`);
   }
-  const moved = (file: string): string => (isInside(suite, file) ? path.join(copy, path.relative(suite, file)) : file);
-  const { cwd } = testCase.settings;
-  const settings = { ...testCase.settings, kernel: spec.folder, optional: false, cwd: cwd && moved(cwd) };
-  return { ...testCase, file: moved(testCase.file), root: copy, settings };
+  const real = realPath(suite);
+  const moved = movedCase(testCase, (file) =>
+    isInside(real, file) ? path.join(copy, path.relative(real, file)) : undefined,
+  );
+  return { ...moved, root: copy, settings: { ...moved.settings, kernel: spec.folder, optional: false } };
 }

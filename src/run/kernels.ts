@@ -1,6 +1,7 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { displayPath, isFolder } from "../base/files.js";
+import { editionOf, NEWEST } from "../edition/editions.js";
 import { AttachedBackend } from "../kernel/attached.js";
 import { type Backend, Kernel } from "../kernel/kernel.js";
 import { LocalBackend } from "../kernel/local/backend.js";
@@ -21,7 +22,7 @@ export interface KernelChoice {
   existing?: string;
 }
 
-type CaseSettings = Pick<Case, "file" | "settings">;
+type CaseSettings = Pick<Case, "file" | "settings"> & { format?: number };
 
 export function isChosen({ kernel, kernelCmd, spec, server, existing }: KernelChoice): boolean {
   return [kernel, kernelCmd, spec, server, existing].some((given) => given !== undefined);
@@ -44,7 +45,11 @@ export function kernelFor(testCase: CaseSettings, choice: KernelChoice, spawner?
   return new Kernel(backendFor(testCase, choice, spawner));
 }
 
-function backendFor({ file, settings }: CaseSettings, choice: KernelChoice, spawner?: Spawner): Backend {
+function backendFor(
+  { file, settings, format = NEWEST.format }: CaseSettings,
+  choice: KernelChoice,
+  spawner?: Spawner,
+): Backend {
   if (choice.existing !== undefined) return new AttachedBackend(choice.existing, settings);
   if (choice.server !== undefined) {
     // A path means nothing on a server, but its last part is the kernel's name there too.
@@ -54,5 +59,6 @@ function backendFor({ file, settings }: CaseSettings, choice: KernelChoice, spaw
   const cwd = folderOf({ file, settings });
   if (settings.cwd && !isFolder(cwd))
     throw new UsageError(`${displayPath(file)}: its cwd, ${displayPath(cwd)}, is no folder`);
-  return new LocalBackend(specFor({ file, settings }, choice), { cwd, env: settings.env }, settings, spawner);
+  const surroundings = { cwd, env: settings.env, inheritance: editionOf(format).inheritance };
+  return new LocalBackend(specFor({ file, settings }, choice), surroundings, settings, spawner);
 }

@@ -19,23 +19,25 @@ export interface Migration {
 }
 
 /**
- * Rewrites in the newest format each `.expected` that this recording passes in its old one: the one that the run is
- * compared with and, in a run with no variant, those of the variants.
+ * Rewrites in the newest format the run's own `.expected`, if this recording passes it in its old one. What the old
+ * rules hid may differ between variants, so a file that another run reads is rewritten only if it reads the same after.
  */
 export async function migrate(own: Snapshot, weighed: Weighed, onNotice: (text: string) => void): Promise<Migration> {
   const migration: Migration = { snapshot: own, rewritten: [] };
-  if (weighed.transcript.steps.some(({ fault }) => fault)) return migration;
+  const { transcript } = weighed;
+  if (transcript.steps.some(({ fault }) => fault)) return migration;
   for (const snapshot of [own, ...variantSnapshots(own)]) {
     const { files, expected } = snapshot;
     const approved = readableTranscript(expected);
     if (!approved || expected?.edition === NEWEST) continue;
-    if (await passesAsBefore(weighed, snapshot, approved)) {
-      // A variant that shares the plain file goes on sharing it.
-      const variant = files.expected === files.approved ? files.variant : undefined;
-      const text = writeTranscript({ ...weighed.transcript, variant });
-      const replaced = replaceExpected({ ...snapshot, files: { ...files, approved: files.expected } }, text);
-      if (snapshot === own) migration.snapshot = replaced;
-      migration.rewritten.push(files.expected);
+    const readsTheSame = compare({ ...approved, golden: transcript.golden }, transcript).length === 0;
+    if (readsTheSame || (snapshot === own && (await passesAsBefore(weighed, snapshot, approved)))) {
+      // A variant that shares the plain file goes on sharing it, if it can.
+      const file = readsTheSame ? files.expected : files.approved;
+      const text = writeTranscript({ ...transcript, variant: file === files.approved ? files.variant : undefined });
+      const replaced = replaceExpected({ ...snapshot, files: { ...files, approved: file } }, text);
+      if (snapshot === own) migration.snapshot = { ...replaced, files: { ...files, expected: file } };
+      migration.rewritten.push(file);
     } else if (snapshot !== own) {
       onNotice(`${displayPath(files.expected)} is not migrated: that takes its kernel, and --variant ${files.variant}`);
     }

@@ -1,5 +1,6 @@
 import { StartError } from "../base/errors.js";
 import type { Kernel, KnownFolder } from "../kernel/kernel.js";
+import type { Spawner } from "../kernel/local/process.js";
 import type { Recording } from "../record/exchange.js";
 import { type RecordOptions, record } from "../record/record.js";
 import type { Case } from "../suite/case.js";
@@ -18,9 +19,9 @@ export async function recordOn(kernel: Kernel, testCase: Case, options: RecordOp
 }
 
 /** Records on a fresh kernel each time, and ends it. */
-export function onFreshKernels(choice: KernelChoice, knownFolders?: KnownFolder[]): RecordOnce {
+export function onFreshKernels(choice: KernelChoice, knownFolders?: KnownFolder[], spawner?: Spawner): RecordOnce {
   return async (testCase, options) => {
-    const kernel = kernelFor(testCase, choice);
+    const kernel = kernelFor(testCase, choice, spawner);
     try {
       return await recordOn(kernel, testCase, { ...options, knownFolders });
     } finally {

@@ -1,11 +1,13 @@
 import { availableParallelism } from "node:os";
 import { isStopping } from "../base/cleanup.js";
 import { displayPath } from "../base/files.js";
+import { unlessEmpty } from "../base/lists.js";
 import { mapLimit } from "../base/pool.js";
 import type { RunObserver } from "../results/observer.js";
 import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "../results/results.js";
 import { errorResult } from "../results/verdict.js";
 import { knownDurations, rememberDurations } from "../store/durations.js";
+import { movesOf } from "../store/moved.js";
 import { caseReader } from "../suite/case.js";
 import type { Settings } from "../suite/settings.js";
 import { type CaseOptions, type Prepared, prepare, runCase, skipReason } from "./case.js";
@@ -89,6 +91,7 @@ export async function runSelection(
       shard,
       duration_ms: Math.round(performance.now() - began),
       orphans: orphans.map(displayPath),
+      moved: unlessEmpty(movesOf(orphans)),
       orphans_fail: !/^(?:|0|false)$/i.test(process.env.CI ?? ""),
     },
   );

@@ -105,10 +105,11 @@ export class KernelSupply {
 
 const ignore = (): void => {};
 
-function keyOf({ file, settings }: Case): string {
+function keyOf({ file, format, settings }: Case): string {
   const { kernel, kernelBase, env, start_timeout, max_message_mb, max_depth } = settings;
   return JSON.stringify([
     folderOf({ file, settings }),
+    format,
     kernel,
     kernelBase,
     env,

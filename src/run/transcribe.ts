@@ -1,87 +1,100 @@
 import { isStopping } from "../base/cleanup.js";
 import { StartError } from "../base/errors.js";
-import { isNonEmpty, type NonEmpty } from "../base/lists.js";
+import { isNonEmpty, mapNonEmpty, type NonEmpty } from "../base/lists.js";
 import { interruptibly } from "../base/signals.js";
 import { compare } from "../compare/compare.js";
-import { editionOf } from "../edition/editions.js";
 import type { KnownFolder } from "../kernel/kernel.js";
-import { caseTextOf } from "../normalize/context.js";
-import { type Normalized, normalize, numberedSteps, transcriptOf } from "../normalize/recording.js";
-import { tokensOf } from "../normalize/tokens.js";
+import { isRandomUuid } from "../normalize/declared-ids.js";
+import { numberedSteps, transcriptOf } from "../normalize/recording.js";
 import type { Recording } from "../record/exchange.js";
-import { type Expected, peekExpected, readableTranscript } from "../store/expected.js";
+import { peekExpected } from "../store/expected.js";
 import { filesOf } from "../store/names.js";
 import type { Case } from "../suite/case.js";
 import { idKindOf } from "../transcript/placeholders.js";
 import type { Transcript } from "../transcript/types.js";
+import { evidenceIn, fitOf, type Subject, type Unweighed } from "./evidence.js";
 import type { KernelChoice } from "./kernels.js";
+import type { Leftovers } from "./leftovers.js";
 import { onFreshKernels, type RecordOnce } from "./record.js";
 import { type Circumstances, cameTwice, type Evidence, type Plan, weigh } from "./weigh.js";
 
 /** A recording whose tokens have been weighed, so that it has its transcript. */
-export interface Weighed extends Normalized {
+export interface Weighed extends Unweighed {
+  ids: ReadonlySet<string>;
   transcript: Transcript;
 }
 
-/** A case, and the `.expected` that tells some of its constants. */
-export interface Subject {
-  testCase: Case;
-  expected?: Expected;
+/** All that was recorded of a case. The verdict and the output come from the first recording. */
+export interface Recordings<T = Weighed> {
+  recordings: NonEmpty<T>;
+  leftovers?: Leftovers<T>;
 }
 
-type Unweighed = Normalized & Evidence;
+/** Records a case as often as its evidence takes. */
+export async function transcribe(subject: Subject, recordOnce: RecordOnce, plan: Plan = {}): Promise<Recordings> {
+  const recordings = await recordEnough(subject, recordOnce, plan);
+  const raw = mapNonEmpty(recordings, ({ recording }) => recording);
+  if (recordings.length === 1 || isStopping() || !(await differ(recordings))) return { recordings };
+  const recordCopy = async (copied: Case): Promise<Recording> =>
+    (await recordAfter(recordings, subject, (_, options) => recordOnce(copied, options))).recording;
+  const leftovers = await (await import("./leftovers.js")).leftoversOf(subject.testCase, raw, recordCopy);
+  return leftovers ? retranscribe(subject, { recordings: raw, leftovers }) : { recordings };
+}
 
-/** Records a case as often as its evidence takes. The verdict and the output come from the first that it gives. */
-export async function transcribe(
-  subject: Subject,
-  recordOnce: RecordOnce,
-  plan: Plan = {},
-): Promise<NonEmpty<Weighed>> {
+export async function recordEnough(subject: Subject, recordOnce: RecordOnce, plan: Plan): Promise<NonEmpty<Weighed>> {
   const first = await recordAfter([], subject, recordOnce);
   const recordings = [first];
-  const fitsExpected = !plan.isNew && (plan.times ?? 1) === 1 && (await fits(first, subject));
-  for (let mayRecordMore = true; ; ) {
-    const weighed = await withTranscripts(recordings, {
-      ...plan,
-      fitsExpected,
-      mayRecordMore: mayRecordMore && !isStopping(),
-    });
+  const fit = plan.isNew || (plan.times ?? 1) > 1 ? undefined : await fitOf(first, subject);
+  for (let hasStarted = true; ; ) {
+    const weighed = await withTranscripts(recordings, { ...plan, fit, mayRecordMore: hasStarted && !isStopping() });
     if (isNonEmpty(weighed)) return weighed;
     try {
       recordings.push(await recordAfter(recordings, subject, recordOnce));
     } catch (error) {
       // The first recording stands without a second, as it does where there can be none.
       if (!(error instanceof StartError) || plan.times || recordings.length > 1) throw error;
-      mayRecordMore = false;
+      hasStarted = false;
     }
   }
 }
 
 /** The transcripts of recordings that were made of a case with the same steps, under this one's tolerances. */
-export async function retranscribe(subject: Subject, recordings: NonEmpty<Recording>): Promise<NonEmpty<Weighed>> {
-  const unweighed: Unweighed[] = [];
-  for (const recording of recordings) unweighed.push(await evidenceIn(recording, subject));
-  const weighed = await withTranscripts(unweighed, { fitsExpected: false, mayRecordMore: false });
+export async function retranscribe(
+  subject: Subject,
+  { recordings, leftovers }: Recordings<Recording>,
+): Promise<Recordings> {
+  const evidenceInAll = (some: Recording[]) => Promise.all(some.map((each) => evidenceIn(each, subject)));
+  const twins = leftovers && (await evidenceInAll(leftovers.twins));
+  const weighed = await withTranscripts(await evidenceInAll(recordings), { mayRecordMore: false, twins });
   if (!isNonEmpty(weighed)) throw new Error("no recording stands");
-  return weighed;
+  return {
+    recordings: weighed,
+    leftovers: leftovers && { ...leftovers, twins: await withTranscripts(twins ?? [], { mayRecordMore: false }) },
+  };
 }
 
-/** A case's transcript from a fresh kernel, and from a second one if that is what it takes to know its ids. */
+/** A case's transcript from a fresh kernel, and from more if that is what it takes to know its ids. */
 export async function transcribeFresh(testCase: Case, choice: KernelChoice, folders?: KnownFolder[]): Promise<Weighed> {
   const expected = peekExpected(filesOf(testCase.file));
-  const [first] = await transcribe({ testCase, expected }, onFreshKernels(choice, folders));
-  return first;
+  return (await transcribe({ testCase, expected }, onFreshKernels(choice, folders))).recordings[0];
 }
 
 /** None if it takes another recording. */
 async function withTranscripts(recordings: Unweighed[], circumstances: Circumstances): Promise<Weighed[]> {
-  const weighing = weigh(recordings, circumstances);
+  const weighing = weigh(recordings, { ...circumstances, needsCounterparts: recordings[0]?.rules.needsCounterparts });
   const weighed: Weighed[] = [];
   for (const { evidence, ids } of weighing === "record once more" ? [] : weighing) {
     const transcript = await interruptibly(() => transcriptOf(evidence, ids), evidence.recording.bytes);
-    weighed.push({ ...evidence, transcript });
+    weighed.push({ ...evidence, ids, transcript });
   }
   return weighed;
+}
+
+/** Whether they differ in anything that could come of the files which the first has changed. */
+async function differ([first, ...others]: NonEmpty<Weighed>): Promise<boolean> {
+  if (first.rules.needsCounterparts && ![...first.ids].every(isRandomUuid)) return true;
+  const hasChanges = (): boolean => others.some((other) => compare(first.transcript, other.transcript).length > 0);
+  return interruptibly(hasChanges, first.recording.bytes);
 }
 
 /** A request's `<id-2>` is filled in on the guess that each token before it is an id, unless it has come twice. */
@@ -100,28 +113,4 @@ async function recordAfter(earlier: Evidence[], subject: Subject, recordOnce: Re
   };
   const recording = await recordOnce(subject.testCase, { lookUp });
   return { ...(await evidenceIn(recording, subject)), guessed };
-}
-
-/** A token that stands in the case or the `.expected` is a constant, and is not weighed. */
-async function evidenceIn(recording: Recording, { testCase, expected }: Subject): Promise<Unweighed> {
-  const normalized = await normalize(recording, testCase, editionOf(testCase.format).rules, expected?.text);
-  const tokens = new Map(normalized.tokens);
-  if (tokens.size > 0) {
-    const approved = tokensOf(readableTranscript(expected)?.steps ?? []);
-    const caseText = caseTextOf(testCase);
-    for (const token of tokens.keys()) {
-      if (approved.has(token) || caseText.includes(token) || caseText.includes(token.toLowerCase()))
-        tokens.delete(token);
-    }
-  }
-  const endings = normalized.steps.map(({ step }) => step.outcome ?? "");
-  const hasFault = normalized.steps.some(({ step }) => step.fault);
-  return { ...normalized, tokens, endings, guessed: new Set(), hasFault, isShared: recording.isShared };
-}
-
-async function fits(first: Unweighed, { expected }: Subject): Promise<boolean> {
-  const approved = first.tokens.size > 0 ? readableTranscript(expected) : undefined;
-  if (!approved) return false;
-  const changes = () => compare(approved, transcriptOf(first, new Set(first.tokens.keys())));
-  return (await interruptibly(changes, first.recording.bytes)).length === 0;
 }

@@ -1,5 +1,7 @@
 // A token's shape does not tell a generated id from a key in the user's data. What comes again does.
+import { groupBy } from "../base/group.js";
 import { isRandomUuid } from "../normalize/declared-ids.js";
+import { areLikeIds } from "../normalize/token-shapes.js";
 
 /** What one recording says about its tokens. */
 export interface Evidence {
@@ -22,9 +24,13 @@ export interface Plan {
 }
 
 export interface Circumstances extends Plan {
-  /** True if the `.expected` has an id in the place of each token of the first recording. */
-  fitsExpected: boolean;
+  /** Whether the `.expected` has an id in the place of each token of the first recording, and of the same kind. */
+  fit?: "sure" | "doubtful";
   mayRecordMore: boolean;
+  /** By the format: an id must have another in its place, and not just be missing from a second recording. */
+  needsCounterparts?: boolean;
+  /** Where the recordings changed files, and so did not start alike: two that did, or none if there can be none. */
+  twins?: Evidence[];
 }
 
 /** The recordings that stand, each with those of its tokens that are ids. */
@@ -32,32 +38,36 @@ export type Weighing<T> = "record once more" | { evidence: T; ids: ReadonlySet<s
 
 export function weigh<T extends Evidence>(recordings: T[], circumstances: Circumstances): Weighing<T> {
   const [first] = recordings;
-  const { times, mayRecordMore } = circumstances;
-  if (first && recordings.length === 1 && (times ?? 1) === 1 && needsNoEvidence(first, circumstances)) {
+  const { times, mayRecordMore, needsCounterparts, twins } = circumstances;
+  const wanted = times ?? (first?.isShared ? 1 : 2);
+  const mayHaveSecond = wanted > 1 && mayRecordMore;
+  if (first && recordings.length === 1 && (times ?? 1) === 1 && needsNoEvidence(first, circumstances, mayHaveSecond)) {
     return [{ evidence: first, ids: new Set(first.tokens.keys()) }];
   }
   const constants = cameTwice(recordings);
   const rightlyGuessed = recordings.filter(({ guessed }) => ![...guessed].some((token) => constants.has(token)));
-  const wanted = times ?? (first?.isShared ? 1 : 2);
   if (rightlyGuessed.length < wanted && mayRecordMore) return "record once more";
 
   const standing = rightlyGuessed.length > 0 ? rightlyGuessed : recordings;
   return standing.map((evidence) => {
-    const witnesses = standing.filter((other) => other !== evidence && !other.isShared);
-    // A recording that did not get as far as a token says nothing about it.
-    const wasMissed = (step: number): boolean =>
-      witnesses.some(({ endings }) => endings[step] === evidence.endings[step]);
-    const ids = [...evidence.tokens].filter(
-      ([token, step]) => !constants.has(token) && (isRandomUuid(token) || wasMissed(step)),
-    );
-    return { evidence, ids: new Set(ids.map(([token]) => token)) };
+    const others = standing.filter((other) => other !== evidence && !other.isShared);
+    const pairs = twins ? [twins] : others.map((other) => [other, evidence]);
+    const proven = needsCounterparts
+      ? pairs.flatMap((pair) => replacedIn(pair, evidence, constants))
+      : missingFrom(others, evidence);
+    const ids = [...proven, ...[...evidence.tokens.keys()].filter(isRandomUuid)];
+    return { evidence, ids: new Set(ids.filter((token) => !constants.has(token))) };
   });
 }
 
-function needsNoEvidence({ tokens, hasFault, guessed }: Evidence, { isNew, fitsExpected }: Circumstances): boolean {
+function needsNoEvidence(
+  { tokens, hasFault, guessed }: Evidence,
+  { isNew, fit }: Circumstances,
+  mayHaveSecond: boolean,
+): boolean {
   // With a fault nothing can be approved, and a second recording might take another timeout.
   if (hasFault && guessed.size === 0) return true;
-  return !isNew && (tokens.size === 0 || fitsExpected);
+  return !isNew && (tokens.size === 0 || fit === "sure" || (fit === "doubtful" && !mayHaveSecond));
 }
 
 export function cameTwice(recordings: readonly Evidence[]): Set<string> {
@@ -66,4 +76,32 @@ export function cameTwice(recordings: readonly Evidence[]): Set<string> {
     for (const token of tokens.keys()) (once.has(token) ? twice : once).add(token);
   }
   return twice;
+}
+
+/** A recording that did not get as far as a token says nothing about it. */
+function missingFrom(others: Evidence[], { tokens, endings }: Evidence): string[] {
+  const wasReached = (step: number): boolean => others.some((other) => other.endings[step] === endings[step]);
+  return [...tokens].flatMap(([token, step]) => (wasReached(step) ? token : []));
+}
+
+/** The tokens in whose place the witness has one that is new each time: its partner, which ran alike, lacks it. */
+function replacedIn([witness, partner]: Evidence[], evidence: Evidence, constants: ReadonlySet<string>): string[] {
+  if (!witness || !partner) return [];
+  const parting = witness.endings.findIndex((ending, step) => ending !== partner.endings[step]);
+  const theirs = tokensByStep(witness);
+  return [...tokensByStep(evidence)].flatMap(([step, own]) => {
+    const counterparts = theirs.get(step) ?? [];
+    const ranAlike = (parting === -1 || step < parting) && witness.endings[step] === evidence.endings[step];
+    if (!ranAlike || counterparts.length !== own.length) return [];
+    return own.filter((token, at) => {
+      const counterpart = counterparts[at] ?? token;
+      const isNew = !partner.tokens.has(counterpart) && !constants.has(counterpart);
+      return isNew && areLikeIds(token, counterpart);
+    });
+  });
+}
+
+function tokensByStep({ tokens }: Evidence): Map<number, string[]> {
+  const groups = groupBy(tokens, ([, step]) => step);
+  return new Map([...groups].map(([step, some]) => [step, some.map(([token]) => token)]));
 }

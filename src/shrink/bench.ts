@@ -6,8 +6,8 @@ import { quotedFindings } from "../conformance/findings.js";
 import { NEWEST } from "../edition/editions.js";
 import type { KnownFolder } from "../kernel/kernel.js";
 import type { KernelChoice } from "../run/kernels.js";
-import { onFreshKernels } from "../run/record.js";
-import { transcribe, type Weighed } from "../run/transcribe.js";
+import { recordEnough, type Weighed } from "../run/transcribe.js";
+import type { Trials } from "../run/trials.js";
 import { type Case, type CaseFile, caseIn } from "../suite/case.js";
 import { configReader } from "../suite/config.js";
 import type { Transcript } from "../transcript/types.js";
@@ -31,11 +31,13 @@ export class Bench {
   kernelsStarted = 0;
   private readonly file: string;
   private readonly sides: Side[];
+  private readonly trials: Trials;
   private readonly input: Omit<CaseFile, "bytes">;
 
-  constructor(file: string, sides: Side[], timeout?: number) {
+  constructor(file: string, sides: Side[], trials: Trials, timeout?: number) {
     this.file = file;
     this.sides = sides;
+    this.trials = trials;
     this.input = { file, config: configReader()(path.dirname(file)), flags: { timeout } };
   }
 
@@ -44,7 +46,7 @@ export class Bench {
     const recordings: Weighed[] = [];
     for (const { choice, knownFolders } of this.sides) {
       this.kernelsStarted++;
-      const [first] = await transcribe({ testCase }, onFreshKernels(choice, knownFolders), {
+      const [first] = await recordEnough({ testCase }, this.trials.on(choice, knownFolders), {
         times: 1,
       });
       recordings.push(first);

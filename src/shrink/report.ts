@@ -37,6 +37,7 @@ export function shrinkingLines(shrinking: Shrinking, style: ReportStyle): string
       return [`Nothing to shrink: --only matches none of the ${plural(ignored, "thing")} that the case shows.`];
     return [
       "Nothing to shrink: the case shows no death, timeout or finding on one kernel, or no difference between two.",
+      "If it needs to write outside its project, or to a large file or an environment, try --in-place.",
     ];
   }
   if (shrinking.result === "unrepeatable") {

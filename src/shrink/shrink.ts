@@ -3,6 +3,7 @@ import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import { deadlineIn } from "../base/time.js";
+import { Trials } from "../run/trials.js";
 import { createCase, rewriteCase, takenFileOf } from "../store/inputs.js";
 import { checkInputName } from "../store/names.js";
 import type { Case } from "../suite/case.js";
@@ -20,6 +21,9 @@ export interface ShrinkOptions {
   /** In seconds: for each step, and for all. */
   timeout?: number;
   maxTime?: number;
+  /** Runs the candidates in the real folder, and not in copies of it. */
+  inPlace?: boolean;
+  onWarnings(lines: string[]): void;
   only?(symptom: Symptom): boolean;
   onChosen(symptom: Symptom): void;
   /** Hears of each case that has been written. */
@@ -54,7 +58,9 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   const { jobs, maxTime = Number.POSITIVE_INFINITY, only = () => true } = options;
   const deadline = deadlineIn(maxTime);
   const out = path.resolve(options.out);
-  const bench = new Bench(out, sides, options.timeout);
+  const trials = new Trials(testCase, options.inPlace);
+  options.onWarnings(trials.warnings(sides.map(({ choice }) => choice)));
+  const bench = new Bench(out, sides, trials, options.timeout);
   const repeated = (sketch: Sketch): Promise<Run[]> =>
     mapLimit(Array(RUNS).fill(sketch), jobs, (each) => bench.run(each));
   const start = sketchOf(testCase, path.dirname(out));

@@ -1,10 +1,13 @@
 import { escapeRegExp } from "../base/words.js";
 import { isMoment, MONTH, WEEKDAY } from "./atoms.js";
+import { lastDigitsPattern } from "./last-digits.js";
 
 /** What kind of value some samples of one atom are, and a pattern for every value of that kind. */
 export interface ValueClass {
-  name: "n" | "hex" | "clock" | "date" | "name" | "unit";
+  name: "n" | "hex" | "clock" | "date" | "name" | "unit" | "last digits";
   pattern: string;
+  /** What takes its place, if not the name of its class. */
+  replacement?: string;
   /** What every sample has before and after the value, as `run` in `run12` and `ms` in `12ms`. */
   head: string;
   tail: string;
@@ -24,6 +27,8 @@ export function classOf(samples: string[]): ValueClass | undefined {
   if (samples.every(isMoment)) return momentClass(samples);
   if (allAre(samples, TIME_UNIT)) return whole("unit", TIME_UNIT);
   if (allAre(samples, "0[xX][0-9a-fA-F]+")) return whole("hex", `${samples[0]?.slice(0, 2)}${hexDigit(samples, 2)}+`);
+  const lastDigits = lastDigitsPattern(samples);
+  if (lastDigits) return { ...whole("last digits", lastDigits.pattern), ...lastDigits };
   const number = numberClass(samples);
   if (number) return number;
   if (allAre(samples, NUMBER + TIME_UNIT)) return whole("n", NUMBER + TIME_UNIT);

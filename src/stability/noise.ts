@@ -99,9 +99,9 @@ function noiseInLine(versions: string[]): Noise[] | undefined {
     }
     const value = classOf(seen.map(({ text }) => text));
     if (!value) return undefined;
-    const { name, pattern, head, tail } = value;
+    const { name, pattern, head, tail, replacement = `<${name}>` } = value;
     const [start, end] = [atom.start + head.length, atom.start + atom.text.length - tail.length];
-    add({ start, end, pattern, replacement: `<${name}>`, classes: [name] });
+    add({ start, end, pattern, replacement, classes: [name] });
   }
   return found.every(({ classes }) => classes.some((name) => name !== "unit")) ? found : undefined;
 }
@@ -110,7 +110,7 @@ function noiseInLine(versions: string[]): Noise[] | undefined {
  * Whether what varies is the result itself: several numbers in a row, or numbers that no word labels.
  * `isSuspect` says that the code draws random numbers, and lowers the bar.
  */
-export function isRandomData(text: string, noises: Noise[], isSuspect: boolean): boolean {
+export function isTheResult(text: string, noises: Noise[], isSuspect: boolean): boolean {
   const numbersIn = ({ classes }: Noise): number => classes.filter((name) => name === "n").length;
   const enough = isSuspect ? 2 : 3;
   if (noises.some((noise) => numbersIn(noise) >= enough)) return true;

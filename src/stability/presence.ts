@@ -1,34 +1,17 @@
+import { groupBy } from "../base/group.js";
+import { truncate } from "../base/words.js";
 import { labelOf } from "../compare/change.js";
-import { canonical, getString } from "../protocol/json.js";
-import type { Recording } from "../record/exchange.js";
-import type { Case } from "../suite/case.js";
+import { getString } from "../protocol/json.js";
 import type { Step } from "../suite/step.js";
-import { entriesOf, type RecordedStep, type Transcript } from "../transcript/types.js";
-import { RANDOM_DATA, type Remedy } from "./remedy.js";
-
-/** One recording, as far as variations go. */
-export interface Sample {
-  testCase: Case;
-  transcript: Transcript;
-  recording: Pick<Recording, "exchanges">;
-}
-
-/** Whether a step got output after its `idle` in any of the recordings. */
-export function cameLate(samples: Sample[], step: number): boolean {
-  return samples.some(({ recording }) => recording.exchanges[step]?.messages.some(({ late }) => late));
-}
+import { entriesOf, type RecordedStep } from "../transcript/types.js";
+import { OTHER_ORDER } from "./order.js";
+import { type Remedy, withSeedAdvice } from "./remedy.js";
+import { cameLate, formOf, itemsOf, type Sample, stepsAt } from "./samples.js";
 
 const STARTS_SOMETHING = /Timer|Thread|set(?:Timeout|Interval)|later|create_task|ensure_future|Popen|spawn|&\s*$/m;
+const SHOWN = { items: 4, length: 160 };
 
-/** What a step sent, as one item for each line and each other message. Figures are left out: they may vary too. */
-function itemsOf(step: RecordedStep | undefined): string[] {
-  return (step ? entriesOf(step) : []).flatMap((entry) => {
-    if (/^(?:status|execute_input)$|_reply$/.test(entry.msg_type ?? "")) return [];
-    const text = entry.msg_type === "stream" ? getString(entry.content, "text") : undefined;
-    const items = text?.split("\n").filter(Boolean) ?? [canonical(entry.content)];
-    return items.map((item) => `${labelOf(entry)} ${item.replace(/\d+/g, "")}`);
-  });
-}
+const formsOf = (step: RecordedStep): string[] => itemsOf(step).map(formOf);
 
 const allAgree = (lists: string[][]): boolean => new Set(lists.map((list) => list.toSorted().join("\n"))).size === 1;
 
@@ -39,25 +22,34 @@ function isSubsequence(part: string[], whole: string[]): boolean {
 }
 
 /** Whether the recordings of a step differ in which lines and messages there are, and not just in their values. */
-export function differsInPresence(samples: Sample[], index: number): boolean {
-  const shapes = samples.map(({ transcript: { steps } }) => {
-    const step = steps[index] as RecordedStep;
-    return `${entriesOf(step).map(labelOf).join()} ${itemsOf(step).length}`;
+export function differsInPresence(steps: RecordedStep[]): boolean {
+  return new Set(steps.map((step) => `${entriesOf(step).map(labelOf).join()} ${itemsOf(step).length}`)).size > 1;
+}
+
+/** Whether the recordings of a step have the same messages in another order. */
+export function differsInOrder(steps: RecordedStep[]): boolean {
+  const lists = steps.map((step) => itemsOf(step).map(({ text }) => text));
+  return allAgree(lists) && new Set(lists.map((list) => list.join("\n"))).size > 1;
+}
+
+/** The lines and messages that some recordings of a step have more often than others; nothing if there are none. */
+export function comingAndGoing(steps: RecordedStep[]): { field: string; samples: string[] } | undefined {
+  const byForm = steps.map((step) => groupBy(itemsOf(step), formOf));
+  const uneven = [...new Set(byForm.flatMap((each) => [...each.keys()]))].flatMap((form) => {
+    const groups = byForm.map((each) => each.get(form) ?? []);
+    const fewest = groups.reduce((a, b) => (b.length < a.length ? b : a));
+    const having = groups.flatMap((items, at) => (items.length > fewest.length ? { items, number: at + 1 } : []));
+    const common = new Set(fewest.map(({ text }) => text));
+    const [first] = having;
+    const item = first?.items.find(({ text }) => !common.has(text)) ?? first?.items.at(-1);
+    const where = having.length === 1 ? `only in recording ${first?.number}` : `in ${having.length} recordings`;
+    return item
+      ? { label: item.label, line: `${where} of ${steps.length}: ${truncate(item.reading, SHOWN.length)}` }
+      : [];
   });
-  return new Set(shapes).size > 1;
+  const [first] = uneven;
+  return first && { field: first.label, samples: uneven.slice(0, SHOWN.items).map(({ line }) => line) };
 }
-
-/** Whether the recordings of a step have the same lines in another order. */
-export function differsInOrder(samples: Sample[], index: number): boolean {
-  const linesOf = ({ transcript: { steps } }: Sample): string[] =>
-    entriesOf(steps[index] as RecordedStep).flatMap(({ msg_type, content }) =>
-      msg_type === "stream" ? (getString(content, "text") ?? "").split("\n").filter(Boolean) : canonical(content),
-    );
-  return allAgree(samples.map(linesOf));
-}
-
-export const RACE =
-  "the same output comes in another order, which is a race in the code or the kernel; give its parts steps of their own";
 
 /** For a step whose output comes and goes. `owner` is the step that the options are for. */
 export function presenceRemedy(
@@ -66,35 +58,32 @@ export function presenceRemedy(
   steps: Step[],
   isSuspect: boolean,
 ): Remedy & { owner: number } {
-  const lists = samples.map((sample) => itemsOf(sample.transcript.steps[index]));
-  if (allAgree(lists)) return { owner: index, advice: RACE };
-  const varying = steps.flatMap((_, at) =>
-    allAgree(samples.map((sample) => itemsOf(sample.transcript.steps[at]))) ? [] : at,
-  );
-  const owner = starterOf(steps, varying.length > 1 ? (varying[0] as number) : index);
-  const settle = { settle: Math.max(1, (steps[owner] as Step).settings.settle * 3) };
+  const lists = stepsAt(samples, index).map(formsOf);
+  if (allAgree(lists)) return { owner: index, advice: OTHER_ORDER };
+  const varying = [...steps.keys()].filter((at) => !allAgree(stepsAt(samples, at).map(formsOf)));
+  const owner = starterOf(steps, varying[0] ?? index);
+  const settle = { settle: Math.max(1, (steps[owner]?.settings.settle ?? 0) * 3) };
 
-  const hasMoved = allAgree(samples.map((sample) => varying.flatMap((at) => itemsOf(sample.transcript.steps[at]))));
+  const hasMoved = allAgree(samples.map((sample) => varying.flatMap((at) => stepsAt([sample], at).flatMap(formsOf))));
   if (hasMoved) return { owner, options: settle };
   const longest = lists.reduce((a, b) => (b.length > a.length ? b : a));
   if (!lists.every((list) => isSubsequence(list, longest))) {
     return {
       owner: index,
-      advice: isSuspect ? RANDOM_DATA : "it sends other output in each run, which no option can mend",
+      advice: withSeedAdvice("the recordings have other output, which no option can mend", isSuspect),
     };
   }
   const lacksOnlyItsEnd = lists.every((list) => list.every((item, at) => item === longest[at]));
-  const startsSomething = STARTS_SOMETHING.test(getString(steps[owner]?.content, "code") ?? "");
-  if (startsSomething && (cameLate(samples, index) || lacksOnlyItsEnd || varying.length > 1))
-    return { owner, options: settle };
-  const advice = "some runs lose output: that is the kernel's fault, and no option mends it";
+  const mayBeLate = cameLate(samples, index) || lacksOnlyItsEnd || varying.length > 1;
+  if (startsSomething(steps[owner]) && mayBeLate) return { owner, options: settle };
+  const advice = "some recordings lack a part of the output, and no option mends that";
   return lacksOnlyItsEnd ? { owner, advice, attempt: settle } : { owner: index, advice };
 }
 
+const startsSomething = (step?: Step): boolean => STARTS_SOMETHING.test(getString(step?.content, "code") ?? "");
+
 /** The step that seems to have started what prints late, or else the first that it was seen in. */
 function starterOf(steps: Step[], firstSeen: number): number {
-  const at = steps
-    .slice(0, firstSeen + 1)
-    .findLastIndex(({ content }) => STARTS_SOMETHING.test(getString(content, "code") ?? ""));
+  const at = steps.slice(0, firstSeen + 1).findLastIndex(startsSomething);
   return at === -1 ? firstSeen : at;
 }

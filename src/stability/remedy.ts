@@ -48,7 +48,8 @@ export function optionTexts(options: Options): Map<string, string> {
 export const markerText = (options: Options): string =>
   [...optionTexts(options)].map(([name, value]) => `${name}=${value}`).join(" ");
 
-export const RANDOM_DATA =
-  "this looks like unseeded random data, which no option can tell from a change; seed it in the setting setup";
+/** `isSuspect` says that the case's code draws random numbers. */
+export const withSeedAdvice = (seen: string, isSuspect: boolean): string =>
+  isSuspect ? `${seen}; if that comes of the case's random generator, seed it in the setting setup` : seen;
 
 export const onlyIgnore = (what: string): string => `only an ignore would end this, and ${what} would go untested`;

@@ -64,7 +64,8 @@ export function readableTranscript(expected: Expected | undefined): Transcript |
   return unlessUsageError(() => expected?.transcript());
 }
 
-/** A case in the format of its `.expected`, or else in the newest. */
+/** A case in the format of its `.expected`, or else in the newest. Nothing is approved of it, so an error is output. */
 export function loadCase(read: CaseReader, input: string, layout?: Layout): Case {
-  return caseIn(peekExpected(filesOf(input, layout))?.edition ?? NEWEST, read(input));
+  const edition = peekExpected(filesOf(input, layout))?.edition ?? NEWEST;
+  return caseIn({ ...edition, refusesNotebookErrors: false }, read(input));
 }

@@ -4,6 +4,7 @@ import { displayPath, hasEntry, isFile, isFolder } from "../base/files.js";
 import { groupBy } from "../base/group.js";
 import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
 import { isNotebookName } from "../suite/notebook/read.js";
+import { movesOf } from "./moved.js";
 import {
   filesOf,
   inputNamed,
@@ -54,6 +55,8 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
     if (found.owners.length === 0 && !(options.allowEmpty && found.expected.length > 0)) {
       let hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
       if (found.hasStrayNotebooks) hint = "; to make a notebook a case, name it or set notebooks in golden.toml";
+      const [moved] = movesOf(orphansAmong(found.expected));
+      if (moved) hint = `, and ${moved.orphan} has no case; ${moved.advice}`;
       throw new UsageError(`no case found: no .input file matches "${pattern}"${hint}`);
     }
     for (const owner of found.owners) owners.push(owner);

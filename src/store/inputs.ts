@@ -21,6 +21,10 @@ export function isSuiteFile(file: string): boolean {
   });
 }
 
+/** Whether a run, and no case, writes a file of this name. */
+export const isOwnFile = (file: string): boolean =>
+  ((isOutputName(file) || isExpectedName(file)) && possibleOwners(file).length > 0) || /\.golden-\w+\.tmp$/.test(file);
+
 /** Replaces a case's bytes, unless they are no longer those that were `seen`. */
 export function rewriteCase(input: string, seen: Buffer, bytes: Buffer): void {
   if (!readBytes(input).equals(seen)) {

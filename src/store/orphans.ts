@@ -12,7 +12,7 @@ export function orphansAmong(files: string[]): string[] {
   const unowned = files.filter((file) => !ownerOf(file));
   if (unowned.length === 0) return [];
   const linkTargets = new Set<string>();
-  for (const file of [...files, ...expectedNear(unowned)]) {
+  for (const file of [...files, ...searchNear("**/*.expected", unowned)]) {
     const targets = targetsOf(file);
     if (targets.length > 0 && ownerOf(file)) for (const target of targets) linkTargets.add(target);
   }
@@ -26,11 +26,13 @@ export function removeOrphan(file: string, dryRun = false): boolean {
   return true;
 }
 
-/** A link may stand outside the folders that were asked for, so the whole of each project is looked at. */
-function expectedNear(files: string[]): string[] {
+/** What belongs to a file may stand outside the folders that were asked for, so the whole of each project is searched. */
+export function searchNear(pattern: string, files: string[]): string[] {
   const configOf = configReader();
   const roots = files.flatMap((file) => unlessUsageError(() => configOf(path.dirname(file)).root) ?? []);
-  return [...new Set([...roots, process.cwd()])].flatMap((root) => search("**/*.expected", root, { isLenient: true }));
+  return [
+    ...new Set([...new Set([...roots, process.cwd()])].flatMap((root) => search(pattern, root, { isLenient: true }))),
+  ];
 }
 
 const entryOf = (file: string): string => path.join(realPath(path.dirname(file)), path.basename(file));

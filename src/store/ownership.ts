@@ -12,7 +12,7 @@ import { loadTranscript } from "./recognize.js";
 // Its name cannot tell, so its content does.
 
 /** A variant's file may lag behind its case, but not by more than this share of its steps. */
-const LEAST_FIT = 0.5;
+export const LEAST_FIT = 0.5;
 
 /** Whose an `.expected` is; nobody's if it is an orphan. What cannot be read goes by its name. */
 export function ownerOf(file: string): Owner | undefined {
@@ -63,7 +63,7 @@ function fitOf({ golden, steps }: Transcript, { input, variant }: Owner): number
   return scores.reduce((sum, score) => sum + score, 0) / Math.max(steps.length, 1);
 }
 
-const requestKey = ({ msg_type, content }: Entry): string => `${msg_type} ${getString(content, "code") ?? ""}`;
+export const requestKey = ({ msg_type, content }: Entry): string => `${msg_type} ${getString(content, "code") ?? ""}`;
 
 /** The variants of a case that have an `.expected` of their own. */
 export function variantsOf(input: string): string[] {

@@ -45,9 +45,12 @@ export function refuseIfIrreplaceable(snapshot: Snapshot): void {
 
 /** Makes `text` the case's `.expected`, and returns the snapshot of that. */
 export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
-  refuseIfIrreplaceable(snapshot);
   const { approved } = snapshot.files;
-  writeAtomic(approved, text, true);
+  // Cases may share an `.expected` through a link, and another may have approved the same a moment ago.
+  if (expectedAt(approved)?.text !== text) {
+    refuseIfIrreplaceable(snapshot);
+    writeAtomic(approved, text, true);
+  }
   return {
     ...snapshot,
     files: { ...snapshot.files, expected: approved },

@@ -54,7 +54,10 @@ export function caseReader(flags: Partial<Settings> = {}): CaseReader {
 }
 
 /** The case that a file is in one format. */
-export function caseIn({ format, syntax }: Parsing, { file, bytes, config, flags = {} }: CaseFile): Case {
+export function caseIn(
+  { format, syntax, refusesNotebookErrors }: Parsing,
+  { file, bytes, config, flags = {} }: CaseFile,
+): Case {
   const name = displayPath(file);
   const parsed = parseInput(decodeText(bytes, name), name, syntax);
   const folder = path.dirname(file);
@@ -63,13 +66,19 @@ export function caseIn({ format, syntax }: Parsing, { file, bytes, config, flags
   // As it is the same in every checkout.
   const cwd = settings.cwd && (relativePath(folder, settings.cwd) || undefined);
   const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
+  const withEnding = (step: Step): Step => {
+    if (step.kind !== "execute" || step.expect || step.record === false || step.interrupt_after !== undefined)
+      return step;
+    if (settings.expect) return { ...step, expect: settings.expect };
+    return refusesNotebookErrors && isNotebookName(file) ? { ...step, isErrorRefused: true } : step;
+  };
   return {
     file,
     format,
     root: config.root,
     warnings: parsed.warnings,
     settings: layer(settings, flags),
-    steps: steps.map((step) => ({ ...step, settings: layer<StepSettings>(step.settings, flags) })),
+    steps: steps.map((step) => ({ ...withEnding(step), settings: layer<StepSettings>(step.settings, flags) })),
     digest: caseDigest({ ...settings, cwd }, parsed.settings, steps),
   };
 }

@@ -23,6 +23,9 @@ export type RuleName = (typeof RULE_NAMES)[number];
 
 export const ISOLATIONS = ["process", "fork", "none"] as const;
 
+export const ENDINGS = ["ok", "error", "timeout", "death", "any"] as const;
+export type Ending = (typeof ENDINGS)[number];
+
 /** The settings that a single step may change. */
 export interface StepSettings {
   timeout: number;
@@ -52,6 +55,8 @@ export interface Settings extends StepSettings {
   env: Record<string, string>;
   /** Code that runs in each new process, before the steps. */
   setup?: string;
+  /** For each recorded execute step that says nothing of its own ending. */
+  expect?: Ending;
   kernels: Record<string, KernelDefinition>;
   isolation: (typeof ISOLATIONS)[number];
   allow: FindingName[];
@@ -115,6 +120,7 @@ export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase" 
   skip: read.skipReason,
   env: environment,
   setup: read.text,
+  expect: read.choice("ending", ENDINGS),
   cwd: read.text,
   isolation: read.choice("isolation", ISOLATIONS),
   allow: read.choices("finding", FINDING_NAMES),

@@ -6,7 +6,7 @@ import type { RequestChannel } from "../protocol/message.js";
 import type { Cell } from "./cell.js";
 import { COMMON_SIGN, isComment } from "./comments.js";
 import { KINDS, type KindName } from "./kinds.js";
-import { STEP_READERS, type StepSettings } from "./settings.js";
+import { ENDINGS, type Ending, STEP_READERS, type StepSettings } from "./settings.js";
 import * as read from "./values.js";
 
 /** The options that belong to one step alone. */
@@ -14,7 +14,7 @@ export interface StepOptions {
   stdin?: string[];
   interrupt_after?: number;
   queue?: boolean;
-  expect?: "ok" | "error" | "timeout" | "death" | "any";
+  expect?: Ending;
   skip?: string;
   record?: boolean;
   metadata?: JsonObject;
@@ -30,6 +30,8 @@ export interface Step<S = StepSettings> extends StepOptions {
   line: number;
   /** In a notebook: the number of its cell, from 1. */
   cell?: number;
+  /** True for a cell that says nothing of errors, in a format in which one is then a fault. */
+  isErrorRefused?: boolean;
   channel: RequestChannel;
   type: string;
   /** The request's content as the case gives it: no defaults, and placeholders as typed. */
@@ -45,7 +47,7 @@ const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
   stdin: read.texts,
   interrupt_after: read.delay,
   queue: read.flag,
-  expect: read.choice("ending", ["ok", "error", "timeout", "death", "any"]),
+  expect: read.choice("ending", ENDINGS),
   skip: read.skipReason,
   record: read.flag,
   metadata: read.table,

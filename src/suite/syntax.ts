@@ -15,4 +15,6 @@ export interface Syntax {
 export interface Parsing {
   format: number;
   syntax: Syntax;
+  /** Whether an error in a notebook's cell is a fault, unless the cell or a setting expects it. */
+  refusesNotebookErrors?: boolean;
 }

@@ -78,5 +78,13 @@ export function fillPlaceholders(text: string, hasEscapes: boolean, fill: (place
   });
 }
 
+/** A text as a format with no escapes and one placeholder for all moments would have it. */
+export function withPlainPlaceholders(text: string): string {
+  return text.replace(ANY, (found) => {
+    if (found.startsWith("<!")) return `<${found.slice(2)}`;
+    return timeOf(found) ? placeholder("time") : found;
+  });
+}
+
 /** The field of a replay's headers that lists the placeholders which it sends as they stand. */
 export const UNFILLED_HEADER = "golden_placeholders";

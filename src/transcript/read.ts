@@ -57,6 +57,7 @@ export const STEP = record(["request"], {
   reply: orNull(ENTRY),
   outcome: oneOf(...OUTCOMES),
   fault: TEXT,
+  id_shapes: TEXTS,
   image_tolerance: must('a number or "bytes"', (value) => value === "bytes" || asNumber(value) !== undefined),
 });
 

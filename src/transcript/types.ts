@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from "../protocol/json.js";
 
 /** A format is a transcript's layout, and the way in which its case is parsed and normalized. */
-export const NEWEST_FORMAT = 2;
+export const NEWEST_FORMAT = 3;
 
 /** One message, without its header. */
 export interface Entry {
@@ -42,6 +42,8 @@ export interface RecordedStep extends Partial<Record<List, Entry[]>> {
   fault?: string;
   /** How this step's PNGs are compared, from the case. Not compared itself. */
   image_tolerance?: number | "bytes";
+  /** What the tokens that first became ids in this step looked like. Not compared. */
+  id_shapes?: string[];
 }
 
 export interface Transcript {

@@ -44,6 +44,7 @@ function stepNode(step: RecordedStep): Node {
     control: entries(step.control),
     outcome: optional(step.outcome),
     fault: optional(step.fault),
+    id_shapes: optional(step.id_shapes),
     image_tolerance: optional(step.image_tolerance),
   });
   return { ...node, open: true };

@@ -134,13 +134,13 @@ const ACTIONS = {
     fc.tuple(variant, index),
     (world, of, at) => {
       const { pending, change } = changeAt(world, of, at) ?? {};
-      const question = change && { input: pending.recorded.files.input, layout: { variant: of }, id: change.id };
+      const question = change && { input: pending.output.snapshot.files.input, layout: { variant: of }, id: change.id };
       const now = question && lookAt(question);
       if (!now) return;
       decide(question, now.pending, "reject");
       const left = world.pending(of).find(({ result }) => result.path === pending.result.path).result.changes;
       const still = wordsIn(JSON.stringify(left.map(({ after }) => after)));
-      const shown = world.shown.get(path.basename(pending.recorded.files.approved));
+      const shown = world.shown.get(path.basename(pending.output.snapshot.files.approved));
       for (const word of wordsIn(JSON.stringify(change.after))) if (!still.has(word)) shown.delete(word);
     },
   ],

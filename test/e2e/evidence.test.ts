@@ -212,12 +212,15 @@ test("--migrate rewrites what passes, variants too, and leaves the rest to revie
   expect(p.read("a.expected")).toContain("<id-1> <time>");
 
   p.write({ "n.json": JSON.stringify([says("changed")]) });
-  expect((await p.exits(1, "run", "--migrate")).stderr).toContain("a.echo.expected is not migrated");
-  expect([formats(), p.json("b.output").golden]).toEqual([[2, 2, 1, 1], 2]);
+  expect((await p.exits(1, "run", "--migrate")).stderr).toMatch(
+    /a.copy.expected is not migrated[\s\S]*a.echo.expected is not migrated/,
+  );
+  expect([formats(), p.json("b.output").golden]).toEqual([[3, 1, 1, 1], 3]);
   expect(p.read("a.expected")).toContain(`${KEY} <!time>`);
   await p.exits(0, "approve");
   await p.exits(0, "run", "--migrate", "a.input", ...echo);
-  expect(formats()).toEqual([2, 2, 2, 2]);
+  await p.exits(0, "run", "--migrate", "a.input", "--variant", "copy");
+  expect(formats()).toEqual([3, 3, 3, 3]);
   expect((await p.exits(0, "run", { env: { CI: "1" } })).stdout).not.toContain("format");
 });
 
@@ -228,7 +231,7 @@ test("the library records in the format of the .expected, or else in 1, unless i
   expect([await formatOf(), await formatOf({ format: 2 })]).toEqual([1, 2]);
   await expect(formatOf({ format: 9 })).rejects.toMatchObject({ name: "UsageError" });
   await p.exits(0, "run", "--update");
-  expect(await formatOf()).toBe(2);
+  expect(await formatOf()).toBe(3);
 });
 
 test("a variant's file that lags behind its case is still no orphan", async () => {

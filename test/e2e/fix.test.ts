@@ -73,7 +73,7 @@ python("random data and a varying number in JSON get advice, and no edit", async
 test.each([
   ["dies", "the kernel died in 2 of 4 recordings"],
   ["hangs", "the kernel did not finish in 2 of 4 recordings"],
-  ["loses", "some runs lose output: that is the kernel's fault"],
+  ["loses", "in 2 recordings of 4: two"],
 ])("a kernel that %s in half of its runs is reported, and gets no option", async (what, message) => {
   const source = `# %% timeout=2\nby-turns ${what}\n# %%\nafter\n`;
   const p = project({ "golden.toml": faulty(), "a.input": source });

@@ -86,7 +86,8 @@ describe.each(RELEASES)("the release of format $format", ({ format, variant, sui
     const json = async (...args) => JSON.parse((await p.exits(...args)).stdout);
     const results = fixture(format, "results.json");
     // A case with no .expected is recorded in the newest format.
-    for (const each of results.cases) if (/^(?:new|fault)\./.test(each.path)) each.transcript = undefined;
+    for (const each of results.cases)
+      if (/^(?:new|fault)\./.test(each.path)) Object.assign(each, { transcript: undefined, format: undefined });
     const expected = asReleased(JSON.parse(JSON.stringify(results)));
     const run = ["run", "--shard", "1/1", "--reporter", "json"];
     expect(await json(2, ...run, within("pending", { FAULTY_VERSION: "2" }))).toMatchObject(expected);

@@ -10,7 +10,7 @@ function diagnosed(texts, code = "x") {
     transcript: transcriptOf(stepOf([stream(text)])),
     recording: { exchanges: [] },
   });
-  return diagnose(texts.map(sampleOf));
+  return diagnose({ recordings: texts.map(sampleOf) });
 }
 
 const today = new Date().toISOString().slice(0, 10);
@@ -66,12 +66,15 @@ test.each([
 
 test.each([
   [["0.844", "0.757"], "random.random()", "seed"],
-  [["array([0.1, 0.2, 0.3])", "array([0.4, 0.5, 0.6])"], "f()", "seed"],
-  [["<td>1</td>\n<td>2</td>\n<td>3</td>", "<td>4</td>\n<td>5</td>\n<td>6</td>"], "f()", "seed"],
+  [["array([0.1, 0.2, 0.3])", "array([0.4, 0.5, 0.6])"], "f()", "the numbers differ"],
+  [["<td>1</td>\n<td>2</td>\n<td>3</td>", "<td>4</td>\n<td>5</td>\n<td>6</td>"], "f()", "the numbers differ"],
   [["heads", "tails"], "random.choice(sides)", "seed"],
   [["got True", "got False"], "f()", "would go untested"],
-  [["a\nb\nc\n", "a\nc\n"], "f()", "the kernel's fault"],
-  [["a\nb\n", "b\na\n"], "f()", "race"],
+  [["a\nb\nc\n", "a\nc\n"], "f()", "some recordings lack"],
+  [["a\nb\n", "b\na\n"], "f()", "sort them"],
+  [["2020 3\n2021 5\ntook 0.1", "2021 5\n2020 3\ntook 0.7"], "f()", "sort them"],
+  [["[(2020, 3), (2021, 5)]", "[(2021, 5), (2020, 3)]"], "f()", "sort them"],
+  [["0 year 2020\n1 year 2021", "0 year 2021\n1 year 2020"], "f()", "sort them"],
 ])("%j from %s gets no option", (samples, code, advice) => {
   const { fixes, variations } = diagnosed(samples, code);
   expect(fixes.size).toBe(0);
@@ -83,6 +86,41 @@ test("last digits get digits, away from the edge of a rounding, and a clock's re
   const { digits } = diagnosed(["1.23450001", "1.23449998"]).fixes.get(0);
   expect(normalizedText("1.2345001", { digits })).toBe(normalizedText("1.2344999", { digits }));
   expect(diagnosed(["at 1234567.1", "at 1234568.4"]).fixes.get(0).digits).toBeUndefined();
+});
+
+test.each([
+  [
+    ["1.0000003 of 12345.67", "1.0000009 of 12345.67"],
+    ["1.0 of 12345.67", "0.9999995 of 12345.67"],
+    ["1.0000003 of 12345.68", "1.001 of 12345.67"],
+  ],
+  [
+    ["x -2.500000012e-07 y 0.5", "x -2.500000047e-07 y 0.5"],
+    ["x -2.5e-07 y 0.5"],
+    ["x -2.500000012e-07 y 0.50000001", "x -2.500000012e-08 y 0.5", "x 2.500000012e-07 y 0.5"],
+  ],
+  [["0.30000000000000004 1.25", "0.2999999999999999 1.25"], ["0.3 1.25"], ["0.3000001 1.25", "0.3 1.2500000000000002"]],
+])("beside a stable number, the last digits of %j get a scrub that keeps both tested", (samples, fresh, changed) => {
+  const { digits, scrub } = diagnosed(samples).fixes.get(0);
+  const options = { scrub };
+  expect(digits).toBeUndefined();
+  const approved = normalizedText(samples[0], options);
+  for (const text of [...samples, ...fresh]) expect(normalizedText(text, options)).toBe(approved);
+  for (const text of changed) expect(normalizedText(text, options)).not.toBe(approved);
+});
+
+test("where too many numbers vary for scrubs, digits is written only if it takes nothing from a stable one", () => {
+  const row = (tail) => Array.from({ length: 40 }, (_, n) => `at ${n + 1}.1234${tail}`).join(" ");
+  const beside = (stable) => diagnosed([`${row(11)} ${stable}`, `${row(12)} ${stable}`]);
+  expect(beside("0.5").fixes.get(0).digits).toBe(4);
+  expect(beside("12345.67").fixes.size).toBe(0);
+  expect(beside("12345.67").variations[0].advice).toContain("would also round 12345.67");
+});
+
+test("a line that comes once is shown, and no cause is named", () => {
+  const [variation] = diagnosed(["ready\nbuilding the cache\ndone\n", "ready\ndone\n"]).variations;
+  expect(variation.samples).toEqual(["only in recording 1 of 2: building the cache"]);
+  expect(variation.advice).not.toMatch(/fault|random/);
 });
 
 test("samples are cut around the difference", () => {

@@ -39,7 +39,11 @@ export const contextOf = (more = {}) => ({
 });
 
 /** `isNoise` stands in for the evidence of a second recording. */
-export function normalized(steps, { scrub = [], format = 2, isNoise = () => false, ...settings } = {}, more = {}) {
+export function normalized(
+  steps,
+  { scrub = [], format = NEWEST.format, isNoise = () => false, ...settings } = {},
+  more = {},
+) {
   const [{ rules }, context] = [editionOf(format), contextOf(more)];
   const tolerances = tolerancesOf({ line: 1, settings: { ...DEFAULTS, ...settings, scrub } }, "/a.input", rules);
   const scrubText = (text, { list, ids }) =>

@@ -31,6 +31,7 @@ export class LocalBackend implements Backend {
   readonly name: string;
   readonly knownFolders: KnownFolder[];
   readonly timeZone?: string;
+  readonly inherited: string[];
   readonly owned = true;
   readonly uninterruptible?: string;
   private readonly folder = scratchFolder();
@@ -55,6 +56,10 @@ export class LocalBackend implements Backend {
     this.command = commandFor(spec, surroundings, this.folder);
     this.knownFolders = knownFoldersOf(this.command, this.folder);
     this.timeZone = this.command.env.TZ;
+    const given = { ...spec.env, ...surroundings.env };
+    this.inherited = Object.keys(process.env).filter(
+      (name) => this.command.env[name] === process.env[name] && !(name in given),
+    );
     this.encrypts = declaresCurve(spec) && Boolean(zeromq().capability.curve);
     // Jupyter sets a Windows event in place of the signal, and Node cannot make one.
     if (process.platform === "win32" && spec.interrupt_mode !== "message")

@@ -18,6 +18,14 @@ export interface Command {
 export interface Surroundings {
   cwd: string;
   env: Record<string, string>;
+  inheritance?: Inheritance;
+}
+
+/** What a format keeps from a kernel, besides what all formats do. */
+export interface Inheritance {
+  withholds(name: string): boolean;
+  /** More variables, by those that the kernelspec and the case give. */
+  defaults(given: Record<string, string>): Record<string, string>;
 }
 
 // These describe golden's own terminal or session, and would make a transcript depend on where it was recorded.
@@ -31,7 +39,8 @@ export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder:
   // Windows has one variable for Path and PATH, and an object has two keys.
   const inherited = Object.entries(process.env)
     .map(([name, value]) => [process.platform === "win32" ? name.toUpperCase() : name, value] as const)
-    .filter(([name]) => !NOT_INHERITED.test(name));
+    .filter(([name]) => !NOT_INHERITED.test(name) && !surroundings.inheritance?.withholds(name));
+  const given = { ...expandAll(spec.env ?? {}), ...expandAll(surroundings.env) };
   const env: Record<string, string> = {
     ...(Object.fromEntries(inherited) as Record<string, string>),
     TMPDIR: temporary,
@@ -47,8 +56,8 @@ export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder:
     COLUMNS: "80",
     LINES: "24",
     ...(process.platform === "win32" ? {} : { JPY_PARENT_PID: String(process.pid) }),
-    ...expandAll(spec.env ?? {}),
-    ...expandAll(surroundings.env),
+    ...surroundings.inheritance?.defaults(given),
+    ...given,
   };
   const names = new Map(
     Object.entries({

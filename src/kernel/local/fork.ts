@@ -1,4 +1,4 @@
-import type { ChildProcess } from "node:child_process";
+import type { ChildProcess, ChildProcessWithoutNullStreams } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import path from "node:path";
 import { createInterface } from "node:readline";
@@ -87,7 +87,7 @@ class Zygote {
   private serial = 0;
 
   constructor(command: Command, folder: string) {
-    const child = spawnChild(command, folder, (started) => {
+    const converse = (started: ChildProcessWithoutNullStreams): void => {
       this.pipes = started;
       started.stdin.on("error", () => {});
       createInterface({ input: started.stdout }).on("line", (line) => {
@@ -95,8 +95,8 @@ class Zygote {
         const event = line.startsWith('{"id"') ? (JSON.parse(line) as ZygoteEvent) : undefined;
         if (event) this.listeners.get(event.id)?.(event);
       });
-    });
-    this.process = new Process(child, folder);
+    };
+    this.process = new Process(spawnChild(command, folder, { converse }), folder);
     void this.process.exited.then(() => {
       this.hasExited = true;
       for (const listener of this.listeners.values()) listener();

@@ -44,18 +44,25 @@ export class Tail {
   }
 }
 
-/** `converse` gets the process, to use its stdin; without it, stdin is closed. */
+interface Conversation {
+  /** Gets the process, to use its stdin; without it, stdin is closed. */
+  converse?(child: ChildProcessWithoutNullStreams): void;
+  /** So many more pipes, from descriptor 3 on. */
+  extraPipes?: number;
+}
+
 export function spawnChild(
   { argv, env, cwd }: Command,
   folder: string,
-  converse?: (child: ChildProcessWithoutNullStreams) => void,
+  { converse, extraPipes = 0 }: Conversation = {},
 ): Child {
   const [stdout, stderr] = [new Tail(), new Tail()];
   const log = (): string => String(stderr) || String(stdout);
   try {
     const detached = process.platform !== "win32";
     const { program, args, options } = invocation(argv, { ...env, [MARK]: folder });
-    const child = spawn(program, args, { ...options, cwd, detached, stdio: "pipe" });
+    const stdio = Array<"pipe">(3 + extraPipes).fill("pipe");
+    const child = spawn(program, args, { ...options, cwd, detached, stdio });
     if (converse) converse(child);
     else child.stdin.destroy();
     child.stdout.on("data", stdout.add);

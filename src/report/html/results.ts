@@ -18,6 +18,7 @@ import {
   tally,
   typeOf,
 } from "../groups.js";
+import { orphanReason } from "../orphans.js";
 import { seconds } from "../text.js";
 import { changeView } from "./change.js";
 import { type Content, h } from "./markup.js";
@@ -47,7 +48,7 @@ export function html(results: Results): string {
       groups.length > MAX_GROUPS && h`<p>… and ${groups.length - MAX_GROUPS} more changes.</p>`,
       section(
         "No .input",
-        orphans.map((file) => h`<p><code>${file}</code></p>`),
+        orphans.map((file) => h`<p><code>${file}</code> ${orphanReason(file, results)}</p>`),
       ),
       section(
         "Cases",

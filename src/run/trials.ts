@@ -1,0 +1,53 @@
+import { displayPath, realPath } from "../base/files.js";
+import { truncate } from "../base/words.js";
+import type { KnownFolder } from "../kernel/kernel.js";
+import { type Case, folderOf } from "../suite/case.js";
+import { copyOf, movedCase } from "../workspace/copy.js";
+import { type Listing, listProject } from "../workspace/listing.js";
+import { findSandbox, sandboxed } from "../workspace/sandbox.js";
+import type { KernelChoice } from "./kernels.js";
+import { onFreshKernels, type RecordOnce } from "./record.js";
+
+/** Runs code that the user did not write as it stands: each time in a fresh copy of the project, unless `inPlace`. */
+export class Trials {
+  private readonly listing?: Listing;
+  private readonly sandbox?: string;
+
+  constructor(original: Case, inPlace = false) {
+    this.listing = inPlace ? undefined : listProject(original);
+    this.sandbox = inPlace ? undefined : findSandbox();
+  }
+
+  /** What a person must know before the first trial on these kernels. */
+  warnings(choices: KernelChoice[]): string[] {
+    if (!this.listing) return [];
+    const onServer = choices.filter(({ server }) => server !== undefined);
+    const remote = onServer.length > 0 ? ["Trials on a server run in its own folders, which are not protected."] : [];
+    if (this.sandbox || onServer.length === choices.length) return remote;
+    const linked = this.listing.entries.filter(({ kind }) => /^(?:environment|large )/.test(kind));
+    const names = truncate(linked.map(({ file }) => displayPath(file)).join(", "), 200);
+    return [
+      ...remote,
+      "Each trial runs in a copy of the project. With no working bwrap (Linux), paths outside the copy are not protected.",
+      ...(names ? [`Neither is what the copy only links to: ${names}`] : []),
+    ];
+  }
+
+  on(choice: KernelChoice, knownFolders: KnownFolder[] = []): RecordOnce {
+    const { listing, sandbox } = this;
+    if (!listing || choice.server !== undefined) return onFreshKernels(choice, knownFolders);
+    return async (testCase, options) => {
+      const copy = copyOf(listing, sandbox !== undefined);
+      const isInProject = copy.placeOf(realPath(folderOf(testCase))) !== undefined;
+      const confined = isInProject ? testCase : { ...testCase, settings: { ...testCase.settings, cwd: copy.empty } };
+      const realRoot: KnownFolder[] = testCase.root ? [[testCase.root, "root"]] : [];
+      try {
+        return sandbox
+          ? await onFreshKernels(choice, knownFolders, sandboxed(sandbox, listing, copy))(confined, options)
+          : await onFreshKernels(choice, [...realRoot, ...knownFolders])(movedCase(confined, copy.placeOf), options);
+      } finally {
+        copy.remove();
+      }
+    };
+  }
+}

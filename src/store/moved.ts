@@ -1,0 +1,56 @@
+import path from "node:path";
+import { unlessUsageError } from "../base/errors.js";
+import { displayPath, hasEntry } from "../base/files.js";
+import { quoteWords } from "../base/shell.js";
+import { editionOf } from "../edition/editions.js";
+import { caseIn, caseReader } from "../suite/case.js";
+import { filesOf, possibleOwners } from "./names.js";
+import { searchNear } from "./orphans.js";
+import { LEAST_FIT, requestKey } from "./ownership.js";
+import { loadTranscript } from "./recognize.js";
+
+/** An orphan whose steps are those of a case that has no `.expected`, as after a `git mv` of the case alone. */
+export interface MovedCase {
+  orphan: string;
+  /** The case. */
+  path: string;
+  /** Where the orphan would be that case's. */
+  expected: string;
+  advice: string;
+}
+
+function movedCase(files: [orphan: string, input: string, expected: string]): MovedCase {
+  const [orphan = "", input = "", expected = ""] = files.map(displayPath);
+  const command = quoteWords(["mv", ...[orphan, expected].map((file) => file.replace(/^-/, "./-"))]);
+  return { orphan, path: input, expected, advice: `it fits ${input}, so move the .expected: ${command}` };
+}
+
+/** Its paths are as reports show them. */
+export function movesOf(orphans: string[]): MovedCase[] {
+  const ownerless = orphans.filter((orphan) => possibleOwners(orphan).length === 0);
+  const candidates = ownerless.length > 0 ? searchNear("**/*.{input,ipynb}", ownerless) : [];
+  const read = caseReader();
+  const known = new Map<string, Set<string>>();
+  const requestsOf = (input: string, format: number): Set<string> => {
+    const steps = () => unlessUsageError(() => caseIn(editionOf(format), read(input)))?.steps ?? [];
+    const requests =
+      known.get(format + input) ?? new Set(steps().map(({ type, content }) => requestKey({ msg_type: type, content })));
+    known.set(format + input, requests);
+    return requests;
+  };
+
+  return ownerless.flatMap((orphan) => {
+    const transcript = unlessUsageError(() => loadTranscript(orphan));
+    if (!transcript) return [];
+    const own = new Set(transcript.steps.map(({ request }) => requestKey(request)));
+    const fitting = candidates.flatMap((input) => {
+      const expected = unlessUsageError(() => filesOf(input, { variant: transcript.variant }).approved);
+      if (!expected || hasEntry(expected)) return [];
+      const theirs = requestsOf(input, transcript.golden);
+      const fit = [...own].filter((request) => theirs.has(request)).length / Math.max(own.size, theirs.size, 1);
+      const hasSameName = path.basename(expected) === path.basename(orphan);
+      return fit >= LEAST_FIT ? { move: movedCase([orphan, input, expected]), rank: fit + Number(hasSameName) } : [];
+    });
+    return fitting.sort((a, b) => b.rank - a.rank)[0]?.move ?? [];
+  });
+}
