@@ -1,7 +1,10 @@
 import path from "node:path";
 import type { Command } from "commander";
+import { isStopping } from "../base/cleanup.js";
 import { StartError, UsageError } from "../base/errors.js";
+import { hasEntry, readText, writeAtomic } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
+import { type Baseline, parseBaseline, unexpectedIn, updatedBaseline } from "../conformance/baseline.js";
 import { type CheckOptions, checkKernel, type KernelReport, quotedReport, untested } from "../conformance/check.js";
 import { loadSamples } from "../conformance/samples.js";
 import { kernelNames } from "../kernel/spec/spec.js";
@@ -11,15 +14,18 @@ import { jsonText } from "../report/json.js";
 import { matrixLines, matrixMarkdown } from "../report/matrix.js";
 import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
 import { isChosen, type KernelChoice, kernelFor } from "../run/kernels.js";
+import { isSuiteFile } from "../store/inputs.js";
 import { defaultConfig } from "../suite/config.js";
 import type { Settings } from "../suite/settings.js";
-import { addKernelFlags, addWorkFlags, collect } from "./flags.js";
+import { addKernelFlags, addSamplesFlag, addWorkFlags } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
 interface Flags extends KernelChoice {
   all?: boolean;
   samples?: string[];
+  baseline?: string;
+  update?: boolean;
   jobs: number;
   timeout?: number;
   verbose?: boolean;
@@ -37,18 +43,16 @@ export function define(command: Command): () => Promise<number> {
     .description("Checks kernels against the messaging specification. Needs no case.")
     .argument("[kernels...]", "names or paths (default: the kernel in golden.toml)")
     .option("--all", "every installed kernel")
-    .option(
-      "--samples <file>",
-      "code samples for another language, or in place of the shipped ones; repeatable",
-      collect,
-    )
+    .option("--baseline <file>", "fail on any verdict or finding that is not as in this file, and on no other")
+    .option("-u, --update", "write the baseline")
     .option("-v, --verbose", "show the messages of each failure");
-  addReporterFlag(addWorkFlags(addKernelFlags(command)), Object.keys(FORMATS)).addHelpText(
+  addReporterFlag(addWorkFlags(addKernelFlags(addSamplesFlag(command))), Object.keys(FORMATS)).addHelpText(
     "after",
     examples(
       "golden check python3",
       "golden check --all --reporter html=matrix.html",
       "golden check lua --samples lua.toml",
+      "golden check --baseline golden/check.toml --update",
     ),
   );
   return async () => {
@@ -58,17 +62,45 @@ export function define(command: Command): () => Promise<number> {
     const { allow, scrub } = settings;
     const options = { samples: loadSamples(flags.samples ?? []), timeout: flags.timeout ?? 15, allow, scrub };
     const choices = choicesOf(command.args, flags, settings);
+    const baseline = readBaseline(flags);
     reporting.discardOld();
     const raw = await mapLimit(choices, flags.jobs, (choice) => check(choice, settings, options));
     const quoting = quotingFor({ file: path.resolve("check"), settings, steps: [] });
-    const reports = await quoting((quote) => raw.map((report) => quotedReport(report, quote)));
+    const quoted = await quoting((quote) => raw.map((report) => quotedReport(report, quote)));
+    const reports = quoted.map((report) =>
+      baseline && !report.error ? { ...report, unexpected: unexpectedIn(report, baseline) } : report,
+    );
     print(matrixLines(reports, colorsFor(reporting.terminal), flags.verbose), reporting.terminal);
     await reporting.write(
       (name) => FORMATS[name]?.(reports) ?? `${inert(matrixLines(reports, PLAIN, flags.verbose).join("\n"))}\n`,
     );
-    if (reports.some(({ checks }) => checks.some(({ result }) => result === "fail"))) return 1;
-    return reports.some(({ error }) => error) ? 125 : 0;
+    const started = reports.filter(({ error }) => !error);
+    if (flags.baseline && flags.update) {
+      if (started.length > 0 && !isStopping()) writeBaseline(flags.baseline, started, reporting);
+    } else if (started.some(hasFailed)) {
+      if (baseline) print(["", 'To accept that, run this again with "--update".'], reporting.terminal);
+      return 1;
+    }
+    return started.length < reports.length ? 125 : 0;
   };
+}
+
+const hasFailed = ({ checks, unexpected }: KernelReport): boolean =>
+  unexpected ? unexpected.length > 0 : checks.some(({ result }) => result === "fail");
+
+function readBaseline({ baseline: file, update }: Pick<Flags, "baseline" | "update">): Baseline | undefined {
+  if (file === undefined && update) throw new UsageError("--update needs --baseline FILE");
+  if (file === undefined) return undefined;
+  if (isSuiteFile(file)) throw new UsageError(`${file} is a file of the suite; give the baseline another name`);
+  if (hasEntry(file)) return parseBaseline(readText(file), file);
+  if (!update) throw new UsageError(`there is no baseline ${file}; "--update" writes it`);
+  return undefined;
+}
+
+/** It is read again, since it may have been edited while the checks ran. */
+function writeBaseline(file: string, reports: KernelReport[], { terminal }: Reporting): void {
+  writeAtomic(file, updatedBaseline(reports, readBaseline({ baseline: file, update: true })), true);
+  print(["", `wrote ${visible(file)}`], terminal);
 }
 
 function choicesOf(args: string[], { kernel, kernelCmd, all, ...flags }: Flags, settings: Settings): KernelChoice[] {

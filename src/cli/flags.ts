@@ -47,6 +47,13 @@ export function addKernelFlags(command: Command): Command {
     );
 }
 
+export const addSamplesFlag = (command: Command): Command =>
+  command.option(
+    "--samples <file>",
+    "code samples for another language, or in place of the shipped ones; repeatable",
+    collect,
+  );
+
 export function addWorkFlags(command: Command): Command {
   return command
     .option("-j, --jobs <n>", "cases at a time", count, availableParallelism())

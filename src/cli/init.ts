@@ -1,74 +1,126 @@
+import { rmdirSync, rmSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import path from "node:path";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { isStopping } from "../base/cleanup.js";
 import { StartError, UsageError } from "../base/errors.js";
-import { displayPath, isFile, readBytes, relativePath, writeAtomic, writeNew } from "../base/files.js";
-import { starterCase } from "../conformance/starter.js";
-import {
-  commandSpec,
-  findSpec,
-  installedKernels,
-  isKernelPath,
-  type KernelSpec,
-  kernelNames,
-} from "../kernel/spec/spec.js";
-import { visible } from "../report/text.js";
+import { displayPath, hasEntry, namesIn, writeNew } from "../base/files.js";
+import { quoteWords } from "../base/shell.js";
+import { plural } from "../base/words.js";
+import { loadSamples, SAMPLES_NAME } from "../conformance/samples.js";
+import { ignoreOutputs, settingsFor } from "../init/settings.js";
+import { starterCase } from "../init/starter.js";
+import type { Planned, SuiteWriter } from "../init/suite.js";
+import { commandSpec, findSpec, type KernelSpec, kernelNames } from "../kernel/spec/spec.js";
+import { indent, visible } from "../report/text.js";
 import { createCase } from "../store/inputs.js";
 import { inputNamed } from "../store/names.js";
 import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
-import { examples, print } from "./output.js";
+import { addSamplesFlag, count, secondsFlag } from "./flags.js";
+import { examples, print, warn } from "./output.js";
 
-export function define(command: Command): () => number {
+interface Flags {
+  kernel?: string;
+  kernelCmd?: string;
+  full?: boolean;
+  samples?: string[];
+  jobs?: number;
+  timeout?: number;
+}
+
+/** A third of what a step gets in a run, so that one which passes here has room on a busy machine. */
+const TRIAL_SECONDS = 10;
+
+export function define(command: Command): () => Promise<number> {
   command
-    .description(
-      "Makes golden/ with settings, a first case in the kernel's language, and a .gitignore. Overwrites nothing.",
-    )
+    .description("Makes golden/ with settings, cases in the kernel's language, and a .gitignore. Overwrites nothing.")
     .option("-k, --kernel <name|path>", "the kernel (default: python3 if it is installed, else echo)")
     .option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}")
-    .addHelpText("after", examples("golden init --kernel echo", "golden init --kernel ir"));
-  return () => {
+    .option("--full", "start the kernel, and write a case for each topic of the protocol in place of a first one");
+  addSamplesFlag(command)
+    .addOption(new Option("-j, --jobs <n>", "cases to try at a time").argParser(count))
+    .option(
+      "--timeout <seconds>",
+      `time after which a step that is tried hangs (default: ${TRIAL_SECONDS})`,
+      secondsFlag,
+    )
+    .addHelpText("after", examples("golden init --kernel echo", "golden init --full --kernel ir"));
+  return async () => {
+    const flags = command.opts<Flags>();
+    const { kernel, kernelCmd, full } = flags;
+    if (!full && (flags.samples ?? flags.jobs ?? flags.timeout))
+      throw new UsageError("--samples, --jobs and --timeout need --full");
     const folder = path.resolve("golden");
-    const { kernel, kernelCmd } = command.opts<{ kernel?: string; kernelCmd?: string }>();
-    const fallback = defaultConfig().settings.kernel ?? (kernelNames().includes("python3") ? "python3" : "echo");
-    const spec = kernelCmd ? commandSpec(kernelCmd) : find(kernel ?? fallback);
-    const [config, input] = [path.join(folder, CONFIG_NAME), path.join(folder, inputNamed("hello"))];
-    const lines = [
-      outcome(config, writeNew(config, settingsFor(spec, kernel ?? fallback, folder))),
-      outcome(input, createCase(input, starterCase(spec.language))),
-    ];
-    print([...lines, ignoreOutputs(path.join(folder, ".gitignore")), "Next: golden run"].map(visible));
+    const name = kernel ?? defaultConfig().settings.kernel ?? (kernelNames().includes("python3") ? "python3" : "echo");
+    const spec = kernelCmd ? commandSpec(kernelCmd) : find(name, kernel === undefined);
+    const settings = settingsFor(spec, name, folder);
+    await (full ? initFull(folder, settings, flags) : initFirst(folder, settings, spec));
     return 0;
   };
 }
 
-function find(name: string): KernelSpec {
+function find(name: string, isFromSettings: boolean): KernelSpec {
+  const { kernels, kernelBase = process.cwd() } = defaultConfig().settings;
   try {
-    return findSpec(name, defaultConfig().settings.kernels, process.cwd());
+    return findSpec(name, kernels, isFromSettings ? kernelBase : process.cwd());
   } catch (error) {
     throw error instanceof StartError ? new UsageError(error.message) : error;
   }
 }
 
-function settingsFor(spec: KernelSpec, name: string, folder: string): string {
-  const rebased = (word: string): string => (path.isAbsolute(word) ? word : relativePath(folder, word));
-  if (spec.origin === "command") {
-    const argv = spec.argv.map((word) => (/[./]/.test(word) && isFile(word) ? rebased(word) : word));
-    return `kernel = "mine"\n\n[kernels.mine]\nargv = ${JSON.stringify(argv)}\n`;
+function initFirst(folder: string, settings: string, { language }: KernelSpec): void {
+  const [config, input] = [path.join(folder, CONFIG_NAME), path.join(folder, inputNamed("hello"))];
+  const lines = [outcome(config, writeNew(config, settings)), outcome(input, createCase(input, starterCase(language)))];
+  print([...lines, ignoreLine(folder), "Next: golden run"].map(visible));
+}
+
+async function initFull(folder: string, settings: string, { kernel, kernelCmd, ...flags }: Flags): Promise<void> {
+  const samples = loadSamples(flags.samples ?? []);
+  const [config, hadFolder] = [path.join(folder, CONFIG_NAME), hasEntry(folder)];
+  const isOurs = writeNew(config, settings);
+  // Settings that were there may name another kernel than the flags do.
+  const choice = isOurs ? {} : { kernel, kernelCmd };
+  const options = {
+    choice,
+    samples,
+    jobs: flags.jobs ?? availableParallelism(),
+    timeout: flags.timeout ?? TRIAL_SECONDS,
+  };
+  let writer: SuiteWriter;
+  try {
+    writer = await (await import("../init/suite.js")).SuiteWriter.meet(folder, options);
+  } catch (error) {
+    // A second try with the right command would keep the wrong one.
+    if (isOurs) rmSync(config);
+    if (!hadFolder && namesIn(folder).length === 0) rmdirSync(folder);
+    throw error;
   }
-  const isPath = isKernelPath(name) || (spec.origin === "kernelspec" && !installedKernels().has(spec.name));
-  return `kernel = ${JSON.stringify(isPath ? rebased(name) : spec.name)}\n`;
+  print([outcome(config, isOurs), ignoreLine(folder)].map(visible));
+  warn([visible(`trying each step on the kernel, whose language is "${writer.language}"`)]);
+  await writer.plan((planned) => print(isStopping() ? [] : writeCase(planned)));
+
+  const [samplesFile, template] = [path.join(folder, SAMPLES_NAME), writer.missingSamples];
+  if (template) {
+    const advice =
+      "golden has no code in this language. Fill that in, remove the cases, and run this again for the rest.";
+    print([visible(outcome(samplesFile, writeNew(samplesFile, template))), advice]);
+  }
+  const given = Object.entries({ "--kernel": choice.kernel, "--kernel-cmd": choice.kernelCmd });
+  const words = given.flatMap(([flag, value]) => (value === undefined ? [] : [flag, value]));
+  print([visible(`Next: ${quoteWords(["golden", "run", "--update", ...words])}`)]);
+}
+
+function writeCase({ file, taken, text, steps, skipped }: Planned): string[] {
+  if (taken || !createCase(file, text)) return [visible(outcome(taken ?? file, false))];
+  const notes = skipped.map(({ title, reason }) => visible(`skipped "${title}": ${reason}`));
+  return [visible(`${outcome(file, true)}, with ${plural(steps.length, "step")}`), ...indent(notes)];
 }
 
 const outcome = (file: string, isCreated: boolean): string =>
   isCreated ? `created ${displayPath(file)}` : `kept ${displayPath(file)}, which was there already`;
 
-/** The bytes that are there stay as they are. */
-function ignoreOutputs(file: string): string {
-  if (writeNew(file, "*.output\n")) return outcome(file, true);
-  const bytes = readBytes(file);
-  const text = bytes.toString("latin1");
-  if (text.split(/\r?\n/).includes("*.output")) return outcome(file, false);
-  const lineEnd = text.includes("\r\n") ? "\r\n" : "\n";
-  const addition = `${/[^\n]$/.test(text) ? lineEnd : ""}*.output${lineEnd}`;
-  writeAtomic(file, Buffer.concat([bytes, Buffer.from(addition)]), true);
-  return `added *.output to ${displayPath(file)}`;
+function ignoreLine(folder: string): string {
+  const file = path.join(folder, ".gitignore");
+  const done = ignoreOutputs(file);
+  return done === "added" ? `added *.output to ${displayPath(file)}` : outcome(file, done === "created");
 }

@@ -1,19 +1,21 @@
 import { StartError } from "../base/errors.js";
+import { groupBy } from "../base/group.js";
 import { plural } from "../base/words.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { FindingName } from "../protocol/findings.js";
 import { getString, type JsonObject } from "../protocol/json.js";
 import type { Message } from "../protocol/message.js";
-import { describeKernel } from "../record/entries.js";
+import { describeKernel, toRecordedStep } from "../record/entries.js";
 import type { Quote } from "../record/quote.js";
 import type { Scrub } from "../scrub/replace.js";
 import { mapEntries, type RecordedStep } from "../transcript/types.js";
+import { BARE } from "./checks/bare.js";
 import { EXECUTION } from "./checks/execution.js";
 import { CONNECTION, LIFE_CYCLE } from "./checks/life-cycle.js";
 import { REQUESTS } from "./checks/requests.js";
 import { type Check, Examination, type Grade, Graded, noSample } from "./examination.js";
 import { type Finding, quotedEntry } from "./findings.js";
-import { KEYS, type SampleFile, samplesFor } from "./samples.js";
+import { KEYS, languageOf, type SampleFile, samplesOf } from "./samples.js";
 
 export interface CheckResult {
   name: string;
@@ -35,6 +37,8 @@ export interface KernelReport {
   advice?: string;
   checks: CheckResult[];
   findings: Finding[];
+  /** What is not as in the baseline, if there is one. */
+  unexpected?: string[];
 }
 
 export interface CheckOptions {
@@ -44,7 +48,10 @@ export interface CheckOptions {
   scrub: Scrub[];
 }
 
-const CHECKS: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
+const WITH_CODE: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
+
+/** In the order in which they run. */
+export const CHECKS: Check[] = [...BARE, ...WITH_CODE];
 
 /** A fault in every header would fail every check, so such findings have checks of their own, over all messages. */
 const OVERALL: [name: string, description: string, findings: FindingName[]][] = [
@@ -59,60 +66,83 @@ const OVERALL: [name: string, description: string, findings: FindingName[]][] = 
 
 const isOverall = ({ name }: Finding): boolean => OVERALL.some(([, , names]) => names.includes(name));
 
+/** In the order of the report. */
+const LISTED = [...WITH_CODE, ...OVERALL, ...BARE].map(
+  ([name, description]): CheckResult => ({ name, description, result: "not tested" }),
+);
+
+export const CHECK_NAMES: string[] = LISTED.map(({ name }) => name);
+
 /** The report of a kernel that did not start. */
 export function untested(name: string, { message, log }: StartError): KernelReport {
-  const checks = [...CHECKS, ...OVERALL].map(
-    ([check, description]): CheckResult => ({ name: check, description, result: "not tested" }),
-  );
-  return { name, error: message, log: log || undefined, checks, findings: [] };
+  return { name, error: message, log: log || undefined, checks: LISTED, findings: [] };
 }
 
-/** Runs every check on a kernel. Throws a `StartError` if it does not start. */
-export async function checkKernel(kernel: Kernel, options: CheckOptions): Promise<KernelReport> {
-  const info = (await kernel.session()).info as Message;
-  const language = getString(info.content, "language_info", "name") ?? "";
-  const samples = samplesFor(options.samples, language, getString(info.content, "implementation") ?? "");
-  const findings = new Map<string, Finding & { steps: RecordedStep[] }>();
-  const checks: CheckResult[] = [];
+/** A check that has run, with all that it saw. */
+interface Examined {
+  result: CheckResult;
+  exam: Examination;
+  findings: Finding[];
+}
 
-  for (const [name, description, run] of CHECKS) {
-    const exam = new Examination(kernel, samples, options);
-    let { grade, message } = await gradeOf(() => run(exam));
-    const found = exam.findings.filter((finding) => !options.allow.includes(finding.name));
-    for (const finding of found) {
-      const key = finding.name + finding.detail;
-      if (!findings.has(key)) findings.set(key, { ...finding, step: undefined, title: name, steps: exam.steps });
-    }
-    // The handshake's findings come with every recording, and belong to the kernel-info check alone.
-    const must = found.find(
-      (each) => each.level === "must" && !isOverall(each) && (each.step !== undefined || name === "kernel-info"),
-    );
-    if (must && grade !== "not tested")
-      [grade, message] = ["fail", message ? `${message}; ${must.detail}` : must.detail];
-    const hasMessages = (grade === "fail" || grade === "unsupported") && exam.steps.length > 0;
-    checks.push({
-      name,
-      description,
-      result: grade,
-      detail: message || undefined,
-      steps: hasMessages ? exam.steps : undefined,
-    });
-    // One check must not fail the next: the kernel may be deaf by now, and tslab aborts all for a while after an error.
-    const hadError = exam.steps.some(({ reply }) => getString(reply?.content, "status") === "error");
-    if (grade === "fail" || hadError) await kernel.end(false);
+/** Runs checks on a kernel. Throws a `StartError` if it does not start. */
+export async function checkKernel(kernel: Kernel, options: CheckOptions, checks = CHECKS): Promise<KernelReport> {
+  const info = (await kernel.session()).info as Message;
+  const examined: Examined[] = [];
+  for (const check of checks) {
+    const exam = new Examination(kernel, samplesOf(options.samples, info).samples, options);
+    examined.push(await examine(check, exam, options.allow));
   }
-  for (const [name, description, names] of OVERALL) {
-    const first = [...findings.values()].find((finding) => names.includes(finding.name));
-    checks.push({ name, description, result: first ? "fail" : "pass", detail: first?.detail, steps: first?.steps });
-  }
+  const results = [...examined.map(({ result }) => result), ...OVERALL.map((each) => overall(each, examined))];
+  const listed = LISTED.map((check) => results.find(({ name }) => name === check.name) ?? check);
+  const findings = examined.flatMap(({ result, findings }) =>
+    findings.map((finding) => ({ ...finding, step: undefined, title: result.name })),
+  );
   const { name } = kernel.backend;
   return {
     name,
     kernel: describeKernel(name, info),
-    advice: adviceOn(checks, language),
-    checks,
-    findings: [...findings.values()].map(({ steps: _steps, ...finding }) => finding),
+    advice: adviceOn(listed, languageOf(info)),
+    checks: listed,
+    findings: [...groupBy(findings, (each) => each.name + each.detail).values()].map(([first]) => first),
   };
+}
+
+async function examine([name, description, run]: Check, exam: Examination, allow: FindingName[]): Promise<Examined> {
+  let { grade, message } = await gradeOf(() => run(exam));
+  const findings = exam.findings.filter((finding) => !allow.includes(finding.name));
+  // The handshake's findings come with every recording, and belong to the kernel-info check alone.
+  const isOwn = (finding: Finding): boolean =>
+    name === "kernel-info" || (finding.step !== undefined && finding.message?.msg_type !== "kernel_info_reply");
+  const must = findings.find((each) => each.level === "must" && !isOverall(each) && isOwn(each));
+  if (must && grade !== "not tested") [grade, message] = ["fail", message ? `${message}; ${must.detail}` : must.detail];
+
+  // One check must not fail the next: the kernel may be deaf by now, and tslab aborts all for a while after an error.
+  const hadError = exam.steps.some(({ reply }) => getString(reply?.content, "status") === "error");
+  if (grade === "fail" || hadError) await exam.kernel.end(false);
+  const hasMessages = (grade === "fail" || grade === "unsupported") && exam.steps.length > 0;
+  const steps = hasMessages ? exam.steps : undefined;
+  return { exam, findings, result: { name, description, result: grade, detail: message || undefined, steps } };
+}
+
+function overall([name, description, names]: (typeof OVERALL)[number], examined: Examined[]): CheckResult {
+  for (const { findings, exam } of examined) {
+    const found = findings.find((finding) => names.includes(finding.name));
+    if (found) return { name, description, result: "fail", detail: found.detail, steps: exam.steps };
+  }
+  return { name, description, ...((name === "busy-idle" ? unfinished(examined) : undefined) ?? { result: "pass" }) };
+}
+
+/** A kernel may ignore an optional request, and that has no finding. But it is no pass either. */
+function unfinished(examined: Examined[]): Pick<CheckResult, "result" | "detail" | "steps"> | undefined {
+  const unanswered = examined
+    .flatMap(({ exam }) => exam.exchanges)
+    .filter(({ step, outcome, idle }) => outcome === "timeout" && !idle && step.kind !== "execute")
+    .filter(({ step }) => step.channel === "shell");
+  const exchange = unanswered.find(({ busy }) => busy) ?? unanswered[0];
+  if (!exchange) return undefined;
+  const detail = `no ${exchange.busy ? "idle" : "busy or idle"} status for ${exchange.step.type}`;
+  return { result: exchange.busy ? "fail" : "unsupported", detail, steps: [toRecordedStep(exchange)] };
 }
 
 function adviceOn(checks: CheckResult[], language: string): string | undefined {

@@ -1,4 +1,5 @@
 import path from "node:path";
+import type { NonEmpty } from "../base/lists.js";
 import { deadlineIn } from "../base/time.js";
 import { NEWEST } from "../edition/editions.js";
 import type { Kernel } from "../kernel/kernel.js";
@@ -13,7 +14,7 @@ import type { KindName } from "../suite/kinds.js";
 import { DEFAULTS, type Settings } from "../suite/settings.js";
 import type { RecordedStep } from "../transcript/types.js";
 import { type Finding, quotedFindings } from "./findings.js";
-import type { SampleKey, Samples } from "./samples.js";
+import { NEUTRAL_CODE, type SampleKey, type Samples } from "./samples.js";
 
 export const GRADES = ["pass", "fail", "unsupported", "not tested"] as const;
 export type Grade = (typeof GRADES)[number];
@@ -48,8 +49,8 @@ export type Ask = JsonObject & { kind?: KindName };
 
 export type Check = [name: string, promise: string, run: (exam: Examination) => Promise<unknown>];
 
-/** How long a kernel that has gone idle gets to send the reply. */
-const REPLY_GRACE = 2;
+/** A kernel on ipykernel's base class, such as bash_kernel, often spends 10 s on a flush that nothing will finish. */
+const EXIT_SECONDS = 20;
 
 /** What one check can do with a kernel, and all that came of it. */
 export class Examination {
@@ -57,6 +58,7 @@ export class Examination {
   readonly timeout: number;
   readonly steps: RecordedStep[] = [];
   readonly findings: Finding[] = [];
+  readonly exchanges: Exchange[] = [];
   private readonly samples: Samples;
   private readonly scrub: Settings["scrub"];
 
@@ -68,10 +70,21 @@ export class Examination {
   }
 
   /** The first of these samples that the language has. */
-  sample(...keys: SampleKey[]): string {
+  sample(...keys: NonEmpty<SampleKey>): string {
     const code = keys.map((key) => this.samples[key]).find((each) => each !== undefined);
-    testable(code !== undefined, noSample(keys[0] as SampleKey));
+    testable(code !== undefined, noSample(keys[0]));
     return code;
+  }
+
+  /** Code that runs, for a check that does not mind what it does. With no sample, a number may be such code. */
+  async anyCode(...keys: NonEmpty<SampleKey>): Promise<string> {
+    if (keys.some((key) => this.samples[key] !== undefined)) return this.sample(...keys);
+    const [tried] = await this.ask({ code: NEUTRAL_CODE }).catch((error): [undefined] => {
+      if (error instanceof Graded) return [undefined];
+      throw error;
+    });
+    testable(tried && statusOf(tried) === "ok", noSample(keys[0]));
+    return NEUTRAL_CODE;
   }
 
   /** Runs steps. One that does not end well fails the check, unless it is an optional request that got no reply. */
@@ -81,7 +94,8 @@ export class Examination {
     );
     const config = { settings: { ...DEFAULTS, timeout: this.timeout, scrub: this.scrub } };
     const testCase = caseIn(NEWEST, { file: path.resolve("check"), bytes: Buffer.from(markers.join("\n")), config });
-    const recording = await record(testCase, this.kernel, { replyGrace: REPLY_GRACE });
+    const recording = await record(testCase, this.kernel, { passesIgnored: true, exitSeconds: EXIT_SECONDS });
+    this.exchanges.push(...recording.exchanges);
     this.steps.push(...recording.exchanges.map(toRecordedStep));
     this.findings.push(...(await quotedFindings(recording)));
     for (const { step, fault, outcome, reply, busy, idle } of recording.exchanges) {

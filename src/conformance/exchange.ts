@@ -105,13 +105,16 @@ function* ofExecution(exchange: Exchange, previous: Exchange | undefined): Gener
   if (prompt && get(sent?.content, "allow_stdin") === false) {
     yield { name: "stdin-not-allowed", detail: "input_request came though allow_stdin was false", message: prompt };
   }
-  const mustAbort =
-    isBehindError && previous?.step.type === step.type && get(previous.sent?.content, "stop_on_error") === true;
+  const mustAbort = isBehindError && previous?.step.type === step.type && stopsOnError(previous);
   if (mustAbort && getString(reply?.content, "status") === "ok") {
     const detail = "a request that was queued behind an error ran, though stop_on_error was true";
     yield { name: "queue-not-aborted", detail, message: reply };
   }
 }
+
+/** A front end sends silent requests of its own, whose errors ipykernel does not let abort the user's queue. */
+const stopsOnError = ({ sent }: Exchange): boolean =>
+  get(sent?.content, "stop_on_error") === true && get(sent?.content, "silent") !== true;
 
 function* ofCursor({ reply, sent }: Exchange, minor: number): Generator<Breach> {
   const code = getString(sent?.content, "code") ?? "";

@@ -23,6 +23,7 @@ export const FORMAT_3: Edition = {
   ...FORMAT_2,
   format: 3,
   refusesNotebookErrors: true,
+  passesLostReplies: true,
   inheritance: {
     withholds: (name) => DRAWING.test(name) || EDITORS.test(name),
     // An empty file comes before the user's own matplotlibrc, and after one in the kernel's folder.

@@ -31,6 +31,7 @@ const ofType = ({ step }: ImportedStep, type: string): Entry[] =>
 function execute(title: string, code: Json | undefined, verify: Verify, status = "ok"): DraftStep {
   return {
     title,
+    options: status === "error" ? { expect: "error" } : {},
     body: text(code),
     verify: (importedStep) => differs("the status", status, replied(importedStep, "status")) ?? verify(importedStep),
   };

@@ -18,6 +18,7 @@ export interface LinkEvents {
 
 export interface Limits {
   start_timeout: number;
+  shutdown_timeout?: number;
   max_message_mb: number;
   max_depth: number;
 }
@@ -43,6 +44,8 @@ export interface Link {
   rest?(): Promise<void>;
   /** The same, for the processes that it has started too. */
   restAll?(): Promise<void>;
+  /** Settles once the kernel's process has ended, which may be long after its sockets have closed. */
+  readonly exited?: Promise<unknown>;
   /** Wakes a kernel that has missed a request. */
   nudge?(): void;
   /** Sends on shell with a signature that is wrong. */

@@ -36,6 +36,8 @@ export class Session {
   listener: (message: Message, ownRequest?: OwnRequest) => void = () => {};
   /** Whether the kernel has ever sent `idle` for a request of golden's own; some do so only for execute requests. */
   idlesAfterOwn = false;
+  /** Whether a `shutdown_request` has been answered, whoever sent it. */
+  isShuttingDown = false;
   private readonly ownRequests = new Map<string, OwnRequest>();
   private readonly waiters = new Set<() => void>();
 
@@ -58,6 +60,7 @@ export class Session {
       this.welcome ??= message;
       return;
     }
+    this.isShuttingDown ||= message.type === "shutdown_reply";
     const ownRequest = this.ownRequests.get(message.parentId);
     if (ownRequest && message.type === "status") {
       const state = stateOf(message.type, message.content);

@@ -38,6 +38,8 @@ export class ZmqLink implements Link {
   });
   private spare?: Dealer;
   private keepsFrames = false;
+  /** A kernel may refuse a forged message by dropping the connection, which zeromq then makes anew. */
+  private mayHangUp = false;
 
   constructor(connection: Connection, limits: Limits, events: LinkEvents) {
     const zmq = zeromq();
@@ -114,8 +116,8 @@ export class ZmqLink implements Link {
     void disconnected.then(async () => {
       // If this process was held up, the timer fires before the event that came in time is read.
       const waited = sleep(500, false, { ref: false }).then(() => sleep(20, false));
-      if (await Promise.race([retried, waited])) this.hungUp(channel);
-      else this.events.end(oversized(channel, this.limits));
+      if (!(await Promise.race([retried, waited]))) this.events.end(oversized(channel, this.limits));
+      else if (!this.mayHangUp) this.hungUp(channel);
     });
   }
 
@@ -134,6 +136,7 @@ export class ZmqLink implements Link {
   }
 
   forge(message: Outgoing): void {
+    this.mayHangUp = true;
     this.senders.shell(encodeFrames(message, { ...this.signer, key: randomUUID() }));
   }
 

@@ -7,14 +7,21 @@ import type { Exchange, Observer } from "./exchange.js";
 /** How long a kernel that sends output after `idle` must stay silent before its step is over. */
 const QUIET_SECONDS = 0.05;
 
+/** How long a kernel that has gone on to a later request gets to reply to an earlier one. */
+const GRACE_SECONDS = 2;
+
 /** How long a kernel that has agreed to shut down gets to exit by itself. */
 const EXIT_SECONDS = 3;
 
 export const endsProcess = ({ step }: Exchange): boolean => step.kind === "shutdown" || step.kind === "restart";
 
 export interface FinishOptions extends Observer {
-  /** Seconds to wait for a reply once the kernel has gone idle, in place of the whole timeout. */
-  replyGrace?: number;
+  /** A step that goes idle with no reply is closed without waiting out its timeout, and the next is sent. */
+  passesLostReplies?: boolean;
+  /** So is one that the kernel never begins. A kernel that is slow, and sends no `busy`, would be misjudged. */
+  passesIgnored?: boolean;
+  /** In place of `EXIT_SECONDS`, for a caller that judges whether the kernel exits. */
+  exitSeconds?: number;
 }
 
 /** Decides when the steps under way are over. "Reply and idle have arrived" is not enough: it loses output. */
@@ -59,18 +66,33 @@ export class Finisher {
 
   private async answer(exchange: Exchange): Promise<EarlyEnd | undefined> {
     const deadline = deadlineIn(exchange.step.settings.timeout);
-    const { replyGrace } = this.options;
-    if (replyTypeOf(exchange.step.type)) {
-      const done = (): unknown => this.collector.earlyEnd ?? exchange.reply;
-      await this.session.untilAnswered(
-        () => done() ?? exchange.idle,
-        () => exchange.busy,
-        deadline,
-      );
-      if (exchange.idle) await this.wait(done, replyGrace ? deadlineIn(replyGrace) : deadline);
-      if (this.collector.earlyEnd || !exchange.reply) return this.earlyEndOf(exchange, whyNoReply(exchange));
+    if (!replyTypeOf(exchange.step.type)) return this.idle(exchange, deadline);
+    const { passesLostReplies, passesIgnored } = this.options;
+    const done = (): unknown => this.collector.earlyEnd ?? exchange.reply;
+    const begun = (): boolean => exchange.busy;
+    if (passesIgnored) await this.session.untilAnswered(() => done() ?? begun(), begun, deadlineIn(GRACE_SECONDS));
+    if (!passesIgnored || begun()) await this.session.untilAnswered(() => done() ?? exchange.idle, begun, deadline);
+
+    const mayBeLost = !done() && (exchange.idle ? passesLostReplies : passesIgnored && !begun());
+    if (mayBeLost && (await this.isLost(exchange, deadline))) {
+      exchange.outcome = "timeout";
+      if (exchange.step.expect !== "timeout") exchange.fault = whyNoReply(exchange);
+      return undefined;
     }
+    await this.wait(done, deadline);
+    if (this.collector.earlyEnd || !exchange.reply) return this.earlyEndOf(exchange, whyNoReply(exchange));
     return this.idle(exchange, deadline);
+  }
+
+  /** The reply comes on another socket than `idle`, and often a moment later. A later request's reply cannot pass it. */
+  private async isLost(exchange: Exchange, deadline: number): Promise<boolean> {
+    const hasReply = (): unknown => exchange.reply;
+    if (await this.wait(hasReply, deadlineIn(GRACE_SECONDS / 2))) return false;
+    await this.session.link.rest?.();
+    if (!(await this.session.roundTrip(deadline, hasReply))) return false;
+    await this.wait(hasReply, deadlineIn(GRACE_SECONDS / 2 + exchange.step.settings.settle));
+    const isAtWork = exchange.busy && !exchange.idle;
+    return !(exchange.reply || isAtWork || this.collector.earlyEnd || this.session.ending);
   }
 
   /** IRkernel and xeus-python send neither status for an aborted step, so `idle` is due only after `busy`. */
@@ -83,7 +105,7 @@ export class Finisher {
   private async exit(exchange: Exchange): Promise<EarlyEnd | undefined> {
     const { hidesExit } = this.session.link;
     if (await this.wait(() => exchange.reply, deadlineIn(exchange.step.settings.timeout))) {
-      await this.wait(() => hidesExit, deadlineIn(EXIT_SECONDS));
+      await this.wait(() => hidesExit, deadlineIn(this.options.exitSeconds ?? EXIT_SECONDS));
     }
     const { ending } = this.session;
     if (ending || !hidesExit) exchange.exited = ending?.outcome === "death" && !ending.lost;

@@ -20,7 +20,9 @@ import { runSetup } from "./setup.js";
 
 const RECOVERY_SECONDS = 5;
 
-export interface RecordOptions extends FinishOptions {
+export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies"> {
+  /** No fault of a step ends the case: it goes on, in a new process if need be. */
+  goesOn?: boolean;
   /** More folders for the `paths` rule. They win over all others but the case's own. */
   knownFolders?: KnownFolder[];
   /** True if other cases run on the same kernel. */
@@ -94,6 +96,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
   };
   const collector = new Collector(testCase.settings.max_output_mb, options);
   const groups = groupByQueue(exchanges);
+  const finishing = { ...options, passesLostReplies: testCase.passesLostReplies };
 
   let processes = 0;
   let isFresh = true;
@@ -115,7 +118,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     for (const exchange of group) exchange.process = processes;
     collector.open(group, session);
     options.onStep?.(first.step, "sent");
-    const earlyEnd = await new Finisher(session, collector, options).finish(group, isLast);
+    const earlyEnd = await new Finisher(session, collector, finishing).finish(group, isLast);
     collector.cancelInterrupts();
     const isFatal = earlyEnd !== undefined && !(await close(group, earlyEnd, session, quoting));
     for (const exchange of group) exchange.fault ??= await quoting((quote) => unmetExpectation(exchange, quote));
@@ -127,7 +130,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     // A kernel that stays must not be left at our step.
     if (earlyEnd && !backend.owned) await recover(earlyEnd.exchange, session);
     await kernel.end(false);
-    if (isFatal || (isLast && (earlyEnd || last.step.kind !== "restart"))) break;
+    if ((isFatal && !options.goesOn) || (isLast && (earlyEnd || last.step.kind !== "restart"))) break;
     try {
       session = await kernel.session();
       processes++;

@@ -83,9 +83,16 @@ export function matrixLines(reports: KernelReport[], colors: Colors, withMessage
         ...(report.advice ? [`${colors.dim("not tested ")} ${visible(report.advice)}`] : []),
         ...findings,
       ]),
+      ...baselineLines(report, colors),
     ];
   });
   return [...table.map((line) => line.trimEnd()), ...sections];
+}
+
+function baselineLines({ name, unexpected }: KernelReport, colors: Colors): string[] {
+  if (!unexpected) return [];
+  if (unexpected.length === 0) return ["", colors.green(`${visible(name)} is as in the baseline`)];
+  return ["", colors.red(`${visible(name)} is not as in the baseline:`), ...indent(unexpected.map(visible))];
 }
 
 export function matrixMarkdown(reports: KernelReport[]): string {
@@ -104,6 +111,7 @@ export function matrixMarkdown(reports: KernelReport[]): string {
       ? `It did not start: ${code(report.error)}`
       : `${code(kernelLabel(report.kernel))}: ${summary(report)}`,
     "",
+    ...(report.unexpected ?? []).map((line) => `- **not as in the baseline**: ${code(line)}`),
     ...(report.advice ? [`- not tested: ${code(report.advice)}`] : []),
     ...report.findings.map(({ level, name, detail }) => `- ${level}, ${name}: ${code(detail)}`),
     "",

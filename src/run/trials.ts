@@ -8,14 +8,17 @@ import { findSandbox, sandboxed } from "../workspace/sandbox.js";
 import type { KernelChoice } from "./kernels.js";
 import { onFreshKernels, type RecordOnce } from "./record.js";
 
-/** Runs code that the user did not write as it stands: each time in a fresh copy of the project, unless `inPlace`. */
+/** A plain `copy` is for harmless code that must meet the kernel as a run would, with its caches and its home. */
+export type Confinement = "sandbox" | "copy" | "in place";
+
+/** Runs code that the user did not write as it stands: each time in a fresh copy of the project, unless in place. */
 export class Trials {
   private readonly listing?: Listing;
   private readonly sandbox?: string;
 
-  constructor(original: Case, inPlace = false) {
-    this.listing = inPlace ? undefined : listProject(original);
-    this.sandbox = inPlace ? undefined : findSandbox();
+  constructor(original: Case, confinement: Confinement = "sandbox") {
+    this.listing = confinement === "in place" ? undefined : listProject(original);
+    this.sandbox = confinement === "sandbox" ? findSandbox() : undefined;
   }
 
   /** What a person must know before the first trial on these kernels. */

@@ -58,7 +58,7 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   const { jobs, maxTime = Number.POSITIVE_INFINITY, only = () => true } = options;
   const deadline = deadlineIn(maxTime);
   const out = path.resolve(options.out);
-  const trials = new Trials(testCase, options.inPlace);
+  const trials = new Trials(testCase, options.inPlace ? "in place" : "sandbox");
   options.onWarnings(trials.warnings(sides.map(({ choice }) => choice)));
   const bench = new Bench(out, sides, trials, options.timeout);
   const repeated = (sketch: Sketch): Promise<Run[]> =>

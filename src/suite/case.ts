@@ -11,7 +11,7 @@ import type { Step } from "./step.js";
 import type { Parsing } from "./syntax.js";
 
 /** A case with every setting resolved. */
-export interface Case {
+export interface Case extends Pick<Parsing, "passesLostReplies"> {
   /** Absolute: an `.input`, or a notebook. */
   file: string;
   /** The format in which it is parsed and normalized. */
@@ -55,7 +55,7 @@ export function caseReader(flags: Partial<Settings> = {}): CaseReader {
 
 /** The case that a file is in one format. */
 export function caseIn(
-  { format, syntax, refusesNotebookErrors }: Parsing,
+  { format, syntax, refusesNotebookErrors, passesLostReplies }: Parsing,
   { file, bytes, config, flags = {} }: CaseFile,
 ): Case {
   const name = displayPath(file);
@@ -75,6 +75,7 @@ export function caseIn(
   return {
     file,
     format,
+    passesLostReplies,
     root: config.root,
     warnings: parsed.warnings,
     settings: layer(settings, flags),

@@ -14,7 +14,7 @@ interface Sign {
 const SIGNS: Sign[] = [
   { sign: "#" },
   { sign: "//", languages: /^(?:javascript|typescript|c|c\+\+.*|c#|java|scala|kotlin|rust|go|swift|groovy)$/i },
-  { sign: "--", languages: /^(?:haskell|lua|sql)$/i },
+  { sign: "--", languages: /^(?:haskell|lua|\w*sql\w*|duckdb|mariadb)$/i },
   { sign: ";;", isRare: true },
   { sign: ";", languages: /^(?:scheme|clojure|racket|(?:common-)?lisp)$/i },
   { sign: "%", languages: /^(?:matlab|octave|prolog|erlang)$/i },

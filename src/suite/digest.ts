@@ -14,6 +14,7 @@ export const NOT_IN_DIGEST: (keyof Settings)[] = [
   "isolation",
   "allow",
   "start_timeout",
+  "shutdown_timeout",
   "max_case_mb",
   "max_message_mb",
   "max_output_mb",

@@ -61,6 +61,8 @@ export interface Settings extends StepSettings {
   isolation: (typeof ISOLATIONS)[number];
   allow: FindingName[];
   start_timeout: number;
+  /** Seconds that a local kernel gets to end by itself. */
+  shutdown_timeout?: number;
   max_case_mb: number;
   max_message_mb: number;
   max_output_mb: number;
@@ -125,6 +127,7 @@ export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase" 
   isolation: read.choice("isolation", ISOLATIONS),
   allow: read.choices("finding", FINDING_NAMES),
   start_timeout: read.duration,
+  shutdown_timeout: read.delay,
   max_case_mb: megabytes,
   max_message_mb: megabytes,
   max_output_mb: megabytes,

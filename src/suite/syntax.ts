@@ -17,4 +17,6 @@ export interface Parsing {
   syntax: Syntax;
   /** Whether an error in a notebook's cell is a fault, unless the cell or a setting expects it. */
   refusesNotebookErrors?: boolean;
+  /** Whether a request that goes idle with no reply fails soon, and the case goes on. */
+  passesLostReplies?: boolean;
 }

@@ -120,7 +120,7 @@ def reproduces(manager, client, check):
     if "not printed back" in detail:
         return not any("Ada" in each["content"]["text"] for each in messages if each["msg_type"] == "stream")
     if "does not exit" in detail:
-        time.sleep(3)
+        time.sleep(20)
         return manager.is_alive()
     if "metadata is null" in detail:
         return any(each["metadata"] is None for each in messages)
@@ -136,8 +136,7 @@ def reproduces(manager, client, check):
 
 def confirm(failure):
     name, check = failure
-    # bash_kernel exits in some runs, and stays in others.
-    result = any(is_confirmed(name, check) for _ in range(20 if "does not exit" in check["detail"] else 1))
+    result = is_confirmed(name, check)
     print(f"{'confirmed' if result else 'NOT CONFIRMED'}: {name} {check['name']}: {check['detail']}", flush=True)
     return result
 

@@ -1,6 +1,6 @@
 // What the benchmarks share. Memory is read from /proc, so they run on Linux.
-import { spawn } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync, spawn } from "node:child_process";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
@@ -17,6 +17,15 @@ export function folderWith(name, files) {
   mkdirSync(folder, { recursive: true });
   for (const [file, text] of Object.entries(files)) writeFileSync(path.join(folder, file), text);
   return folder;
+}
+
+/** Each tool has an environment of its own, since pytest imports every plugin that is installed. */
+export function pythonWith(name, ...packages) {
+  const constraints = path.join(ROOT, "test/kernels/requirements.txt");
+  const venv = path.join(ROOT, ".kernels/bench", name);
+  if (!existsSync(venv)) execFileSync("python3", ["-m", "venv", venv]);
+  execFileSync(`${venv}/bin/python`, ["-m", "pip", "install", "--quiet", "--constraint", constraints, ...packages]);
+  return `${venv}/bin/python`;
 }
 
 function read(file) {

@@ -1,20 +1,10 @@
 // golden against its peers on the same generated work, in turns. Usage: npm run bench -- [ROUNDS]
-import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import path from "node:path";
-import { folderWith, GOLDEN, MACHINE, measure, median, ROOT, target, WORK } from "./measure.js";
+import { folderWith, GOLDEN, MACHINE, measure, median, pythonWith, ROOT, target, WORK } from "./measure.js";
 
 const rounds = Number(process.argv[2] ?? 5);
-const constraints = path.join(ROOT, "test/kernels/requirements.txt");
-
-/** Each tool has an environment of its own, since pytest imports every plugin that is installed. */
-function pythonWith(name, ...packages) {
-  const venv = path.join(ROOT, ".kernels/bench", name);
-  if (!existsSync(venv)) execFileSync("python3", ["-m", "venv", venv]);
-  execFileSync(`${venv}/bin/python`, ["-m", "pip", "install", "--quiet", "--constraint", constraints, ...packages]);
-  return `${venv}/bin/python`;
-}
 
 const python = pythonWith("kernel", "ipykernel");
 const [nbvalPython, xdistPython] = [pythonWith("nbval", "nbval"), pythonWith("xdist", "nbval", "pytest-xdist")];

@@ -78,10 +78,10 @@ test.each([
 test("an .expected from a later release says to upgrade, and is not replaced", async () => {
   const p = project(CLEAN);
   await p.approveAll();
-  p.edit("a.expected", '"golden": 2', '"golden": 3');
+  p.edit("a.expected", /"golden": \d+/, '"golden": 99');
   expect((await p.exits(2, "run")).stdout).toContain("upgrade jupyter-golden");
   await p.exits(2, "approve");
-  expect(p.json("a.expected").golden).toBe(3);
+  expect(p.json("a.expected").golden).toBe(99);
 });
 
 test.each([

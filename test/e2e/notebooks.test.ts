@@ -162,12 +162,13 @@ python("cwd is where the kernel starts, from the file that sets it, and is no pa
 });
 
 python("approving a new case that ends in an error it does not expect says so", async () => {
-  const p = project({ "a.ipynb": notebook(["import nothing_here", tagged("raises-exception", "1 / 0")]) });
-  await p.exits(1, "run", "a.ipynb", IN_VENV);
-  const warning = /^warning: a.ipynb:\d+: cell 1: .* does not expect: ModuleNotFoundError.*\n(?!warning)/m;
+  const p = project({ "a.input": '# %%\nimport nothing_here\n# %% expect="error"\n1 / 0' });
+  const run = ["run", "--kernel", "python3"];
+  await p.exits(1, ...run, IN_VENV);
+  const warning = /^warning: a.input:1: .* does not expect: ModuleNotFoundError.*\n(?!warning)/m;
   expect((await p.exits(0, "approve")).stderr).toMatch(warning);
-  p.remove("a.ipynb.expected");
-  expect((await p.exits(0, "run", "--update", "a.ipynb", IN_VENV)).stdout).toMatch(warning);
+  p.remove("a.expected");
+  expect((await p.exits(0, ...run, "--update", IN_VENV)).stdout).toMatch(warning);
 });
 
 test.each([1, 2])("code that no step will send gets a warning in format %i", async (golden) => {

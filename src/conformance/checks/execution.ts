@@ -66,7 +66,7 @@ export const EXECUTION: Check[] = [
     "execute-input",
     "the code is published as execute_input",
     async (exam) => {
-      const [exchange] = await exam.ask({ code: exam.sample("stdout") });
+      const [exchange] = await exam.ask({ code: await exam.anyCode("stdout") });
       expect(published(exchange, "execute_input").length > 0, "no execute_input was published");
     },
   ],
@@ -84,9 +84,14 @@ export const EXECUTION: Check[] = [
     "execution-count",
     "the count goes up by one with each request",
     async (exam) => {
-      const code = exam.sample("stdout");
-      const [first, second] = (await exam.ask({ code }, { code })).map(countOf) as [number, number];
-      expect(second === first + 1, `the count went from ${first} to ${second}`);
+      const code = await exam.anyCode("result", "stdout");
+      const [first, second] = await exam.ask({ code }, { code });
+      const [from, to] = [countOf(first), countOf(second)];
+      expect(to === from + 1, `the count went from ${from} to ${to}`);
+      for (const { type, content } of ["execute_input", "execute_result"].flatMap((each) => published(second, each))) {
+        const count = asNumber(get(content, "execution_count")) ?? to;
+        expect(count === to, `${type} and execute_reply give different counts`);
+      }
     },
   ],
   [
@@ -180,7 +185,7 @@ export const EXECUTION: Check[] = [
     "silent",
     "a silent request publishes no output, and takes no count",
     async (exam) => {
-      const code = exam.sample("result", "stdout");
+      const code = await exam.anyCode("result", "stdout");
       const [first, , last] = await exam.ask({ code }, { code, silent: true }, { code });
       expect(countOf(last) === countOf(first) + 1, "the silent request took an execution count");
     },
@@ -189,7 +194,7 @@ export const EXECUTION: Check[] = [
     "store-history",
     "a request with store_history off takes no count",
     async (exam) => {
-      const code = exam.sample("stdout");
+      const code = await exam.anyCode("stdout");
       const [first, , last] = await exam.ask({ code }, { code, store_history: false }, { code });
       expect(countOf(last) === countOf(first) + 1, "the request took an execution count");
     },

@@ -68,9 +68,12 @@ export const LIFE_CYCLE: Check[] = [
       testable(session.link.forge, NOT_REMOTELY);
       const forged = createMessage(session.id, "kernel_info_request", {});
       session.link.forge(forged);
-      // ILua answers once more, and only then exits.
-      const pause = (): Promise<boolean> => session.until(() => false, deadlineIn(1));
-      const goesOn = (await session.roundTrip(deadline)) && !(await pause()) && (await session.roundTrip(deadline));
+      // A request right behind it would be lost with a connection that the kernel drops. ILua answers one, and then exits.
+      const answersLater = async (): Promise<boolean> => {
+        await session.until(() => false, deadlineIn(1));
+        return session.roundTrip(deadline);
+      };
+      const goesOn = (await answersLater()) && (await answersLater());
       expect(!heard.some(({ parentId }) => parentId === forged.header.msg_id), "it handled the request");
       expect(goesOn, session.ending?.cause ?? "it answers nothing afterwards");
     },

@@ -13,11 +13,12 @@ import {
   published,
   statusOf,
   supported,
+  testable,
 } from "../examination.js";
 import type { SampleKey } from "../samples.js";
 
-/** Completes the sample's name, less its last letters, behind `lead`. */
-async function complete(exam: Examination, lead: string): Promise<void> {
+/** Completes the sample's name, less its last letters, behind `lead`. Says what is wrong with the matches, if any is. */
+async function completionFault(exam: Examination, lead: string): Promise<string | undefined> {
   const name = exam.sample("name");
   const code = lead + name.slice(0, -3);
   // What follows the cursor gives a kernel that counts wrongly something to stumble on.
@@ -29,12 +30,23 @@ async function complete(exam: Examination, lead: string): Promise<void> {
   const [start, end] = ["cursor_start", "cursor_end"].map((key) => asNumber(get(content, key)));
   const matches = [get(content, "matches") ?? []].flat();
   if (lead === "") supported(matches.length > 0, "it offers no completion");
-  expect(start !== undefined && end !== undefined, "the reply has no cursor_start and cursor_end");
+  if (start === undefined || end === undefined) return "the reply has no cursor_start and cursor_end";
   const completed = matches.map((match) => [...code].slice(0, start).join("") + match + [...code].slice(end).join(""));
   const isRight = completed.some((text) => text.startsWith(lead + name));
+  return isRight ? undefined : `no match, put at ${start} to ${end}, gives ${lead}${name}`;
+}
+
+/** The same line with a letter in the place of the wide character shows whether that is what the kernel stumbles on. */
+async function completeBehindAstral(exam: Examination): Promise<void> {
+  const lead = exam.sample("astral");
+  for (const plain of ["", lead.replace(/[\u{10000}-\u{10ffff}]/gu, "x")]) {
+    const fault = await completionFault(exam, plain);
+    testable(!fault, `it fails in plain ASCII too: ${fault}`);
+  }
+  const fault = await completionFault(exam, lead);
   const { info } = await exam.kernel.session();
-  if (lead !== "" && minorVersion(info as Message) < 2) supported(isRight, "before 5.2 it may count UTF-16 units");
-  expect(isRight, `no match, put at ${start} to ${end}, gives ${lead}${name}`);
+  supported(!fault || minorVersion(info as Message) >= 2, "before 5.2 it may count UTF-16 units");
+  expect(!fault, fault ?? "");
 }
 
 async function inspect(exam: Examination, detail_level: number): Promise<Json | undefined> {
@@ -66,27 +78,29 @@ function itemsOf(exchange: Exchange): Json[][] {
   return [get(exchange.reply?.content, "history") ?? []].flat().map((item) => (Array.isArray(item) ? item : []));
 }
 
-/** Runs the sample three times, and gives it with the history's last item. */
-async function fillHistory(exam: Examination): Promise<[code: string, last: Json[]]> {
-  const code = exam.sample("result", "stdout");
-  const [, , , tail] = await exam.ask({ code }, { code }, { code }, { kind: "history", n: 2 });
-  const items = itemsOf(tail);
+/** Runs three different inputs, and gives them with the history's last item. */
+async function fillHistory(exam: Examination): Promise<[codes: string[], last: Json[]]> {
+  const code = await exam.anyCode("stdout", "result");
+  const codes = [3, 2, 1].map((times) => Array(times).fill(code).join("\n"));
+  await exam.ask(...codes.map((each) => ({ code: each })));
+  const items = itemsOf((await exam.ask({ kind: "history", n: 2 }))[0]);
   supported(items.length > 0, "its history is empty");
-  expect(items.length === 2 && items.every((item) => item[2] === code), "the last 2 items are not the last 2 inputs");
-  return [code, items[1] as Json[]];
+  expect(canonical(inputsOf(items)) === canonical(codes.slice(1)), "the last 2 items are not the last 2 inputs");
+  return [codes, items.at(-1) ?? []];
 }
 
+const inputsOf = (items: Json[][]): Json[] => items.map((item) => item[2] ?? null);
+
 export const REQUESTS: Check[] = [
-  ["completion", "a name that was defined is completed", (exam) => complete(exam, "")],
   [
-    "code-point-cursor",
-    "cursor positions count code points",
+    "completion",
+    "a name that was defined is completed",
     async (exam) => {
-      const lead = exam.sample("astral");
-      await complete(exam, "");
-      await complete(exam, lead);
+      const fault = await completionFault(exam, "");
+      expect(!fault, fault ?? "");
     },
   ],
+  ["code-point-cursor", "cursor positions count code points", completeBehindAstral],
   ["inspection", "a name that was defined is found", (exam) => inspect(exam, 0)],
   [
     "inspection-levels",
@@ -110,20 +124,20 @@ export const REQUESTS: Check[] = [
     "history-range",
     "a range of lines comes back",
     async (exam) => {
-      const [code, [session, line]] = await fillHistory(exam);
-      const [start, number] = [Number(line) || 0, Number(session) || 0];
-      const items = itemsOf(
-        (await exam.ask({ kind: "history", hist_access_type: "range", session: number, start, stop: start + 1 }))[0],
-      );
+      const [[, middle], [session, line]] = await fillHistory(exam);
+      const stop = Number(line) || 0;
+      const range: Ask = { kind: "history", hist_access_type: "range", session: Number(session) || 0, stop };
+      const items = itemsOf((await exam.ask({ ...range, start: stop - 1 }))[0]);
       supported(items.length > 0, "the range is empty");
-      expect(items.length === 1 && items[0]?.[2] === code, "the range of the last line is not that line");
+      expect(items.length === 1 && items[0]?.[2] === middle, "the range of one line is not that line");
     },
   ],
   [
     "history-search",
     "a pattern finds inputs, under n and unique",
     async (exam) => {
-      const [code] = await fillHistory(exam);
+      const code = (await fillHistory(exam))[0].at(-1) ?? "";
+      await exam.ask({ code }, { code });
       const search: Ask = { kind: "history", hist_access_type: "search", pattern: code.replace(/[^\w ]/g, "?") };
       const [all, two, unique] = (await exam.ask(search, { ...search, n: 2 }, { ...search, unique: true })).map(
         (each) => itemsOf(each).length,

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf, errorCode, StartError } from "../../base/errors.js";
-import { deadlineIn } from "../../base/time.js";
+import { deadlineIn, within } from "../../base/time.js";
 import type { Channel } from "../../protocol/message.js";
 import { type Connection, newConnection } from "../connection.js";
 import { handshake, KeysIgnored } from "../handshake.js";
@@ -17,6 +17,7 @@ import type { KernelSpec } from "../spec/spec.js";
 import { ZmqLink } from "../zmq-link.js";
 import { Activity } from "./activity.js";
 import { type Command, commandFor, connectionFileIn, knownFoldersOf, type Surroundings } from "./command.js";
+import { measuresCoverage } from "./coverage.js";
 import { Process, type Spawner, spawnChild } from "./process.js";
 import { Registration } from "./registration.js";
 
@@ -24,6 +25,7 @@ const PORT_ATTEMPTS = 4;
 const LAUNCHER_MS = 5000;
 /** As long as jupyter_client waits before it sends SIGTERM. */
 const SHUTDOWN_SECONDS = 2.5;
+const COVERAGE_SECONDS = 30;
 const PORT_TAKEN = /address (?:already )?in use|EADDRINUSE|AddrInUse/i;
 
 /** Kernel processes on this machine, with one private folder between them. */
@@ -39,6 +41,8 @@ export class LocalBackend implements Backend {
   private readonly command: Command;
   private readonly limits: Limits;
   private readonly spawner: Spawner;
+  /** How long a process is left to end by itself; 0 if it may be killed. */
+  private readonly patience: number;
   private encrypts: boolean;
   private registration?: Registration;
 
@@ -55,6 +59,7 @@ export class LocalBackend implements Backend {
     this.spawner = spawner;
     this.command = commandFor(spec, surroundings, this.folder);
     this.knownFolders = knownFoldersOf(this.command, this.folder);
+    this.patience = limits.shutdown_timeout ?? (measuresCoverage(this.command) ? COVERAGE_SECONDS : 0);
     this.timeZone = this.command.env.TZ;
     const given = { ...spec.env, ...surroundings.env };
     this.inherited = Object.keys(process.env).filter(
@@ -117,12 +122,15 @@ export class LocalBackend implements Backend {
 
   /** The protocol lets a client take the reply as the end of the shutdown, and kill what is left. Not all bear it. */
   async stop(session: Session, polite: boolean): Promise<void> {
-    if (polite && !session.ending) {
-      session.listener = () => {};
+    const { patience } = this;
+    session.listener = () => {};
+    if ((polite || patience > 0) && !session.ending && !session.isShuttingDown) {
       const request = session.sendOwn("control", "shutdown_request", { restart: false });
-      const isDone = (): unknown => session.habits.mayBeKilled && request.reply;
-      await session.until(isDone, deadlineIn(SHUTDOWN_SECONDS));
+      const isDone = (): unknown => (session.habits.mayBeKilled || patience > 0) && request.reply;
+      await session.until(isDone, deadlineIn(Math.max(SHUTDOWN_SECONDS, polite ? patience : 0)));
     }
+    const isEnding = session.isShuttingDown || session.ending?.outcome === "death";
+    if (patience > 0 && isEnding && session.link.exited) await within(patience * 1000, session.link.exited);
     await session.close();
   }
 
@@ -136,11 +144,13 @@ export class LocalBackend implements Backend {
 class ProcessLink extends ZmqLink {
   override readonly shared = false;
   readonly interrupt?: () => void;
+  readonly exited: Promise<unknown>;
   private readonly child: Process;
 
   constructor(connection: Connection, limits: Limits, events: LinkEvents, child: Process, bySignal: boolean) {
     super(connection, limits, events);
     this.child = child;
+    this.exited = child.exited;
     if (bySignal) this.interrupt = () => child.signal("SIGINT");
     void child.exited.then((how) => this.endAfterFlush({ outcome: "death", cause: `the kernel ${how}` }));
   }

@@ -6,6 +6,7 @@ import { installedFile } from "../../base/installed.js";
 import { MARK } from "../kill.js";
 import { scratchFolder } from "../scratch.js";
 import type { Command } from "./command.js";
+import { measuresCoverage } from "./coverage.js";
 import { type Child, describeExit, Process, spawnChild, Tail } from "./process.js";
 
 const ZYGOTE = installedFile("src/kernel/local/zygote.py");
@@ -31,6 +32,12 @@ function moduleFlagAt([program, ...args]: string[]): number {
     : -1;
 }
 
+function obstacleTo(command: Command): string | undefined {
+  if (process.platform !== "linux") return "this is not Linux";
+  if (moduleFlagAt(command.argv) === -1) return 'the kernel is not started as "python -m MODULE"';
+  return measuresCoverage(command) ? "the coverage of its imports would be lost" : undefined;
+}
+
 /** Starts kernels by forking them from a process that has imported their modules, where that can be done. */
 export class Forker {
   private readonly zygotes = new Map<string, Zygote>();
@@ -39,16 +46,15 @@ export class Forker {
   /** `onFallback` hears why a kernel is started in the usual way, and what the zygote said last if it failed. */
   async spawn(command: Command, folder: string, onFallback: (why: string, lastWords?: string) => void): Promise<Child> {
     const at = moduleFlagAt(command.argv);
-    const why = process.platform === "linux" ? 'the kernel is not started as "python -m MODULE"' : "this is not Linux";
-    if (process.platform === "linux" && at !== -1) {
+    const obstacle = obstacleTo(command);
+    if (obstacle) onFallback(obstacle);
+    else {
       const zygote = this.zygoteFor(command, folder, at);
-      const child = await zygote.fork(
-        { ...command, env: { ...command.env, [MARK]: folder } },
-        command.argv.slice(at + 2),
-      );
+      const marked = { ...command, env: { ...command.env, [MARK]: folder } };
+      const child = await zygote.fork(marked, command.argv.slice(at + 2));
       if (child) return child;
       onFallback(`${command.argv[at + 1]} cannot be imported ahead`, zygote.lastWords());
-    } else onFallback(why);
+    }
     return spawnChild(command, folder);
   }
 

@@ -15,7 +15,7 @@ export function matrixHtml(reports: KernelReport[]): string {
     );
     return h`<tr><th scope="row" title="${description}">${name}</th>${cells}</tr>\n`;
   });
-  const sections = reports.map(({ name, kernel, error, advice, checks, findings }, at) => {
+  const sections = reports.map(({ name, kernel, error, advice, checks, findings, unexpected }, at) => {
     const notes = checks
       .filter(({ detail }) => detail)
       .map(
@@ -23,7 +23,7 @@ export function matrixHtml(reports: KernelReport[]): string {
 <summary>${tag(check)} <b>${check.name}</b> ${check.detail}</summary>
 <div><p class="faint">A pass means: ${check.description}</p>${check.steps?.map(stepView)}</div></details>\n`,
       );
-    return h`<h2>${name} <small>${error ?? kernelLabel(kernel)}</small></h2>${advice && h`<p>${advice}</p>`}${notes}${findings.map((each) => findingView(each, each.title ?? ""))}`;
+    return h`<h2>${name} <small>${error ?? kernelLabel(kernel)}</small></h2>${unexpected?.map((line) => h`<p><b>Not as in the baseline:</b> ${line}</p>`)}${advice && h`<p>${advice}</p>`}${notes}${findings.map((each) => findingView(each, each.title ?? ""))}`;
   });
   const counts = gradeCounts(reports.flatMap(({ checks }) => checks)).filter(([grade]) => grade !== "pass");
   const head = h`<tr><th scope="col">check</th>${reports.map(({ name }) => h`<th scope="col"><b>${name}</b></th>`)}</tr>`;

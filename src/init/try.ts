@@ -1,0 +1,77 @@
+// Tries a case before it is written, so that it can be approved as it stands, and stays green.
+import { isStopping } from "../base/cleanup.js";
+import { zip } from "../base/lists.js";
+import { truncate } from "../base/words.js";
+import { getString } from "../protocol/json.js";
+import type { Exchange } from "../record/exchange.js";
+import type { Variation } from "../results/results.js";
+import type { RecordOnce } from "../run/record.js";
+import { transcribe } from "../run/transcribe.js";
+import { diagnose } from "../stability/variations.js";
+import type { Case } from "../suite/case.js";
+import type { WrittenStep } from "../suite/write.js";
+
+/** A case must give the same so many times in a row. */
+const RECORDINGS = 4;
+
+export interface Bench {
+  caseOf(steps: WrittenStep[]): Case;
+  recordOnce: RecordOnce;
+}
+
+/** By step: why it cannot be part of a suite. */
+type Reasons = Map<number, string>;
+
+export const skipOf = ({ options }: WrittenStep): string | undefined => getString(options, "skip");
+
+/** The steps, with `skip` on each that hangs, kills the kernel or varies, and `expect` on each that fails. */
+export async function tried(untried: WrittenStep[], { caseOf, recordOnce }: Bench): Promise<WrittenStep[]> {
+  const recordAll: RecordOnce = (testCase, options) =>
+    recordOnce(testCase, { ...options, goesOn: true, passesIgnored: true });
+  let steps = untried;
+  // One recording finds the steps that hang, each of which would cost a timeout in every other.
+  let times = 1;
+  while (!steps.every(skipOf) && !isStopping()) {
+    const recorded = await transcribe({ testCase: caseOf(steps) }, recordAll, { times });
+    const runs = recorded.recordings.map(({ recording }) => recording.exchanges);
+    const faults: Reasons = new Map(runs.flatMap(faultsIn));
+    const reasons = faults.size > 0 ? faults : varying(diagnose(recorded).variations);
+    if (reasons.size === 0 && times === RECORDINGS) return zip(steps, runs[0] ?? []).map(withExpectation);
+    steps = withSkips(steps, reasons);
+    times = RECORDINGS;
+  }
+  return steps;
+}
+
+function faultsIn(exchanges: Exchange[]): [number, string][] {
+  return exchanges.flatMap(({ fault, step }, at): [number, string][] => {
+    // A step behind a fault in its queue has had no fair try.
+    const isBehind = step.queue && exchanges[at - 1]?.fault !== undefined;
+    return fault && !isBehind ? [[at, truncate(fault.replace(/; (?:the setting is|add one to).*/, ""), 200)]] : [];
+  });
+}
+
+/** A step that runs only sometimes shifts the counts of the later ones, which are not to blame. */
+function varying(variations: Variation[]): Reasons {
+  const blamed = variations.filter(({ field }, at) => at === 0 || !field.includes("count")).reverse();
+  return new Map(blamed.map(({ step, field }) => [step, `it varies between runs, in ${field}`]));
+}
+
+function withSkips(steps: WrittenStep[], reasons: Reasons): WrittenStep[] {
+  let isQueueSkipped = false;
+  return steps.map((step, at) => {
+    const isQueued = step.options?.queue === true;
+    const skip =
+      skipOf(step) ?? reasons.get(at) ?? (isQueued && isQueueSkipped ? "the head of its queue is skipped" : undefined);
+    if (!isQueued) isQueueSkipped = skip !== undefined;
+    return skip === undefined ? step : { ...step, options: { ...step.options, skip } };
+  });
+}
+
+/** An error that is not expected would be warned of. */
+function withExpectation([written, { step, reply, messages }]: [WrittenStep, Exchange]): WrittenStep {
+  if (step.kind !== "execute" || step.expect || step.interrupt_after !== undefined) return written;
+  const hasFailed = getString(reply?.content, "status") === "error";
+  if (!hasFailed && !messages.some(({ type }) => type === "error")) return written;
+  return { ...written, options: { ...written.options, expect: hasFailed ? "error" : "any" } };
+}
