@@ -3,10 +3,23 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 /** These take minutes, so only a run of all tests has them, or one that names them. */
-const SLOW =
-  "approval bisect bisect-sources check evidence faults files fix isolation lab leftovers missed-changes record remote selection serve servers shrink starting trials".split(
-    " ",
-  );
+const SLOW = [
+  ...[
+    "approval",
+    "bisect",
+    "bisect-sources",
+    "check",
+    "checks",
+    "evidence",
+    "explore",
+    "faults",
+    "files",
+    "fix",
+    "init",
+  ],
+  ...["isolation", "lab", "leftovers", "missed-changes", "record", "remote", "selection", "serve", "servers", "shrink"],
+  ...["starting", "trials"],
+];
 const hasSlow =
   process.env.GOLDEN_TEST_ALL ||
   process.argv.some((word) => SLOW.some((name) => word.includes(name)) && !path.isAbsolute(word));
@@ -15,7 +28,7 @@ export default defineConfig({
   test: {
     root: fileURLToPath(new URL("..", import.meta.url)),
     include: ["test/**/*.test.ts", "docs/examples/*.test.ts"],
-    exclude: hasSlow ? [] : SLOW.map((name) => `test/e2e/${name}.test.ts`),
+    exclude: hasSlow ? [] : SLOW.map((name) => `test/*/${name}.test.ts`),
     // Only a guard against a hang: no test asserts a speed.
     testTimeout: 300_000,
     hookTimeout: 120_000,

@@ -28,6 +28,8 @@ export interface Tried {
 /** Where some differences came in, and the diff across that point. */
 export interface Culprit extends Boundary {
   cases: CaseResult[];
+  /** What the bad candidate did. */
+  trial: Extract<Trial, { again: unknown }>;
 }
 
 interface Attribution {
@@ -121,8 +123,10 @@ class Bisector {
     const rank = ({ boundary }: Attribution): number => this.history.rank(boundary.bad);
     return found
       .sort((a, b) => lateness(a) - lateness(b) || rank(a) - rank(b))
-      .map(({ boundary, brought }) => ({ ...boundary, cases: this.diff(...this.around(boundary), brought) }))
-      .filter(({ cases }) => cases.length > 0);
+      .flatMap(({ boundary, brought }) => {
+        const [cases, trial] = [this.diff(...this.around(boundary), brought), this.trials.done.get(boundary.bad)];
+        return cases.length > 0 && trial && "again" in trial ? { ...boundary, cases, trial } : [];
+      });
   }
 
   private around({ good, bad }: Boundary): [before: Transcripts, after: Transcripts] {

@@ -1,6 +1,8 @@
 import { dirname } from "node:path";
 import { displayPath } from "../base/files.js";
-import { type BugReport, bugMarkdown } from "../report/bug.js";
+import { ofChange } from "../report/bug/complaint.js";
+import { type BugReport, bugMarkdown } from "../report/bug/markdown.js";
+import { scriptOf } from "../report/bug/script.js";
 import { kernelLabel } from "../report/groups.js";
 import { fenced } from "../report/markdown.js";
 import { PLAIN } from "../report/text.js";
@@ -31,33 +33,45 @@ export function outcomeLines({ bisection, history, reproduce, shrinking }: Outco
 
 /** A report for the kernel's tracker on each culprit. */
 export function outcomeMarkdown(outcome: Outcome): string {
-  const { bisection, shrinking, reproduce } = outcome;
+  const { bisection, history, shrinking, reproduce, packageName } = outcome;
   if (bisection.result !== "found" || bisection.culprits.length === 0) return fenced(outcomeLines(outcome)).join("\n");
   const reports = bisection.culprits.map((culprit, at) => {
-    const whole = bugOfCulprit(culprit, outcome);
-    const small = at === 0 && shrinking && isShrunk(shrinking) ? bugOf(shrinking) : whole;
-    return bugMarkdown({ ...small, title: whole.title, facts: whole.facts, command: reproduce(culprit) });
+    const { good, bad, untested, cases, trial } = culprit;
+    const isSmall = at === 0 && shrinking && isShrunk(shrinking);
+    const bug = isSmall ? bugOf(shrinking, trial.kernel) : bugOfCulprit(culprit, outcome.cases);
+    const [before, after] = [cases[0]?.approved_kernel ?? cases[0]?.kernel, cases[0]?.kernel].map(kernelLabel);
+    const range = [...untested, bad].map((each) => nameOf(history, each)).join(", ");
+    return bugMarkdown({
+      ...bug,
+      title: `Since ${[packageName, history.label(bad)].filter(Boolean).join(" ")}: ${bug.title}`,
+      facts: [
+        ["last good (-)", `${nameOf(history, good)}: ${before}`],
+        [untested.length > 0 ? "first bad is one of (+)" : "first bad (+)", `${range}: ${after}`],
+      ],
+      command: reproduce(culprit),
+    });
   });
   return reports.join("\n");
 }
 
-function bugOfCulprit({ good, bad, untested, cases }: Culprit, outcome: Outcome): Omit<BugReport, "command"> {
-  const { history, packageName = "" } = outcome;
-  const [before, after] = [cases[0]?.approved_kernel ?? cases[0]?.kernel, cases[0]?.kernel].map(kernelLabel);
-  const range = [...untested, bad].map((each) => nameOf(history, each)).join(", ");
+/** Of the step that died or hung, if one did, and else of the first change. */
+function bugOfCulprit({ cases, trial }: Culprit, all: Case[]): Omit<BugReport, "command" | "facts"> {
+  const changes = cases.flatMap(({ path, changes }) => changes.map((change) => ({ path, change })));
+  const first = changes.find(({ change }) => change.field === "outcome") ?? changes[0];
+  const caseAt = (path?: string): Case => all.find(({ file }) => displayPath(file) === path) as Case;
+  if (!first) throw new Error("a culprit has no change");
+  const step = trial.transcripts.get(first.path)?.steps[first.change.step];
+  const { title, section, test } = ofChange(first.change, step);
   return {
-    title: `${packageName} ${history.label(bad)} behaves otherwise than ${history.label(good)}`.trim(),
-    facts: [
-      ["last good (-)", `${nameOf(history, good)}: ${before}`],
-      [untested.length > 0 ? "first bad is one of (+)" : "first bad (+)", `${range}: ${after}`],
-    ],
-    cases: cases.map(({ path }) => ({ path, text: sourceText(path, outcome.cases) })),
+    title,
+    section,
+    step,
+    log: trial.logs.get(first.path),
+    script: scriptOf(caseAt(first.path), { kernel: trial.kernel, step: first.change.step, test, tries: 1 }),
+    cases: cases.map(({ path }) => ({ path, text: sourceText(caseAt(path)) })),
     changes: cases,
   };
 }
 
 /** A case as an `.input` that stands by itself, even if it is a notebook. */
-function sourceText(path: string, cases: Case[]): string {
-  const testCase = cases.find(({ file }) => displayPath(file) === path) as Case;
-  return textOf(sketchOf(testCase, dirname(testCase.file)));
-}
+const sourceText = (testCase: Case): string => textOf(sketchOf(testCase, dirname(testCase.file)));

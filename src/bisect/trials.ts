@@ -9,8 +9,13 @@ import type { Case } from "../suite/case.js";
 import { type Built, type History, Unusable } from "./history.js";
 import { PicturePool } from "./pictures.js";
 
+/** What each case's kernel printed, by the path of the case. */
+type Logs = Map<string, string>;
+
 /** What came of building one candidate and running the cases on it. */
-export type Trial = { transcripts: Transcripts; again: () => Promise<Transcripts> } | { reason: string; log: string };
+export type Trial =
+  | { transcripts: Transcripts; logs: Logs; kernel: string; again: () => Promise<Transcripts> }
+  | { reason: string; log: string };
 
 /** Builds each candidate at most once, and keeps the log of any that fails. */
 export class Trials {
@@ -44,9 +49,10 @@ export class Trials {
     const log = path.join(this.logs, `${this.done.size + 1}-${name}.log`);
     try {
       const built = await this.history.build(candidate, log);
-      const transcripts = await this.record(built);
+      const logs: Logs = new Map();
+      const transcripts = await this.record(built, logs);
       rmSync(log, { force: true });
-      return { transcripts, again: () => this.record(built) };
+      return { transcripts, logs, kernel: built.spec.name, again: () => this.record(built) };
     } catch (error) {
       if (!(error instanceof Unusable || error instanceof StartError)) throw error;
       appendFileSync(log, `${error.message}\n${error instanceof StartError ? `${error.log}\n` : ""}`);
@@ -54,10 +60,11 @@ export class Trials {
     }
   }
 
-  private async record({ spec, knownFolders }: Built): Promise<Transcripts> {
+  private async record({ spec, knownFolders }: Built, logs?: Logs): Promise<Transcripts> {
     const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
-      const { transcript } = await transcribeFresh(testCase, { spec }, knownFolders);
+      const { transcript, recording } = await transcribeFresh(testCase, { spec }, knownFolders);
       const file = displayPath(testCase.file);
+      logs?.set(file, recording.log);
       return [file, this.pictures.unify(file, transcript)] as const;
     });
     return new Map(entries);

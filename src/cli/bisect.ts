@@ -113,7 +113,7 @@ export function define(command: Command): () => Promise<number> {
       if (name === "json") return jsonText({ ...bisectionJson(bisection, history, reproduce), shrunk: shrunk && out });
       return name === "markdown" ? outcomeMarkdown(outcome) : `${inert(outcomeLines(outcome).join("\n"))}\n`;
     });
-    return isExact(bisection) && (!shrinking || (shrunk && shrunk.result !== "unsteady")) ? 0 : 1;
+    return isExact(bisection) && (!shrinking || (shrunk && shrunk.result !== "lost")) ? 0 : 1;
   };
 }
 

@@ -28,12 +28,16 @@ export function addPaths(command: Command): Command {
   );
 }
 
-export function addKernelFlags(command: Command): Command {
+export function addLocalKernelFlags(command: Command): Command {
   return command
     .option("-k, --kernel <name|path>", "the kernel, by name or by the path of its kernelspec")
     .addOption(
       new Option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}").conflicts("kernel"),
-    )
+    );
+}
+
+export function addKernelFlags(command: Command): Command {
+  return addLocalKernelFlags(command)
     .addOption(
       new Option(
         "--server <url>",

@@ -4,7 +4,7 @@ import { load } from "../base/lazy.js";
 
 /** Each has a file of its own, which is loaded only when it is asked for. */
 const COMMANDS: Record<string, [summary: string, importIt: () => Promise<CommandModule>]> = {
-  init: ["make a golden/ folder with settings and a first case", () => import("./init.js")],
+  init: ["make a golden/ folder with a first case, or with --full a whole suite", () => import("./init.js")],
   run: ["record cases, write their .output, compare with their .expected", () => import("./run.js")],
   diff: ["show pending changes, or those between two transcripts", () => import("./diff.js")],
   approve: ["make each .output the case's .expected", () => import("./approve.js")],
@@ -12,6 +12,7 @@ const COMMANDS: Record<string, [summary: string, importIt: () => Promise<Command
   compare: ["run the same cases on two kernels", () => import("./compare.js")],
   bisect: ["find the commit or release that changed a transcript", () => import("./bisect.js")],
   shrink: ["cut a case down to what shows a fault or a difference", () => import("./shrink.js")],
+  explore: ["find a kernel's faults with generated cases", () => import("./explore.js")],
   report: ["merge JSON results and render them", () => import("./report.js")],
   check: ["check kernels against the messaging specification", () => import("./check.js")],
   import: ["make cases from a notebook or a jupyter_kernel_test definition", () => import("./import.js")],

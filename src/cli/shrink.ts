@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { UsageError } from "../base/errors.js";
 import { matcher } from "../base/matcher.js";
 import { quoteWords } from "../base/shell.js";
-import { bugMarkdown } from "../report/bug.js";
+import { bugMarkdown } from "../report/bug/markdown.js";
 import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
 import { isChosen, type KernelChoice, specFor } from "../run/kernels.js";
 import { bugOf, isShrunk, shrinkingLines } from "../shrink/report.js";
@@ -33,7 +33,7 @@ export function define(command: Command): () => Promise<number> {
     )
     .argument("<case>", "an .input or a notebook; it is not changed")
     .requiredOption("--out <file>", "the new case")
-    .option("--only <pattern>", "keep the thing whose description matches");
+    .option("--only <pattern>", "keep the thing whose description matches, which may be an error");
   const sidesOf = addSideFlags(command, "one or two");
   addReporterFlag(addWorkFlags(addShrinkingFlags(command)), ["markdown"]).addHelpText(
     "after",
@@ -72,7 +72,7 @@ export function define(command: Command): () => Promise<number> {
     await reporting.write((name) =>
       name === "markdown" ? bugMarkdown({ ...bugOf(shrinking), command: again }) : `${inert(lines().join("\n"))}\n`,
     );
-    return shrinking.result === "unsteady" ? 1 : 0;
+    return shrinking.result === "lost" ? 1 : 0;
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { plural } from "../base/words.js";
 import { visible } from "../report/text.js";
-import { nameOfSymptom, sizeOf } from "../shrink/report.js";
+import { nameOfSymptom, rateText, sizeOf } from "../shrink/report.js";
 import type { ShrinkOptions } from "../shrink/shrink.js";
 import { secondsFlag } from "./flags.js";
 import { warn } from "./output.js";
@@ -14,7 +14,11 @@ export const addShrinkingFlags = (command: Command): Command =>
 export function shrinkProgress(out: string): Pick<ShrinkOptions, "onWarnings" | "onChosen" | "onBetter"> {
   return {
     onWarnings: (lines) => warn(lines.map(visible)),
-    onChosen: (symptom) => warn([`keeping: ${nameOfSymptom(symptom)}`, `${visible(out)} always holds the best so far`]),
+    onChosen: (symptom, rate) =>
+      warn([
+        `keeping: ${nameOfSymptom(symptom)} (in ${rateText(rate)})`,
+        `${visible(out)} always holds the best so far`,
+      ]),
     onBetter: (sketch, started) => warn([`  ${sizeOf(sketch)} (${plural(started, "kernel")} started)`]),
   };
 }

@@ -27,7 +27,7 @@ export const skipOf = ({ options }: WrittenStep): string | undefined => getStrin
 /** The steps, with `skip` on each that hangs, kills the kernel or varies, and `expect` on each that fails. */
 export async function tried(untried: WrittenStep[], { caseOf, recordOnce }: Bench): Promise<WrittenStep[]> {
   const recordAll: RecordOnce = (testCase, options) =>
-    recordOnce(testCase, { ...options, goesOn: true, passesIgnored: true });
+    recordOnce(testCase, { ...options, afterFault: "go on", passesIgnored: true });
   let steps = untried;
   // One recording finds the steps that hang, each of which would cost a timeout in every other.
   let times = 1;

@@ -8,6 +8,7 @@ import type { Ending, Link, LinkEvents, SendChannel } from "./link.js";
 import { socketError } from "./sockets.js";
 
 const NUDGE_SECONDS = 0.5;
+const LOST_SECONDS = 1;
 
 /** What has come back for a request that golden sent for its own purposes. */
 export interface OwnRequest {
@@ -42,15 +43,17 @@ export class Session {
   private readonly waiters = new Set<() => void>();
 
   constructor(connect: (events: LinkEvents) => Link) {
-    const end = (ending: Ending): void => {
-      this.ending ??= ending;
-      this.wake();
-    };
     try {
-      this.link = connect({ message: (message) => this.receive(message), end });
+      this.link = connect({ message: (message) => this.receive(message), end: (ending) => this.end(ending) });
     } catch (error) {
       throw errorCode(error) ? socketError(error) : error;
     }
+  }
+
+  /** Ends every wait, now and later. */
+  end(ending: Ending): void {
+    this.ending ??= ending;
+    this.wake();
   }
 
   private receive(message: Message): void {
@@ -118,12 +121,20 @@ export class Session {
   }
 
   /** A request that changes nothing. IOPub keeps its order, so all that was published before it has arrived after it. */
-  roundTrip(deadline: number, abandon: () => unknown = () => false): Promise<boolean> {
+  async roundTrip(deadline: number, abandon: () => unknown = () => false): Promise<boolean> {
     const probe = this.habits.mindsKernelInfo
       ? this.sendOwn("shell", "comm_info_request", { target_name: "golden" })
       : this.sendOwn("shell", "kernel_info_request");
     const done = (): unknown => abandon() || (probe.reply && (this.idlesAfterOwn ? probe.idle : probe.busy));
-    return this.untilAnswered(done, () => probe.busy, deadline);
+    await this.untilAnswered(
+      () => done() || probe.idle,
+      () => probe.busy,
+      deadline,
+    );
+    if (await this.until(done, Math.min(deadline, deadlineIn(LOST_SECONDS)))) return true;
+    // An interrupt that was meant for a step can hit this request, which ipykernel then leaves unanswered.
+    const isLost = probe.idle && !this.ending && performance.now() < deadline - 1;
+    return isLost && this.roundTrip(deadline, () => abandon() || probe.reply);
   }
 
   interrupt(): OwnRequest | undefined {
@@ -138,8 +149,7 @@ export class Session {
 
   async close(): Promise<void> {
     this.listener = () => {};
-    this.ending ??= { outcome: "death", cause: "the kernel was shut down" };
-    this.wake();
+    this.end({ outcome: "death", cause: "the kernel was shut down" });
     await this.link.close();
   }
 }

@@ -50,6 +50,12 @@ export class Collector {
     session.listener = (message, ownRequest) => this.collect(message, ownRequest, session);
   }
 
+  /** Whether the kernel has left requests of this type unanswered more than once, and has never answered one. */
+  seemsToIgnore(type: string): boolean {
+    const earlier = [...this.byId.values()].filter(({ step }) => step.type === type);
+    return earlier.filter(({ outcome }) => outcome === "timeout").length > 1 && !earlier.some(({ reply }) => reply);
+  }
+
   cancelInterrupts(): void {
     for (const timer of this.timers.splice(0)) clearTimeout(timer);
   }

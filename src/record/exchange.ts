@@ -31,6 +31,8 @@ export interface Exchange {
   exited?: boolean;
   outcome?: Outcome;
   fault?: string;
+  /** With a fault: what the kernel's process printed during the step. */
+  log?: string;
 }
 
 /** One run of a case, with all that it takes to normalize it in any format and under any tolerances. */

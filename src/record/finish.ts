@@ -70,11 +70,12 @@ export class Finisher {
     const { passesLostReplies, passesIgnored } = this.options;
     const done = (): unknown => this.collector.earlyEnd ?? exchange.reply;
     const begun = (): boolean => exchange.busy;
-    if (passesIgnored) await this.session.untilAnswered(() => done() ?? begun(), begun, deadlineIn(GRACE_SECONDS));
+    const grace = passesIgnored && this.collector.seemsToIgnore(exchange.step.type) ? QUIET_SECONDS : GRACE_SECONDS;
+    if (passesIgnored) await this.session.untilAnswered(() => done() ?? begun(), begun, deadlineIn(grace / 2));
     if (!passesIgnored || begun()) await this.session.untilAnswered(() => done() ?? exchange.idle, begun, deadline);
 
     const mayBeLost = !done() && (exchange.idle ? passesLostReplies : passesIgnored && !begun());
-    if (mayBeLost && (await this.isLost(exchange, deadline))) {
+    if (mayBeLost && (await this.isLost(exchange, grace, deadline))) {
       exchange.outcome = "timeout";
       if (exchange.step.expect !== "timeout") exchange.fault = whyNoReply(exchange);
       return undefined;
@@ -85,12 +86,12 @@ export class Finisher {
   }
 
   /** The reply comes on another socket than `idle`, and often a moment later. A later request's reply cannot pass it. */
-  private async isLost(exchange: Exchange, deadline: number): Promise<boolean> {
+  private async isLost(exchange: Exchange, grace: number, deadline: number): Promise<boolean> {
     const hasReply = (): unknown => exchange.reply;
-    if (await this.wait(hasReply, deadlineIn(GRACE_SECONDS / 2))) return false;
+    if (await this.wait(hasReply, deadlineIn(grace / 2))) return false;
     await this.session.link.rest?.();
     if (!(await this.session.roundTrip(deadline, hasReply))) return false;
-    await this.wait(hasReply, deadlineIn(GRACE_SECONDS / 2 + exchange.step.settings.settle));
+    await this.wait(hasReply, deadlineIn(grace / 2 + exchange.step.settings.settle));
     const isAtWork = exchange.busy && !exchange.idle;
     return !(exchange.reply || isAtWork || this.collector.earlyEnd || this.session.ending);
   }

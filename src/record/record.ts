@@ -1,28 +1,29 @@
 import path from "node:path";
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath, realPath } from "../base/files.js";
-import type { NonEmpty } from "../base/lists.js";
 import { deadlineIn, within } from "../base/time.js";
-import { truncate } from "../base/words.js";
 import type { Backend, Kernel, KnownFolder } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
 import { getString } from "../protocol/json.js";
-import { errorText, type Message } from "../protocol/message.js";
+import type { Message } from "../protocol/message.js";
 import { type Case, folderOf } from "../suite/case.js";
-import { Collector, type EarlyEnd } from "./collector.js";
+import { Collector } from "./collector.js";
 import { describeKernel } from "./entries.js";
 import type { Exchange, Recording } from "./exchange.js";
+import { close, unmetExpectation } from "./faults.js";
 import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
 import { LiveMessages } from "./live.js";
-import { type Quote, type Quoting, quotingFor, withQuotedLog } from "./quote.js";
-import { planExchanges, prepareRequest, referencesOf } from "./request.js";
+import { type Quoting, quotingFor, withQuotedLog } from "./quote.js";
+import { groupByQueue, planExchanges, prepareRequest, referencesOf } from "./request.js";
 import { runSetup } from "./setup.js";
 
 const RECOVERY_SECONDS = 5;
 
 export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies"> {
-  /** No fault of a step ends the case: it goes on, in a new process if need be. */
-  goesOn?: boolean;
+  /** In place of the format's way: no fault ends the case, which goes on in a new process if need be; or each does. */
+  afterFault?: "go on" | "stop";
+  /** Ends the recording as if the kernel had died. */
+  signal?: AbortSignal;
   /** More folders for the `paths` rule. They win over all others but the case's own. */
   knownFolders?: KnownFolder[];
   /** True if other cases run on the same kernel. */
@@ -117,20 +118,31 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     if (!(await send(group, session, recording, options))) break;
     for (const exchange of group) exchange.process = processes;
     collector.open(group, session);
+    const logBefore = session.log();
     options.onStep?.(first.step, "sent");
-    const earlyEnd = await new Finisher(session, collector, finishing).finish(group, isLast);
+    const earlyEnd = await abortably(
+      session,
+      options.signal,
+      new Finisher(session, collector, finishing).finish(group, isLast),
+    );
     collector.cancelInterrupts();
     const isFatal = earlyEnd !== undefined && !(await close(group, earlyEnd, session, quoting));
     for (const exchange of group) exchange.fault ??= await quoting((quote) => unmetExpectation(exchange, quote));
     recording.log = session.log();
     recording.bytes = collector.bytes;
+    const faulty = group.filter(({ fault }) => fault);
+    for (const exchange of faulty) exchange.log = await quoting((quote) => quote(addedTo(logBefore, recording.log)));
+    if (options.signal?.aborted || (options.afterFault === "stop" && faulty.length > 0)) {
+      await kernel.end(false);
+      break;
+    }
 
     const isSpent = earlyEnd ? isFatal || isLast || !(await recover(earlyEnd.exchange, session)) : endsProcess(last);
     if (!isSpent) continue;
     // A kernel that stays must not be left at our step.
     if (earlyEnd && !backend.owned) await recover(earlyEnd.exchange, session);
     await kernel.end(false);
-    if ((isFatal && !options.goesOn) || (isLast && (earlyEnd || last.step.kind !== "restart"))) break;
+    if ((isFatal && options.afterFault !== "go on") || (isLast && (earlyEnd || last.step.kind !== "restart"))) break;
     try {
       session = await kernel.session();
       processes++;
@@ -144,6 +156,20 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
   }
   session.listener = () => {};
   return recording;
+}
+
+async function abortably<T>(session: Session, signal: AbortSignal | undefined, work: Promise<T>): Promise<T> {
+  const abort = (): void => session.end({ outcome: "death", cause: "the recording was given up", lost: true });
+  if (signal?.aborted) abort();
+  signal?.addEventListener("abort", abort);
+  return work.finally(() => signal?.removeEventListener("abort", abort));
+}
+
+/** A log is only a tail, so its beginning may have gone. */
+function addedTo(before: string, log: string): string {
+  const end = before.slice(-200);
+  const at = log.startsWith(before) ? before.length - end.length : log.indexOf(end);
+  return (at === -1 ? log : log.slice(at + end.length)).trim();
 }
 
 /** Sends the steps in one burst, unless one refers to an id that the kernel no longer sends, or never did. */
@@ -165,46 +191,9 @@ async function send(group: Exchange[], session: Session, soFar: Recording, optio
 
 const stdinReady = async (session: Session): Promise<void> => session.link.stdinReady?.();
 
-/** Each step that waits its turn, with the steps queued behind it. */
-function groupByQueue(exchanges: Exchange[]): NonEmpty<Exchange>[] {
-  const groups: NonEmpty<Exchange>[] = [];
-  for (const exchange of exchanges.filter(({ step }) => !step.skip)) {
-    if (exchange.step.queue) groups.at(-1)?.push(exchange);
-    else groups.push([exchange]);
-  }
-  return groups;
-}
-
-/** Closes the step that ended early and the unfinished ones behind it; says whether the case expected that. */
-async function close(group: Exchange[], earlyEnd: EarlyEnd, session: Session, quoting: Quoting): Promise<boolean> {
-  const { exchange, outcome, cause } = earlyEnd;
-  exchange.outcome = outcome;
-  for (const queued of group.slice(group.indexOf(exchange) + 1)) if (!queued.reply) queued.outcome = "not run";
-  const isExpected = exchange.step.expect === outcome && !session.ending?.lost;
-  if (!isExpected) exchange.fault = typeof cause === "string" ? cause : await quoting(cause);
-  return isExpected;
-}
-
 /** After an expected timeout, tries to get the same process back. */
 async function recover(exchange: Exchange, session: Session): Promise<boolean> {
   if (session.ending) return false;
   if (exchange.busy && !exchange.idle && !exchange.reply) session.interrupt();
   return session.roundTrip(deadlineIn(RECOVERY_SECONDS));
-}
-
-function unmetExpectation({ step, reply, outcome }: Exchange, quote: Quote): string | undefined {
-  const expected = step.expect ?? (step.record === false || step.isErrorRefused ? "ok" : undefined);
-  if (expected === undefined || expected === "any" || outcome === "not run") return undefined;
-  const status = getString(reply?.content, "status") ?? "";
-  const ended = outcome ?? (/^(?:error|abort|aborted)$/.test(status) ? "error" : "ok");
-  if (ended === expected) return undefined;
-  const error = errorText(reply?.content, quote);
-  if (step.isErrorRefused) {
-    const remedy = 'if it may, tag the cell raises-exception, or set expect = "any" for the notebook or in golden.toml';
-    return status === "error"
-      ? `the cell raised ${truncate(error.split("\n", 1).join("") || "an error", 300)}; ${remedy}`
-      : undefined;
-  }
-  const demand = step.expect ? `expect="${expected}"` : "a step with record=false must not fail";
-  return `${demand}, but it ended with ${outcome ?? (status || "ok")}${error && ` (${error})`}`;
 }

@@ -1,6 +1,8 @@
 import { randomUUID } from "node:crypto";
+import type { NonEmpty } from "../base/lists.js";
 import type { Session } from "../kernel/session.js";
 import { type JsonObject, mapStrings } from "../protocol/json.js";
+import type { Extras } from "../protocol/message.js";
 import { KINDS } from "../suite/kinds.js";
 import type { Step } from "../suite/step.js";
 import { REFERENCE } from "../transcript/placeholders.js";
@@ -23,15 +25,29 @@ export function planExchanges(steps: Step[]): Exchange[] {
   });
 }
 
-/** Builds the step's request, and returns the function that sends it, so that a queue can go out in one burst. */
-export function prepareRequest(exchange: Exchange, next: Step | undefined, resolve: Resolver): (to: Session) => void {
-  const { step, recordedContent } = exchange;
+/** Each step that waits its turn, with the steps queued behind it. */
+export function groupByQueue(exchanges: Exchange[]): NonEmpty<Exchange>[] {
+  const groups: NonEmpty<Exchange>[] = [];
+  for (const exchange of exchanges.filter(({ step }) => !step.skip)) {
+    if (exchange.step.queue) groups.at(-1)?.push(exchange);
+    else groups.push([exchange]);
+  }
+  return groups;
+}
+
+/** What a step sends, with the fields that the protocol requires. `next` is the step behind it. */
+export function requestOf(
+  step: Step,
+  given: JsonObject,
+  next: Step | undefined,
+  resolve: Resolver,
+): { content: JsonObject; extras: Extras } {
   const real = (text: string): string => text.replace(REFERENCE, (placeholder) => resolve(placeholder));
-  const { code, ...fields } = recordedContent;
+  const { code, ...fields } = given;
   // Kernels differ on what they do with the queue after an error, so ask for that only where there is a queue.
   const execute: JsonObject = { allow_stdin: step.stdin !== undefined, stop_on_error: next?.queue === true };
   const content = {
-    ...KINDS[step.kind].defaults?.(recordedContent),
+    ...KINDS[step.kind].defaults?.(given),
     ...(step.kind === "execute" ? execute : {}),
     ...(mapStrings(fields, real) as JsonObject),
     ...(code === undefined ? {} : { code }),
@@ -41,6 +57,13 @@ export function prepareRequest(exchange: Exchange, next: Step | undefined, resol
     buffers: step.buffers?.map((buffer) => Buffer.from(buffer, "base64")),
     subshell: step.subshell_id && real(step.subshell_id),
   };
+  return { content, extras };
+}
+
+/** Builds the step's request, and returns the function that sends it, so that a queue can go out in one burst. */
+export function prepareRequest(exchange: Exchange, next: Step | undefined, resolve: Resolver): (to: Session) => void {
+  const { step, recordedContent } = exchange;
+  const { content, extras } = requestOf(step, recordedContent, next, resolve);
   return (session) => {
     exchange.sent = session.send(step.channel, step.type, content, extras);
     exchange.outcome = undefined;

@@ -64,7 +64,7 @@ function newErrors(testCase: Case, approved: Transcript | undefined, now: Transc
   });
 }
 
-function errorOf({ iopub, reply }: RecordedStep): Entry | undefined {
+export function errorOf({ iopub, reply }: RecordedStep): Entry | undefined {
   const published = iopub?.find(({ msg_type }) => msg_type === "error");
   return published ?? (reply && getString(reply.content, "status") === "error" ? reply : undefined);
 }

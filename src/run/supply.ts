@@ -106,7 +106,7 @@ export class KernelSupply {
 const ignore = (): void => {};
 
 function keyOf({ file, format, settings }: Case): string {
-  const { kernel, kernelBase, env, start_timeout, shutdown_timeout, max_message_mb, max_depth } = settings;
+  const { kernel, kernelBase, kernels, env, start_timeout, shutdown_timeout, max_message_mb, max_depth } = settings;
   const limits = [start_timeout, shutdown_timeout, max_message_mb, max_depth];
-  return JSON.stringify([folderOf({ file, settings }), format, kernel, kernelBase, env, limits]);
+  return JSON.stringify([folderOf({ file, settings }), format, kernel, kernelBase, kernels, env, limits]);
 }

@@ -2,15 +2,16 @@ import path from "node:path";
 import { isStopping } from "../base/cleanup.js";
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
-import { quotedFindings } from "../conformance/findings.js";
+import { isNonEmpty, type NonEmpty } from "../base/lists.js";
+import { type Finding, quotedFindings } from "../conformance/findings.js";
 import { NEWEST } from "../edition/editions.js";
 import type { KnownFolder } from "../kernel/kernel.js";
+import type { RecordOptions } from "../record/record.js";
 import type { KernelChoice } from "../run/kernels.js";
 import { recordEnough, type Weighed } from "../run/transcribe.js";
 import type { Trials } from "../run/trials.js";
 import { type Case, type CaseFile, caseIn } from "../suite/case.js";
 import { configReader } from "../suite/config.js";
-import type { Transcript } from "../transcript/types.js";
 import { type Sketch, textOf } from "./sketch.js";
 import { differencesOf, faultsOf, type Symptom } from "./symptoms.js";
 
@@ -21,49 +22,63 @@ export interface Side {
 
 /** What came of running a candidate once on each side. */
 export interface Run {
+  sketch: Sketch;
   testCase: Case;
-  transcripts: Transcript[];
+  sides: NonEmpty<Weighed>;
   symptoms: Symptom[];
+}
+
+export interface BenchOptions {
+  /** Seconds for each step, over every setting. */
+  timeout?: number;
+  recording?: RecordOptions;
+  /** What counts as a symptom of one kernel. */
+  symptomsOf?(recorded: Weighed, findings: Finding[], sketch: Sketch): Symptom[];
 }
 
 /** Runs candidates as the file that they are to become. */
 export class Bench {
   kernelsStarted = 0;
-  private readonly file: string;
-  private readonly sides: Side[];
+  readonly sides: Side[];
   private readonly trials: Trials;
+  private readonly options: BenchOptions;
   private readonly input: Omit<CaseFile, "bytes">;
 
-  constructor(file: string, sides: Side[], trials: Trials, timeout?: number) {
-    this.file = file;
+  constructor(file: string, sides: Side[], trials: Trials, options: BenchOptions) {
     this.sides = sides;
     this.trials = trials;
-    this.input = { file, config: configReader()(path.dirname(file)), flags: { timeout } };
+    this.options = options;
+    this.input = { file, config: configReader()(path.dirname(file)), flags: { timeout: options.timeout } };
+  }
+
+  caseOf(sketch: Sketch): Case {
+    return caseIn(NEWEST, { ...this.input, bytes: Buffer.from(textOf(sketch)) });
   }
 
   async run(sketch: Sketch): Promise<Run> {
-    const testCase = caseIn(NEWEST, { ...this.input, bytes: Buffer.from(textOf(sketch)) });
-    const recordings: Weighed[] = [];
+    const testCase = this.caseOf(sketch);
+    const { recording, symptomsOf = faultsOf } = this.options;
+    const sides: Weighed[] = [];
     for (const { choice, knownFolders } of this.sides) {
       this.kernelsStarted++;
-      const [first] = await recordEnough({ testCase }, this.trials.on(choice, knownFolders), {
+      const recordOnce = this.trials.on(choice, knownFolders);
+      const [first] = await recordEnough({ testCase }, (each, own) => recordOnce(each, { ...own, ...recording }), {
         times: 1,
       });
-      recordings.push(first);
+      sides.push(first);
     }
     // A kernel that dies now was killed by us.
     if (isStopping()) await new Promise(() => {});
-    const [one, other] = recordings as [Weighed, Weighed?];
-    const findings = other ? [] : await quotedFindings(one.recording);
-    const allowed: string[] = testCase.settings.allow;
-    const symptoms = other
-      ? differencesOf(displayPath(this.file), [one.transcript, other.transcript], sketch)
-      : faultsOf(
-          one.transcript,
-          findings.filter(({ name }) => !allowed.includes(name)),
-          sketch,
-        );
-    return { testCase, transcripts: recordings.map(({ transcript }) => transcript), symptoms };
+    if (!isNonEmpty(sides)) throw new Error("a bench needs a kernel");
+    const [one, other] = sides;
+    if (other) {
+      const symptoms = differencesOf(displayPath(testCase.file), [one.transcript, other.transcript], sketch);
+      return { sketch, testCase, sides, symptoms };
+    }
+    const findings = (await quotedFindings(one.recording)).filter(
+      ({ name }) => !testCase.settings.allow.includes(name),
+    );
+    return { sketch, testCase, sides, symptoms: recording?.signal?.aborted ? [] : symptomsOf(one, findings, sketch) };
   }
 
   /** Nothing if the candidate is no valid case, or has lost a setting that its kernel needs. */

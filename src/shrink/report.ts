@@ -1,13 +1,17 @@
 import { displayPath } from "../base/files.js";
+import { zip } from "../base/lists.js";
 import { plural, truncate } from "../base/words.js";
-import type { BugReport } from "../report/bug.js";
+import type { KernelSpec } from "../kernel/spec/spec.js";
+import type { BugReport } from "../report/bug/markdown.js";
+import { scriptOf } from "../report/bug/script.js";
 import { groupLines, type ReportStyle } from "../report/diff.js";
 import { groupChanges, kernelLabel } from "../report/groups.js";
-import { indent, visible } from "../report/text.js";
+import { capped, indent, visible } from "../report/text.js";
 import type { CaseResult } from "../results/results.js";
 import { judge } from "../results/verdict.js";
-import type { Transcript } from "../transcript/types.js";
-import { RUNS, type Shrinking, type Shrunk } from "./shrink.js";
+import type { Run } from "./bench.js";
+import { type Rate, type Sighting, triesFor } from "./minimize.js";
+import { isAlways, type Shrinking, type Shrunk } from "./shrink.js";
 import { lineCount, type Sketch, textOf } from "./sketch.js";
 import type { Symptom } from "./symptoms.js";
 
@@ -20,55 +24,74 @@ export const nameOfSymptom = ({ description }: Symptom): string =>
 export const isShrunk = (shrinking: Shrinking): shrinking is Shrunk => "best" in shrinking;
 
 /** The small case's diff between the two kernels; none if there is one kernel. */
-function diffOf({ run: { testCase, transcripts } }: Shrunk): CaseResult[] {
-  const [before, after] = transcripts as [Transcript, Transcript?];
-  return after ? [judge(displayPath(testCase.file), before, after, testCase)] : [];
+function diffOf({ testCase, sides: [before, after] }: Run): CaseResult[] {
+  return after ? [judge(displayPath(testCase.file), before.transcript, after.transcript, testCase)] : [];
 }
 
-function caveatOf({ result, shown }: Shrunk): string[] {
-  if (result === "out of time") return ["The time is up (--max-time), so it may shrink further."];
-  return result === "unsteady" ? [`It does not show this every time: only in ${shown} of ${RUNS} more runs.`] : [];
+export const rateText = ({ shown, runs }: Rate): string => `${shown} of ${plural(runs, "run")}`;
+
+function caveatsOf({ result, rate }: Shrunk): string[] {
+  const time = result === "out of time" ? ["The time is up (--max-time), so it may shrink further."] : [];
+  return isAlways(rate) ? time : [...time, `It does not show every time, but in ${rateText(rate)}.`];
+}
+
+function nothingLines(ignored: Symptom[], isNarrowed: boolean): string[] {
+  const listed = indent(capped(ignored.map(nameOfSymptom), 10));
+  if (ignored.length > 0 && isNarrowed)
+    return [
+      `Nothing to shrink: --only matches none of the ${plural(ignored.length, "thing")} that the case shows:`,
+      ...listed,
+    ];
+  return [
+    "Nothing to shrink: the case shows no death, timeout or finding on one kernel, or no difference between two.",
+    ...(ignored.length > 0 ? ["To keep an error, choose it with --only:", ...listed] : []),
+    "If it needs to write outside its project, or to a large file or an environment, try --in-place.",
+  ];
 }
 
 export function shrinkingLines(shrinking: Shrinking, style: ReportStyle): string[] {
-  if (shrinking.result === "nothing") {
-    const { ignored } = shrinking;
-    if (ignored > 0)
-      return [`Nothing to shrink: --only matches none of the ${plural(ignored, "thing")} that the case shows.`];
-    return [
-      "Nothing to shrink: the case shows no death, timeout or finding on one kernel, or no difference between two.",
-      "If it needs to write outside its project, or to a large file or an environment, try --in-place.",
-    ];
-  }
+  if (shrinking.result === "nothing") return nothingLines(shrinking.ignored, shrinking.isNarrowed);
   if (shrinking.result === "unrepeatable") {
     return [
-      `Not shrunk: the case does not show this every time, but in ${shrinking.shown} of ${RUNS} runs:`,
+      `Not shrunk: the kernels never differed twice in the same way, in ${plural(shrinking.rate.runs, "run")}:`,
       `  ${nameOfSymptom(shrinking.symptom)}`,
     ];
   }
   const { start, best, run, symptom, kernelsStarted } = shrinking;
-  const diff = groupLines(groupChanges(diffOf(shrinking)), style);
+  const diff = groupLines(groupChanges(diffOf(run)), style);
   return [
     `wrote ${visible(displayPath(run.testCase.file))}: ${sizeOf(best)}, from ${sizeOf(start)}; ${plural(kernelsStarted, "kernel")} started`,
-    ...caveatOf(shrinking),
+    ...caveatsOf(shrinking),
     "",
     ...indent(textOf(best).trimEnd().split("\n").map(visible)),
     ...(diff.length > 0 ? diff : ["", nameOfSymptom(symptom)]),
   ];
 }
 
-/** The parts of a bug report that a small case gives. */
-export function bugOf(shrunk: Shrunk): Omit<BugReport, "command"> {
-  const { run, symptom, best } = shrunk;
-  const labels = run.transcripts.map(({ kernel }) => kernelLabel(kernel));
-  const cases = [{ path: displayPath(run.testCase.file), text: textOf(best) }];
-  const isOne = labels.length === 1;
+/** The parts of a bug report that one sighting gives. `kernel` is the one that has the fault. */
+export function bugOfSighting(
+  { run, symptom }: Sighting,
+  kernel: KernelSpec | string,
+  tries: number,
+): Omit<BugReport, "command"> {
+  const { title, section, test } = symptom.complaint;
+  const labels = run.sides.map(({ transcript }) => kernelLabel(transcript.kernel));
+  const names = labels.length === 1 ? ["kernel"] : ["before (-)", "after (+)"];
+  const { transcript, recording } = run.sides[1] ?? run.sides[0];
+  const step = symptom.step ?? -1;
   return {
-    title: isOne ? symptom.description : "Two kernels differ",
-    facts: labels.map((label, at) => [isOne ? "kernel" : (["before (-)", "after (+)"][at] as string), label]),
-    cases,
-    changes: diffOf(shrunk),
-    messages: isOne && symptom.step !== undefined ? run.transcripts[0]?.steps[symptom.step] : undefined,
-    notes: caveatOf(shrunk),
+    title,
+    section,
+    facts: zip(names, labels),
+    cases: [{ path: displayPath(run.testCase.file), text: textOf(run.sketch) }],
+    changes: diffOf(run),
+    step: transcript.steps[step],
+    log: recording.exchanges[step]?.log || recording.log,
+    script: scriptOf(run.testCase, { kernel, step: symptom.step, test, tries }),
   };
+}
+
+export function bugOf(shrunk: Shrunk, kernel?: string): Omit<BugReport, "command"> {
+  const { spec, kernel: name = shrunk.run.testCase.settings.kernel ?? "" } = shrunk.kernels.at(-1)?.choice ?? {};
+  return { ...bugOfSighting(shrunk, kernel ?? spec ?? name, triesFor(shrunk.rate, 0.001)), notes: caveatsOf(shrunk) };
 }

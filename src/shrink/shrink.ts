@@ -1,6 +1,7 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
+import { groupBy } from "../base/group.js";
 import { mapLimit } from "../base/pool.js";
 import { deadlineIn } from "../base/time.js";
 import { Trials } from "../run/trials.js";
@@ -8,12 +9,15 @@ import { createCase, rewriteCase, takenFileOf } from "../store/inputs.js";
 import { checkInputName } from "../store/names.js";
 import type { Case } from "../suite/case.js";
 import { Bench, type Run, type Side } from "./bench.js";
-import { reduce } from "./reduce.js";
+import { minimize, type Rate, type Sighting, sightingIn, triesFor } from "./minimize.js";
 import { type Sketch, sketchOf, textOf } from "./sketch.js";
 import type { Symptom } from "./symptoms.js";
 
-/** How often the case must show the thing, before and after. */
-export const RUNS = 3;
+/** How often a case is run to tell whether it shows a thing every time, and how often to measure a rate if not. */
+const [RUNS, MORE_RUNS] = [3, 12];
+
+/** The chance that a candidate which does show the thing is given up. That only leaves the result larger. */
+const MISS = 0.1;
 
 export interface ShrinkOptions {
   out: string;
@@ -25,23 +29,24 @@ export interface ShrinkOptions {
   inPlace?: boolean;
   onWarnings(lines: string[]): void;
   only?(symptom: Symptom): boolean;
-  onChosen(symptom: Symptom): void;
+  onChosen(symptom: Symptom, rate: Rate): void;
   /** Hears of each case that has been written. */
   onBetter(sketch: Sketch, kernelsStarted: number): void;
 }
 
 export type Shrinking =
-  { result: "nothing"; ignored: number } | { result: "unrepeatable"; symptom: Symptom; shown: number } | Shrunk;
+  | { result: "nothing"; ignored: Symptom[]; isNarrowed: boolean }
+  | { result: "unrepeatable"; symptom: Symptom; rate: Rate }
+  | Shrunk;
 
-export interface Shrunk {
-  /** `unsteady`: the small case does not show it every time. */
-  result: "minimal" | "out of time" | "unsteady";
-  symptom: Symptom;
+export interface Shrunk extends Sighting {
+  /** `lost`: the small case did not show it again. */
+  result: "minimal" | "out of time" | "lost";
   start: Sketch;
   best: Sketch;
-  /** One of the small case. */
-  run: Run;
-  shown: number;
+  /** Of the small case, unless the time was up. */
+  rate: Rate;
+  kernels: Side[];
   kernelsStarted: number;
 }
 
@@ -55,61 +60,79 @@ export function checkOut(flag: string, out: string): void {
 
 /** Writes the smallest case that shows what this one does. The file always holds the best so far. */
 export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptions): Promise<Shrinking> {
-  const { jobs, maxTime = Number.POSITIVE_INFINITY, only = () => true } = options;
+  const { jobs, maxTime = Number.POSITIVE_INFINITY, only } = options;
   const deadline = deadlineIn(maxTime);
   const out = path.resolve(options.out);
   const trials = new Trials(testCase, options.inPlace ? "in place" : "sandbox");
   options.onWarnings(trials.warnings(sides.map(({ choice }) => choice)));
-  const bench = new Bench(out, sides, trials, options.timeout);
-  const repeated = (sketch: Sketch): Promise<Run[]> =>
-    mapLimit(Array(RUNS).fill(sketch), jobs, (each) => bench.run(each));
+  const bench = new Bench(out, sides, trials, { timeout: options.timeout });
   const start = sketchOf(testCase, path.dirname(out));
 
-  const runs = await repeated(start);
-  const all = runs.flatMap(({ symptoms }) => symptoms);
-  const showing = ({ key }: Symptom, some: (Run | undefined)[]): Run[] =>
-    some.flatMap((run) => (run?.symptoms.some((other) => other.key === key) ? run : []));
-  const isSteady = (each: Symptom): number => Number(showing(each, runs).length === RUNS);
-  const [symptom] = all.filter(only).sort((a, b) => a.rank - b.rank || isSteady(b) - isSteady(a));
-  if (!symptom) return { result: "nothing", ignored: new Set(all.map(({ key }) => key)).size };
-  if (!isSteady(symptom)) return { result: "unrepeatable", symptom, shown: showing(symptom, runs).length };
-  options.onChosen(symptom);
+  /** Runs a case a few times, and more if what they show is not `settled`. */
+  const measure = async (sketch: Sketch, isSettled: (runs: Run[]) => boolean): Promise<Run[]> => {
+    const runs = await mapLimit(Array(RUNS).fill(sketch), jobs, (each) => bench.run(each));
+    while (!isSettled(runs) && runs.length < MORE_RUNS && performance.now() < deadline) {
+      runs.push(...(await mapLimit(Array(RUNS).fill(sketch), jobs, (each) => bench.run(each))));
+    }
+    return runs;
+  };
+  const isWanted = only ?? (({ isOnRequest }: Symptom): boolean => !isOnRequest);
+  const runs = await measure(start, (some) => {
+    const best = chosen(some, isWanted);
+    // A finding that is always there must not hide a death that is not.
+    return best !== undefined && isAlways(rateIn(some, best.symptom)) && (best.symptom.rank <= 1 || only !== undefined);
+  });
+  const first = chosen(runs, isWanted);
+  if (!first) {
+    const ignored = [
+      ...groupBy(
+        runs.flatMap(({ symptoms }) => symptoms),
+        ({ key }) => key,
+      ).values(),
+    ].map(([one]) => one);
+    return { result: "nothing", ignored, isNarrowed: only !== undefined };
+  }
+  const rate = rateIn(runs, first.symptom);
+  // Two kernels differ in every random number, and never twice in the same way.
+  if (rate.shown === 1 && first.symptom.difference) return { result: "unrepeatable", symptom: first.symptom, rate };
+  options.onChosen(first.symptom, rate);
 
   let written = textOf(start);
   if (!createCase(out, written)) checkOut("name", out);
-  const tried = new Map<string, Promise<Run | undefined>>();
-  let isOutOfTime = false;
-  const shows = async (candidate: Sketch): Promise<boolean> => {
-    // Two steps may read alike, and only one of them be the symptom's.
-    const key = candidate.steps.map(({ origin }) => origin) + textOf(candidate);
-    isOutOfTime ||= !tried.has(key) && performance.now() > deadline;
-    if (isOutOfTime) return false;
-    if (!tried.has(key))
-      tried.set(
-        key,
-        bench.attempt(candidate).then((run) => showing(symptom, [run])[0]),
-      );
-    const run = await tried.get(key);
-    if (run) runsOf.set(candidate, run);
-    return run !== undefined;
-  };
-  const runsOf = new Map([[start, runs[0] as Run]]);
+  options.onBetter(start, bench.kernelsStarted);
   const onBetter = (sketch: Sketch): void => {
     const text = textOf(sketch);
     rewriteCase(out, Buffer.from(written), Buffer.from(text));
     written = text;
     options.onBetter(sketch, bench.kernelsStarted);
   };
-  options.onBetter(start, bench.kernelsStarted);
+  const attempt = (candidate: Sketch): Promise<Run | undefined> => bench.attempt(candidate);
+  const { best, sighting, isOutOfTime } = await minimize(start, first, {
+    attempt,
+    tries: triesFor(rate, MISS),
+    jobs,
+    deadline,
+    onBetter,
+  });
 
-  // What follows the symptom's step can nearly always go at once.
-  const head = { ...start, steps: start.steps.slice(0, (symptom.step ?? 0) + 1) };
-  const isCut = head.steps.length < start.steps.length && (await shows(head));
-  if (isCut) onBetter(head);
-  const best = await reduce(isCut ? head : start, { jobs, shows, onBetter });
-  const shown = isOutOfTime ? RUNS : showing(symptom, await repeated(best)).length;
-  const result = isOutOfTime ? "out of time" : shown < RUNS ? "unsteady" : "minimal";
-  const run = runsOf.get(best) as Run;
-  const last = run.symptoms.find(({ key }) => key === symptom.key) as Symptom;
-  return { result, symptom: last, start, best, run, shown, kernelsStarted: bench.kernelsStarted };
+  const isSteady = (some: Run[]): boolean => isAlways(rate) && isAlways(rateIn(some, first.symptom));
+  const last = isOutOfTime ? rate : rateIn(await measure(best, isSteady), first.symptom);
+  const ending = last.shown === 0 ? "lost" : "minimal";
+  const result = isOutOfTime ? "out of time" : ending;
+  return { ...sighting, result, start, best, rate: last, kernels: sides, kernelsStarted: bench.kernelsStarted };
+}
+
+export const isAlways = ({ shown, runs }: Rate): boolean => shown === runs;
+
+const rateIn = (runs: Run[], { key }: Symptom): Rate => ({
+  shown: runs.filter((run) => sightingIn(run, key)).length,
+  runs: runs.length,
+});
+
+/** The likeliest to be what a person came for, and of those the one that shows most often. */
+function chosen(runs: Run[], isWanted: (symptom: Symptom) => boolean): Sighting | undefined {
+  const all = runs.flatMap((run) => run.symptoms.filter(isWanted).map((symptom) => ({ run, symptom })));
+  const counts = groupBy(all, ({ symptom }) => symptom.key);
+  const countOf = ({ symptom }: Sighting): number => counts.get(symptom.key)?.length ?? 0;
+  return all.sort((a, b) => a.symptom.rank - b.symptom.rank || countOf(b) - countOf(a))[0];
 }

@@ -5,6 +5,9 @@ import { withoutNumbers } from "../compare/renumber.js";
 import type { Finding } from "../conformance/findings.js";
 import { canonical, isObject, type Json } from "../protocol/json.js";
 import { errorText } from "../protocol/message.js";
+import { type Complaint, ofChange, ofEnding, ofError, ofFinding } from "../report/bug/complaint.js";
+import { errorOf } from "../results/verdict.js";
+import type { Weighed } from "../run/transcribe.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 import type { Sketch } from "./sketch.js";
 
@@ -19,30 +22,40 @@ export interface Symptom {
   /** The index of its step, if it has one. */
   step?: number;
   difference?: Difference;
+  complaint: Complaint;
+  /** True if it is kept only when `--only` asks for it. */
+  isOnRequest?: boolean;
 }
 
-/** The deaths, timeouts and findings of one kernel. */
-export function faultsOf({ steps }: Transcript, findings: Finding[], sketch: Sketch): Symptom[] {
+/** The deaths, timeouts, findings and unexpected errors of one kernel. */
+export function faultsOf({ transcript: { steps }, testCase }: Weighed, findings: Finding[], sketch: Sketch): Symptom[] {
   const ends = steps.flatMap((recorded, step): Symptom[] => {
     const { outcome, fault } = recorded;
-    if (outcome !== "death" && outcome !== "timeout") return [];
-    const key = canonical([sketch.steps[step]?.origin ?? -1, outcome, fault?.replace(/after [\d.]+ s/, "") ?? ""]);
-    const description = `${outcome} in "${titleOf(recorded)}"${fault ? `: ${fault}` : ""}`;
-    return [{ key, description, rank: fault ? 0 : 2, step }];
+    const origin = sketch.steps[step]?.origin ?? -1;
+    if (outcome === "death" || outcome === "timeout") {
+      const key = canonical([origin, outcome, fault?.replace(/after [\d.]+ s/, "") ?? ""]);
+      const description = `${outcome} in "${titleOf(recorded)}"${fault ? `: ${fault}` : ""}`;
+      return [{ key, description, rank: fault ? 0 : 2, step, complaint: ofEnding(recorded) }];
+    }
+    const error = errorOf(recorded);
+    if (!error || ["error", "any"].includes(testCase.steps[step]?.expect ?? "")) return [];
+    // A syntax error's text names its line, which moves.
+    const key = withoutIds(canonical([origin, errorText(error.content).replace(/line \d+|\d+\.py/g, "")]));
+    const description = `error in "${titleOf(recorded)}": ${errorText(error.content)}`;
+    return [{ key, description, rank: 2, step, complaint: ofError(recorded), isOnRequest: true }];
   });
-  const breaches = findings.map(({ level, name, detail, step }): Symptom => {
+  const breaches = findings.map((finding): Symptom => {
+    const { level, name, detail, step } = finding;
     const rank = (level === "must" ? 1 : 3) + (step === undefined ? 3 : 0);
-    return { key: name + detail, description: `finding ${name}: ${detail}`, rank, step };
+    const complaint = ofFinding(finding, steps[step ?? -1]);
+    return { key: name + detail, description: `finding ${name}: ${detail}`, rank, step, complaint };
   });
   return [...ends, ...breaches];
 }
 
 /** The differences between two kernels. One holds only while its step ends on each side as it did. */
 export function differencesOf(path: string, sides: [Transcript, Transcript], sketch: Sketch): Symptom[] {
-  const [before, after] = sides.map((side) => new Map([[path, side]])) as [
-    Map<string, Transcript>,
-    Map<string, Transcript>,
-  ];
+  const [before, after] = [new Map([[path, sides[0]]]), new Map([[path, sides[1]]])];
   return differencesBetween(before, after).flatMap((difference): Symptom[] => {
     const { change, step, part, isOwnVersion } = difference;
     if (isConsequence(change)) return [];
@@ -52,13 +65,13 @@ export function differencesOf(path: string, sides: [Transcript, Transcript], ske
     const isIncidental = /traceback|execution_count/.test(field);
     const description = difference.description.slice(path.length + 1);
     const rank = isOwnVersion ? 2 : Number(isIncidental);
-    return [{ key: withoutIds(key + essenceOf(change, part)), description, rank, step, difference }];
+    const complaint = ofChange(change, sides[1].steps[step]);
+    return [{ key: withoutIds(key + essenceOf(change, part)), description, rank, step, difference, complaint }];
   });
 }
 
 function endingOf(step: RecordedStep | undefined): string {
-  const error = step?.iopub?.find(({ msg_type }) => msg_type === "error") ?? step?.reply;
-  return step?.outcome ?? errorText(error?.content);
+  return step?.outcome ?? errorText(step && errorOf(step)?.content);
 }
 
 /** What changed, less the counts and the lines of code that move as the case shrinks. */

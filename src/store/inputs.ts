@@ -1,5 +1,5 @@
 import { UsageError } from "../base/errors.js";
-import { displayPath, hasEntry, readBytes, realPath, writeAtomic, writeNew } from "../base/files.js";
+import { displayPath, hasEntry, readBytes, realPath, removeFile, writeAtomic, writeNew } from "../base/files.js";
 import { CONFIG_NAME } from "../suite/config.js";
 import { isNotebookName } from "../suite/notebook/read.js";
 import { filesOf, isExpectedName, isInputName, isOutputName, possibleOwners } from "./names.js";
@@ -24,6 +24,14 @@ export function isSuiteFile(file: string): boolean {
 /** Whether a run, and no case, writes a file of this name. */
 export const isOwnFile = (file: string): boolean =>
   ((isOutputName(file) || isExpectedName(file)) && possibleOwners(file).length > 0) || /\.golden-\w+\.tmp$/.test(file);
+
+/** Removes a case that golden has just written, unless it has been edited since. */
+export function removeCase(input: string, written: Buffer): void {
+  if (hasEntry(input) && readBytes(input).equals(written)) removeFile(input);
+}
+
+/** Gives a case that golden has just written its `.expected`, unless it has one. */
+export const createExpected = (input: string, text: string): boolean => writeNew(filesOf(input).expected, text);
 
 /** Replaces a case's bytes, unless they are no longer those that were `seen`. */
 export function rewriteCase(input: string, seen: Buffer, bytes: Buffer): void {

@@ -1,11 +1,10 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { UsageError } from "../base/errors.js";
 import { displayPath, isFile, isFolder, readText } from "../base/files.js";
 import { lineOfKey, parseToml } from "../base/toml.js";
-import type { KernelDefinition } from "../kernel/spec/spec.js";
-import { isObject, isStringList, type JsonObject } from "../protocol/json.js";
-import { CASE_READERS, DEFAULTS, environment, layer, type Settings } from "./settings.js";
+import type { JsonObject } from "../protocol/json.js";
+import { readKernels } from "./kernels.js";
+import { CASE_READERS, DEFAULTS, layer, type Settings } from "./settings.js";
 import * as read from "./values.js";
 
 export const CONFIG_NAME = "golden.toml";
@@ -57,36 +56,22 @@ function parseConfig(source: string, file: string): Partial<Settings> {
     notebooks,
     ...settings
   } = read.readAll<Keys>("setting", readers, parseToml(source, displayPath(file)), locationOf);
-  const definitions = Object.entries(kernels).map(([name, fields]): [string, KernelDefinition] => {
-    const location = locationOf(name, "kernels");
-    if (!isObject(fields)) throw new UsageError(`${location}: kernels.${name} must be a table with argv`);
-    const definition = read.readAll("kernel field", KERNEL_READERS, fields, (key) => locationOf(key, name));
-    if (!definition.argv) throw new UsageError(`${location}: kernels.${name} needs argv`);
-    return [name.toLowerCase(), { ...definition, argv: definition.argv, folder }];
-  });
   return {
-    ...fromFolder(settings, folder),
-    kernels: Object.fromEntries(definitions),
+    ...fromFolder({ ...settings, kernels: readKernels(kernels, locationOf) }, folder),
     notebooks: notebooks && [{ base: folder, patterns: notebooks }],
   };
 }
 
 /** Paths in settings start from the folder of the file that has them. */
 export function fromFolder(settings: Partial<Settings>, folder: string): Partial<Settings> {
-  const { kernel, cwd } = settings;
-  return { ...settings, kernelBase: kernel && folder, cwd: cwd === undefined ? undefined : path.resolve(folder, cwd) };
+  const { kernel, kernels = {}, cwd } = settings;
+  return {
+    ...settings,
+    kernelBase: kernel && folder,
+    kernels: Object.fromEntries(Object.entries(kernels).map(([name, fields]) => [name, { ...fields, folder }])),
+    cwd: cwd === undefined ? undefined : path.resolve(folder, cwd),
+  };
 }
-
-const KERNEL_READERS: read.Readers<Omit<KernelDefinition, "folder">> = {
-  argv: (value) =>
-    isStringList(value) && value[0] ? value : read.refuse("a list of texts: a program, then arguments"),
-  env: environment,
-  interrupt_mode: read.choice("mode", ["signal", "message"]),
-  display_name: read.text,
-  language: read.text,
-  metadata: read.table,
-  kernel_protocol_version: read.text,
-};
 
 /** The paths that a command covers when it is given none. */
 export function defaultPaths(paths: readonly string[]): readonly string[] {

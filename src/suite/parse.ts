@@ -1,14 +1,16 @@
 import { UsageError } from "../base/errors.js";
 import { plural, unknownName } from "../base/words.js";
+import type { JsonObject } from "../protocol/json.js";
 import { type Cell, isStep, PROSE, type Source } from "./cell.js";
 import { isComment } from "./comments.js";
+import { readKernels } from "./kernels.js";
 import { isKindName, KINDS } from "./kinds.js";
 import { sourceOfNotebook } from "./notebook/cells.js";
 import { isNotebookName, readNotebook } from "./notebook/read.js";
 import { CASE_READERS, type Settings, type StepSettings } from "./settings.js";
 import { buildStep, refuseBody, type Step } from "./step.js";
 import type { Syntax } from "./syntax.js";
-import { readAll } from "./values.js";
+import { readAll, table } from "./values.js";
 
 type ParsedStep = Step<Partial<StepSettings>>;
 
@@ -47,7 +49,7 @@ export function parseInput(text: string, file: string, syntax: Syntax): ParsedCa
     }
     if (kind === "settings") {
       refuseBody("[settings]", cell, file);
-      parsed.settings.push(readAll("setting", CASE_READERS, cell.options, () => location));
+      parsed.settings.push(readSettings(cell.options, location));
       continue;
     }
     if (!isStep(cell)) continue;
@@ -60,6 +62,17 @@ export function parseInput(text: string, file: string, syntax: Syntax): ParsedCa
   if (parsed.steps.length === 0) throw new EmptyCaseError(`${file}: the case is empty: it has no step to run`);
   checkOrder(parsed.steps, file);
   return parsed;
+}
+
+function readSettings(options: JsonObject, location: string): Partial<Settings> {
+  type Keys = Omit<Settings, "kernels" | "kernelBase" | "notebooks"> & { kernels: JsonObject };
+  const { kernels, ...settings } = readAll<Keys>(
+    "setting",
+    { ...CASE_READERS, kernels: table },
+    options,
+    () => location,
+  );
+  return kernels ? { ...settings, kernels: readKernels(kernels, () => location) } : settings;
 }
 
 /** Prose is in comments, or is one string in triple quotes. Anything else under its marker was meant to run. */

@@ -140,3 +140,29 @@ test("a check with no sample, or whose sample does not do its part, is not teste
   expect(stdout).toMatch(/checks had no code sample in the language "faults" \(stderr, .*--samples FILE/);
   expect(stdout).not.toContain("undefined");
 });
+
+test("a kernel that hangs up on a forged request, or takes long to exit, passes; one that ignores requests does not", async () => {
+  const p = project({ "golden.toml": faulty('env = { EXIT_MS = "3500" }', "hangs-up") });
+  const results = await check(p, 0);
+  expect(results).toMatchObject({ "bad-signature": "pass", shutdown: "pass", "execution-count": "pass" });
+  expect(results["empty-completion"]).toBe("unsupported: no complete_reply came");
+});
+
+test("--baseline fails on what is not in the file, and --update keeps its marks, its comments and other kernels", async () => {
+  const p = project({ "golden.toml": ECHO, "notes.toml": 'name = "mine"' });
+  const against = (code, ...flags) => p.exits(code, "check", "--baseline", "known.toml", ...flags);
+  expect((await against(2)).stderr).toContain('"--update" writes it');
+  await p.exits(2, "check", "--update");
+  await p.exits(2, "check", "--update", "--baseline", "notes.toml");
+  await against(0, "--update");
+  const written = p.read("known.toml");
+  const edited = `${written.replace('restart = "pass"', '# Under load.\nrestart = "varies" # why')}"x: y" = "varies"\n\n[other.checks]\nstdout = "fail"\n\n[other.findings]\n`;
+  p.write({
+    "known.toml": edited.replace('stdout = "pass"', 'stdout = "fail"').replace('"x: y"', '"gone: it" = "must"\n"x: y"'),
+  });
+  const { stdout } = await against(1, "--reporter", "json");
+  expect(JSON.parse(stdout).kernels[0].unexpected).toEqual(["stdout: fail, now pass", "no longer found gone: it"]);
+  await against(0, "--update");
+  expect([p.read("known.toml"), p.read("notes.toml")]).toEqual([edited, 'name = "mine"']);
+  await against(0);
+});

@@ -80,7 +80,7 @@ test("the golden commands of both CI set-ups work", async () => {
 test("each command's help has examples", async () => {
   const p = project();
   const commands = (await p.exits(0, "--help")).stdout.match(/(?<=^ {2})(?!help)[a-z]+/gm);
-  expect(commands).toHaveLength(13);
+  expect(commands).toHaveLength(14);
   for (const command of commands)
     expect((await p.exits(0, command, "--help")).stdout).toMatch(new RegExp(`Examples:\\n +golden ${command}`));
 });

@@ -3,7 +3,7 @@ import MarkdownIt from "markdown-it";
 import { expect, test } from "vitest";
 import { faulty, PYTHON, ROOT, settingsOf, tomlFor, withKernel } from "../support/kernels.ts";
 import { notebook } from "../support/notebooks.ts";
-import { ECHO, eventually, project } from "../support/project.ts";
+import { eventually, project } from "../support/project.ts";
 
 const OUT = ["--out", "small.input"];
 const caseOf = (bodies) => bodies.map((body) => `# %%\n${body}\n`).join("\n");
@@ -24,6 +24,8 @@ withKernel("python3")("30 steps with a segfault shrink to the lines that cause i
   await p.exits(0, "shrink", "big.ipynb", ...OUT, "--reporter", "markdown=bug.md");
   expect(p.read("small.input")).toBe(caseOf(["import ctypes", "address = 0", "ctypes.string_at(address)"]));
   expect(p.read("bug.md")).toMatch(/SIGSEGV[\s\S]*kernel: `ipython[\s\S]*address = 0[\s\S]*golden run small.input/);
+  const [, script] = /```python\n(.*?)```/s.exec(p.read("bug.md"));
+  expect((await p.exec(PYTHON, ["-c", script])).stderr).toContain("The fault showed.");
   expect(p.read("big.ipynb")).toBe(before);
   expect((await p.exits(2, "shrink", "big.ipynb", ...OUT)).stderr).toContain("never overwritten");
 });
@@ -77,13 +79,29 @@ test("--only chooses among the differences of two kernels, whose text stays text
   expect(new MarkdownIt({ html: true }).render(stdout)).toContain("+ ``` &lt;img src=x&gt; @someone");
 });
 
-test("a case that shows nothing, or not every time, says so and writes nothing", async () => {
-  const p = project({ "golden.toml": ECHO, "a.input": "x" });
-  expect((await p.exits(1, "shrink", "a.input", ...OUT)).stdout).toContain("Nothing to shrink");
-  p.write({ "k.sh": `NEEDS=$(mkdir once && echo x || echo y) exec node '${ROOT}/test/kernels/faulty.js' "$1"` });
-  const { stdout } = await p.exits(1, "shrink", "a.input", ...OUT, "--kernel-cmd", "sh k.sh {connection_file}");
-  expect(stdout).toMatch(/not show this every time, but in 1 of 3 runs:\n +death/);
+test("an error is kept only on request, and the small case gets its kernel's definition", async () => {
+  const p = project({
+    "cases/golden.toml": tomlFor(["sh", "k.sh", "{connection_file}"]),
+    "cases/k.sh": `exec node '${ROOT}/test/kernels/faulty.js' "$1"`,
+    "cases/a.input": caseOf(["fails One", "x", "fails Two"]),
+  });
+  expect((await p.exits(1, "shrink", "cases/a.input", ...OUT)).stdout).toMatch(
+    /Nothing to shrink[\s\S]*--only:\n +error in "fails One"/,
+  );
   expect(p.has("small.input")).toBe(false);
+  await p.exits(0, "shrink", "cases/a.input", ...OUT, "--only", "Two");
+  expect(bodiesIn(p.read("small.input")).at(-1)).toEqual(["fails Two"]);
+  expect((await p.exits(1, "run", "small.input")).stdout).toContain("1 new");
+});
+
+test("a death that shows in every third run is shrunk, and its rate is given", async () => {
+  const script = `echo >> starts; NEEDS=$([ $(($(wc -l < starts) % 3)) = 0 ] && echo x || echo never) exec node '${ROOT}/test/kernels/faulty.js' "$1"`;
+  const p = project({ "a.input": caseOf(["a", "x", "b"]), "k.sh": script });
+  const flags = ["--kernel-cmd", "sh k.sh {connection_file}", "--in-place", "--jobs", "1"];
+  expect((await p.exits(0, "shrink", "a.input", ...OUT, ...flags)).stdout).toContain(
+    "not show every time, but in 4 of 12 runs",
+  );
+  expect(p.read("small.input")).toBe(caseOf(["x"]));
 });
 
 test("a kernelspec that is named by its file is found from the small case's folder", async () => {

@@ -44,6 +44,9 @@ const sign = (parts) => parts.reduce((hmac, part) => hmac.update(part), createHm
 let sending = Promise.resolve();
 let count = 0;
 let straggler;
+const interrupts = [];
+let isGarbled = false;
+let failedAt;
 // With NEEDS, it dies once it has run every line named there, in that order.
 const needs = process.env.NEEDS?.split(",");
 
@@ -101,6 +104,16 @@ const FAULTS = {
   "miss-heartbeats": () => sending.then(() => block(3500)),
   "no-reply": () => "reply",
   "no-idle": () => "idle",
+  "late-reply": (turn) => setTimeout(() => turn.reply(ok()), 300) && "reply",
+  random: (turn) => turn.print(`${Math.random()}`),
+  async fails(turn, ename = "Error") {
+    await sleep(20);
+    await turn.reply({ ...ok(), status: "error", ename, evalue: "", traceback: [] });
+    return "reply";
+  },
+  async waits(_, seconds) {
+    await Promise.race([sleep(seconds * 1000), new Promise((resolve) => interrupts.push(resolve))]);
+  },
   "two-replies": (turn) => turn.reply(ok()),
   "wrong-parent": (turn) => turn.reply(ok(), { parent: { msg_id: "someone else" } }).then(() => "reply"),
   "wrong-type": (turn) => turn.reply({ status: "complete" }, {}, "is_complete_reply").then(() => "reply"),
@@ -155,7 +168,12 @@ const FAULTS = {
   },
 };
 
-async function handle(turn, { msg_type }, content) {
+function leave() {
+  if (process.env.EXIT_FILE) appendFileSync(process.env.EXIT_FILE, "x");
+  process.exit(0);
+}
+
+async function handle(turn, { msg_type, date }, content) {
   if (typeof straggler === "object" && msg_type === "execute_request") {
     straggler.print("straggler");
     straggler = undefined;
@@ -168,24 +186,51 @@ async function handle(turn, { msg_type }, content) {
     if (needs?.length === 0) process.exit(9);
     const [word, argument] = content.code.split(" ");
     turn.send("iopub", "execute_input", { code: content.code, execution_count: ++count });
-    omitted = await (Object.hasOwn(FAULTS, word) ? FAULTS[word](turn, argument) : turn.print(content.code));
+    omitted = await (Object.hasOwn(FAULTS, word)
+      ? FAULTS[word](turn, argument)
+      : turn.print(isGarbled ? "garbled" : content.code));
+    // With PLANTED, it has a fault that takes a sequence.
+    const isBehindError = process.env.PLANTED && failedAt && Date.parse(date) < failedAt;
+    if (isBehindError && word !== "fails") process.exit(6);
+    if (word === "fails") failedAt = Date.now() - 10;
     if (omitted !== "reply") turn.reply(ok());
   } else if (msg_type === "kernel_info_request") {
     const language_info = { name: "faults", version: "1", mimetype: "text/plain", file_extension: ".txt" };
     // Shrinking starts many kernels, and echo's name gives them the quick pace.
     const name = needs ? "golden-echo" : "faulty";
     const implementation = { implementation: name, implementation_version: process.env.FAULTY_VERSION ?? "1" };
-    turn.reply({ status: "ok", protocol_version: "5.3", ...implementation, language_info, banner: "" });
+    turn.reply({
+      status: "ok",
+      protocol_version: startFault === "newest" ? "5.5" : "5.3",
+      ...implementation,
+      language_info,
+      banner: "",
+    });
   } else if (msg_type === "shutdown_request") {
     await turn.reply({ status: "ok", restart: content.restart });
-    setTimeout(() => process.exit(0), 100);
+    setTimeout(leave, Number(process.env.EXIT_MS ?? 100));
+  } else if (msg_type === "interrupt_request") {
+    isGarbled ||= Boolean(process.env.PLANTED) && interrupts.length > 0;
+    for (const resolve of interrupts.splice(0)) resolve();
+    turn.reply({ status: "ok" });
   }
   if (omitted !== "idle" && publishes()) turn.status("idle");
 }
 
+async function rebind(channel) {
+  const address = sockets[channel].lastEndpoint;
+  sockets[channel].close();
+  await sleep(200);
+  sockets[channel] = new Router(options);
+  await sockets[channel].bind(address);
+  return serve(channel);
+}
+
 async function serve(channel) {
   for await (const [route, , signature, ...parts] of sockets[channel]) {
-    if (startFault === "wrong-key" && String(signature) !== sign(parts.slice(0, 4))) continue;
+    const isForged = String(signature) !== sign(parts.slice(0, 4));
+    if (isForged && startFault === "hangs-up") return rebind(channel);
+    if (isForged && startFault === "wrong-key") continue;
     const [header, , , content] = parts.slice(0, 4).map((part) => JSON.parse(part));
     await handle(turnFor(channel, route, header), header, content);
   }
@@ -193,4 +238,4 @@ async function serve(channel) {
 
 serve("shell");
 serve("control");
-for await (const frames of sockets.hb) await sockets.hb.send(frames);
+for await (const frames of sockets.hb) await sockets.hb.send(startFault === "no-heartbeat" ? "" : frames);

@@ -91,7 +91,13 @@ describe.each(RELEASES)("the release of format $format", ({ format, variant, sui
     const expected = asReleased(JSON.parse(JSON.stringify(results)));
     const run = ["run", "--shard", "1/1", "--reporter", "json"];
     expect(await json(2, ...run, within("pending", { FAULTY_VERSION: "2" }))).toMatchObject(expected);
-    expect(await json(0, "check", "echo", "--reporter", "json", within())).toMatchObject(fixture(format, "check.json"));
+    const [checked, { kernels }] = [
+      await json(0, "check", "echo", "--reporter", "json", within()),
+      fixture(format, "check.json"),
+    ];
+    // Later checks come after the released ones.
+    checked.kernels[0].checks.length = kernels[0].checks.length;
+    expect(checked).toMatchObject(fixture(format, "check.json"));
     const kernel = ["--kernel-cmd", "sh start.sh {version} {connection_file} ../../../.."];
     expect(
       await json(0, "bisect", "a.input", "--versions", "a,b", ...kernel, "--json", within("bisect")),

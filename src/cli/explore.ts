@@ -1,0 +1,112 @@
+import { randomInt } from "node:crypto";
+import { mkdirSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import path from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
+import { onStop } from "../base/cleanup.js";
+import { causeOf, UsageError } from "../base/errors.js";
+import { writeNew } from "../base/files.js";
+import { plural } from "../base/words.js";
+import { loadSamples } from "../conformance/samples.js";
+import { type ExploreOptions, Explorer } from "../explore/explorer.js";
+import { prepareGround } from "../explore/ground.js";
+import { bugOfFault, explorationJson, explorationLines, titleOf } from "../explore/report.js";
+import { bugMarkdown } from "../report/bug/markdown.js";
+import { jsonText } from "../report/json.js";
+import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
+import { addLocalKernelFlags, addSamplesFlag, count, secondsFlag } from "./flags.js";
+import { examples, print, warn } from "./output.js";
+import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
+
+interface Flags {
+  out: string;
+  kernel?: string;
+  kernelCmd?: string;
+  seed?: number;
+  maxTime: number;
+  samples?: string[];
+  jobs: number;
+  timeout?: number;
+  reporter?: Destination[];
+}
+
+const PROGRESS_SECONDS = 5;
+
+function seedFlag(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 0 or above.");
+  return Number(text);
+}
+
+export function define(command: Command): () => Promise<number> {
+  command
+    .description("Tries generated cases on a kernel of this machine, and writes the smallest case for each fault.")
+    .requiredOption("--out <dir>", "the folder for the cases; what it holds is not reported again")
+    .option("--seed <n>", "what the cases are generated from (default: a new one)", seedFlag)
+    .option("--max-time <seconds>", "for all, shrinking included", secondsFlag, 60);
+  addSamplesFlag(addLocalKernelFlags(command))
+    // Much of a trial is waiting.
+    .option("-j, --jobs <n>", "kernels at a time", count, Math.min(availableParallelism() + 1, 8))
+    .option("--timeout <seconds>", "time after which a step hangs (default: by the kernel's pace)", secondsFlag);
+  addReporterFlag(command, ["markdown", "json"]).addHelpText(
+    "after",
+    examples("golden explore --out faults", "golden explore --kernel bash --out faults --seed 1 --max-time 300"),
+  );
+  return async () => {
+    const { kernel, kernelCmd, seed = randomInt(1e6), maxTime, jobs, timeout, ...flags } = command.opts<Flags>();
+    const reporting = new Reporting(flags.reporter);
+    const samples = loadSamples(flags.samples ?? []);
+    const out = makeFolder(flags.out);
+    reporting.discardOld();
+    const onWarnings = (lines: string[]): void => warn(lines.map(visible));
+    const ground = await prepareGround({ out, choice: { kernel, kernelCmd }, samples, timeout, onWarnings });
+    warn([`exploring for ${maxTime} s with --seed ${seed}; a step hangs after ${ground.timeout} s`]);
+    if (Object.keys(ground.abilities.samples).length === 0)
+      warn(["There are no samples in its language, so it runs little code; see --samples."]);
+    const explorer: Explorer = new Explorer(ground, {
+      out,
+      seed,
+      jobs,
+      deadline: maxTime * 1000,
+      onProgress: progressOf(() => explorer),
+    });
+
+    const report = async (): Promise<void> => {
+      const bugs = explorer.faults.map((fault) => ({ fault, text: bugMarkdown(bugOfFault(fault, ground)) }));
+      for (const { fault, text } of bugs) writeNew(fault.file.file.replace(/\.\w+$/, ".md"), text);
+      print(explorationLines(explorer, seed, colorsFor(reporting.terminal)), reporting.terminal);
+      const plain = `${inert(explorationLines(explorer, seed, PLAIN).join("\n"))}\n`;
+      await reporting.write((name) => {
+        if (name === "json") return jsonText(explorationJson(explorer, ground, seed));
+        return name === "markdown" && bugs.length > 0 ? bugs.map(({ text }) => text).join("\n") : plain;
+      });
+    };
+    const withdraw = onStop(report);
+    await explorer.run();
+    for (const fault of explorer.faults) await explorer.pursuit.approveRightAnswer(fault);
+    withdraw();
+    await report();
+    return explorer.faults.length > 0 ? 1 : 0;
+  };
+}
+
+function makeFolder(name: string): string {
+  try {
+    mkdirSync(name, { recursive: true });
+    return path.resolve(name);
+  } catch (error) {
+    throw new UsageError(`cannot make the folder ${name}: ${causeOf(error)}`);
+  }
+}
+
+function progressOf(explorerOf: () => Explorer): ExploreOptions["onProgress"] {
+  let last = 0;
+  return (event, fault) => {
+    const seconds = Math.round(performance.now() / 1000);
+    const { counts, faults } = explorerOf();
+    if (fault) warn([`${seconds} s: ${event === "dropped" ? "not repeated" : event}: ${visible(titleOf(fault))}`]);
+    else if (seconds - last >= PROGRESS_SECONDS) {
+      warn([`${seconds} s: ${plural(counts.requests, "request")}, ${plural(faults.length, "fault")}`]);
+      last = seconds;
+    }
+  };
+}

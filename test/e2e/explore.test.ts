@@ -1,0 +1,92 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { loadSamples, samplesFor } from "../../src/conformance/samples.ts";
+import { Random } from "../../src/explore/random.ts";
+import { scenesFor } from "../../src/explore/scenes.ts";
+import { sketchStepOf, textOf } from "../../src/shrink/sketch.ts";
+import { faulty, needing, PYTHON } from "../support/kernels.ts";
+import { ECHO, eventually, project } from "../support/project.ts";
+import { caseOf } from "../support/transcripts.ts";
+
+const OUT = ["--out", "found", "--seed", "1"];
+
+test("a seed always gives the same valid cases, with every kind of request, and code only from the samples", () => {
+  const abilities = {
+    samples: samplesFor(loadSamples([]), "bash", "bash_kernel").samples,
+    minor: 5,
+    interruptMode: "message",
+  };
+  const stepsOf = (seed) => scenesFor(abilities, new Random(`${seed}`)).flatMap(({ steps }) => steps);
+  const words = new Set(Object.values(abilities.samples).join(" ").match(/\w+/g));
+  const types = new Set();
+  for (let seed = 0; seed < 100; seed++) {
+    expect(stepsOf(seed)).toEqual(stepsOf(seed));
+    for (const { type, content } of caseOf(textOf({ sign: "#", settings: {}, steps: stepsOf(seed).map(sketchStepOf) }))
+      .steps) {
+      types.add(type.replace("_request", ""));
+      expect((content.code?.match(/\w+/g) ?? []).filter((word) => !words.has(word) && word !== "1")).toEqual([]);
+    }
+  }
+  expect([...types].sort().join(" ")).toBe(
+    "comm_close comm_info comm_msg comm_open complete execute history inspect interrupt is_complete kernel_info shutdown",
+  );
+});
+
+test("on echo it finds nothing", async () => {
+  const p = project({ "golden.toml": ECHO });
+  expect((await p.exits(0, "explore", ...OUT, "--max-time", "4")).stdout).toMatch(/^no new fault in \d{2,} requests/);
+  expect(readdirSync(p.at("found"))).toEqual([]);
+});
+
+const PLANTED = {
+  "golden/golden.toml": faulty(
+    'env = { PLANTED = "1" }\nallow = ["unanswered-request", "silent-output", "queue-not-aborted"]',
+  ),
+  "golden/samples.toml": 'stdout = "hello"\nerror = "fails"\nslow_error = "fails"\nsleep = "waits 60"',
+};
+
+needing(PYTHON)(
+  "it finds faults that take a sequence, as cases that fail until they are mended, with scripts that show them",
+  async () => {
+    const p = project(PLANTED);
+    const { faults } = JSON.parse(
+      (await p.exits(1, "explore", ...OUT, "--max-time", "45", "--reporter", "json")).stdout,
+    );
+    const [death, answer] = ["death", "wrong-answer"].map((kind) => faults.find(({ path }) => path.includes(kind)));
+    expect(death.title).toMatch(/^The kernel exited with code 6 on .* in a queue$/);
+    expect(answer.title).toMatch(/gives another answer after execute_request "waits 60" when it is interrupted/);
+    expect(p.read(death.path.replace(".input", ".md"))).toMatch(
+      /Sent in a queue:[\s\S]*What came:[\s\S]*from jupyter_client/,
+    );
+    for (const { script, path } of [death, answer]) {
+      expect((await p.exec(PYTHON, ["-c", script])).stderr).toContain("The fault showed.");
+      await p.exits(1, "run", "--strict", path);
+    }
+    for (const { path } of [death, answer]) p.edit(path, '"PLANTED":"1"', '"PLANTED":""');
+    await p.exits(0, "run", answer.path);
+    await p.exits(0, "run", "--update", death.path);
+    expect((await p.exec(PYTHON, ["-c", death.script.replace('"PLANTED": "1"', "")])).stdout).toContain(
+      "The fault did not show.",
+    );
+  },
+);
+
+test("Ctrl-C leaves the cases and their reports, and a second run does not report those again", async () => {
+  const p = project({
+    "golden/golden.toml": faulty('allow = ["unanswered-request", "silent-output"]'),
+    "golden/samples.toml": 'stdout = "two-replies"',
+  });
+  const { child, seen, done } = p.launch(["explore", ...OUT, "--max-time", "600"]);
+  await eventually(() => seen.stderr).toContain("seen: execute_request got a second reply");
+  child.kill("SIGINT");
+  expect(await done).toMatchObject({ code: 130, stdout: expect.stringContaining("1 new fault") });
+  await p.expectNothingLeft();
+  expect(readdirSync(p.at("found")).map((name) => name.replace(/-\w{8}\./, "."))).toEqual([
+    "duplicate-reply.input",
+    "duplicate-reply.md",
+  ]);
+  const again = p.launch(["explore", ...OUT, "--max-time", "600"]);
+  await eventually(() => again.seen.stderr).toMatch(/requests, 0 faults/);
+  again.child.kill("SIGINT");
+  expect((await again.done).stdout).toMatch(/no new fault.*1 known already/);
+});
