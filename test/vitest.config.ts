@@ -17,7 +17,19 @@ const SLOW = [
     "fix",
     "init",
   ],
-  ...["isolation", "lab", "leftovers", "missed-changes", "record", "remote", "selection", "serve", "servers", "shrink"],
+  ...[
+    "isolation",
+    "lab",
+    "leftovers",
+    "missed-changes",
+    "probes",
+    "record",
+    "remote",
+    "selection",
+    "serve",
+    "servers",
+    "shrink",
+  ],
   ...["starting", "trials"],
 ];
 const hasSlow =

@@ -1,5 +1,4 @@
 import { displayPath } from "../base/files.js";
-import { diffOf } from "../compare/compare.js";
 import type { Diff } from "../compare/edit.js";
 import { editionOf } from "../edition/editions.js";
 import type { CaseResult } from "../results/results.js";
@@ -66,9 +65,9 @@ export function assess(snapshot: Snapshot, written: Output, name: string, parsed
   if (transcript.input !== testCase.digest) output.outdatedBy = "case";
   else if (!isCurrent && expected) output.outdatedBy = "expected";
 
-  const result = judgeAgainst(base, { transcript, text }, testCase, displayPath(files.input), (before, after) => {
-    output.diff = diffOf(before, after);
-    return undecided(output.diff, new Set([...status.accepted, ...status.rejected]));
+  const result = judgeAgainst(base, { transcript, text }, testCase, displayPath(files.input), (diff) => {
+    output.diff = diff;
+    return undecided(diff, new Set([...status.accepted, ...status.rejected]));
   });
   const isDismissed = status.isRejected && result.faults.length === 0;
   return { result: { ...result, ...(isDismissed ? { status: "passed" } : {}), output: name }, output };

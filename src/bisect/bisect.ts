@@ -12,6 +12,8 @@ export interface BisectOptions {
   jobs: number;
   /** Follows only the differences whose description this accepts. */
   only?: (description: string) => boolean;
+  /** And only those in these fields, by `fieldKeyOf`. */
+  fields?: ReadonlySet<string>;
   all?: boolean;
   /** Hears of each candidate before it is built, with the number still in question, and of its verdict. */
   onTry(candidate: string, left?: number): void;
@@ -134,7 +136,10 @@ class Bisector {
   }
 
   private followed(differences: Difference[]): Difference[] {
-    return differences.filter(({ description }) => this.options.only?.(description) ?? true);
+    const { only, fields } = this.options;
+    return differences.filter(
+      ({ description, fieldKey }) => (only?.(description) ?? true) && (fields?.has(fieldKey) ?? true),
+    );
   }
 
   private async end(side: "good" | "bad"): Promise<Extract<Trial, { again: unknown }>> {

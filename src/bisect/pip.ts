@@ -14,6 +14,8 @@ const PROGRAMS = process.platform === "win32" ? "Scripts" : "bin";
 
 const pep440 = (): typeof import("@renovatebot/pep440") =>
   load("@renovatebot/pep440") as typeof import("@renovatebot/pep440");
+export const compareVersions = (one: string, other: string): number => pep440().compare(one, other);
+
 const python = (): string => findPython() ?? "python";
 const findUv = (): string | undefined => findProgram("uv", process.env.PATH);
 const pythonIn = (dir: string): string => path.join(dir, PROGRAMS, "python");
@@ -54,6 +56,11 @@ function uvFlags(pipCommand: string[]): string[] {
 
 let knownPip: Promise<string[]> | undefined;
 
+function anyPip(): Promise<string[]> {
+  knownPip ??= findPip();
+  return knownPip;
+}
+
 /** A virtualenv that uv has made has no pip, so then one is kept in the cache. */
 async function findPip(): Promise<string[]> {
   if (ask([python(), "-c", "import pip"]).isOk) return [python(), "-m", "pip"];
@@ -71,8 +78,7 @@ const listAfter = (label: RegExp, text: string, separator = ", "): string[] =>
 
 /** pip's list leaves out what is yanked or needs another Python. It names those when it fails to find a version. */
 async function releases(requirement: string): Promise<Release[]> {
-  knownPip ??= findPip();
-  const [command, name] = [await knownPip, withoutExtras(requirement)];
+  const [command, name] = [await anyPip(), withoutExtras(requirement)];
   const listing = [...command, "index", "versions", "--pre", name];
   const listed = ask(listing, pipSettings());
   const { stderr } = ask(
@@ -95,17 +101,31 @@ async function releases(requirement: string): Promise<Release[]> {
 }
 
 async function install(name: string, version: string, others: string[], dir: string, log: string): Promise<void> {
-  const [uv, wanted] = [findUv(), [`${name}==${version}`, ...others]];
-  knownPip ??= findPip();
-  await runLogged(
-    "venv",
-    uv ? [uv, "venv", "--no-project", "--python", python(), dir] : [python(), "-m", "venv", dir],
-    process.cwd(),
-    log,
-  );
+  const uv = findUv();
+  const venv = uv ? [uv, "venv", "--no-project", "--python", python(), dir] : [python(), "-m", "venv", dir];
+  await runLogged("venv", venv, process.cwd(), log);
+  await installWith([pythonIn(dir), "-m", "pip"], pythonIn(dir), [`${name}==${version}`, ...others], log);
+}
+
+/** One release for this Python, without what it needs, as a folder for `PYTHONPATH`. */
+export async function installAlone(
+  interpreter: string,
+  name: string,
+  version: string,
+  dir: string,
+  log: string,
+): Promise<void> {
+  const hasOwn = ask([interpreter, "-c", "import pip"]).isOk;
+  const command = hasOwn ? [interpreter, "-m", "pip"] : [...(await anyPip()), "--python", interpreter];
+  await installWith(command, interpreter, ["--no-deps", "--target", dir, `${name}==${version}`], log);
+}
+
+/** uv is used where there is one. */
+async function installWith(pipCommand: string[], interpreter: string, words: string[], log: string): Promise<void> {
+  const uv = findUv();
   const command = uv
-    ? [uv, "pip", "install", "--compile-bytecode", "--python", pythonIn(dir), ...uvFlags(await knownPip), ...wanted]
-    : [pythonIn(dir), "-m", "pip", "install", ...wanted];
+    ? [uv, "pip", "install", "--compile-bytecode", "--python", interpreter, ...uvFlags(await anyPip()), ...words]
+    : [...pipCommand, "install", ...words];
   await runLogged(uv ? "uv" : "pip", command, process.cwd(), log, pipSettings()).catch((error: unknown) => {
     // pip puts its reason first, and uv below a heading.
     const reason = /^(?:ERROR: (?!Ignored)| *(?:error:|×) )(.*(?:\n +\S.*)*)/m.exec(readText(log))?.[1];

@@ -70,7 +70,11 @@ export function bisectionLines(
 }
 
 /** The first culprit stands at the top, so that a script that wants one need not know of `--all`. */
-export function bisectionJson(bisection: Bisection, history: History, reproduce: Reproduce): object {
+export function bisectionJson(
+  bisection: Bisection,
+  history: History,
+  reproduce: Reproduce,
+): { culprits: object[]; tried: object[] } & Record<string, unknown> {
   const changesIn = (cases: CaseResult[]): object[] =>
     cases.flatMap(({ path, changes }) => changes.map((change) => ({ path, ...change })));
   const culprits = (bisection.result === "found" ? bisection.culprits : []).map((culprit) => {

@@ -1,10 +1,13 @@
 import { type Command, Option } from "commander";
 import { UsageError } from "../base/errors.js";
+import { displayPath } from "../base/files.js";
 import { matcher } from "../base/matcher.js";
 import { quoteWords } from "../base/shell.js";
 import { plural } from "../base/words.js";
-import { bisect, type Culprit } from "../bisect/bisect.js";
+import { bisect, type Culprit, type Tried } from "../bisect/bisect.js";
 import { follow } from "../bisect/build.js";
+import { bisectEnvironment } from "../bisect/environment.js";
+import { environmentJson, environmentLines, isExplained, outcomesOf } from "../bisect/environment-report.js";
 import { gitHistory } from "../bisect/git.js";
 import type { History } from "../bisect/history.js";
 import { outcomeLines, outcomeMarkdown } from "../bisect/outcome.js";
@@ -15,13 +18,13 @@ import { shrinkCulprit } from "../bisect/shrink.js";
 import { scratchFolder } from "../kernel/scratch.js";
 import { commandSpec } from "../kernel/spec/spec.js";
 import { jsonText } from "../report/json.js";
-import { colorsFor, inert, visible } from "../report/text.js";
+import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
 import { skipReason } from "../run/case.js";
 import { isShrunk } from "../shrink/report.js";
 import { checkOut } from "../shrink/shrink.js";
 import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
-import { caseReader } from "../suite/case.js";
+import { type Case, caseReader } from "../suite/case.js";
 import { addPaths, addWorkFlags, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
@@ -30,6 +33,7 @@ import { addShrinkingFlags, shrinkProgress } from "./shrinking.js";
 interface Flags
   extends Partial<Record<(typeof SOURCES)[number] | "good" | "bad" | "build" | "kernelCmd" | "only", string>> {
   with?: string[];
+  environment?: boolean;
   all?: boolean;
   json?: boolean;
   shrink?: string;
@@ -44,11 +48,17 @@ const SOURCES = ["repo", "pip", "npm", "versions"] as const;
 
 export function define(command: Command): () => Promise<number> {
   addPaths(command)
-    .description("Finds the commit or release that changed the cases' transcripts. Needs no .expected.")
+    .description("Finds the commit or release that changed the cases' transcripts.")
     .option("--repo <dir>", "search the commits of this git repository")
     .option("--pip <package>", "search the releases of this PyPI package")
     .option("--npm <package>", "search the releases of this npm package")
     .option("--versions <a,b,c>", "search these versions, the oldest first")
+    .addOption(
+      new Option(
+        "--environment",
+        "search the Python packages that differ from those in one case's .expected",
+      ).conflicts([...SOURCES, "good", "bad", "with", "build", "kernelCmd", "shrink"]),
+    )
     .option("--good <rev|version>", "the older end")
     .option("--bad <rev|version>", "the newer end")
     .addOption(
@@ -66,6 +76,7 @@ export function define(command: Command): () => Promise<number> {
     "after",
     examples(
       "golden bisect --pip ipykernel --good 6.29.5 --bad 7.0.1 --shrink small.input --reporter markdown=bug.md",
+      "golden bisect analysis.ipynb --environment",
       "golden bisect --npm deno --good 2.7.14 --bad 2.8.3 --only execute_result",
       "golden bisect --repo . --good v1.2 --bad HEAD --build make --kernel-cmd '{dir}/kernel {connection_file}'",
     ),
@@ -82,19 +93,14 @@ export function define(command: Command): () => Promise<number> {
       .cases.map((input) => loadCase(read, input))
       .filter((each) => !skipReason(each));
     if (cases.length === 0) throw new UsageError("every case is skipped, so there is nothing to compare");
+    if (flags.environment) return inEnvironment(cases, { ...flags, matches }, reporting);
     const history = await historyOf(flags);
     reporting.discardOld();
     const bisection = await bisect(history, cases, {
       ...flags,
       only: matches,
-      onTry(candidate, left) {
-        const steps = left
-          ? ` (${left} in question, about ${plural(Math.ceil(Math.log2(left + 1)), "step")} left)`
-          : "";
-        warn([`testing ${nameOf(history, candidate)}${steps}`]);
-      },
-      onVerdict: ({ verdict, reason, log }) =>
-        warn([visible(`  ${[verdict, reason, log && `see ${log}`].filter(Boolean).join(": ")}`)]),
+      onTry: (candidate, left) => onTry(history, candidate, left),
+      onVerdict,
     });
     const [first] = bisection.result === "found" ? bisection.culprits : [];
     const { shrink: out } = flags;
@@ -117,10 +123,46 @@ export function define(command: Command): () => Promise<number> {
   };
 }
 
+function onTry(history: History, candidate: string, left?: number): void {
+  const steps = left ? ` (${left} in question, about ${plural(Math.ceil(Math.log2(left + 1)), "step")} left)` : "";
+  warn([`testing ${nameOf(history, candidate)}${steps}`]);
+}
+
+const onVerdict = ({ verdict, reason, log }: Tried): void =>
+  warn([visible(`  ${[verdict, reason, log && `see ${log}`].filter(Boolean).join(": ")}`)]);
+
+async function inEnvironment(
+  [testCase, ...more]: Case[],
+  flags: Flags & { matches?: (text: string) => boolean },
+  reporting: Reporting,
+): Promise<number> {
+  if (!testCase || more.length > 0)
+    throw new UsageError(`--environment takes one case, and that names ${more.length + 1}`);
+  const { jobs, all = false, matches: only } = flags;
+  reporting.discardOld();
+  const outcome = await bisectEnvironment(testCase, {
+    jobs,
+    all,
+    only,
+    onTry,
+    onVerdict,
+    onProgress: (line) => warn([visible(line)]),
+  });
+  const given = [...(all ? ["--all"] : []), ...(flags.only === undefined ? [] : ["--only", flags.only])];
+  const command = quoteWords(["golden", "bisect", displayPath(testCase.file), "--environment", ...given]);
+  if (!flags.json) print(environmentLines(outcome, command, all, colorsFor(reporting.terminal)), reporting.terminal);
+  await reporting.write((name) => {
+    if (name === "json") return jsonText(environmentJson(outcome, command));
+    const reports = name === "markdown" ? outcomesOf(outcome, command).map(outcomeMarkdown) : [];
+    return reports.join("\n") || `${inert(environmentLines(outcome, command, all, PLAIN).join("\n"))}\n`;
+  });
+  return isExplained(outcome) ? 0 : 1;
+}
+
 async function historyOf(flags: Flags): Promise<History> {
   const [source, ...others] = SOURCES.filter((name) => flags[name] !== undefined);
   if (!source || others.length > 0)
-    throw new UsageError("bisect needs exactly one of --repo, --pip, --npm and --versions");
+    throw new UsageError("bisect needs exactly one of --repo, --pip, --npm, --versions and --environment");
   const value = flags[source] as string;
   const { good, bad, build, kernelCmd } = flags;
   if (kernelCmd !== undefined) commandSpec(kernelCmd);

@@ -32,6 +32,8 @@ export interface Change {
   formats?: string;
   /** True if this is the change before it in another MIME type. The two have one id. */
   alternative?: true;
+  /** `layout`: a traceback of the same error, or markup whose plain text is the same. `redrawn`: the same figure. */
+  only?: "layout" | "redrawn";
 }
 
 /** True for the changes that only follow from others. Such a one has a note, and no `before` or `after`. */

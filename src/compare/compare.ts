@@ -73,7 +73,7 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
   const isSpelling = spellingTest(before, after);
   const tracker = new CountTracker();
   let counts: AddressedChange | undefined;
-  let [oldIndex, newIndex, shiftedSteps, causesOfCounts] = [0, 0, 0, 0];
+  let [oldIndex, newIndex, shiftedSteps, causesOfCounts, redrawn] = [0, 0, 0, 0, 0];
   let hasFault = false;
 
   for (const [old, now] of pairedSteps(before, after)) {
@@ -90,8 +90,16 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
     } else if (!hasFault || now.outcome !== "not run") {
       // A step that a fault kept from running says nothing about the kernel.
       tracker.enter(old);
-      const found = stepChanges(old, now, { location, oldIndex, tracker, format: after.golden, isSpelling });
+      const found = stepChanges(old, now, {
+        location,
+        oldIndex,
+        tracker,
+        format: after.golden,
+        isSameFormat: before.golden === after.golden,
+        isSpelling,
+      });
       for (const edit of found.respellings) respellings.push(edit);
+      redrawn += found.redrawn;
       if (found.shifts.length > 0) {
         if (!counts) {
           counts = { change: identified({ ...location, kind: "counts" }), edits: [] };
@@ -109,5 +117,5 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
     hasFault ||= now?.fault !== undefined;
   }
   if (counts) counts.follows = tracker.causes.slice(0, causesOfCounts).map(({ id }) => id);
-  return { changes, causes: tracker.causes, respellings };
+  return { changes, causes: tracker.causes, respellings, redrawn };
 }

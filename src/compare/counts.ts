@@ -1,4 +1,4 @@
-import { asJson, get, getString, type Json } from "../protocol/json.js";
+import { asJson, canonical, get, getString, type Json, mapStrings } from "../protocol/json.js";
 import { isCounted } from "../protocol/message.js";
 import { shiftCounts, withCellNumbers } from "../transcript/counts.js";
 import type { RecordedStep } from "../transcript/types.js";
@@ -48,11 +48,13 @@ export class CountTracker {
     let recount: Recount | undefined;
     if (typeof before === "number" && path.join(".") === "content.execution_count") {
       recount = (shifts) => before + between(shifts, start, end);
-    } else if (typeof before === "string" && path[1] === "traceback") {
+    } else if (before !== undefined && path[1] === "traceback") {
       recount = (shifts) =>
-        withCellNumbers(before, (count) => count + between(shifts, start, causesBefore.get(count) ?? end));
+        mapStrings(before, (frame) =>
+          withCellNumbers(frame, (count) => count + between(shifts, start, causesBefore.get(count) ?? end)),
+        );
     }
-    return recount?.(this.shifts) === after ? recount : undefined;
+    return recount && canonical(recount(this.shifts)) === canonical(after) ? recount : undefined;
   }
 
   /** A new step's own counts hold the shift of the causes before it, which may not be taken with it. */

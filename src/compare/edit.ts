@@ -34,10 +34,12 @@ export interface AddressedChange {
 
 /** All that leads from one transcript to another. */
 export interface Diff {
-  /** What the other format only spells otherwise. That is no change, and goes with any that is accepted. */
+  /** What is no change, as how another format spells a thing, and goes with any that is accepted. */
   respellings: Edit[];
   changes: AddressedChange[];
   causes: Cause[];
+  /** How many pictures are redrawn, and pass. */
+  redrawn: number;
   /** If ids have other numbers: the older steps with those, which the edits then start from, and who needs them. */
   renumbering?: { steps: RecordedStep[]; neededBy: string[] };
 }

@@ -7,8 +7,8 @@ type Details = Omit<Change, "id">;
 
 /** Two changes are the same if they are in the same field of the same kind of message, and swap the same words. */
 export function identified(change: Details): Change {
-  const { kind, channel, message, field } = change;
-  const where = [kind, channel, message, field?.replace(/\.\d+(?=\.|$)/g, ".*")].join("\0");
+  const { kind, channel, message, field, only } = change;
+  const where = [kind, channel, message, field?.replace(/\.\d+(?=\.|$)/g, ".*"), ...(only ? [only] : [])].join("\0");
   if (isConsequence(change)) return { id: digest(where, 8), ...change };
   const swaps = changedLines(change)?.map(([old, now]) => swappedWords(old, now));
   const what = swaps ? [...new Set(swaps)].join("\n") : swappedValues(change);
@@ -75,13 +75,17 @@ function swappedWords(before: string, after: string): string {
 
 /**
  * The changes of one message. If its plain text has changed, so has the one value that all its MIME types show: those
- * changes get one id, and the plain text comes first.
+ * changes get one id, and the plain text comes first. So it is with a figure's description and its `pictures`.
  */
-export function withAlternatives(changes: AddressedChange[]): AddressedChange[] {
+export function withAlternatives(changes: AddressedChange[], pictures: AddressedChange[]): AddressedChange[] {
   const isWholeType = ({ change, edits }: AddressedChange): boolean =>
     change.kind === "changed" && change.field === `content.data.${edits[0]?.address.at(-1)}`;
-  const plain = changes.find((each) => isWholeType(each) && each.change.field === "content.data.text/plain");
-  const others = plain ? changes.filter((each) => each !== plain && isWholeType(each)) : [];
+  const description = changes.find(({ change }) => change.field === "figure.shows");
+  const plain =
+    description ?? changes.find((each) => isWholeType(each) && each.change.field === "content.data.text/plain");
+  const isOther = (each: AddressedChange): boolean =>
+    (isWholeType(each) && each.change.only !== "redrawn") || pictures.includes(each);
+  const others = changes.filter((each) => each !== plain && isOther(each));
   if (!plain || others.length === 0) return changes;
   const same = [plain, ...others];
   const id = digest(same.map(({ change }) => change.id).join(), 8);

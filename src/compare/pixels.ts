@@ -10,7 +10,7 @@ export interface PixelDifference {
   note: string;
   /** How many differ, if the sizes agree. */
   count?: number;
-  /** The new picture faded, with the differing pixels in red, as base64. Absent if the sizes differ. */
+  /** The new picture faded, with the differing pixels in red, as base64. */
   mask?: () => string;
 }
 
@@ -42,26 +42,34 @@ function compareStills(files: Buffer[], checkCRC: boolean): PixelDifference | un
     return undefined;
   }
   if (!old || !now) return undefined;
-  const { width, height, data } = now;
-  if (old.width !== width || old.height !== height) {
-    return { share: 1, note: `the size went from ${old.width}x${old.height} to ${width}x${height}` };
-  }
-  const oldData = old.data;
-  const differs = (at: number): boolean =>
-    oldData[at] !== data[at] ||
-    oldData[at + 1] !== data[at + 1] ||
-    oldData[at + 2] !== data[at + 2] ||
-    oldData[at + 3] !== data[at + 3];
-  let count = 0;
-  for (let at = 0; at < data.length; at += 4) if (differs(at)) count++;
+  const [before, after] = [old, now];
+  const [width, height] = [Math.max(old.width, now.width), Math.max(old.height, now.height)];
   const mask = (): string => {
     const picture = new PNG({ width, height });
-    for (let at = 0; at < data.length; at += 4) {
-      const grey = 255 - ((255 - ((data[at + 1] as number) & 255)) >> 2);
-      picture.data.set(differs(at) ? [230, 0, 40, 255] : [grey, grey, grey, 255], at);
+    for (let y = 0; y < height; y++) {
+      for (let x = 0; x < width; x++) {
+        const [from, to] = [before, after].map((png) =>
+          x < png.width && y < png.height ? (y * png.width + x) * 4 : -1,
+        );
+        const isSame = from !== -1 && to !== -1 && !differs(before.data, from ?? 0, after.data, to ?? 0);
+        const grey = 255 - ((255 - ((after.data[(to ?? 0) + 1] ?? 0) & 255)) >> 2);
+        picture.data.set(isSame ? [grey, grey, grey, 255] : [230, 0, 40, 255], (y * width + x) * 4);
+      }
     }
     return PNG.sync.write(picture).toString("base64");
   };
   const total = width * height;
+  if (old.width !== now.width || old.height !== now.height) {
+    const note = `the size went from ${old.width}x${old.height} to ${now.width}x${now.height}`;
+    return { share: 1, note, mask: total > MAX_PIXELS ? undefined : mask };
+  }
+  let count = 0;
+  for (let at = 0; at < total * 4; at += 4) if (differs(old.data, at, now.data, at)) count++;
   return { share: total === 0 ? 0 : count / total, note: `${count} of ${total} pixels differ`, count, mask };
 }
+
+const differs = (one: Buffer, at: number, other: Buffer, to: number): boolean =>
+  one[at] !== other[to] ||
+  one[at + 1] !== other[to + 1] ||
+  one[at + 2] !== other[to + 2] ||
+  one[at + 3] !== other[to + 3];

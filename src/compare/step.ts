@@ -1,12 +1,15 @@
 import { editionOf } from "../edition/editions.js";
-import { asJson, asNumber, canonical, getString, type Json } from "../protocol/json.js";
+import { asJson, asNumber, canonical, get, type Json } from "../protocol/json.js";
 import { type Entry, LISTS, type List, type RecordedStep } from "../transcript/types.js";
 import { align } from "./align.js";
 import { type Change, labelOf } from "./change.js";
 import type { CountTracker } from "./counts.js";
 import type { Address, AddressedChange, Edit } from "./edit.js";
 import { type FieldChange, fieldChanges } from "./fields.js";
+import { isOfPicture, mayBeRedrawn, REDRAWN_ID } from "./figures.js";
 import { identified, withAlternatives } from "./identity.js";
+import { isLayout } from "./layout.js";
+import { differingNumbers, isClose } from "./numbers.js";
 import { comparePixels } from "./pixels.js";
 
 export interface StepSurroundings {
@@ -15,6 +18,7 @@ export interface StepSurroundings {
   oldIndex: number;
   tracker: CountTracker;
   format: number;
+  isSameFormat: boolean;
   isSpelling(before: Json | undefined, after: Json | undefined): boolean;
 }
 
@@ -23,9 +27,19 @@ export interface StepChanges {
   /** The execution counts that earlier steps have shifted. */
   shifts: Edit[];
   respellings: Edit[];
+  /** How many pictures are redrawn, and pass. */
+  redrawn: number;
 }
 
 type Channel = NonNullable<Change["channel"]>;
+
+/** Two recordings of one message. */
+interface EntryPair {
+  channel: Channel;
+  address: Address;
+  old: Entry;
+  now: Entry;
+}
 
 const ENTRY_KEYS: ((entry: Entry) => string)[] = [
   (entry) => canonical(asJson(entry)),
@@ -40,48 +54,56 @@ function kindOf(before: unknown, after: unknown): Change["kind"] {
 
 /** How two recordings of one step differ. */
 export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: StepSurroundings): StepChanges {
-  const { location, oldIndex, tracker, format, isSpelling } = surroundings;
-  const found: StepChanges = { changes: [], shifts: [], respellings: [] };
-  let editedCode: AddressedChange | undefined;
+  return new StepComparison(old, now, surroundings).run();
+}
 
-  const add = (details: Partial<Change>, edit: Edit): AddressedChange => {
-    const change = identified({ ...location, kind: kindOf(details.before, details.after), ...details });
-    const addressed = { change, edits: [edit] };
-    found.changes.push(addressed);
-    return addressed;
-  };
+class StepComparison {
+  private readonly found: StepChanges = { changes: [], shifts: [], respellings: [], redrawn: 0 };
+  private readonly old: RecordedStep;
+  private readonly now: RecordedStep;
+  private readonly surroundings: StepSurroundings;
 
-  const addField = (channel: Channel, entry: Entry, entryAddress: Address, fieldChange: FieldChange): void => {
-    const { path, before, after } = fieldChange;
-    const field = path.join(".");
-    const edit: Edit = { address: [...entryAddress, ...path], value: after };
-    // The echo of edited code is the same change as the edit.
-    const isEcho = entry.msg_type === "execute_input" && field === "content.code";
-    if (isEcho && editedCode && before === codeOf(old) && after === codeOf(now)) {
-      editedCode.edits.push(edit);
-      return;
-    }
-    if (isSpelling(before, after)) {
-      found.respellings.push(edit);
-      return;
-    }
-    const recount = tracker.explain(fieldChange);
-    if (recount) {
-      found.shifts.push({ ...edit, recount });
-      return;
-    }
-    const picture = comparePictures(fieldChange, now, format);
-    if (picture?.isSame) return;
-    const added = add({ channel, message: labelOf(entry), field, before, after, note: picture?.note }, edit);
-    if (channel === "request" && field === "content.code") editedCode = added;
-  };
+  constructor(old: RecordedStep, now: RecordedStep, surroundings: StepSurroundings) {
+    this.old = old;
+    this.now = now;
+    this.surroundings = surroundings;
+  }
 
-  const addEntry = (channel: Channel, address: Address, before?: Entry | null, after?: Entry | null): void => {
+  run(): StepChanges {
+    const { old, now } = this;
+    const { oldIndex } = this.surroundings;
+    this.addEntry("request", [oldIndex, "request"], old.request, now.request);
+    for (const field of ["title", "queued", "interrupted", "outcome"] as const) {
+      const [before, after] = [old[field], now[field]];
+      if (before !== after) this.add({ field, before, after }, { address: [oldIndex, field], value: after });
+    }
+    for (const list of LISTS) this.addList(list);
+    this.addEntry("reply", [oldIndex, "reply"], old.reply, now.reply);
+    return this.found;
+  }
+
+  private add(details: Partial<Change>, edit: Edit): Change {
+    const change = identified({
+      ...this.surroundings.location,
+      kind: kindOf(details.before, details.after),
+      ...details,
+    });
+    this.found.changes.push({ change, edits: [edit] });
+    return change;
+  }
+
+  private addList(list: List): void {
+    let index = 0;
+    for (const [before, after] of align(this.old[list] ?? [], this.now[list] ?? [], ENTRY_KEYS)) {
+      this.addEntry(list, [this.surroundings.oldIndex, list, index], before, after);
+      if (before) index++;
+    }
+  }
+
+  private addEntry(channel: Channel, address: Address, before?: Entry | null, after?: Entry | null): void {
     if (before && after) {
-      if (canonical(asJson(before)) === canonical(asJson(after))) return;
-      const start = found.changes.length;
-      for (const change of fieldChanges(asJson(before), asJson(after))) addField(channel, before, address, change);
-      for (const change of withAlternatives(found.changes.splice(start))) found.changes.push(change);
+      if (canonical(asJson(before)) !== canonical(asJson(after)))
+        this.addFields({ channel, address, old: before, now: after });
     } else if (before !== after) {
       const entry = before ?? after;
       // Beside a message, a reply that did not come counts as absent.
@@ -93,29 +115,90 @@ export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: 
         after: sideOf(after),
       };
       const inserts = before === undefined && channel !== "reply" ? true : undefined;
-      add(details, { address, value: after as Json | undefined, inserts });
+      this.add(details, { address, value: after as Json | undefined, inserts });
     }
-  };
-
-  const addList = (list: List): void => {
-    let index = 0;
-    for (const [before, after] of align(old[list] ?? [], now[list] ?? [], ENTRY_KEYS)) {
-      addEntry(list, [oldIndex, list, index], before, after);
-      if (before) index++;
-    }
-  };
-
-  addEntry("request", [oldIndex, "request"], old.request, now.request);
-  for (const field of ["title", "queued", "interrupted", "outcome"] as const) {
-    const [before, after] = [old[field], now[field]];
-    if (before !== after) add({ field, before, after }, { address: [oldIndex, field], value: after });
   }
-  for (const list of LISTS) addList(list);
-  addEntry("reply", [oldIndex, "reply"], old.reply, now.reply);
-  return found;
-}
 
-const codeOf = ({ request }: RecordedStep): string | undefined => getString(request.content, "code");
+  private addFields(pair: EntryPair): void {
+    const { address, old, now } = pair;
+    const { changes, respellings } = this.found;
+    const start = changes.length;
+    const fields = fieldChanges(asJson(old), asJson(now)).filter(({ path }) => path.join(".") !== "figure.renderer");
+    for (const field of fields) this.addField(pair, field);
+    const own = changes.splice(start);
+    const pictures = own.filter(({ edits }) =>
+      isOfPicture({ path: edits[0]?.address.slice(address.length).map(String) ?? [] }),
+    );
+
+    // The renderer is that of the picture, and is approved with it.
+    const renderer: Edit = { address: [...address, "figure", "renderer"], value: now.figure?.renderer };
+    if (old.figure && now.figure) pictures[0]?.edits.push(renderer);
+    const isRedrawn =
+      pictures.length > 0 &&
+      mayBeRedrawn(old, now, (before, after) => before === after || this.isTolerated(before, after));
+    if (isRedrawn && this.now.figures === "content") {
+      this.found.redrawn++;
+      respellings.push(...pictures.flatMap(({ edits }) => edits));
+      changes.push(...own.filter((each) => !pictures.includes(each)));
+      return;
+    }
+    for (const [at, { change }] of isRedrawn ? pictures.entries() : []) {
+      Object.assign(change, { id: REDRAWN_ID, only: "redrawn" }, at > 0 && { alternative: true });
+    }
+    for (const change of withAlternatives(own, isRedrawn ? [] : pictures)) changes.push(change);
+  }
+
+  private addField({ channel, address, old, now }: EntryPair, fieldChange: FieldChange): void {
+    const { tracker, format, isSameFormat, isSpelling } = this.surroundings;
+    const { path, before, after } = fieldChange;
+    const field = path.join(".");
+    const edit: Edit = { address: [...address, ...path], value: after };
+    const original = this.echoed(channel, old, fieldChange);
+    if (original) return void original.edits.push(edit);
+    if (isSpelling(before, after) || (field === "figure" && !isSameFormat))
+      return void this.found.respellings.push(edit);
+    const recount = tracker.explain(fieldChange);
+    if (recount) return void this.found.shifts.push({ ...edit, recount });
+
+    const isCode = channel === "request" || old.msg_type === "execute_input";
+    const picture = comparePictures(fieldChange, this.now, format);
+    if (
+      picture?.isSame ||
+      (!isCode &&
+        this.isTolerated(
+          before,
+          after,
+          path.findLast((key) => !/^\d+$/.test(key)),
+        ))
+    )
+      return;
+    const only = isLayout(fieldChange, old, now) ? "layout" : undefined;
+    this.add(
+      { channel, message: labelOf(old), field, before, after, note: picture?.note, ...(only && { only }) },
+      edit,
+    );
+  }
+
+  private isTolerated(before: Json | undefined, after: Json | undefined, key?: string): boolean {
+    const tolerance = { rtol: asNumber(this.now.rtol), atol: asNumber(this.now.atol) };
+    if (!tolerance.rtol && !tolerance.atol) return false;
+    return differingNumbers(before, after, key)?.every((pair) => isClose(pair, tolerance)) ?? false;
+  }
+
+  /** The change that this one only repeats: `execute_input` has the request's code, and a reply the published error. */
+  private echoed(channel: Channel, entry: Entry, { path, before, after }: FieldChange): AddressedChange | undefined {
+    const field = path.join(".");
+    const isCode = entry.msg_type === "execute_input" && field === "content.code";
+    if (!isCode && !(channel === "reply" && /^content\.(?:traceback|ename|evalue)$/.test(field))) return undefined;
+    const isSame = (one: Json | undefined, other: Json | undefined): boolean =>
+      canonical([one ?? null]) === canonical([other ?? null]);
+    return this.found.changes.find(({ change }) => {
+      if (isCode ? change.channel !== "request" : change.message !== "error") return false;
+      const [old, now] = [change.before, change.after].map((side) => (change.field ? side : get(side, ...path)));
+      return (change.field ?? field) === field && isSame(old, before) && isSame(now, after);
+    });
+  }
+}
 
 /** Nothing, unless both sides are PNGs. */
 export function comparePictures(

@@ -1,4 +1,4 @@
-import { devNull } from "node:os";
+import { withoutPythonVersion } from "../normalize/paths.js";
 import { pidsBesideData } from "../normalize/pids.js";
 import { progressRule } from "../normalize/progress.js";
 import type { NamedRule } from "../normalize/rule-set.js";
@@ -6,6 +6,7 @@ import { timestampsInNames } from "../normalize/timestamps.js";
 import { closedBars } from "../normalize/widget-states.js";
 import type { Edition } from "./edition.js";
 import { FORMAT_2 } from "./format-2.js";
+import { matplotlibVariables } from "./matplotlib.js";
 
 const NEW_RULES: NamedRule[] = [
   ["pids", pidsBesideData],
@@ -16,23 +17,26 @@ const NEW_RULES: NamedRule[] = [
 export const DRAWING =
   /^(?:MPLBACKEND|MATPLOTLIBRC|PLOTLY_RENDERER|BOKEH_(?:RESOURCES|MINIFIED|SIMPLE_IDS|DEV)|HOLOVIEWSRC|PYVISTA_(?:JUPYTER_BACKEND|PLOT_THEME)|POLARS_(?:FMT|TABLE)_\w+|TQDM_\w+|R_DEFAULT_DEVICE|GKSwstype|GNUTERM)$/;
 
-/** plotly draws otherwise in the terminal of these editors. */
-const EDITORS = /^(?:VSCODE_PID|NTERACT_EXE)$/;
+/** plotly draws otherwise in the terminal of two editors, and matplotlib gets a folder and fonts of golden's choice. */
+const OTHERS = /^(?:VSCODE_PID|NTERACT_EXE|MPLCONFIGDIR|MPL_IGNORE_SYSTEM_FONTS)$/;
 
 export const FORMAT_3: Edition = {
   ...FORMAT_2,
   format: 3,
   refusesNotebookErrors: true,
   passesLostReplies: true,
+  hasProbes: true,
   inheritance: {
-    withholds: (name) => DRAWING.test(name) || EDITORS.test(name),
-    // An empty file comes before the user's own matplotlibrc, and after one in the kernel's folder.
-    defaults: (given): Record<string, string> => (given.MPLCONFIGDIR ? {} : { MATPLOTLIBRC: devNull }),
+    withholds: (name) => DRAWING.test(name) || OTHERS.test(name),
+    defaults: matplotlibVariables,
   },
   rules: {
     ...FORMAT_2.rules,
     progress: progressRule(closedBars),
-    repeated: FORMAT_2.rules.repeated.map((old) => NEW_RULES.find(([name]) => name === old[0]) ?? old),
+    repeated: [
+      ...FORMAT_2.rules.repeated.map((old) => NEW_RULES.find(([name]) => name === old[0]) ?? old),
+      ["paths", withoutPythonVersion],
+    ],
     needsCounterparts: true,
   },
 };

@@ -107,6 +107,8 @@ export function errors(s: Samples): Outline {
 
 export function queues(s: Samples): Outline {
   const code = s.stdout ?? NEUTRAL_CODE;
+  // Deno gives a print to whichever request it has got to, so only the last of a queue prints.
+  const quiet = s.define ?? s.comment ?? NEUTRAL_CODE;
   const queued = { queue: true };
   // Some kernels abort whatever comes in the moments after an error.
   const last = { queue: true, settle: 0.5 };
@@ -115,12 +117,12 @@ export function queues(s: Samples): Outline {
       ? undefined
       : request("execute_request", "fails, with no word on the queue", { code: s.slow_error });
   return [
-    run("runs the first of a queue", code),
-    run("runs the second", s.result ?? code, queued),
+    run("runs the first of a queue", quiet),
+    run("runs the second", quiet, queued),
     run("runs the third", code, queued),
     ...together(
       run("fails with a queue behind it", s.slow_error),
-      run("aborts the next", code, queued),
+      run("aborts the next", quiet, queued),
       { kind: "is_complete", title: "answers what is no execution", body: code, options: queued },
       run("aborts the last", code, last),
       run("runs what is sent afterwards", code),

@@ -32,7 +32,7 @@ export async function tried(untried: WrittenStep[], { caseOf, recordOnce }: Benc
   // One recording finds the steps that hang, each of which would cost a timeout in every other.
   let times = 1;
   while (!steps.every(skipOf) && !isStopping()) {
-    const recorded = await transcribe({ testCase: caseOf(steps) }, recordAll, { times });
+    const recorded = await transcribe({ testCase: caseOf(steps), environment: "never" }, recordAll, { times });
     const runs = recorded.recordings.map(({ recording }) => recording.exchanges);
     const faults: Reasons = new Map(runs.flatMap(faultsIn));
     const reasons = faults.size > 0 ? faults : varying(diagnose(recorded).variations);

@@ -13,21 +13,23 @@ const WELCOMED_SECONDS = 0.25;
 /** The kernel listens in the clear, though its connection file has CurveZMQ keys. */
 export class KeysIgnored extends StartError {}
 
-class SilentIopub extends StartError {}
+/** It may have been asked too early. */
+class Premature extends StartError {}
 
 type Opener = () => Session | Promise<Session>;
 type Fault = [cause: string, type?: typeof StartError];
 
 /**
  * Opens a session, and waits until the kernel answers on shell and its IOPub messages reach us. A session that fails is
- * closed. If it lacked only IOPub, one more is opened, which asks nothing until the kernel has come to rest:
- * async-kernel never publishes a status for a type of request that was waiting for it when it started.
+ * closed. If it lacked only IOPub, or exited as if all were well, one more is opened, which asks nothing until the kernel
+ * has come to rest. A request that is waiting for it when it starts makes async-kernel never publish a status for that
+ * type, and ILua exit.
  */
 export async function handshake(open: Opener, seconds: number): Promise<Session> {
   try {
     return await shake(open, seconds, false);
   } catch (error) {
-    if (!(error instanceof SilentIopub)) throw error;
+    if (!(error instanceof Premature)) throw error;
     return shake(open, seconds, true);
   }
 }
@@ -44,7 +46,11 @@ async function shake(open: Opener, seconds: number, isLastTry: boolean): Promise
     throw errorCode(error) ? socketError(error) : error;
   }
   if (!fault) return session;
-  const [cause, Failure = StartError]: Fault = session.ending ? [`${session.ending.cause} before it was ready`] : fault;
+  const { ending } = session;
+  const hasGivenUp = ending?.cause.endsWith("exited with code 0");
+  const [cause, Failure = StartError]: Fault = ending
+    ? [`${ending.cause} before it was ready`, hasGivenUp ? Premature : undefined]
+    : fault;
   await session.close();
   throw new Failure(cause, { log: session.log() });
 }
@@ -113,7 +119,7 @@ async function awaitIopub(
     if (isWelcomed && wait >= WELCOMED_SECONDS && !isLastTry) break;
   }
   const cause = `it answers on shell, but publishes no status on IOPub for kernel_info_request within ${seconds} s (start_timeout)`;
-  return [cause, SilentIopub];
+  return [cause, Premature];
 }
 
 /** On a busy machine the pause alone may not be enough, so the kernel's processes must also come to rest. */

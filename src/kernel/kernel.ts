@@ -41,6 +41,12 @@ export class Kernel {
     return this.current;
   }
 
+  /** The same, only if there is one that can still be asked. */
+  async running(): Promise<Session | undefined> {
+    const session = await this.current?.catch(() => undefined);
+    return session?.ending ? undefined : session;
+  }
+
   async end(polite: boolean): Promise<void> {
     const session = await this.current?.catch(() => undefined);
     this.current = undefined;

@@ -67,6 +67,15 @@ function spellings(context: Context, isConstant: Parameters<typeof pathsRule>[1]
 // A glob's star, a template's bracket, any letter, or the first slash of a URL with a host.
 const IN_PATH = String.raw`[\w.~*?%$@+)\]}\u00c0-\u1fff\u3040-\ud7ff-]|https?:/`;
 
+const PYTHON_VERSION = new RegExp(String.raw`(?<=${placeholder("prefix")}/lib(?:64)?/python\d)\.\d+t?(?=/)`, "g");
+
+/** `<prefix>/lib/python3/`, so that an upgrade of Python does not change each warning and traceback. */
+export const withoutPythonVersion: Rule = () => {
+  const text = (original: string): string =>
+    original.includes("/python") ? original.replace(PYTHON_VERSION, "") : original;
+  return visiting({ text, key: text });
+};
+
 function holdsPath(text: string, folder: string): boolean {
   return text.includes(folder) && new RegExp(startOf(IN_PATH) + escapeRegExp(folder) + END).test(text);
 }

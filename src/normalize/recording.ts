@@ -12,7 +12,8 @@ import type { Case } from "../suite/case.js";
 import type { Step } from "../suite/step.js";
 import { shiftCounts } from "../transcript/counts.js";
 import { NUMBERED } from "../transcript/placeholders.js";
-import { entriesOf, type RecordedStep, type Transcript } from "../transcript/types.js";
+import type { Transcript } from "../transcript/types.js";
+import { withCarried } from "./carried.js";
 import { contextOf } from "./context.js";
 import { applyReplacements, applyRules } from "./normalize.js";
 import type { RuleSet, Tolerances, TolerantStep } from "./rule-set.js";
@@ -51,13 +52,13 @@ export async function normalize(
 }
 
 export function tolerancesOf({ line, settings }: Step, file: string, rules: RuleSet, secret?: string): Tolerances {
-  const { ignore, keep, digits, image_tolerance, scrub, timeout } = settings;
+  const { ignore, keep, digits, rtol, atol, image_tolerance, scrub, timeout } = settings;
   // The link hides the secret in each message; this catches it where it was cut in two between chunks.
   const hide: Scrub[] = secret ? [[rules.secretPattern(secret), "<token>"]] : [];
   const list = [...hide, ...scrub];
   const ids = rules.hasTokens ? NUMBERED.source : undefined;
   const location = list.length > 0 ? `${displayPath(file)}:${line}` : "";
-  return { ignore, keep, digits, image_tolerance, scrubs: { list, seconds: timeout, ids, location } };
+  return { ignore, keep, digits, rtol, atol, image_tolerance, scrubs: { list, seconds: timeout, ids, location } };
 }
 
 /** The steps with these tokens replaced, and the real text behind each placeholder that a request may use. */
@@ -71,7 +72,11 @@ export function transcriptOf(normalized: Normalized, ids: ReadonlySet<string>): 
   const bases = new Map([...processes].map((process) => [process, countBefore(normalized, process)]));
   const shapes = rules.needsCounterparts ? shapesByStep(normalized, ids) : undefined;
   const steps = zip(numberedSteps(normalized, ids).steps, recording.exchanges).map(([numbered, { process }], at) => {
-    const step = withImageTolerance(shiftCounts(numbered.step, -(bases.get(process) ?? 0)), numbered.tolerances);
+    const step = withCarried(
+      shiftCounts(numbered.step, -(bases.get(process) ?? 0)),
+      numbered.tolerances,
+      testCase.figures,
+    );
     return shapes?.has(at) ? { ...step, id_shapes: shapes.get(at) } : step;
   });
   return { golden: testCase.format, kernel: recording.kernel, input: testCase.digest, steps };
@@ -97,11 +102,4 @@ function firstCount({ exchanges }: Recording, ofProcess: number): number {
   });
   const first = counts.find(({ takes }) => takes) ?? counts[0];
   return first ? first.count - Number(first.takes) : 0;
-}
-
-/** The transcript carries the tolerance, so that two transcripts can be compared with no case at hand. */
-function withImageTolerance(step: RecordedStep, { image_tolerance, keep }: Tolerances): RecordedStep {
-  const tolerance = image_tolerance ?? (keep.includes("images") ? "bytes" : undefined);
-  const hasPng = (): boolean => entriesOf(step).some(({ content }) => get(content, "data", "image/png"));
-  return tolerance && hasPng() ? { ...step, image_tolerance: tolerance } : step;
 }

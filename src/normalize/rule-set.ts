@@ -4,7 +4,8 @@ import type { RecordedStep } from "../transcript/types.js";
 import type { Context, Rewrite, Rule } from "./rule.js";
 
 /** How one step is normalized. */
-export interface Tolerances extends Pick<StepSettings, "ignore" | "keep" | "digits" | "image_tolerance"> {
+export interface Tolerances
+  extends Pick<StepSettings, "ignore" | "keep" | "digits" | "rtol" | "atol" | "image_tolerance"> {
   scrubs: Scrubs;
 }
 

@@ -2,7 +2,7 @@ import type { KnownFolder } from "../kernel/kernel.js";
 import type { JsonObject } from "../protocol/json.js";
 import type { Message, Outgoing } from "../protocol/message.js";
 import type { Step } from "../suite/step.js";
-import type { Outcome } from "../transcript/types.js";
+import type { Environment, Outcome } from "../transcript/types.js";
 import type { Quoting } from "./quote.js";
 
 /** A message and how it came to belong to its step. */
@@ -64,6 +64,11 @@ export interface Recording {
   skew: number;
   /** The tail of what the kernel process printed. */
   log: string;
+  environment?: Environment;
+  /** True if the kernel could have been asked for that, and the caller saw no need. */
+  isUnasked?: boolean;
+  /** What went wrong beside the steps, and fails nothing. */
+  warnings: string[];
   /** The size of all its messages on the wire. */
   bytes: number;
   /** For whatever else of this recording is shown outside its transcript. */

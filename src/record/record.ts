@@ -13,6 +13,7 @@ import type { Exchange, Recording } from "./exchange.js";
 import { close, unmetExpectation } from "./faults.js";
 import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
 import { LiveMessages } from "./live.js";
+import { probeEnvironment, startProbes, takesProbes } from "./probes.js";
 import { type Quoting, quotingFor, withQuotedLog } from "./quote.js";
 import { groupByQueue, planExchanges, prepareRequest, referencesOf } from "./request.js";
 import { runSetup } from "./setup.js";
@@ -24,6 +25,8 @@ export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies"> 
   afterFault?: "go on" | "stop";
   /** Ends the recording as if the kernel had died. */
   signal?: AbortSignal;
+  /** Is shown the finished recording while the kernel still runs, and says whether to ask that for its environment. */
+  wantsEnvironment?(recording: Recording): Promise<boolean>;
   /** More folders for the `paths` rule. They win over all others but the case's own. */
   knownFolders?: KnownFolder[];
   /** True if other cases run on the same kernel. */
@@ -39,7 +42,14 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   const live = options.onMessage && new LiveMessages(options.onMessage, quoting, hasScrubs);
   try {
     const recording = await drive(testCase, kernel, { ...options, onMessage: live?.add }, quoting);
-    return { ...recording, endedAt: Date.now(), log: await quoting((quote) => quote(recording.log)) };
+    recording.endedAt = Date.now();
+    recording.log = await quoting((quote) => quote(recording.log));
+    const session = await kernel.running();
+    if (session && testCase.hasProbes && takesProbes(recording.info)) {
+      recording.isUnasked = !(await options.wantsEnvironment?.(recording));
+      if (!recording.isUnasked) recording.environment = await probeEnvironment(testCase, session, recording);
+    }
+    return recording;
   } catch (error) {
     throw error instanceof StartError ? await withQuotedLog(error, quoting) : error;
   } finally {
@@ -92,6 +102,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     timeZone: backend.timeZone,
     skew: Date.parse(getString(info.header, "date") ?? "") - session.infoAt || 0,
     log: "",
+    warnings: [],
     bytes: 0,
     quoting,
   };
@@ -108,6 +119,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     if (isFresh) {
       isFresh = false;
       recording.pids.push(...(session.link.pids?.() ?? []));
+      await startProbes(testCase, session, recording);
       const fault = await runSetup(testCase.settings, session, recording);
       if (fault) {
         first.fault = fault;

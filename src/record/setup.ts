@@ -1,5 +1,5 @@
 import type { Session } from "../kernel/session.js";
-import { getString } from "../protocol/json.js";
+import { getString, type JsonObject } from "../protocol/json.js";
 import { errorText } from "../protocol/message.js";
 import type { Settings } from "../suite/settings.js";
 import type { Step } from "../suite/step.js";
@@ -8,6 +8,31 @@ import type { Exchange, Recording } from "./exchange.js";
 import { Finisher } from "./finish.js";
 import { planExchanges, prepareRequest } from "./request.js";
 
+/** Runs an `execute_request` that is no step of the case. `cause` says why it did not end, if it did not. */
+export async function runAside(
+  content: JsonObject,
+  settings: Settings,
+  session: Session,
+  { quoting }: Recording,
+): Promise<{ exchange: Exchange; cause?: string }> {
+  const step: Step = {
+    kind: "execute",
+    title: "",
+    line: 0,
+    channel: "shell",
+    type: "execute_request",
+    content,
+    settings: { ...settings, settle: 0 },
+  };
+  const [exchange] = planExchanges([step]) as [Exchange];
+  const collector = new Collector(settings.max_output_mb, {});
+  prepareRequest(exchange, undefined, (placeholder) => placeholder)(session);
+  collector.open([exchange], session);
+  const { cause } = (await new Finisher(session, collector, {}).finish([exchange], false)) ?? {};
+  session.listener = () => {};
+  return { exchange, cause: typeof cause === "function" ? await quoting(cause) : cause };
+}
+
 /** Runs the setting `setup` in a new process. Gives the fault, if it does not end well. */
 export async function runSetup(
   settings: Settings,
@@ -15,28 +40,17 @@ export async function runSetup(
   recording: Recording,
 ): Promise<string | undefined> {
   if (!settings.setup) return undefined;
-  const step: Step = {
-    kind: "execute",
-    title: "setup",
-    line: 0,
-    channel: "shell",
-    type: "execute_request",
-    content: { code: settings.setup, store_history: false },
-    settings: { ...settings, settle: 0 },
-  };
-  const [exchange] = planExchanges([step]) as [Exchange];
-  const collector = new Collector(settings.max_output_mb, {});
-  prepareRequest(exchange, undefined, (placeholder) => placeholder)(session);
-  collector.open([exchange], session);
-  const earlyEnd = await new Finisher(session, collector, {}).finish([exchange], false);
+  const { exchange, cause } = await runAside(
+    { code: settings.setup, store_history: false },
+    settings,
+    session,
+    recording,
+  );
   recording.setups.push(exchange);
   recording.log = session.log();
 
   const { content } = exchange.reply ?? {};
-  if (!earlyEnd && (getString(content, "status") ?? "ok") === "ok") return undefined;
-  const cause = await recording.quoting((quote) => {
-    if (!earlyEnd) return errorText(content, quote) || "it ended with an error";
-    return typeof earlyEnd.cause === "string" ? earlyEnd.cause : earlyEnd.cause(quote);
-  });
-  return `setup must not fail, but it did (${cause})`;
+  if (!cause && (getString(content, "status") ?? "ok") === "ok") return undefined;
+  const error = cause ?? (await recording.quoting((quote) => errorText(content, quote)));
+  return `setup must not fail, but it did (${error || "it ended with an error"})`;
 }

@@ -4,6 +4,7 @@ import { type Group, headline, locate, type Occurrence, otherReadings, spread, s
 import { hasPicture } from "./pictures.js";
 import { type Row, type RowLimits, rowsOf } from "./rows.js";
 import { type Colors, indent, PLAIN, visible } from "./text.js";
+import { urgencyOf } from "./urgency.js";
 
 export interface ReportStyle {
   colors: Colors;
@@ -19,6 +20,7 @@ const BRIEF: RowLimits = { rows: 24, width: 160 };
 const FULL: RowLimits = { rows: Number.POSITIVE_INFINITY, width: Number.POSITIVE_INFINITY };
 const ALTERNATIVE: RowLimits = { ...BRIEF, rows: 8 };
 const MAX_GROUPS = 20;
+const MAX_URGENT = 100;
 const CODE_LINES = 4;
 
 /** A change's line diff. Without colours, carets mark the changed words. */
@@ -35,7 +37,13 @@ export function occurrenceLines({ change, alternatives }: Occurrence, style: Rep
   ]);
   const hint =
     pictures && [change, ...alternatives].some(hasPicture) ? [`to see the picture: ${visible(pictures)}`] : [];
+  if (change.only === "layout" && !full) return [colors.dim(foldedLine(change, style))];
   return [...diffLines(change, colors, full ? FULL : BRIEF), ...others, ...hint];
+}
+
+function foldedLine({ field }: Change, { more = "golden diff --full" }: ReportStyle): string {
+  const same = field === "content.traceback" ? "the error is the same" : "the plain text is the same";
+  return `… ${same}; "${more}" shows the change`;
 }
 
 /** A single line is at hand in the title or the file's line; more are shown. */
@@ -66,7 +74,8 @@ function columns(text: string): number {
 /** Each change once, under the step where it first occurs. */
 export function groupLines(groups: Group[], style: ReportStyle): string[] {
   const { colors, full } = style;
-  const listed = full ? groups : groups.slice(0, MAX_GROUPS);
+  const urgent = groups.filter(({ change }) => /error|value/.test(urgencyOf(change))).length;
+  const listed = full ? groups : groups.slice(0, Math.max(MAX_GROUPS, Math.min(urgent, MAX_URGENT)));
   let lastLocation = "";
   const lines = listed.flatMap((group) => {
     const { change, result, occurrences } = group;
@@ -84,7 +93,11 @@ export function groupLines(groups: Group[], style: ReportStyle): string[] {
   });
   const rest = groups.length - listed.length;
   return rest > 0
-    ? [...lines, "", `… and ${rest} more changes; "${style.more ?? "golden diff --full"}" shows all`]
+    ? [
+        ...lines,
+        "",
+        `… and ${rest} more changes${urgent > listed.length ? "" : ", none of them an error or a value"}; "${style.more ?? "golden diff --full"}" shows all`,
+      ]
     : lines;
 }
 

@@ -6,6 +6,7 @@ import { keyOf } from "../compare/readable.js";
 import type { Finding } from "../conformance/findings.js";
 import { get, getString, type JsonObject } from "../protocol/json.js";
 import { type CaseResult, isFailure, type Results, STATUSES, type StepLocation } from "../results/results.js";
+import { rankOf } from "./urgency.js";
 
 export interface Occurrence {
   result: CaseResult;
@@ -32,14 +33,14 @@ export interface Group extends Occurrence {
 
 /** One of each way in which the group's later occurrences read differently from its first. A report shows them all. */
 export function otherReadings({ occurrences }: Group): Occurrence[] {
-  if (occurrences.length === 1) return [];
+  if (occurrences.length === 1 || occurrences[0]?.change.only) return [];
   const [, ...others] = groupBy(occurrences, ({ change, alternatives }) =>
     [change, ...alternatives].map(readingOf).join(),
   ).values();
   return others.map(([first]) => first);
 }
 
-/** The rarest first: after an upgrade, the one case that broke is what the reviewer must not miss. */
+/** The most urgent first, and of those the rarest: after an upgrade, the one case that broke is what the reviewer must not miss. */
 export function groupChanges(cases: CaseResult[]): Group[] {
   const all = cases.flatMap(occurrencesIn);
   return [...groupBy(all, ({ change }) => change.id).values()]
@@ -48,7 +49,12 @@ export function groupChanges(cases: CaseResult[]): Group[] {
       occurrences,
       paths: [...new Set(occurrences.map(({ result }) => result.path))],
     }))
-    .sort((a, b) => a.paths.length - b.paths.length || a.occurrences.length - b.occurrences.length);
+    .sort(
+      (a, b) =>
+        rankOf(a.change) - rankOf(b.change) ||
+        a.paths.length - b.paths.length ||
+        a.occurrences.length - b.occurrences.length,
+    );
 }
 
 /** Each finding once, with a case that has it and the number of those; the ones that matter most come first. */
@@ -67,7 +73,19 @@ export function groupFindings(cases: CaseResult[]): { finding: Finding; result: 
 export const headline = (change: Change): string =>
   whatChanged(change) + (change.formats ? ` (${change.formats})` : "");
 
-function whatChanged({ kind, channel, message, field, note }: Change): string {
+/** "title: accuracy 0.97 to accuracy 0.12", if that is the only line which differs. */
+function changedLine({ before, after }: Change): string | undefined {
+  const [olds = [], news = []] = [before, after].map((side) => String(side).split("\n"));
+  const [at = 0, ...others] = [...olds.keys()].filter((index) => olds[index] !== news[index]);
+  const [old, now] = [olds[at], news[at]].map((line) => /^ *([\w ]+): (.{1,60})$/.exec(line ?? ""));
+  const isOne = olds.length === news.length && others.length === 0 && old && now && old[1] === now[1];
+  return isOne ? `${old[1]}: ${old[2]} to ${now[2]}` : undefined;
+}
+
+function whatChanged(change: Change): string {
+  const { kind, channel, message, field, note, only } = change;
+  if (only === "redrawn") return "figure redrawn: it shows the same, and has another renderer";
+  if (field === "figure.shows") return ["figure changed", changedLine(change)].filter(Boolean).join(": ");
   if (isConsequence({ kind })) return note ?? kind;
   const owner = channel === "request" || channel === "reply" ? message : channel ? `${channel} ${message}` : "step";
   if (field === undefined) return kind === "added" && !channel ? "new step" : `${owner} ${kind}`;

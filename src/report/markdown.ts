@@ -1,4 +1,5 @@
 import type { Results } from "../results/results.js";
+import { causeLines } from "./causes.js";
 import { IN_A_FILE, occurrenceLines } from "./diff.js";
 import { groupChanges, headline, locate, otherReadings, spread, stepName, tally } from "./groups.js";
 import { terminalReport } from "./terminal.js";
@@ -49,6 +50,7 @@ export function markdown(results: Results): string {
     "",
     ...changes,
     ...(groups.length > MAX_GROUPS ? [`… and ${groups.length - MAX_GROUPS} more changes.`, ""] : []),
+    ...fenced(causeLines(results.cases.filter(({ changes }) => changes.length > 0)).map(visible)),
     ...fenced(terminalReport(withoutChanges, { colors: PLAIN }).slice(1)),
   ].join("\n");
 }

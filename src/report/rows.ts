@@ -3,7 +3,8 @@ import { plural, splitLines } from "../base/words.js";
 import { align, type Pair } from "../compare/align.js";
 import type { Change } from "../compare/change.js";
 import { keyOf, readable } from "../compare/readable.js";
-import { getString, isStringList, type Json } from "../protocol/json.js";
+import { get, getString, isStringList, type Json } from "../protocol/json.js";
+import { errorText } from "../protocol/message.js";
 import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js";
 import { writeEntry, writeValue } from "../transcript/write.js";
 import { visible } from "./text.js";
@@ -59,12 +60,22 @@ function describe({ channel, field }: Change, value: Json): string {
   if (Array.isArray(value) && value.length > 3)
     return `[\n${value.map(writeValue).join(",\n").replace(/^/gm, "  ")}\n]`;
   if (field !== undefined || value === null) return writeValue(value);
-  if (channel !== undefined) return writeEntry(value as unknown as Entry);
+  if (channel !== undefined) return messageText(value as unknown as Entry);
   const step = value as unknown as RecordedStep;
   const outputs = entriesOf(step).filter(
     ({ msg_type }) => !/^(?:status|execute_input|execute_reply)$/.test(msg_type ?? ""),
   );
-  return [getString(step.request.content, "code") ?? writeEntry(step.request), ...outputs.map(writeEntry)].join("\n");
+  return [getString(step.request.content, "code") ?? writeEntry(step.request), ...outputs.map(messageText)].join("\n");
+}
+
+/** A print, a warning or an error is its text, if it is nothing more. */
+function messageText(entry: Entry): string {
+  const { msg_type, content, ...others } = entry;
+  const text = msg_type === "stream" ? getString(content, "text") : undefined;
+  const traceback = msg_type === "error" ? get(content, "traceback") : undefined;
+  if (Object.keys(others).length > 0) return writeEntry(entry);
+  if (isStringList(traceback)) return [errorText(content), ...traceback].join("\n");
+  return text?.trim() ? text.replace(/\n$/, "") : writeEntry(entry);
 }
 
 type Block = Record<"same" | "removed" | "added", string[]>;

@@ -2,8 +2,9 @@ import { groupBy } from "../base/group.js";
 import { plural, truncate } from "../base/words.js";
 import { type CaseResult, isFailure, type Results, type Status } from "../results/results.js";
 import { NEWEST_FORMAT } from "../transcript/types.js";
+import { causeLines } from "./causes.js";
 import { groupLines, type ReportStyle } from "./diff.js";
-import { groupChanges, groupFindings, kernelChange, locate, stepName, tally } from "./groups.js";
+import { groupChanges, groupFindings, locate, stepName, tally } from "./groups.js";
 import { orphanReason } from "./orphans.js";
 import { type Colors, capped, indent, seconds, visible } from "./text.js";
 import { fixLines, variationLines, warningBlocks } from "./variations.js";
@@ -23,12 +24,11 @@ export function terminalReport(results: Results, style: ReportStyle): string[] {
   const { cases } = results;
   const limit = style.full ? Number.POSITIVE_INFINITY : MAX_ITEMS;
   const changed = cases.filter(({ changes, updated }) => changes.length > 0 && !updated);
-  const kernels = [...new Set(changed.flatMap((result) => kernelChange(result) ?? []))];
   return [
     ...skipLines(cases, style.colors),
     ...findingLines(cases, style.colors, limit),
     ...groupLines(groupChanges(changed), style),
-    ...section(kernels.map(visible).map(style.colors.dim)),
+    ...section(causeLines(changed, style.full).map(visible)),
     ...section(cases.flatMap((result) => fixLines(result, style.colors))),
     ...newLines(cases, limit),
     ...section(capped(cases.flatMap(warningLines), limit, "more warnings").map(style.colors.yellow)),
@@ -141,7 +141,8 @@ export function summaryLines(results: Results, colors: Colors, approveWith?: str
   const single = ids.size > 1 ? "   (--change ID takes one change alone)" : "";
   const next =
     approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}${single}`] : [];
-  const total = `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${time}`;
+  const redrawn = results.cases.reduce((sum, result) => sum + (result.redrawn ?? 0), 0);
+  const total = `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${redrawn ? `, with ${plural(redrawn, "picture")} redrawn,` : ""}${time}`;
   return ["", ...(approveWith ? formatLines(results, colors) : []), total, ...next, ...doomedLines(results, colors)];
 }
 

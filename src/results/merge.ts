@@ -91,10 +91,12 @@ const CHANGE: Shape = (value) => {
 };
 
 const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findings"], {
-  ...texts("path", "reason", "log", "output", "transcript"),
+  ...texts("path", "reason", "tolerance", "log", "output", "transcript"),
   status: oneOf(...STATUSES),
   duration_ms: NUMBER,
   not_run: NUMBER,
+  redrawn: NUMBER,
+  environment: listOf(open(["name"], texts("name", "before", "after"))),
   kernel: OBJECT,
   approved_kernel: OBJECT,
   changes: listOf(CHANGE),

@@ -3,6 +3,7 @@ import type { Finding } from "../conformance/findings.js";
 import type { JsonObject } from "../protocol/json.js";
 import type { MovedCase } from "../store/moved.js";
 import type { Warning } from "../suite/parse.js";
+import type { EnvironmentChange } from "./environment.js";
 
 /** The version of the JSON results. Fields may be added within it. */
 export const RESULTS_VERSION = 1;
@@ -64,6 +65,12 @@ export interface CaseResult {
   kernel?: JsonObject;
   /** The kernel that the `.expected` came from, if it was another. */
   approved_kernel?: JsonObject;
+  /** For a case that has changes: how its environment differs from the approved one. */
+  environment?: EnvironmentChange[];
+  /** The options under which it would pass, if it fails only in last digits. */
+  tolerance?: string;
+  /** How many of its pictures are redrawn, and pass. */
+  redrawn?: number;
   /** The tail of what the kernel process printed, if the case has a fault, or fails with a `must` finding. */
   log?: string;
   /** The `.output` that was written. */

@@ -1,7 +1,11 @@
 import { errorCode, StartError, UsageError } from "../base/errors.js";
+import { unlessEmpty } from "../base/lists.js";
 import { truncate } from "../base/words.js";
-import { titleOf } from "../compare/change.js";
-import { compare, pairedSteps } from "../compare/compare.js";
+import { type Change, titleOf } from "../compare/change.js";
+import { diffOf, pairedSteps } from "../compare/compare.js";
+import type { Diff } from "../compare/edit.js";
+import { differingNumbers, type NumberPair, toleranceFor } from "../compare/numbers.js";
+import { keyOf } from "../compare/readable.js";
 import { canonical, getString } from "../protocol/json.js";
 import { errorText } from "../protocol/message.js";
 import type { Expected } from "../store/expected.js";
@@ -9,7 +13,10 @@ import { type Case, locationOf } from "../suite/case.js";
 import type { Warning } from "../suite/parse.js";
 import { NewerFormatError } from "../transcript/read.js";
 import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
+import { environmentChanges } from "./environment.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
+
+const allOf = ({ changes }: Diff): Change[] => changes.map(({ change }) => change);
 
 /** The result of a case whose recording is `now`, and whose approved transcript is `approved` if it has one. */
 export function judge(
@@ -17,13 +24,14 @@ export function judge(
   approved: Transcript | undefined,
   now: Transcript,
   testCase?: Case,
-  changesOf = compare,
+  changesOf = allOf,
 ): CaseResult {
   const locate = (step: number): Pick<Fault, "line" | "cell"> => (testCase ? locationOf(testCase, step) : {});
   const faults = now.steps.flatMap((recorded, step): Fault[] =>
     recorded.fault ? [{ step, title: titleOf(recorded), ...locate(step), message: recorded.fault }] : [],
   );
-  const changes = approved && approved !== now ? changesOf(approved, now) : [];
+  const diff = approved && approved !== now ? diffOf(approved, now) : undefined;
+  const changes = diff ? changesOf(diff) : [];
   for (const change of changes) Object.assign(change, locate(change.step));
   const warnings = [
     ...(testCase?.warnings ?? []),
@@ -38,7 +46,21 @@ export function judge(
     not_run: now.steps.filter(({ outcome }) => outcome === "not run").length || undefined,
     kernel: now.kernel,
     approved_kernel: isOtherKernel ? approved.kernel : undefined,
+    environment: unlessEmpty(changes.length > 0 ? environmentChanges(approved?.environment, now.environment) : []),
+    tolerance: faults.length === 0 ? toleranceOf(changes) : undefined,
+    redrawn: diff?.redrawn || undefined,
   });
+}
+
+function toleranceOf(changes: Change[]): string | undefined {
+  const pairs: NumberPair[][] = [];
+  for (const { channel, field, before, after } of changes) {
+    const own = field && channel && channel !== "request" ? differingNumbers(before, after, keyOf(field)) : undefined;
+    if (!own) return undefined;
+    pairs.push(own);
+  }
+  const options = Object.entries(toleranceFor(pairs.flat()) ?? {});
+  return options.map(([name, value]) => `${name}=${value.toExponential()}`).join(" ") || undefined;
 }
 
 /** A missing import looks like any other output, and would be approved for good. */
@@ -75,7 +97,7 @@ export function judgeAgainst(
   { transcript: now, text }: { transcript: Transcript; text: string },
   testCase: Case,
   path: string,
-  changesOf = compare,
+  changesOf = allOf,
 ): CaseResult {
   try {
     return judge(path, expected?.text === text ? now : expected?.transcript(), now, testCase, changesOf);

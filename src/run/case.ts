@@ -110,7 +110,11 @@ async function recordAndJudge(
   const result = await interruptibly(() => conclude(present, recorded, findings, options), bytes);
   return {
     ...result,
-    warnings: unlessEmpty([...(result.warnings ?? []), ...inheritanceWarnings(testCase, first.recording)]),
+    warnings: unlessEmpty([
+      ...(result.warnings ?? []),
+      ...inheritanceWarnings(testCase, first.recording),
+      ...[...new Set(first.recording.warnings)].map((message) => ({ message })),
+    ]),
     variations: unlessEmpty(variations),
     fixes: unlessEmpty(fixed?.fixes ?? []),
     migrated: unlessEmpty(migration?.rewritten.map(displayPath) ?? []),

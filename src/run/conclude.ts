@@ -5,8 +5,10 @@ import type { Finding } from "../conformance/findings.js";
 import { editionOf } from "../edition/editions.js";
 import { type CaseResult, isFailure } from "../results/results.js";
 import { breaksMust, judgeAgainst } from "../results/verdict.js";
+import { readableTranscript } from "../store/expected.js";
 import { writeOutput } from "../store/output.js";
 import type { Snapshot } from "../store/snapshot.js";
+import type { Environment } from "../transcript/types.js";
 import { writeTranscript } from "../transcript/write.js";
 import type { Weighed } from "./transcribe.js";
 
@@ -29,7 +31,9 @@ export function conclude(
   const { files, expected } = snapshot;
   const { testCase, recording } = weighed;
   const variant = editionOf(testCase.format).namesVariant ? files.variant : undefined;
-  const transcript = { ...weighed.transcript, variant };
+  // The kernel of a case that passes is not asked, so its output has the environment that was approved.
+  const environment = weighed.transcript.environment ?? approvedEnvironment(snapshot, weighed);
+  const transcript = { ...weighed.transcript, variant, environment };
   const text = writeTranscript(transcript);
   const judged = judgeAgainst(expected, { transcript, text }, testCase, displayPath(files.input));
   const failsStrict = options.strict === true && breaksMust({ findings });
@@ -50,9 +54,22 @@ export function conclude(
   };
 }
 
+function approvedEnvironment({ expected }: Snapshot, { testCase, recording }: Weighed): Environment | undefined {
+  return testCase.hasProbes && recording.isUnasked ? readableTranscript(expected)?.environment : undefined;
+}
+
 function updated(result: CaseResult, pending: Pending): CaseResult {
   const approval = approve(pending);
   if (approval.kind === "unchanged") return result;
   if (approval.kind !== "approved") return { ...result, status: "error", error: "file", reason: approval.reason };
-  return { ...result, status: "passed", changes: [], error: undefined, reason: undefined, updated: true };
+  return {
+    ...result,
+    status: "passed",
+    changes: [],
+    environment: undefined,
+    tolerance: undefined,
+    error: undefined,
+    reason: undefined,
+    updated: true,
+  };
 }

@@ -16,6 +16,8 @@ import type { Circumstances, Evidence } from "./weigh.js";
 export interface Subject {
   testCase: Case;
   expected?: Expected;
+  /** When the kernel is asked for its environment, if not only for a case that does not pass. */
+  environment?: "always" | "never";
 }
 
 export type Unweighed = Normalized & Evidence;
@@ -46,6 +48,16 @@ export async function evidenceIn(recording: Recording, { testCase, expected }: S
 
 const endingOf = ({ reply }: Exchange): string =>
   ["status", "ename"].map((key) => getString(reply?.content, key)).join();
+
+/** Whether the case passes, if each of its tokens is an id. */
+export async function seemsApproved(first: Unweighed, { testCase, expected }: Subject): Promise<boolean> {
+  const approved = expected?.edition?.format === testCase.format ? readableTranscript(expected) : undefined;
+  const isSame = (): boolean => {
+    const assumed = transcriptOf(first, new Set(first.tokens.keys()));
+    return approved !== undefined && compare(approved, assumed).length === 0;
+  };
+  return approved !== undefined && interruptibly(isSame, first.recording.bytes);
+}
 
 /** How a recording stands to the `.expected` if each of its tokens is taken for an id. */
 export async function fitOf(first: Unweighed, { expected }: Subject): Promise<Circumstances["fit"]> {

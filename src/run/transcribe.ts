@@ -12,11 +12,11 @@ import { filesOf } from "../store/names.js";
 import type { Case } from "../suite/case.js";
 import { idKindOf } from "../transcript/placeholders.js";
 import type { Transcript } from "../transcript/types.js";
-import { evidenceIn, fitOf, type Subject, type Unweighed } from "./evidence.js";
+import { evidenceIn, fitOf, type Subject, seemsApproved, type Unweighed } from "./evidence.js";
 import type { KernelChoice } from "./kernels.js";
 import type { Leftovers } from "./leftovers.js";
 import { onFreshKernels, type RecordOnce } from "./record.js";
-import { type Circumstances, cameTwice, type Evidence, type Plan, weigh } from "./weigh.js";
+import { type Circumstances, cameTwice, type Plan, weigh } from "./weigh.js";
 
 /** A recording whose tokens have been weighed, so that it has its transcript. */
 export interface Weighed extends Unweighed {
@@ -74,18 +74,24 @@ export async function retranscribe(
 }
 
 /** A case's transcript from a fresh kernel, and from more if that is what it takes to know its ids. */
-export async function transcribeFresh(testCase: Case, choice: KernelChoice, folders?: KnownFolder[]): Promise<Weighed> {
+export async function transcribeFresh(
+  testCase: Case,
+  choice: KernelChoice,
+  folders?: KnownFolder[],
+  environment: Subject["environment"] = "never",
+): Promise<Weighed> {
   const expected = peekExpected(filesOf(testCase.file));
-  return (await transcribe({ testCase, expected }, onFreshKernels(choice, folders))).recordings[0];
+  return (await transcribe({ testCase, expected, environment }, onFreshKernels(choice, folders))).recordings[0];
 }
 
 /** None if it takes another recording. */
 async function withTranscripts(recordings: Unweighed[], circumstances: Circumstances): Promise<Weighed[]> {
   const weighing = weigh(recordings, { ...circumstances, needsCounterparts: recordings[0]?.rules.needsCounterparts });
+  const environment = recordings.find(({ recording }) => recording.environment)?.recording.environment;
   const weighed: Weighed[] = [];
   for (const { evidence, ids } of weighing === "record once more" ? [] : weighing) {
     const transcript = await interruptibly(() => transcriptOf(evidence, ids), evidence.recording.bytes);
-    weighed.push({ ...evidence, ids, transcript });
+    weighed.push({ ...evidence, ids, transcript: environment ? { ...transcript, environment } : transcript });
   }
   return weighed;
 }
@@ -98,7 +104,7 @@ async function differ([first, ...others]: NonEmpty<Weighed>): Promise<boolean> {
 }
 
 /** A request's `<id-2>` is filled in on the guess that each token before it is an id, unless it has come twice. */
-async function recordAfter(earlier: Evidence[], subject: Subject, recordOnce: RecordOnce): Promise<Unweighed> {
+async function recordAfter(earlier: Unweighed[], subject: Subject, recordOnce: RecordOnce): Promise<Unweighed> {
   const guessed = new Set<string>();
   let names: ReadonlyMap<string, string> = new Map();
   const lookUp = async (placeholders: string[], soFar: Recording): Promise<ReadonlyMap<string, string>> => {
@@ -111,6 +117,13 @@ async function recordAfter(earlier: Evidence[], subject: Subject, recordOnce: Re
     names = numberedSteps(evidence, new Set(ids)).names;
     return names;
   };
-  const recording = await recordOnce(subject.testCase, { lookUp });
-  return { ...(await evidenceIn(recording, subject)), guessed };
+  let evidence: Unweighed | undefined;
+  const wantsEnvironment = async (recording: Recording): Promise<boolean> => {
+    if (subject.environment === "never" || earlier.some((each) => each.recording.environment)) return false;
+    if (subject.environment === "always" || earlier.length > 0) return true;
+    evidence = await evidenceIn(recording, subject);
+    return !(await seemsApproved(evidence, subject));
+  };
+  const recording = await recordOnce(subject.testCase, { lookUp, wantsEnvironment });
+  return { ...(evidence ?? (await evidenceIn(recording, subject))), guessed };
 }

@@ -62,9 +62,13 @@ export class Bench {
     for (const { choice, knownFolders } of this.sides) {
       this.kernelsStarted++;
       const recordOnce = this.trials.on(choice, knownFolders);
-      const [first] = await recordEnough({ testCase }, (each, own) => recordOnce(each, { ...own, ...recording }), {
-        times: 1,
-      });
+      const [first] = await recordEnough(
+        { testCase, environment: "never" },
+        (each, own) => recordOnce(each, { ...own, ...recording }),
+        {
+          times: 1,
+        },
+      );
       sides.push(first);
     }
     // A kernel that dies now was killed by us.

@@ -1,5 +1,6 @@
 import { escapeRegExp } from "../base/words.js";
-import { DECIMAL, roundDecimals } from "../normalize/digits.js";
+import { differingNumbers, type NumberPair, roomFor, type Tolerance, toleranceFor } from "../compare/numbers.js";
+import { DECIMAL } from "../normalize/digits.js";
 import { visiting } from "../normalize/rule.js";
 import { asNumber, canonical, type Json } from "../protocol/json.js";
 import { entriesOf, type RecordedStep } from "../transcript/types.js";
@@ -31,22 +32,22 @@ function rangeOf(values: number[]): Range {
 const isRounding = ({ spread, agreed }: Range): boolean =>
   agreed >= SURELY_AGREED || (agreed >= LEAST_AGREED && spread < ROUNDING_ERROR);
 
-/** The `digits` under which samples of a text agree, if they differ only in the last digits of their decimals. */
-export function digitsFor(samples: string[]): number | undefined {
-  if (new Set(samples.map((sample) => sample.replace(DECIMAL, ""))).size > 1) return undefined;
-  const rows = samples.map((sample) => (sample.match(DECIMAL) ?? []).map(Number));
-  const columns = (rows[0] ?? []).map((_, column) => rangeOf(rows.flatMap((row) => row[column] ?? [])));
-  const ranges = columns.filter(({ spread }) => spread > 0);
-  if (ranges.length === 0 || !ranges.every(isRounding)) return undefined;
+/** The pairs of numbers that vary, if samples of a value differ only in the last digits of their decimals. */
+export function lastDigitsIn([first, ...others]: (Json | undefined)[], key: string): NumberPair[] | undefined {
+  const all = others.map((other) => differingNumbers(first, other, key));
+  if (!all.every((pairs) => pairs !== undefined)) return undefined;
+  const pairs = all.flat();
+  const isClock = (pair: NumberPair): boolean => {
+    const range = rangeOf(pair.map(Math.abs));
+    return range.spread >= ROUNDING_ERROR && !isRounding(range);
+  };
+  return toleranceFor(pairs) && !pairs.some(isClock) ? pairs : undefined;
+}
 
-  const most = ranges.reduce((least, { agreed }) => Math.min(least, agreed), 17) - SPARE_DIGITS;
-  // A value such as 0.125 lies on the edge between two roundings, which one digit more or fewer gets away from.
-  for (let digits = most; digits >= LEAST_AGREED - SPARE_DIGITS; digits--) {
-    const rounded = (value: number): string => roundDecimals(value.toExponential(16), digits);
-    if (ranges.every(({ low, high, spread }) => rounded(low - spread * 4) === rounded(high + spread * 4)))
-      return digits;
-  }
-  return undefined;
+/** The tolerances that would do for these pairs, the one that fits best first. */
+export function tolerancesFor(pairs: NumberPair[]): Tolerance[] {
+  const spread = pairs.reduce((most, [before, after]) => Math.max(most, Math.abs(after - before)), 0);
+  return [toleranceFor(pairs) ?? [], spread > 0 ? { atol: roomFor(spread) } : []].flat();
 }
 
 /** For samples of one decimal that differ only in their last digits: a pattern that keeps the first ones tested. */
@@ -72,7 +73,7 @@ export function lastDigitsPattern(samples: string[]): { pattern: string; replace
   };
 }
 
-/** The decimals that every recording of a step has. `digits` would round those too. */
+/** The decimals that every recording of a step has. A tolerance would hold for those too. */
 export function stableDecimals(steps: RecordedStep[]): string[] {
   const [first = [], ...others] = steps.map((step) => {
     const found = new Set<string>();
@@ -91,8 +92,12 @@ export function stableDecimals(steps: RecordedStep[]): string[] {
   return [...first].filter((decimal) => others.every((other) => other.has(decimal)));
 }
 
-/** Whether rounding to so many digits takes more from a number than its rounding errors. */
-export function losesBy(digits: number, decimal: string): boolean {
-  const significant = decimal.replace(/[eE].*|\./g, "").replace(/^0+/, "").length;
-  return significant >= FULL_PRECISION ? digits < SURELY_AGREED - SPARE_DIGITS : significant >= digits;
+/** Whether a tolerance would let a number's last digit change, unless that is a rounding error. */
+export function losesBy({ rtol = 0, atol = 0 }: Tolerance, decimal: string): boolean {
+  const [, whole = "", places = "", exponent = "0"] = /^(\d+)\.(\d+)(?:[eE](.*))?/.exec(decimal) ?? [];
+  const isFull = (whole + places).replace(/^0+/, "").length >= FULL_PRECISION;
+  const unit = isFull
+    ? Number(decimal) * 10 ** (SPARE_DIGITS - SURELY_AGREED)
+    : 10 ** (Number(exponent) - places.length);
+  return atol + rtol * Number(decimal) >= unit;
 }

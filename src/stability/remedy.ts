@@ -4,7 +4,8 @@ import type { Scrub } from "../scrub/replace.js";
 /** Options to add to a step. */
 export interface Options {
   scrub?: Scrub[];
-  digits?: number;
+  rtol?: number;
+  atol?: number;
   image_tolerance?: number;
   settle?: number;
   /** Only ever advised, never written. */
@@ -20,17 +21,17 @@ export interface Remedy {
 }
 
 export function combined(all: (Options | undefined)[]): Options {
-  const numbers = (name: "digits" | "image_tolerance" | "settle"): number[] =>
+  const numbers = (name: "rtol" | "atol" | "image_tolerance" | "settle"): number[] =>
     all.flatMap((each) => each?.[name] ?? []);
-  const widest = (values: number[], pick: typeof Math.max): number | undefined =>
-    values.length > 0 ? pick(...values) : undefined;
+  const widest = (values: number[]): number | undefined => (values.length > 0 ? Math.max(...values) : undefined);
   const scrub = all.flatMap((each) => each?.scrub ?? []);
   const ignore = [...new Set(all.flatMap((each) => each?.ignore ?? []))];
   return {
     scrub: scrub.length > 0 ? scrub : undefined,
-    digits: widest(numbers("digits"), Math.min),
-    image_tolerance: widest(numbers("image_tolerance"), Math.max),
-    settle: widest(numbers("settle"), Math.max),
+    rtol: widest(numbers("rtol")),
+    atol: widest(numbers("atol")),
+    image_tolerance: widest(numbers("image_tolerance")),
+    settle: widest(numbers("settle")),
     ignore: ignore.length > 0 ? ignore : undefined,
   };
 }
@@ -39,7 +40,9 @@ export function combined(all: (Options | undefined)[]): Options {
 export function optionTexts(options: Options): Map<string, string> {
   const textOf = (value: unknown): string => {
     if (Array.isArray(value)) return `[${value.map(textOf).join(",")}]`;
-    return typeof value === "string" ? quoteText(value) : String(value);
+    return typeof value === "string"
+      ? quoteText(value)
+      : String(value).replace(/^0\.000\d+/, (small) => Number(small).toExponential());
   };
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   return new Map(given.map(([name, value]) => [name, textOf(value)]));

@@ -1,14 +1,15 @@
+import type { Tolerance } from "../compare/numbers.js";
 import { comparePixels } from "../compare/pixels.js";
 import { keyOf } from "../compare/readable.js";
-import { asNumber, canonical, type Json, mapStrings } from "../protocol/json.js";
+import { asNumber, canonical, isStringList, type Json, mapStrings } from "../protocol/json.js";
 import { isBinaryType } from "../protocol/message.js";
 import type { RecordedStep } from "../transcript/types.js";
 import { entriesOf } from "../transcript/types.js";
 import { type NoisyTexts, scrubsFor } from "./anchors.js";
-import { digitsFor, losesBy, stableDecimals } from "./last-digits.js";
+import { lastDigitsIn, losesBy, stableDecimals, tolerancesFor } from "./last-digits.js";
 import { isTheResult, noiseIn } from "./noise.js";
 import { areReordered, ROWS_IN_OTHER_ORDER } from "./order.js";
-import { combined, onlyIgnore, type Remedy, withSeedAdvice } from "./remedy.js";
+import { markerText, onlyIgnore, type Remedy, withSeedAdvice } from "./remedy.js";
 
 /** A field of a message that every recording has, with its value in each. */
 export interface VaryingField {
@@ -29,21 +30,28 @@ export function valueRemedies(steps: RecordedStep[], fields: VaryingField[], isS
   const together = steps.map((_, at) => readable.map((samples) => samples[at]).join(" "));
   if ([...readable, together].some(areReordered)) return fields.map(() => ({ advice: ROWS_IN_OTHER_ORDER }));
 
-  const remediesWith = (mayRound: boolean): Remedy[] => fieldRemedies(steps, fields, isSuspect, mayRound);
-  const rounding = remediesWith(true);
-  const { digits } = combined(rounding.map(({ options }) => options));
-  const stable = digits ? stableDecimals(steps) : [];
-  if (!digits || stable.length === 0) return rounding;
-  const scrubbing = remediesWith(false);
-  if (scrubbing.every(({ advice }) => !advice)) return scrubbing;
-  const harmed = stable.find((decimal) => losesBy(digits, decimal));
-  const advice = `digits=${digits} would end this, but would also round ${harmed}, which does not vary; give the two steps of their own`;
-  return harmed ? fields.map(() => ({ advice })) : rounding;
+  const pairs = new Map(fields.map((field) => [field, lastDigitsIn(field.samples, keyOf(field.path))]));
+  const [best, ...others] = tolerancesFor([...pairs.values()].flatMap((some) => some ?? []));
+  const remediesWith = (tolerance?: Tolerance): Remedy[] =>
+    fieldRemedies(steps, fields, isSuspect, (field) => pairs.get(field) && tolerance);
+  if (!best) return remediesWith();
+  const stable = stableDecimals(steps);
+  const harmless = [best, ...others].find((tolerance) => !stable.some((decimal) => losesBy(tolerance, decimal)));
+  const remedies = remediesWith(harmless);
+  if (harmless || remedies.every(({ advice }) => !advice)) return remedies;
+  const harmed = stable.find((decimal) => losesBy(best, decimal));
+  const advice = `${markerText(best)} would end this, but would also hold for ${harmed}, which does not vary; give the two steps of their own`;
+  return fields.map(() => ({ advice }));
 }
 
 const asText = (value: Json | undefined): string => (typeof value === "string" ? value : canonical(value));
 
-function fieldRemedies(steps: RecordedStep[], fields: VaryingField[], isSuspect: boolean, mayRound: boolean): Remedy[] {
+function fieldRemedies(
+  steps: RecordedStep[],
+  fields: VaryingField[],
+  isSuspect: boolean,
+  toleranceOf: (field: VaryingField) => Tolerance | undefined,
+): Remedy[] {
   const texts = textsOf(steps.slice(0, 1));
   const numbers = fields.filter(({ samples }) => samples.every((sample) => asNumber(sample) !== undefined));
   const hopeless = (path: string): Remedy => ({ advice: withSeedAdvice(onlyIgnore(`all of ${path}`), isSuspect) });
@@ -56,16 +64,19 @@ function fieldRemedies(steps: RecordedStep[], fields: VaryingField[], isSuspect:
     const { path, samples } = field;
     const areTexts = samples.every((sample) => typeof sample === "string");
     if (areTexts && path.endsWith("image/png")) return pixelRemedy(samples) ?? hopeless(path);
-    const digits = mayRound ? digitsFor(samples.map(asText)) : undefined;
-    if (digits) return { options: { digits } };
+    const tolerance = toleranceOf(field);
+    if (tolerance) return { options: tolerance };
+    if (path.endsWith("figure.shows")) return hopeless("the figure");
     if (numbers.includes(field)) {
       return numbers.length > FEW_NUMBERS ? ofResult : { options: { ignore: [path] }, advice: onlyIgnore(path) };
     }
-    const [first = ""] = areTexts ? samples : [];
-    const noises = areTexts && !isBase64Field(path) ? noiseIn(samples) : undefined;
-    if (!noises) return hopeless(path);
-    if (isTheResult(first, noises, isSuspect)) return ofResult;
-    texts.set(first, noises);
+    for (const column of textColumns(samples)) {
+      const [first = ""] = column ?? [];
+      const noises = column && !isBase64Field(path) ? noiseIn(column) : undefined;
+      if (!noises) return hopeless(path);
+      if (isTheResult(first, noises, isSuspect)) return ofResult;
+      texts.set(first, noises);
+    }
     return undefined;
   });
 
@@ -79,6 +90,14 @@ function fieldRemedies(steps: RecordedStep[], fields: VaryingField[], isSuspect:
     if (!scrub) return remedies[at] ?? hopeless(path);
     return remedies[at] ?? (at === firstScrubbed ? { options: { scrub } } : {});
   });
+}
+
+/** The samples of each text that varies: of the one, or of each frame of a traceback. Nothing stands for any other value. */
+function textColumns(samples: (Json | undefined)[]): (string[] | undefined)[] {
+  const rows = samples.map((sample) => [sample].flat());
+  const [first = []] = rows;
+  if (!rows.every(isStringList) || rows.some(({ length }) => length !== first.length)) return [undefined];
+  return first.map((_, at) => rows.flatMap((row) => row[at] ?? [])).filter((column) => new Set(column).size > 1);
 }
 
 const isBase64Field = (path: string): boolean => isBinaryType(keyOf(path)) || keyOf(path) === "buffers";

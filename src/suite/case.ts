@@ -6,12 +6,14 @@ import { type Config, configReader, fromFolder } from "./config.js";
 import { caseDigest } from "./digest.js";
 import { isNotebookName } from "./notebook/read.js";
 import { parseInput, type Warning } from "./parse.js";
-import { LARGEST_FILE_MB, layer, MEGABYTE, type Settings, type StepSettings } from "./settings.js";
+import { type Figures, LARGEST_FILE_MB, layer, MEGABYTE, type Settings, type StepSettings } from "./settings.js";
 import type { Step } from "./step.js";
 import type { Parsing } from "./syntax.js";
 
 /** A case with every setting resolved. */
-export interface Case extends Pick<Parsing, "passesLostReplies"> {
+export interface Case extends Pick<Parsing, "passesLostReplies" | "hasProbes"> {
+  /** The setting, or its default for this kind of file. */
+  figures: Figures;
   /** Absolute: an `.input`, or a notebook. */
   file: string;
   /** The format in which it is parsed and normalized. */
@@ -55,7 +57,7 @@ export function caseReader(flags: Partial<Settings> = {}): CaseReader {
 
 /** The case that a file is in one format. */
 export function caseIn(
-  { format, syntax, refusesNotebookErrors, passesLostReplies }: Parsing,
+  { format, syntax, refusesNotebookErrors, passesLostReplies, hasProbes }: Parsing,
   { file, bytes, config, flags = {} }: CaseFile,
 ): Case {
   const name = displayPath(file);
@@ -76,6 +78,8 @@ export function caseIn(
     file,
     format,
     passesLostReplies,
+    hasProbes,
+    figures: settings.figures ?? (hasProbes && isNotebookName(file) ? "both" : "pixels"),
     root: config.root,
     warnings: parsed.warnings,
     settings: layer(settings, flags),

@@ -23,6 +23,9 @@ export type RuleName = (typeof RULE_NAMES)[number];
 
 export const ISOLATIONS = ["process", "fork", "none"] as const;
 
+export const FIGURES = ["pixels", "both", "content"] as const;
+export type Figures = (typeof FIGURES)[number];
+
 export const ENDINGS = ["ok", "error", "timeout", "death", "any"] as const;
 export type Ending = (typeof ENDINGS)[number];
 
@@ -34,6 +37,8 @@ export interface StepSettings {
   scrub: Scrub[];
   keep: RuleName[];
   digits?: number;
+  rtol?: number;
+  atol?: number;
   image_tolerance?: number;
 }
 
@@ -57,6 +62,7 @@ export interface Settings extends StepSettings {
   setup?: string;
   /** For each recorded execute step that says nothing of its own ending. */
   expect?: Ending;
+  figures?: Figures;
   kernels: Record<string, KernelDefinition>;
   isolation: (typeof ISOLATIONS)[number];
   allow: FindingName[];
@@ -90,6 +96,8 @@ export const DEFAULTS: Settings = {
 
 export const MEGABYTE = 1024 * 1024;
 
+const tolerance = read.numberWhere("a number, 0 or above", (value) => value >= 0);
+
 export const STEP_READERS: read.Readers<StepSettings> = {
   timeout: read.duration,
   settle: read.delay,
@@ -97,6 +105,8 @@ export const STEP_READERS: read.Readers<StepSettings> = {
   scrub: read.scrubs,
   keep: read.choices("rule", RULE_NAMES),
   digits: read.integerIn(1, 17),
+  rtol: tolerance,
+  atol: tolerance,
   image_tolerance: read.numberWhere("a share from 0 to 1", (share) => share >= 0 && share <= 1),
 };
 
@@ -123,6 +133,7 @@ export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase" 
   env: environment,
   setup: read.text,
   expect: read.choice("ending", ENDINGS),
+  figures: read.choice("way", FIGURES),
   cwd: read.text,
   isolation: read.choice("isolation", ISOLATIONS),
   allow: read.choices("finding", FINDING_NAMES),

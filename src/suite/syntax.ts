@@ -19,4 +19,6 @@ export interface Parsing {
   refusesNotebookErrors?: boolean;
   /** Whether a request that goes idle with no reply fails soon, and the case goes on. */
   passesLostReplies?: boolean;
+  /** Whether a kernel is asked for its environment, and to describe a notebook's figures. */
+  hasProbes?: boolean;
 }

@@ -36,6 +36,8 @@ function parse(text: string, name: string): Json {
   }
 }
 
+const NUMBER = must("a number", (value) => asNumber(value) !== undefined);
+
 export const ENTRY = record(["msg_type"], {
   msg_type: orNull(TEXT),
   channel: oneOf("control"),
@@ -46,6 +48,7 @@ export const ENTRY = record(["msg_type"], {
   metadata: ANY,
   buffers: TEXTS,
   raw: OBJECT,
+  figure: record(["shows", "renderer"], { shows: TEXT, renderer: TEXT }),
 });
 
 export const STEP = record(["request"], {
@@ -58,7 +61,24 @@ export const STEP = record(["request"], {
   outcome: oneOf(...OUTCOMES),
   fault: TEXT,
   id_shapes: TEXTS,
+  rtol: NUMBER,
+  atol: NUMBER,
+  figures: oneOf("content"),
   image_tolerance: must('a number or "bytes"', (value) => value === "bytes" || asNumber(value) !== undefined),
 });
 
-const TRANSCRIPT = record(["steps"], { golden: ANY, kernel: OBJECT, input: TEXT, variant: TEXT, steps: listOf(STEP) });
+export const ENVIRONMENT = record(["system", "processor", "packages", "imported"], {
+  system: TEXT,
+  processor: TEXT,
+  packages: record([], {}, TEXT),
+  imported: TEXTS,
+});
+
+const TRANSCRIPT = record(["steps"], {
+  golden: ANY,
+  kernel: OBJECT,
+  input: TEXT,
+  variant: TEXT,
+  steps: listOf(STEP),
+  environment: ENVIRONMENT,
+});

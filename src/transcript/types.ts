@@ -21,6 +21,27 @@ export interface Entry {
   buffers?: string[];
   /** The parts that could not be read, in an escaped form. */
   raw?: JsonObject;
+  /** Beside a matplotlib picture. It is golden's, and no part of what the kernel would send by itself. */
+  figure?: Figure;
+}
+
+export interface Figure {
+  /** The description. */
+  shows: string;
+  /** What drew it. Not compared itself. */
+  renderer: string;
+}
+
+/** Where in a display's metadata a figure comes from the probe, and stays until it has been normalized. */
+export const FIGURE_KEY = "golden/figure";
+
+export interface Environment {
+  system: string;
+  processor: string;
+  /** The version of the language, and of each package that was loaded. */
+  packages: Record<string, string>;
+  /** Those that the case imports itself. */
+  imported: string[];
 }
 
 export const OUTCOMES = ["timeout", "death", "unanswered", "limit", "skipped", "not run"] as const;
@@ -42,6 +63,11 @@ export interface RecordedStep extends Partial<Record<List, Entry[]>> {
   fault?: string;
   /** How this step's PNGs are compared, from the case. Not compared itself. */
   image_tolerance?: number | "bytes";
+  /** How its decimals are compared, likewise. */
+  rtol?: number;
+  atol?: number;
+  /** Present if a picture that is only redrawn passes, likewise. */
+  figures?: "content";
   /** What the tokens that first became ids in this step looked like. Not compared. */
   id_shapes?: string[];
 }
@@ -55,6 +81,8 @@ export interface Transcript {
   /** The variant that it was recorded as, from format 2 on. Not compared. */
   variant?: string;
   steps: RecordedStep[];
+  /** What the kernel ran in. Not compared. */
+  environment?: Environment;
 }
 
 /** A copy of the step with `change` applied to each message after the request; `undefined` drops the message. */

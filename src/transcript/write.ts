@@ -1,5 +1,5 @@
 import { splitLines } from "../base/words.js";
-import { ExactNumber, isObject, type Json, type JsonObject, quoteText as quote } from "../protocol/json.js";
+import { asJson, ExactNumber, isObject, type Json, type JsonObject, quoteText as quote } from "../protocol/json.js";
 import { isMultiLine, isWrapper, looksLikeLines } from "./lines.js";
 import type { Entry, RecordedStep, Transcript } from "./types.js";
 
@@ -9,13 +9,14 @@ const WIDTH = 120;
 type Node = string | { brackets: "[]" | "{}"; members: [prefix: string, value: Node][]; open?: boolean };
 
 /** The one text of a transcript, laid out for `git diff`. */
-export function writeTranscript({ golden, kernel, input, variant, steps }: Transcript): string {
+export function writeTranscript({ golden, kernel, input, variant, steps, environment }: Transcript): string {
   const root = fields({
     golden: String(golden),
     kernel: object(kernel, Object.keys(kernel)),
     input: input && quote(input),
     variant: variant && quote(variant),
     steps: list(steps.map(stepNode), true),
+    environment: environment && valueNode(asJson(environment)),
   });
   return `${layOut(root, "", 0)}\n`;
 }
@@ -46,6 +47,9 @@ function stepNode(step: RecordedStep): Node {
     fault: optional(step.fault),
     id_shapes: optional(step.id_shapes),
     image_tolerance: optional(step.image_tolerance),
+    rtol: optional(step.rtol),
+    atol: optional(step.atol),
+    figures: optional(step.figures),
   });
   return { ...node, open: true };
 }
@@ -60,6 +64,7 @@ const ENTRY_KEYS = [
   "metadata",
   "buffers",
   "raw",
+  "figure",
 ] as const;
 
 function entryNode(entry: Entry): Node {

@@ -1,8 +1,11 @@
 // bubblewrap gives a process a view of its own of the file system. It guards against accidents, not against attacks.
+
 import { spawnSync } from "node:child_process";
 import { constants } from "node:os";
+import path from "node:path";
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
+import { cacheFolder } from "../base/files.js";
 import { findProgram } from "../base/programs.js";
 import { describeExit, type Spawner, spawnChild } from "../kernel/local/process.js";
 import type { Copy } from "./copy.js";
@@ -26,8 +29,9 @@ export function sandboxed(program: string, { tops, entries }: Listing, copy: Cop
     ...linked.flatMap(({ file }) => ["--ro-bind-try", file, file]),
     ...["--bind", copy.empty, copy.empty],
   ];
+  const caches = path.join(cacheFolder(), "kernels");
   return async ({ argv, env, cwd }, folder) => {
-    const own = ["--bind", folder, folder, "--chdir", cwd, "--info-fd", "3"];
+    const own = ["--bind", folder, folder, ...["--bind-try", caches, caches], "--chdir", cwd, "--info-fd", "3"];
     let info = Promise.resolve("");
     const child = spawnChild({ argv: [program, ...READ_ONLY, ...mounts, ...own, "--", ...argv], env, cwd }, folder, {
       extraPipes: 1,

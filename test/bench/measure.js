@@ -24,7 +24,16 @@ export function pythonWith(name, ...packages) {
   const constraints = path.join(ROOT, "test/kernels/requirements.txt");
   const venv = path.join(ROOT, ".kernels/bench", name);
   if (!existsSync(venv)) execFileSync("python3", ["-m", "venv", venv]);
-  execFileSync(`${venv}/bin/python`, ["-m", "pip", "install", "--quiet", "--constraint", constraints, ...packages]);
+  // A package that is given with its version is not held to the tests' own.
+  const held = readFileSync(constraints, "utf8")
+    .split("\n")
+    .filter((line) => !packages.some((each) => each.startsWith(`${line.split("=")[0]}==`)));
+  const list = path.join(venv, "constraints.txt");
+  if (read(list) !== `${held.join("\n")}\n# ${packages}`) {
+    writeFileSync(list, held.join("\n"));
+    execFileSync(`${venv}/bin/python`, ["-m", "pip", "install", "--quiet", "--constraint", list, ...packages]);
+    writeFileSync(list, `\n# ${packages}`, { flag: "a" });
+  }
   return `${venv}/bin/python`;
 }
 

@@ -1,5 +1,5 @@
 // Changes one line at a time in the request handlers of two kernels, and counts what each suite catches.
-// Usage: npm run bench:mutants -- [MUTANTS_OF_EACH_KERNEL] [SEED]. It lists the survivors.
+// Usage: npm run bench:mutants -- [MUTANTS_OF_EACH_KERNEL] [SEED] [KERNEL]. It lists the survivors.
 import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
@@ -42,7 +42,7 @@ function setUp(name, { module }) {
   const spec = { argv: [python, "-m", module, "-f", "{connection_file}"], display_name: name, language: "any" };
   folderWith(`jupyter/kernels/${name}`, { "kernel.json": JSON.stringify(spec) });
   const cwd = folderWith(name, {
-    "definition.py": definition.replace('"tail", "search"', '"tail", "range", "search"'),
+    "definition.py": definition,
     coveragerc: `[run]\nsource = ${lib}\nparallel = true\n`,
   });
   const env = {
@@ -83,13 +83,17 @@ function linesRunBy(command, { cwd, passes }) {
     "  data = coverage.CoverageData(name); data.read()",
     "  for file in data.measured_files(): print(*(f'{os.path.basename(file)}:{line}' for line in data.lines(file)))",
   ];
-  return new Set(output("-c", script.join("\n"), data).split(/\s+/));
+  const lines = output("-c", script.join("\n"), data).trim();
+  // Now and then bash_kernel never ends, and writes nothing.
+  return lines ? new Set(lines.split(/\s+/)) : linesRunBy(command, { cwd, passes });
 }
 
 const percent = (part, whole) => `${part} of ${whole} (${Math.round((100 * part) / whole)}%)`;
-const rows = [];
+console.log(
+  `${MACHINE}, seed ${seed}\n\n| kernel | suite | changes caught | handlers' lines run |\n| --- | --- | --- | --- |`,
+);
 
-for (const [name, kernel] of Object.entries(KERNELS)) {
+for (const [name, kernel] of Object.entries(KERNELS).filter(([name]) => name === (process.argv[4] ?? name))) {
   const bench = setUp(name, kernel);
   const files = Object.entries(kernel.handlers).map(([file, functions]) => ({
     file,
@@ -119,12 +123,8 @@ for (const [name, kernel] of Object.entries(KERNELS)) {
       return isCaught;
     });
     const reached = statements.filter((place) => reaching(place).length > 0);
-    rows.push(
+    console.log(
       `| ${name} | ${suite} | ${percent(caught.length, count)} | ${percent(reached.length, statements.length)} |`,
     );
   }
 }
-console.log(
-  `${MACHINE}, seed ${seed}\n\n| kernel | suite | changes caught | handlers' lines run |\n| --- | --- | --- | --- |`,
-);
-console.log(rows.join("\n"));

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { PNG } from "pngjs";
 import { describe, expect, test } from "vitest";
-import { needing, ROOT, VENV } from "../support/kernels.ts";
+import { needing, ROOT, settingsOf, VENV } from "../support/kernels.ts";
 import { project } from "../support/project.ts";
 import { packageIndex } from "../support/wheels.ts";
 
@@ -117,4 +117,51 @@ test("a partial clone whose submodule has a relative URL", async () => {
   const { stdout } = await p.exits(0, "bisect", "cases", ...args, "--kernel-cmd", `node '${FAULTY}' {connection_file}`);
   expect(stdout).toMatch(/first bad: \w+ commit 2/);
   expect(missing()).toEqual(before);
+});
+
+needing(UV)("--environment finds the package of each change, and its release, with no other flag", async () => {
+  const p = project({
+    "golden.toml": `${settingsOf("python3")}env = { PYTHONPATH = "../site" }`,
+    "a.input":
+      "# %% one\nimport first; first.word\n# %% two\nimport second, third; second.word\n# %% three\nopen('data').read()",
+    data: "old",
+  });
+  const words = { first: "aabb", second: "aaab", third: "aaaa" };
+  const releases = Object.entries(words).flatMap(([name, each]) =>
+    [...each].map((word, at) => ({ name, version: `${at + 1}.0`, code: `word = "${word}"` })),
+  );
+  mkdirSync(p.at("../bin"));
+  symlinkSync(UV, p.at("../bin/uv"));
+  const options = {
+    env: { PATH: `${p.at("../bin")}:${VENV}/bin:/bin`, PIP_INDEX_URL: await packageIndex(p, releases) },
+  };
+  const install = (version) => {
+    rmSync(p.at("../site"), { recursive: true, force: true });
+    for (const name of Object.keys(words))
+      cpSync(p.at(`../wheels/${name}-${version}`), p.at("../site"), { recursive: true });
+  };
+  install("1.0");
+  await p.exits(2, "bisect", "a.input", "--environment");
+  await p.exits(0, "run", "--update");
+  install("4.0");
+  p.write({ data: "new" });
+  const { stdout } = await p.exits(
+    0,
+    "bisect",
+    "a.input",
+    "--environment",
+    "--all",
+    "--json",
+    "--reporter",
+    "terminal=said",
+    options,
+  );
+  expect(JSON.parse(stdout)).toMatchObject({
+    package: "first",
+    culprits: [
+      { package: "first", last_good: "2.0", first_bad: "3.0" },
+      { package: "second", first_bad: "4.0" },
+    ],
+  });
+  expect(p.read("said")).toMatch(/first bad: first 3.0[\s\S]*with the approved packages too.\n {2}three: /);
 });

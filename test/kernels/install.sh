@@ -42,7 +42,7 @@ cat > "$specs/tslab/kernel.json" <<'JSON'
 JSON
 
 if command -v apt-get > /dev/null; then
-  packages=(r-cran-irkernel xpython python3-ipython lua5.4 bubblewrap)
+  packages=(r-cran-irkernel r-cran-lintr xpython python3-ipython lua5.4 bubblewrap)
   command -v java > /dev/null || packages+=(default-jdk-headless)
   if ! dpkg --status "${packages[@]}" > /dev/null 2>&1; then
     as_root=$([ "$(id -u)" = 0 ] || echo sudo)

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { compare } from "../../src/compare/compare.ts";
 import { NEWEST } from "../../src/edition/editions.ts";
 import { diagnose } from "../../src/stability/variations.ts";
 import { withOptions } from "../../src/suite/edit.ts";
@@ -81,40 +82,48 @@ test.each([
   expect(variations).toMatchObject([{ fix: "", advice: expect.stringContaining(advice) }]);
 });
 
-test("last digits get digits, away from the edge of a rounding, and a clock's readings do not", () => {
-  expect(diagnosed(["sum 0.30000000001", "sum 0.30000000004"]).fixes.get(0).digits).toBe(7);
-  const { digits } = diagnosed(["1.23450001", "1.23449998"]).fixes.get(0);
-  expect(normalizedText("1.2345001", { digits })).toBe(normalizedText("1.2344999", { digits }));
-  expect(diagnosed(["at 1234567.1", "at 1234568.4"]).fixes.get(0).digits).toBeUndefined();
+/** Whether a text passes under a step's options, if the other one was approved. */
+function passes(approved, text, { scrub = [], ...tolerance }) {
+  const [before, after] = [approved, text].map((each) =>
+    transcriptOf(stepOf([stream(normalizedText(each, { scrub }))], tolerance)),
+  );
+  return compare(before, after).length === 0;
+}
+
+test.each([
+  [["sum 0.30000000001", "sum 0.30000000004"], { rtol: 1e-9 }],
+  [["1.23450001", "1.23449998"], { rtol: 1e-6 }],
+  [["8.4e-13", "9.7e-13"], { atol: 1e-11 }],
+  [["at 1234567.1", "at 1234568.4"], { rtol: undefined, atol: undefined }],
+])("%j gets %j", (samples, options) => {
+  const { rtol, atol } = diagnosed(samples).fixes.get(0);
+  expect({ rtol, atol }).toEqual(options);
 });
 
 test.each([
   [
     ["1.0000003 of 12345.67", "1.0000009 of 12345.67"],
-    ["1.0 of 12345.67", "0.9999995 of 12345.67"],
+    "0.9999995 of 12345.67",
     ["1.0000003 of 12345.68", "1.001 of 12345.67"],
   ],
   [
     ["x -2.500000012e-07 y 0.5", "x -2.500000047e-07 y 0.5"],
-    ["x -2.5e-07 y 0.5"],
-    ["x -2.500000012e-07 y 0.50000001", "x -2.500000012e-08 y 0.5", "x 2.500000012e-07 y 0.5"],
+    "x -2.5e-07 y 0.5",
+    ["x -2.500000012e-07 y 0.6", "x -2.500000012e-08 y 0.5", "x 2.500000012e-07 y 0.5"],
   ],
-  [["0.30000000000000004 1.25", "0.2999999999999999 1.25"], ["0.3 1.25"], ["0.3000001 1.25", "0.3 1.2500000000000002"]],
-])("beside a stable number, the last digits of %j get a scrub that keeps both tested", (samples, fresh, changed) => {
-  const { digits, scrub } = diagnosed(samples).fixes.get(0);
-  const options = { scrub };
-  expect(digits).toBeUndefined();
-  const approved = normalizedText(samples[0], options);
-  for (const text of [...samples, ...fresh]) expect(normalizedText(text, options)).toBe(approved);
-  for (const text of changed) expect(normalizedText(text, options)).not.toBe(approved);
+  [["1.0000003 0.12345678", "1.0000009 0.12345678"], "1.0 0.12345678", ["1.0000003 0.12345679", "1.001 0.12345678"]],
+])("beside the last digits of %j, a stable number stays tested", (samples, fresh, changed) => {
+  const options = diagnosed(samples).fixes.get(0);
+  for (const text of [...samples, fresh]) expect(passes(samples[0], text, options)).toBe(true);
+  for (const text of changed) expect(passes(samples[0], text, options)).toBe(false);
 });
 
-test("where too many numbers vary for scrubs, digits is written only if it takes nothing from a stable one", () => {
+test("where too many numbers vary for scrubs, a tolerance is written only if it takes nothing from a stable one", () => {
   const row = (tail) => Array.from({ length: 40 }, (_, n) => `at ${n + 1}.1234${tail}`).join(" ");
   const beside = (stable) => diagnosed([`${row(11)} ${stable}`, `${row(12)} ${stable}`]);
-  expect(beside("0.5").fixes.get(0).digits).toBe(4);
-  expect(beside("12345.67").fixes.size).toBe(0);
-  expect(beside("12345.67").variations[0].advice).toContain("would also round 12345.67");
+  expect(beside("0.5").fixes.get(0).rtol).toBe(1e-5);
+  expect(beside("0.1234567").fixes.size).toBe(0);
+  expect(beside("0.1234567").variations[0].advice).toContain("would also hold for 0.1234567");
 });
 
 test("a line that comes once is shown, and no cause is named", () => {

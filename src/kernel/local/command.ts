@@ -24,8 +24,8 @@ export interface Surroundings {
 /** What a format keeps from a kernel, besides what all formats do. */
 export interface Inheritance {
   withholds(name: string): boolean;
-  /** More variables, by those that the kernelspec and the case give. */
-  defaults(given: Record<string, string>): Record<string, string>;
+  /** More variables, by those that the kernelspec and the case give, and the kernel's private folder. */
+  defaults(given: Record<string, string>, folder: string): Record<string, string>;
 }
 
 // These describe golden's own terminal or session, and would make a transcript depend on where it was recorded.
@@ -56,7 +56,7 @@ export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder:
     COLUMNS: "80",
     LINES: "24",
     ...(process.platform === "win32" ? {} : { JPY_PARENT_PID: String(process.pid) }),
-    ...surroundings.inheritance?.defaults(given),
+    ...surroundings.inheritance?.defaults(given, folder),
     ...given,
   };
   const names = new Map(

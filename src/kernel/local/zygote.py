@@ -4,6 +4,8 @@ Usage: python zygote.py MODULE. Requests come on stdin and events go to stdout, 
 It ends once stdin has closed and its last kernel has exited.
 """
 
+from __future__ import annotations
+
 import sys
 
 HAS_OWN_FOLDER_ON_PATH = not (sys.flags.isolated or getattr(sys.flags, "safe_path", False))
@@ -11,6 +13,7 @@ if HAS_OWN_FOLDER_ON_PATH:
     del sys.path[0]
 
 import ast, gc, importlib, importlib.util, io, json, os, runpy, select, signal, tempfile, threading, tokenize, types
+from typing import Any
 
 # What ipykernel imports only once it is starting.
 LATE_IMPORTS = """
@@ -20,9 +23,9 @@ LATE_IMPORTS = """
 """.split()
 
 
-def preload(module):
+def preload(module: str) -> None:
     """Imports what the module imports. The module itself is not run: that would start the kernel."""
-    spec = importlib.util.find_spec(module)
+    spec: Any = importlib.util.find_spec(module)
     if spec.submodule_search_locations is not None:
         spec = importlib.util.find_spec(module + ".__main__")
     names = []
@@ -44,22 +47,22 @@ def preload(module):
         list(tokenize.generate_tokens(io.StringIO("0").readline))
 
 
-def import_if_there(name):
+def import_if_there(name: str) -> None:
     try:
         importlib.import_module(name)
     except ImportError:
         pass
 
 
-def serve(requests, events):
+def serve(requests: int, events: int) -> Any:
     """Returns in each child, with its request; exits in the parent."""
 
-    def tell(**event):
+    def tell(**event: object) -> None:
         data = (json.dumps(event) + "\n").encode()
         while data:
             data = data[os.write(events, data) :]
 
-    def relay(pipe):
+    def relay(pipe: int) -> None:
         data = os.read(pipe, 65536)
         if data:
             tell(id=pipes[pipe][0], stream=pipes[pipe][1], text=data[-8192:].decode("utf-8", "replace"))
@@ -71,7 +74,9 @@ def serve(requests, events):
     os.set_blocking(wake, False)
     signal.set_wakeup_fd(wake)
     signal.signal(signal.SIGCHLD, lambda *_: None)
-    pipes, children, unread, inputs = {}, {}, b"", [requests]
+    pipes: dict[int, tuple[int, str]] = {}
+    children: dict[int, int] = {}
+    unread, inputs = b"", [requests]
     while inputs or children:
         readable = select.select([*inputs, woken, *pipes], [], [])[0]
         for pipe in set(readable) & set(pipes):
@@ -114,7 +119,7 @@ def serve(requests, events):
     os._exit(0)
 
 
-def become(module, request):
+def become(module: str, request: Any) -> None:
     """Makes this child what `python -m MODULE` would be in the case's folder and environment."""
     os.chdir(request["cwd"])
     os.environ.clear()
@@ -127,10 +132,10 @@ def become(module, request):
         sys.path.insert(0, os.getcwd())
     sys.argv = ["-m", *request["args"]]
     sys.modules["__main__"] = types.ModuleType("__main__")
-    runpy._run_module_as_main(module)
+    runpy._run_module_as_main(module)  # type: ignore[attr-defined]
 
 
-def main(module):
+def main(module: str) -> None:
     requests, events = os.dup(0), os.dup(1)
     with open(os.devnull) as nothing:
         os.dup2(nothing.fileno(), 0)

@@ -3,12 +3,12 @@ import type { Finding } from "../../conformance/findings.js";
 import type { CaseResult, Results } from "../../results/results.js";
 import { readTranscript } from "../../transcript/read.js";
 import { details } from "../cases.js";
+import { causeLines } from "../causes.js";
 import {
   type Group,
   groupChanges,
   groupFindings,
   headline,
-  kernelChange,
   kernelLabel,
   locate,
   type Occurrence,
@@ -35,15 +35,17 @@ export function html(results: Results): string {
   const anchors = new Map(cases.map((result, index) => [result, `case-${index + 1}`]));
   const section = (title: string, items: Content[]): Content => items.length > 0 && h`<h2>${title}</h2>\n${items}`;
   const problemsFirst = [...cases].sort((a, b) => Number(a.status === "passed") - Number(b.status === "passed"));
-  const kernels = [...new Set(cases.flatMap((result) => kernelChange(result) ?? []))];
   return page(
     "golden",
-    [results.variant, results.duration_ms > 0 && seconds(results.duration_ms), ...kernels].filter(Boolean).join(" · "),
+    [results.variant, results.duration_ms > 0 && seconds(results.duration_ms)].filter(Boolean).join(" · "),
     tally(results),
     [
+      causeLines(cases, true).map((line) => h`<p>${line}</p>`),
       section(
-        "Changes, the rarest first",
-        groups.slice(0, MAX_GROUPS).map((group, at) => groupView(group, at < OPEN_GROUPS, anchors)),
+        "Changes, the most urgent first",
+        groups
+          .slice(0, MAX_GROUPS)
+          .map((group, at) => groupView(group, at < OPEN_GROUPS && !group.change.only, anchors)),
       ),
       groups.length > MAX_GROUPS && h`<p>… and ${groups.length - MAX_GROUPS} more changes.</p>`,
       section(
@@ -66,7 +68,9 @@ function groupView(group: Group, isOpen: boolean, anchors: Map<CaseResult, strin
   const { result, change, occurrences } = group;
   const link = ({ result, change }: Occurrence): Content =>
     h`<a href="#${anchors.get(result)}"><code>${locate(result.path, change)}</code></a> ${stepName(change)}<br>`;
-  const readings = new Set([occurrences[0] as Occurrence, ...otherReadings(group)]);
+  const readings = new Set(
+    change.only === "redrawn" ? occurrences : [...occurrences.slice(0, 1), ...otherReadings(group)],
+  );
   const views = [...readings].map((each, at) => [at > 0 && link(each), occurrenceView(each)]);
   const others = occurrences.filter((each) => !readings.has(each)).map(link);
   return h`<details class="card" id="change-${change.id}" data-status="failed"${isOpen && " open"}>

@@ -1,0 +1,17 @@
+import { type Change, isConsequence } from "../compare/change.js";
+
+/** In the order in which a person must read them. */
+export const URGENCIES = ["error", "value", "warning", "layout", "redrawn"] as const;
+export type Urgency = (typeof URGENCIES)[number];
+
+export function urgencyOf(change: Change): Urgency {
+  const { kind, channel, message, field = "", after, only } = change;
+  if (only) return only;
+  if (isConsequence(change)) return "layout";
+  const hasFailed = field === "outcome" || (channel === "reply" && /status$/.test(field) && after === "error");
+  const isNewError = kind !== "removed" && (message === "error" || /^content\.(?:ename|evalue|traceback)$/.test(field));
+  if (hasFailed || isNewError) return "error";
+  return message === "stream (stderr)" ? "warning" : "value";
+}
+
+export const rankOf = (change: Change): number => URGENCIES.indexOf(urgencyOf(change));

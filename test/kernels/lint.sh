@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Lints and type-checks the files that run inside a kernel, with the tools that install.sh has installed.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+tools=.kernels/venv/bin
+
+"$tools/ruff" check --no-cache --config test/kernels/ruff.toml src
+"$tools/ruff" format --no-cache --config test/kernels/ruff.toml --check src/probes
+"$tools/mypy" --strict --cache-dir .kernels/mypy src/probes src/kernel/local
+Rscript -e 'library(lintr)' \
+  -e 'found <- lint_dir("src/probes", linters_with_defaults(line_length_linter(120)))' \
+  -e 'print(found); quit(status = min(length(found), 1))'
