@@ -65,11 +65,25 @@ export function faultsIn(
     }
   }
   for (const finding of findings.filter(({ level, name }) => level === "must" && !ARE_ENDINGS.includes(name))) {
-    const { name, detail, step = -1 } = finding;
+    const { name, step = -1 } = finding;
     if (step > (broken.get(recording.exchanges[step]?.process ?? -1) ?? step)) continue;
-    faults.push(fault(name, [detail.replace(/-?\d+/g, "")], finding.step, ofFinding(finding, transcript.steps[step])));
+    const hasNoStatus = findings.some((other) => other.name === "missing-busy" && other.step === finding.step);
+    if (name === "missing-idle" && hasNoStatus) continue;
+    const recorded = transcript.steps[step];
+    faults.push(fault(name, [markOf(finding, recorded)], finding.step, ofFinding(finding, recorded)));
   }
   return faults;
+}
+
+/** A kernel wraps, signs and aborts every type of message in one place, so there the type tells no two faults apart. */
+function markOf({ name, detail }: Finding, step: RecordedStep | undefined): string {
+  if (name === "silent-output") return "";
+  if (step?.queued && /^missing-(?:busy|idle)$|^reply-type$/.test(name)) return "queue";
+  // The fields of an error are missing together.
+  if (/content\.(?:ename|evalue|traceback) is missing/.test(detail))
+    return step?.queued ? "queue" : detail.replace(/:.*/, "");
+  const isOfEnvelope = /^(?:not-a-dict|bad-signature|missing-frames|invalid-)/.test(name);
+  return (isOfEnvelope ? detail.replace(/^.*?: /, "") : detail).replace(/-?\d+/g, "");
 }
 
 const isCanary = ({ step }: Exchange, { code }: Canary): boolean => step.title === CANARY && step.content.code === code;

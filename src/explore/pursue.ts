@@ -1,7 +1,10 @@
 // From a fault that a generated case has shown to the smallest case that shows it.
+
+import { codePointCount } from "../base/code-points.js";
+import { asNumber, getString } from "../protocol/json.js";
 import type { Run } from "../shrink/bench.js";
 import { minimize, type Rate, type Sighting, sightingIn } from "../shrink/minimize.js";
-import type { Sketch } from "../shrink/sketch.js";
+import type { Sketch, SketchStep } from "../shrink/sketch.js";
 import { createExpected } from "../store/inputs.js";
 import { writeTranscript } from "../transcript/write.js";
 import { CANARY, faultsIn, isWrongAnswer } from "./faults.js";
@@ -22,7 +25,7 @@ export interface Fault {
 }
 
 /** A race that is lost in one try of four is then missed by one run in a hundred, at the cost of one kernel. */
-const REPEATS = 16;
+export const REPEATS = 16;
 
 /** A hang must last so many times as long in the end, so that a slow moment of the machine is not reported. */
 const PATIENCE = 2;
@@ -33,6 +36,13 @@ function repeated(sketch: Sketch, repeats: number): Sketch {
 
 const hasRace = ({ steps }: Sketch): boolean =>
   steps.some(({ options }) => "queue" in options || "interrupt_after" in options);
+
+/** Shrinking must not make a request that no front end would send. */
+function isValid({ kind, options, lines }: SketchStep): boolean {
+  const code = getString(options, "code") ?? lines.join("\n");
+  const isBare = kind === "request" && lines.length === 0 && options.channel !== "control";
+  return !isBare && (asNumber(options.cursor_pos) ?? 0) <= codePointCount(code);
+}
 
 const hasOtherCode = (candidate: Sketch, { steps }: Sketch): boolean =>
   candidate.steps.some(
@@ -50,7 +60,7 @@ export class Pursuit {
 
   private attempt(sketch: Sketch, repeats: number, timeout = this.ground.timeout): Promise<Run | undefined> {
     const { benchWith, canary, abilities } = this.ground;
-    if (this.signal.aborted) return Promise.resolve(undefined);
+    if (this.signal.aborted || !sketch.steps.every(isValid)) return Promise.resolve(undefined);
     const bench = benchWith({
       timeout,
       // A wrong answer may need the fault before it.

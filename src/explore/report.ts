@@ -1,17 +1,21 @@
 import { displayPath } from "../base/files.js";
 import { quoteWords } from "../base/shell.js";
 import { plural } from "../base/words.js";
+import { asNumber } from "../protocol/json.js";
 import type { BugReport } from "../report/bug/markdown.js";
 import { scriptOf } from "../report/bug/script.js";
 import { type Colors, indent, visible } from "../report/text.js";
 import { bugOfSighting, rateText } from "../shrink/report.js";
+import type { SketchStep } from "../shrink/sketch.js";
 import type { Explorer } from "./explorer.js";
 import { CANARY, isWrongAnswer } from "./faults.js";
 import type { Ground } from "./ground.js";
-import type { Fault } from "./pursue.js";
+import { type Fault, REPEATS } from "./pursue.js";
 
 /** Another client meets a race at another rate. */
-const TRIES = { steady: 1, sometimes: 20 };
+const TRIES = { steady: 1, sometimes: 8 };
+
+const isInterruptedAtOnce = ({ options }: SketchStep): boolean => (asNumber(options.interrupt_after) ?? 1) < 0.03;
 
 function caveatsOf({ state, rate, repeats }: Fault): string[] {
   if (state === "seen") return ["It was seen once. There was no time to try it again, or to shrink it."];
@@ -36,7 +40,7 @@ export function bugOfFault(fault: Fault, { spec, timeout, benchWith, canary, ske
     step,
     test: symptom.complaint.test,
     tries: isRace ? TRIES.sometimes : TRIES.steady,
-    repeats,
+    repeats: steps.some(isInterruptedAtOnce) ? REPEATS : repeats,
   });
   const path = displayPath(file.file);
   return {

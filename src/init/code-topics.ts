@@ -117,8 +117,8 @@ export function queues(s: Samples): Outline {
       ? undefined
       : request("execute_request", "fails, with no word on the queue", { code: s.slow_error });
   return [
-    run("runs the first of a queue", quiet),
-    run("runs the second", quiet, queued),
+    run("runs the first of a queue", quiet, { stop_on_error: false }),
+    run("runs the second", quiet, { ...queued, stop_on_error: false }),
     run("runs the third", code, queued),
     ...together(
       run("fails with a queue behind it", s.slow_error),

@@ -35,12 +35,37 @@ export async function tried(untried: WrittenStep[], { caseOf, recordOnce }: Benc
     const recorded = await transcribe({ testCase: caseOf(steps), environment: "never" }, recordAll, { times });
     const runs = recorded.recordings.map(({ recording }) => recording.exchanges);
     const faults: Reasons = new Map(runs.flatMap(faultsIn));
+    const paused = faults.size === 0 && runs.some(abortsLater) ? withPauses(steps, runs) : undefined;
+    if (paused) {
+      steps = paused;
+      continue;
+    }
     const reasons = faults.size > 0 ? faults : varying(diagnose(recorded).variations);
     if (reasons.size === 0 && times === RECORDINGS) return zip(steps, runs[0] ?? []).map(withExpectation);
     steps = withSkips(steps, reasons);
     times = RECORDINGS;
   }
   return steps;
+}
+
+const statusOf = ({ reply }: Exchange): string => getString(reply?.content, "status") ?? "";
+
+/** tslab aborts whatever comes in the moments after an error, queued or not. */
+const abortsLater = (exchanges: Exchange[]): boolean =>
+  exchanges.some(
+    (each) =>
+      statusOf(each).startsWith("abort") && !each.step.queue && !each.interrupted && each.step.kind === "execute",
+  );
+
+/** With a pause after each step that fails or is aborted; nothing if they all have one. */
+function withPauses(steps: WrittenStep[], runs: Exchange[][]): WrittenStep[] | undefined {
+  const needsPause = ({ options }: WrittenStep, at: number): boolean =>
+    options?.settle === undefined &&
+    runs.some((exchanges) => exchanges[at] && /^(?:abort|error)/.test(statusOf(exchanges[at])));
+  if (!steps.some(needsPause)) return undefined;
+  return steps.map((step, at) =>
+    needsPause(step, at) ? { ...step, options: { ...step.options, settle: 0.5 } } : step,
+  );
 }
 
 function faultsIn(exchanges: Exchange[]): [number, string][] {

@@ -6,7 +6,15 @@ import path from "node:path";
 import { folderWith, GOLDEN, ROOT } from "./measure.js";
 
 const [seconds, seed, ...names] = process.argv.slice(2);
-const python = path.join(ROOT, ".kernels/venv/bin/python");
+const listed = spawnSync(GOLDEN[0], [GOLDEN[1], "kernels"], { encoding: "utf8" }).stdout;
+
+/** A script is run as the kernel's maintainer would: in the kernel's own environment, if it has one with jupyter_client. */
+function programsFor(name) {
+  const own = `${new RegExp(`^${name} .* (\\S+)/share/jupyter/`, "m").exec(listed)?.[1]}/bin`;
+  const hasClient = spawnSync(`${own}/python`, ["-c", "import jupyter_client"]).status === 0;
+  const python = hasClient ? `${own}/python` : path.join(ROOT, ".kernels/venv/bin/python");
+  return { python, env: { ...process.env, PATH: `${own}:${process.env.PATH}` } };
+}
 
 for (const name of names) {
   const cwd = folderWith(name, {});
@@ -29,15 +37,16 @@ for (const name of names) {
   if (!stdout) throw new Error(stderr);
   const { faults, requests } = JSON.parse(stdout);
   console.log(`${name}: ${faults.length} faults in ${requests} requests`);
+  const { python, env } = programsFor(name);
   for (const { title, script, state, repeats } of faults) {
-    const run = spawnSync(python, ["-c", script], { cwd, encoding: "utf8", maxBuffer: 2 ** 28 });
+    const run = spawnSync(python, ["-c", script], { cwd, env, encoding: "utf8", maxBuffer: 2 ** 28 });
     const isConfirmed = run.stderr.includes("The fault showed.");
     console.log(
       `  ${isConfirmed ? "confirmed" : "NOT CONFIRMED"} (${state}${repeats > 1 ? ", a race" : ""}): ${title}`,
     );
     if (!isConfirmed)
       console.error(
-        `${script.slice(script.indexOf("def shows_it"))}${run.stdout.slice(-1500)}${run.stderr.slice(-1000)}`,
+        `${script.slice(script.indexOf("def shows_it"), script.indexOf("for attempt"))}${run.stdout.slice(-500)}${run.stderr.slice(-300)}`,
       );
     process.exitCode ||= Number(!isConfirmed);
   }

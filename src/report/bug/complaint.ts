@@ -104,7 +104,8 @@ export function ofFinding(finding: Finding, step: RecordedStep | undefined): Com
   const { name, detail, section, message } = finding;
   const type = literal(message?.msg_type);
   const test = TESTS[name]?.replaceAll("TYPE", () => type) ?? fieldTest(finding, type);
-  return { title: step ? `${detail}, for ${subjectOf(step)}` : detail, section, test };
+  const subject = step && subjectOf(step);
+  return { title: subject && !detail.includes(subject) ? `${detail}, for ${subject}` : detail, section, test };
 }
 
 const UNREADABLE = '"unreadable" in types(step)';
@@ -114,9 +115,11 @@ const TESTS: Partial<Record<FindingName, string>> = {
   "bad-signature": UNREADABLE,
   "missing-frames": UNREADABLE,
   "invalid-json": UNREADABLE,
+  // jupyter_client replaces the bytes that it cannot read.
+  "invalid-utf8": `${UNREADABLE} or any("\\ufffd" in str(m["content"]) for m in step)`,
   "not-a-dict": `${UNREADABLE} or any(m[part] is None for m in step for part in ("parent_header", "metadata"))`,
-  "duplicate-id": 'len({m["msg_id"] for m in step}) < len(step)',
-  "reply-parent": 'any(m["is_stray"] for m in replies(step))',
+  "duplicate-id": 'len({m["msg_id"] for each in steps.values() for m in each}) < sum(map(len, steps.values()))',
+  "reply-parent": 'any(m["is_stray"] and m["channel"] in ("shell", "control") for m in step)',
   "output-parent": 'any(m["is_stray"] for m in step)',
   "partial-parent":
     'any(m["parent_header"].get("session") != client.session.session or "msg_type" not in m["parent_header"] for m in step)',

@@ -54,7 +54,8 @@ def send(msg_type, content, channel="shell", answers=(), **more):
     return step`,
   interrupt: `def interrupt(step, seconds):
     listen(TIMEOUT, lambda: states(step) or replies(step))
-    listen(seconds, lambda: replies(step))
+    # Each client has its own delay, so a race is tried at other moments too.
+    listen(seconds if seconds > 0.03 else random.uniform(0, 2 * seconds + 0.002), lambda: replies(step))
     if not replies(step):
         manager.interrupt_kernel()
         print("interrupted")`,
@@ -65,7 +66,7 @@ def send(msg_type, content, channel="shell", answers=(), **more):
     listen(2)
     return not manager.is_alive()`,
   replies: `def replies(step):
-    return [m for m in step if m["channel"] in ("shell", "control")]`,
+    return [m for m in step if m["channel"] in ("shell", "control") and not m["is_stray"]]`,
   states: `def states(step):
     return [m["content"]["execution_state"] for m in step if m["msg_type"] == "status" and not m["is_stray"]]`,
   types: `def types(step):
@@ -94,7 +95,7 @@ export function scriptOf(testCase: Case, options: ScriptOptions): string {
     client.start_channels(hb=False)
     try:
         client.wait_for_ready(60)
-        time.sleep(0.2)
+        finish(send("kernel_info_request", {}))
         ${test ? `if ${call}:\n            sys.exit("The fault showed.")` : call}
     finally:
         client.stop_channels()
@@ -102,7 +103,9 @@ export function scriptOf(testCase: Case, options: ScriptOptions): string {
 
   const timeout = Math.max(...testCase.steps.map(({ settings }) => settings.timeout));
   const parts = [`TIMEOUT = ${timeout}`, ...definitions, ...functionsFor(scenario), scenario, main].join("\n\n");
-  const modules = ["base64", "json", "os", "sys", "time"].filter((name) => new RegExp(`\\b${name}\\.\\w`).test(parts));
+  const modules = ["base64", "json", "os", "random", "sys", "time"].filter((name) =>
+    new RegExp(`\\b${name}\\.\\w`).test(parts),
+  );
   const names = definitions.length > 0 ? "KernelManager, kernelspec" : "KernelManager";
   return `import ${modules.join(", ")}\nfrom jupyter_client import ${names}\n\n${parts}\n`;
 }
