@@ -51,7 +51,7 @@ export interface CheckOptions {
 const WITH_CODE: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
 
 /** In the order in which they run. */
-export const CHECKS: Check[] = [...BARE, ...WITH_CODE];
+export const CHECKS: Check[] = [...WITH_CODE, ...BARE];
 
 /** A fault in every header would fail every check, so such findings have checks of their own, over all messages. */
 const OVERALL: [name: string, description: string, findings: FindingName[]][] = [

@@ -143,7 +143,7 @@ test("a check with no sample, or whose sample does not do its part, is not teste
 
 test("a kernel that hangs up on a forged request, or takes long to exit, passes; one that ignores requests does not", async () => {
   const p = project({ "golden.toml": faulty('env = { EXIT_MS = "3500" }', "hangs-up") });
-  const results = await check(p, 0);
+  const results = await check(p, 1);
   expect(results).toMatchObject({ "bad-signature": "pass", shutdown: "pass", "execution-count": "pass" });
   expect(results["empty-completion"]).toBe("unsupported: no complete_reply came");
 });

@@ -25,7 +25,7 @@ display_png(image._repr_png_(), raw=True)`,
   const p = project({ "golden.toml": `${settingsOf("python3")}setup = "${setup}"`, "a.input": `\ufeff${source}` });
   const { stdout } = await p.exits(0, "run", "--fix", "--update");
   const added = stdout.match(/(?<=^ {2}added ).*/gm);
-  expect(added.map((text) => text.split("=")[0])).toEqual(["scrub", "scrub", "scrub", "digits", "image_tolerance"]);
+  expect(added.map((text) => text.split("=")[0])).toEqual(["scrub", "scrub", "scrub", "rtol", "image_tolerance"]);
   expect(added.reduce((text, options) => text.replace(` ${options}`, ""), p.read("a.input"))).toBe(`\ufeff${source}`);
   await p.exits(0, "run");
   const changed = (await p.exits(1, "run", { env: { V: "1" } })).stdout.match(/(?<=^a.input:\d+ {2}).*/gm);

@@ -17,7 +17,7 @@ python("--repeat names what varies, approve refuses it, and the options it gives
   expect(stdout).toContain("stream (stdout) content.text varies");
   expect((await p.exits(1, "approve")).stderr).toContain("varies between runs");
   const options = stdout.match(/(?<=marker: ).*/g);
-  expect(options.map((option) => option.split("=")[0])).toEqual(["scrub", "digits", "ignore"]);
+  expect(options.map((option) => option.split("=")[0])).toEqual(["scrub", "rtol", "ignore"]);
   expect(stdout).toContain("display_data.content.data.application/json.pid would go untested");
   p.write({ "a.input": write(options) });
   await p.approveAll("--repeat", "3");

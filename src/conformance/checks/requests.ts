@@ -78,15 +78,16 @@ function itemsOf(exchange: Exchange): Json[][] {
   return [get(exchange.reply?.content, "history") ?? []].flat().map((item) => (Array.isArray(item) ? item : []));
 }
 
-/** Runs three different inputs, and gives them with the history's last item. */
+/** Runs one input three times, and then two others. Gives those three, and the history's last item. */
 async function fillHistory(exam: Examination): Promise<[codes: string[], last: Json[]]> {
   const code = await exam.anyCode("stdout", "result");
-  const codes = [3, 2, 1].map((times) => Array(times).fill(code).join("\n"));
-  await exam.ask(...codes.map((each) => ({ code: each })));
-  const items = itemsOf((await exam.ask({ kind: "history", n: 2 }))[0]);
-  supported(items.length > 0, "its history is empty");
-  expect(canonical(inputsOf(items)) === canonical(codes.slice(1)), "the last 2 items are not the last 2 inputs");
-  return [codes, items.at(-1) ?? []];
+  const tail: Ask = { kind: "history", n: 2 };
+  const [, , , first] = await exam.ask({ code }, { code }, { code }, tail);
+  supported(itemsOf(first).length > 0, "its history is empty");
+  const [twice, thrice] = [`${code}\n${code}`, `${code}\n${code}\n${code}`];
+  const items = itemsOf((await exam.ask({ code: twice }, { code: thrice }, tail))[2]);
+  expect(canonical(inputsOf(items)) === canonical([twice, thrice]), "the last 2 items are not the last 2 inputs");
+  return [[code, twice, thrice], items.at(-1) ?? []];
 }
 
 const inputsOf = (items: Json[][]): Json[] => items.map((item) => item[2] ?? null);
@@ -136,8 +137,7 @@ export const REQUESTS: Check[] = [
     "history-search",
     "a pattern finds inputs, under n and unique",
     async (exam) => {
-      const code = (await fillHistory(exam))[0].at(-1) ?? "";
-      await exam.ask({ code }, { code });
+      const [[code = ""]] = await fillHistory(exam);
       const search: Ask = { kind: "history", hist_access_type: "search", pattern: code.replace(/[^\w ]/g, "?") };
       const [all, two, unique] = (await exam.ask(search, { ...search, n: 2 }, { ...search, unique: true })).map(
         (each) => itemsOf(each).length,
