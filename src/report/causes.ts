@@ -14,7 +14,9 @@ export function environmentText({ name, before, after }: EnvironmentChange): str
 /** Lines that still have to be made visible. All that the cases import themselves is named, whatever the limit. */
 export function causeLines(cases: CaseResult[], full = false): string[] {
   const all = cases.flatMap(({ environment = [] }) => environment).sort(byRelevance);
-  const changes = [...groupBy(all, environmentText)];
+  // What is only loaded or not follows from the change, as the packages that format a traceback do.
+  const hasCause = all.some(({ before, after, imported }) => imported || (before && after));
+  const changes = hasCause ? [...groupBy(all, environmentText)] : [];
   const named = changes
     .filter(([, [{ imported }]], at) => full || imported || at < MOST_PACKAGES)
     .map(([text]) => text);

@@ -9,7 +9,8 @@ export function urgencyOf(change: Change): Urgency {
   if (only) return only;
   if (isConsequence(change)) return "layout";
   const hasFailed = field === "outcome" || (channel === "reply" && /status$/.test(field) && after === "error");
-  const isNewError = kind !== "removed" && (message === "error" || /^content\.(?:ename|evalue|traceback)$/.test(field));
+  const isNewError =
+    kind !== "removed" && (message === "error" || /^content\.(?:ename|evalue|traceback|engine_info)$/.test(field));
   if (hasFailed || isNewError) return "error";
   return message === "stream (stderr)" ? "warning" : "value";
 }

@@ -71,7 +71,7 @@ python('ignore=["status"] leaves the status of a reply tested', async () => {
   });
   await p.exits(0, "run", "--update", { env: { V: "0" } });
   const { stdout } = await p.exits(1, "run", { env: { V: "1" } });
-  expect(stdout).toMatch(/- complete\n[\s\S]*\+ invalid\n[\s\S]*- ok\n[\s\S]*\+ error\n/);
+  expect(stdout).toMatch(/- ok\n[\s\S]*\+ error\n[\s\S]*- complete\n[\s\S]*\+ invalid\n/);
 });
 
 const IN_VENV = { env: { PATH: `${VENV}/bin:${process.env.PATH}`, ILUA_LUA_INTERPRETER: "lua5.4" } };
