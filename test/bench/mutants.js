@@ -52,9 +52,10 @@ function setUp(name, { module }) {
     GOLDEN_CACHE_DIR: path.join(WORK, "cache"),
     KERNEL_UNDER_TEST: name,
   };
-  const run = ([program, ...args], more = {}) =>
-    spawnSync(program, args, { cwd, env: { ...env, ...more }, encoding: "utf8" });
-  const passes = (command, more) => run(command, more).status === 0;
+  const run = ([program, ...args], more = {}, timeout = undefined) =>
+    spawnSync(program, args, { cwd, env: { ...env, ...more }, encoding: "utf8", timeout });
+  // jupyter_kernel_test waits for good on some changes, which catches them too.
+  const passes = (command, more) => run(command, more, 120_000).status === 0;
   const mustPass = (command) => {
     const { status, stdout, stderr } = run(command);
     if (status !== 0) throw new Error(`${command.join(" ")} fails on ${name} as it is:\n${stdout}${stderr}`);

@@ -21,9 +21,9 @@ inTerminal("review takes one key a change", async () => {
   const { answer, done } = terminal(p, "review");
   await answer(/a.input:1[\s\S]*176 more changed lines[\s\S]*\[1\/7\]/, "\x1b[Ad");
   await answer(/(\+ new\s+){100}\[1\/7\]/, "a");
-  await answer(/\+ broken[\s\S]*\[2\/7\]/, "r");
-  await answer(/\+ loud[\s\S]*\[3\/7\]/, "s");
+  await answer(/\+ loud[\s\S]*\[2\/7\]/, "s");
   await answer(/\+ v2[\s\S]*A accept all 3 like this/, "A");
+  await answer(/\+ broken[\s\S]*\[6\/7\]/, "r");
   await answer(/f.input[\s\S]*new step[\s\S]*\[7\/7\]/, "q");
   expect(await done).toMatchObject({ code: 0, stdout: expect.stringContaining("4 accepted, 1 rejected, 1 skipped") });
 

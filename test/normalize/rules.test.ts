@@ -20,7 +20,7 @@ test.each([
   [
     "paths",
     "File ~/.venv/lib/python3.12/a.py, /home/ada/e/lib/python3.9/b.py",
-    "File <prefix>/lib/python3.12/a.py, <prefix>/lib/python3.9/b.py",
+    "File <prefix>/lib/python3/a.py, <prefix>/lib/python3/b.py",
   ],
   ["redraws", "waiting...\r\x1b[2Kdone", "done"],
   ["redraws", "one\ntwo\n\x1b[2Auno\x1b[K\n\x1b[2Gx\x1b[3Cy\n", "uno\ntxo  y\n"],
