@@ -102,7 +102,8 @@ def joined(*texts: str) -> str:
 
 
 def in_order(artists: Any) -> list[Any]:
-    return sorted(dict.fromkeys(artists), key=lambda each: each.get_zorder())
+    """As they are drawn, but texts by their words: matplotlib 3.11 adds those of a pie in another order."""
+    return sorted(dict.fromkeys(artists), key=lambda each: (each.get_zorder(), str(getattr(each, "_text", ""))))
 
 
 def placed(artist: Any, transform: Any, points: Any) -> str:

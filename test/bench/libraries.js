@@ -24,7 +24,7 @@ function measure(format) {
   for (const [index, name] of names.entries()) {
     write(`${name}.input`, `# %% expect="ok"${cells[index].slice(name.length)}`);
     // A case is recorded in the format of its .expected.
-    if (format === 1) write(`${name}.expected`, '{"golden": 1, "steps": []}');
+    write(`${name}.expected`, `{"golden": ${format}, "steps": []}`);
   }
   const withStatus = (status, value, ...flags) => {
     const args = [at("../../bin/golden.js"), "run", "--reporter", "json", ...flags];
@@ -41,7 +41,7 @@ function measure(format) {
   return { stable, caught };
 }
 
-const results = [1, 3].map(measure);
+const results = [1, 2].map(measure);
 const verdict = (name, { stable, caught }) => {
   if (!stable.includes(name)) return "varies";
   return caught.includes(name) ? "right" : "misses the change";
@@ -51,5 +51,5 @@ for (const name of names) {
   const verdicts = results.map((result) => verdict(name, result)).join(" | ");
   rows.set(verdicts, [...(rows.get(verdicts) ?? []), name]);
 }
-console.log("| cells | format 1 | format 3 |\n| --- | --- | --- |");
+console.log("| cells | format 1 | format 2 |\n| --- | --- | --- |");
 for (const [verdicts, some] of rows) console.log(`| ${some.length}: ${some.sort().join(", ")} | ${verdicts} |`);
