@@ -44,7 +44,7 @@ FIELDS = {
     "arrows": "X Y U V Umask scale width headwidth headlength headaxislength pivot units scale_units angles",
     "image": "extent origin interpolation Ax Ay",
     "norm": "vmin vmax vcenter gamma boundaries linthresh linscale",
-    "scale": "base linthresh linscale linear_width forward",
+    "scale": "base linthresh linscale linear_width",
     "box": "loc loc_real ncols pad sep borderpad borderaxespad align mode zoom xy xybox xycoords boxcoords shadow",
 }
 
@@ -93,6 +93,9 @@ def axes(ax: Any, is_placed: bool) -> Iterator[Any]:
 
 def axis(ruler: Any, is_placed: bool) -> Iterator[Any]:
     scale = f"{ruler.get_scale()} {fields(ruler.get_transform(), FIELDS['scale'])}".strip()
+    if scale.startswith("function"):
+        samples = sys.modules["numpy"].linspace(*ruler.get_view_interval(), 50)
+        scale += f" {numbers(ruler.get_transform().transform(samples))} over"
     yield f"axis: {scale} {numbers(ruler.get_view_interval())}, {fields(ruler, 'label_position labelpad axinfo')}"
     yield from [("label", ruler.label, not ruler._autolabelpos), ("offset", ruler.offsetText, False)]
     yield from ((name, getattr(ruler, name), False) for name in ("pane", "line") if hasattr(ruler, name))

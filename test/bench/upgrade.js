@@ -72,7 +72,10 @@ console.log(
   `unchanged: ${names.length - same.failed.size} redrawn; not understood: ${[...same.notUnderstood].join(", ")}`,
 );
 for (const { title, field, before, after } of same.changes.filter(({ title }) => wronglyFailed.includes(title))) {
-  if (field !== "figure.shows") continue;
+  if (field !== "figure.shows") {
+    if (!field?.includes("image/")) console.log(`  FAILED: ${title}, in ${field}`);
+    continue;
+  }
   const [olds, news] = [before, after].map((text) => text.split("\n"));
   const at = olds.findIndex((line, index) => line !== news[index]);
   console.log(`  FAILED: ${title}\n    - ${olds[at]?.trim()}\n    + ${news[at]?.trim()}`);
