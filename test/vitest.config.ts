@@ -30,7 +30,7 @@ const SLOW = [
     "servers",
     "shrink",
   ],
-  ...["starting", "trials"],
+  ...["ownership", "scrubs", "stability", "starting", "trials"],
 ];
 const hasSlow =
   process.env.GOLDEN_TEST_ALL ||

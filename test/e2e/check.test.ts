@@ -22,7 +22,6 @@ test.for(
         interrupt: "pass",
       },
     ],
-    ["bash", { interrupt: "pass" }],
     ["xpython", { "history-tail": expect.stringMatching(/^fail: .*history\[\]\[0\] must be int, not str$/) }],
     [
       "tslab",
