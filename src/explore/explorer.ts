@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Run } from "../shrink/bench.js";
 import type { Symptom } from "../shrink/symptoms.js";
 import type { WrittenStep } from "../suite/write.js";
-import { CANARY, faultsIn } from "./faults.js";
+import { canaryStep, faultsIn } from "./faults.js";
 import type { Ground } from "./ground.js";
 import { FaultFile, knownFaults } from "./out.js";
 import { type Fault, Pursuit } from "./pursue.js";
@@ -105,7 +105,7 @@ export class Explorer {
     const { abilities, canary, timeout, sketchOf, benchWith } = this.ground;
     const random = new Random(`${this.options.seed} ${this.generated++}`);
     const scenes = scenesFor(abilities, random).filter(({ name }) => random.oneIn(1 + (this.costs.get(name) ?? 0)));
-    const check: WrittenStep = { title: CANARY, body: canary.code };
+    const check = canaryStep(canary.code);
     const placed = scenes.flatMap((scene) => [...scene.steps, check].map((step) => ({ scene, step })));
     const bench = benchWith({
       timeout,

@@ -1,4 +1,5 @@
 // What counts as a fault, and when two are the same one.
+
 import { digest } from "../base/digest.js";
 import type { Finding } from "../conformance/findings.js";
 import type { Samples } from "../conformance/samples.js";
@@ -7,10 +8,13 @@ import type { Exchange } from "../record/exchange.js";
 import { type Complaint, endingOf, ofAnswer, ofEnding, ofFinding } from "../report/bug/complaint.js";
 import type { Weighed } from "../run/transcribe.js";
 import type { Symptom } from "../shrink/symptoms.js";
+import type { WrittenStep } from "../suite/write.js";
 import type { RecordedStep } from "../transcript/types.js";
 
 /** The title of the steps that run one sample again and again, to see that the kernel still works. */
 export const CANARY = "still works";
+
+export const canaryStep = (code: string): WrittenStep => ({ title: CANARY, body: code });
 
 export interface Canary {
   code: string;

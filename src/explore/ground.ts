@@ -18,7 +18,7 @@ import { defaultConfig } from "../suite/config.js";
 import type { Settings } from "../suite/settings.js";
 import type { WrittenStep } from "../suite/write.js";
 import type { RecordedStep } from "../transcript/types.js";
-import { answerOf, CANARY, type Canary } from "./faults.js";
+import { answerOf, type Canary, canaryStep } from "./faults.js";
 import type { Abilities } from "./scenes.js";
 
 export interface GroundOptions {
@@ -77,7 +77,7 @@ export async function prepareGround({
   base.sign = commentSignOf(languageOf(info));
 
   const code = samples.stdout ?? samples.result ?? NEUTRAL_CODE;
-  const canary: WrittenStep = { title: CANARY, body: code };
+  const canary = canaryStep(code);
   const slowOnes = [{ body: samples.error ?? code }, { kind: "complete", body: (samples.name ?? code).slice(0, 3) }];
   const { seconds, steps } = await timed(benchWith, withSteps([canary, canary, ...slowOnes]));
   const [first, second] = steps.map((step) => (step.outcome ? undefined : answerOf(step)));

@@ -7,7 +7,7 @@ import { minimize, type Rate, type Sighting, sightingIn } from "../shrink/minimi
 import type { Sketch, SketchStep } from "../shrink/sketch.js";
 import { createExpected } from "../store/inputs.js";
 import { writeTranscript } from "../transcript/write.js";
-import { CANARY, faultsIn, isWrongAnswer } from "./faults.js";
+import { CANARY, canaryStep, faultsIn, isWrongAnswer } from "./faults.js";
 import type { Ground } from "./ground.js";
 import type { FaultFile } from "./out.js";
 
@@ -28,7 +28,7 @@ export interface Fault {
 export const REPEATS = 16;
 
 /** A hang must last so many times as long in the end, so that a slow moment of the machine is not reported. */
-const PATIENCE = 2;
+export const PATIENCE = 2;
 
 function repeated(sketch: Sketch, repeats: number): Sketch {
   return { ...sketch, steps: Array.from({ length: repeats }, () => sketch.steps).flat() };
@@ -136,7 +136,7 @@ export class Pursuit {
     const whole = { ...repeated(sketch, repeats), fixed: { ...sketch.fixed, timeout: this.ground.timeout * PATIENCE } };
     if (!isWrongAnswer(sighting.symptom)) return whole;
     // Nothing but the answer is compared, so that the case passes however the fault is mended.
-    const [reference] = this.ground.sketchOf([{ title: CANARY, body: this.ground.canary.code }]).steps;
+    const [reference] = this.ground.sketchOf([canaryStep(this.ground.canary.code)]).steps;
     const steps = [...(reference ? [reference] : []), ...whole.steps].map((step) => {
       const ignore = step.title === CANARY ? ["execution_count"] : ["iopub", "reply", "stdin"];
       return { ...step, options: { ...step.options, ignore, expect: "any" } };

@@ -8,9 +8,9 @@ import { type Colors, indent, visible } from "../report/text.js";
 import { bugOfSighting, rateText } from "../shrink/report.js";
 import type { SketchStep } from "../shrink/sketch.js";
 import type { Explorer } from "./explorer.js";
-import { CANARY, isWrongAnswer } from "./faults.js";
+import { canaryStep, isWrongAnswer } from "./faults.js";
 import type { Ground } from "./ground.js";
-import { type Fault, REPEATS } from "./pursue.js";
+import { type Fault, PATIENCE, REPEATS } from "./pursue.js";
 
 /** Another client meets a race at another rate. */
 const TRIES = { steady: 1, sometimes: 8 };
@@ -30,12 +30,12 @@ export function bugOfFault(fault: Fault, { spec, timeout, benchWith, canary, ske
   const { sighting, sketch, repeats, state, file } = fault;
   const { symptom, run } = sighting;
   // The script has the steps once. A wrong answer needs the right one before it.
-  const reference = isWrongAnswer(symptom) ? sketchOf([{ title: CANARY, body: canary.code }]).steps : [];
+  const reference = isWrongAnswer(symptom) ? sketchOf([canaryStep(canary.code)]).steps : [];
   const shown = run.sketch.steps[symptom.step ?? -1];
   const steps = [...reference, ...sketch.steps];
   const step = shown && reference.length + sketch.steps.findIndex(({ origin }) => origin === shown.origin);
   const isRace = repeats > 1 || state === "seen" || steps.some(({ options }) => "interrupt_after" in options);
-  const script = scriptOf(benchWith({ timeout: timeout * 2 }).caseOf({ ...sketch, steps }), {
+  const script = scriptOf(benchWith({ timeout: timeout * PATIENCE }).caseOf({ ...sketch, steps }), {
     kernel: spec,
     step,
     test: symptom.complaint.test,

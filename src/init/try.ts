@@ -1,7 +1,9 @@
 // Tries a case before it is written, so that it can be approved as it stands, and stays green.
+
 import { isStopping } from "../base/cleanup.js";
 import { zip } from "../base/lists.js";
 import { truncate } from "../base/words.js";
+import { statusOf } from "../conformance/examination.js";
 import { getString } from "../protocol/json.js";
 import type { Exchange } from "../record/exchange.js";
 import type { Variation } from "../results/results.js";
@@ -48,8 +50,6 @@ export async function tried(untried: WrittenStep[], { caseOf, recordOnce }: Benc
   return steps;
 }
 
-const statusOf = ({ reply }: Exchange): string => getString(reply?.content, "status") ?? "";
-
 /** tslab aborts whatever comes in the moments after an error, queued or not. */
 const abortsLater = (exchanges: Exchange[]): boolean =>
   exchanges.some(
@@ -94,9 +94,10 @@ function withSkips(steps: WrittenStep[], reasons: Reasons): WrittenStep[] {
 }
 
 /** An error that is not expected would be warned of. */
-function withExpectation([written, { step, reply, messages }]: [WrittenStep, Exchange]): WrittenStep {
+function withExpectation([written, exchange]: [WrittenStep, Exchange]): WrittenStep {
+  const { step, messages } = exchange;
   if (step.kind !== "execute" || step.expect || step.interrupt_after !== undefined) return written;
-  const hasFailed = getString(reply?.content, "status") === "error";
+  const hasFailed = statusOf(exchange) === "error";
   if (!hasFailed && !messages.some(({ type }) => type === "error")) return written;
   return { ...written, options: { ...written.options, expect: hasFailed ? "error" : "any" } };
 }

@@ -15,6 +15,8 @@ export interface Rate {
   runs: number;
 }
 
+export const isAlways = ({ shown, runs }: Rate): boolean => shown === runs;
+
 export function sightingIn(run: Run | undefined, key: string): Sighting | undefined {
   const symptom = run?.symptoms.find((each) => each.key === key);
   return run && symptom && { run, symptom };
@@ -23,8 +25,9 @@ export function sightingIn(run: Run | undefined, key: string): Sighting | undefi
 const MOST_TRIES = 40;
 
 /** How many runs it takes to see a symptom, with no more than this chance of missing it. */
-export function triesFor({ shown, runs }: Rate, miss: number): number {
-  if (shown === runs) return 1;
+export function triesFor(rate: Rate, miss: number): number {
+  if (isAlways(rate)) return 1;
+  const { shown, runs } = rate;
   return shown === 0 ? MOST_TRIES : Math.min(MOST_TRIES, Math.ceil(Math.log(miss) / Math.log(1 - shown / runs)));
 }
 

@@ -10,8 +10,8 @@ import { capped, indent, visible } from "../report/text.js";
 import type { CaseResult } from "../results/results.js";
 import { judge } from "../results/verdict.js";
 import type { Run } from "./bench.js";
-import { type Rate, type Sighting, triesFor } from "./minimize.js";
-import { isAlways, type Shrinking, type Shrunk } from "./shrink.js";
+import { isAlways, type Rate, type Sighting, triesFor } from "./minimize.js";
+import type { Shrinking, Shrunk } from "./shrink.js";
 import { lineCount, type Sketch, textOf } from "./sketch.js";
 import type { Symptom } from "./symptoms.js";
 

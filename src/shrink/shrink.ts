@@ -9,7 +9,7 @@ import { createCase, rewriteCase, takenFileOf } from "../store/inputs.js";
 import { checkInputName } from "../store/names.js";
 import type { Case } from "../suite/case.js";
 import { Bench, type Run, type Side } from "./bench.js";
-import { minimize, type Rate, type Sighting, sightingIn, triesFor } from "./minimize.js";
+import { isAlways, minimize, type Rate, type Sighting, sightingIn, triesFor } from "./minimize.js";
 import { type Sketch, sketchOf, textOf } from "./sketch.js";
 import type { Symptom } from "./symptoms.js";
 
@@ -121,8 +121,6 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   const result = isOutOfTime ? "out of time" : ending;
   return { ...sighting, result, start, best, rate: last, kernels: sides, kernelsStarted: bench.kernelsStarted };
 }
-
-export const isAlways = ({ shown, runs }: Rate): boolean => shown === runs;
 
 const rateIn = (runs: Run[], { key }: Symptom): Rate => ({
   shown: runs.filter((run) => sightingIn(run, key)).length,
