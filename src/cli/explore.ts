@@ -82,7 +82,6 @@ export function define(command: Command): () => Promise<number> {
     };
     const withdraw = onStop(report);
     await explorer.run();
-    for (const fault of explorer.faults) await explorer.pursuit.approveRightAnswer(fault);
     withdraw();
     await report();
     return explorer.faults.length > 0 ? 1 : 0;

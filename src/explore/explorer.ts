@@ -29,7 +29,7 @@ export class Explorer {
   /** The cases in `out` whose faults were met again. */
   readonly metAgain = new Set<string>();
   readonly counts = { cases: 0, requests: 0 };
-  readonly pursuit: Pursuit;
+  private readonly pursuit: Pursuit;
   private readonly ground: Ground;
   private readonly options: ExploreOptions;
   private readonly known: Map<string, string>;
@@ -59,6 +59,7 @@ export class Explorer {
       this.stopper.abort();
       clearTimeout(timer);
     }
+    for (const fault of this.faults) await this.pursuit.approveRightAnswer(fault);
   }
 
   private async work(): Promise<void> {
@@ -97,8 +98,10 @@ export class Explorer {
       this.faults.splice(this.faults.indexOf(fault), 1);
       this.dropped.push(fault);
       this.options.onProgress("dropped", fault);
-    } else if (fault.state === "shrunk") this.options.onProgress("shrunk", fault);
-    else this.waiting.push(fault);
+    } else if (fault.state === "shrunk") {
+      await this.pursuit.approveRightAnswer(fault);
+      this.options.onProgress("shrunk", fault);
+    } else this.waiting.push(fault);
   }
 
   private async generate(): Promise<void> {

@@ -22,6 +22,7 @@ export interface Fault {
   /** Of its case, once that has been run as it is written. */
   rate?: Rate;
   file: FaultFile;
+  hasExpected?: boolean;
 }
 
 /** A race that is lost in one try of four is then missed by one run in a hundred, at the cost of one kernel. */
@@ -146,7 +147,8 @@ export class Pursuit {
 
   /** A wrong answer fails only against the right one, which the case's first step gives. */
   async approveRightAnswer(fault: Fault): Promise<void> {
-    if (!isWrongAnswer(fault.sighting.symptom)) return;
+    if (!isWrongAnswer(fault.sighting.symptom) || fault.hasExpected) return;
+    fault.hasExpected = true;
     const run = await this.ground.benchWith({}).attempt(this.caseOf(fault));
     const { transcript } = run?.sides[0] ?? {};
     const [right] = transcript?.steps ?? [];

@@ -75,7 +75,7 @@ export class Finisher {
     if (!passesIgnored || begun()) await this.session.untilAnswered(() => done() ?? exchange.idle, begun, deadline);
 
     const mayBeLost = !done() && (exchange.idle ? passesLostReplies : passesIgnored && !begun());
-    if (mayBeLost && (await this.isLost(exchange, grace, deadline))) {
+    if (mayBeLost && (await this.isLost(exchange, grace))) {
       exchange.outcome = "timeout";
       if (exchange.step.expect !== "timeout") exchange.fault = whyNoReply(exchange);
       return undefined;
@@ -86,11 +86,12 @@ export class Finisher {
   }
 
   /** The reply comes on another socket than `idle`, and often a moment later. A later request's reply cannot pass it. */
-  private async isLost(exchange: Exchange, grace: number, deadline: number): Promise<boolean> {
+  private async isLost(exchange: Exchange, grace: number): Promise<boolean> {
     const hasReply = (): unknown => exchange.reply;
     if (await this.wait(hasReply, deadlineIn(grace / 2))) return false;
     await this.session.link.rest?.();
-    if (!(await this.session.roundTrip(deadline, hasReply))) return false;
+    // The round trip has a time of its own, since the grace may have used up a short timeout.
+    if (!(await this.session.roundTrip(deadlineIn(exchange.step.settings.timeout), hasReply))) return false;
     await this.wait(hasReply, deadlineIn(grace / 2 + exchange.step.settings.settle));
     const isAtWork = exchange.busy && !exchange.idle;
     return !(exchange.reply || isAtWork || this.collector.earlyEnd || this.session.ending);

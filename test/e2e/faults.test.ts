@@ -59,10 +59,11 @@ describe("a step that does not end well", () => {
     expect(stdout).toMatch(message);
     expect(stdout).toContain("a.input:4  faulty");
     expect(stdout).toContain("│ faulty kernel starting");
-    expect(stdout).toContain("1 later step not run");
+    const goesOn = code === "no-reply" || code === "wrong-parent";
+    expect(stdout.includes("1 later step not run")).toBe(!goesOn);
     expect(stdout).toContain("new     other/b.input");
     const { steps } = p.json("a.output");
-    expect(steps.map((step) => step.outcome)).toEqual([undefined, outcome, "not run"]);
+    expect(steps.map((step) => step.outcome)).toEqual([undefined, outcome, goesOn ? undefined : "not run"]);
     expect([printed(steps[0]), printed(steps[1])]).toEqual(["fine", kept]);
 
     expect((await p.exits(1, "approve")).stderr).toMatch(/refused a.input: step "faulty" \(line 4\)/);
