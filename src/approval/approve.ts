@@ -4,7 +4,7 @@ import { patch } from "../compare/patch.js";
 import { noteApproval, noteRejection } from "../store/output.js";
 import { refuseIfIrreplaceable, replaceExpected } from "../store/snapshot.js";
 import { digestOf } from "../store/status.js";
-import type { Warning } from "../suite/parse.js";
+import type { Warning } from "../suite/cell.js";
 import { writeTranscript } from "../transcript/write.js";
 import { type Pending, type PendingOutput, undecided } from "./pending.js";
 

@@ -32,6 +32,7 @@ export function approveFrom(
       const isLeftOut = paths.length > 0 && ownerNamed(input) !== undefined;
       return isLeftOut ? [] : refused("it is not a case of this suite");
     }
+    if (reported.against) return refused(`it was held against ${reported.against}, and not against an .expected`);
     if (reported.transcript === undefined) return refused(`it has no transcript: ${reported.reason}`);
     try {
       const files = filesOf(input, { variant });

@@ -4,6 +4,8 @@ import { StartError } from "../base/errors.js";
 import { cacheFolder, displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import type { Transcripts } from "../compare/differences.js";
+import { heldPart, recordToHold } from "../run/against.js";
+import { onFreshKernels } from "../run/record.js";
 import { transcribeFresh } from "../run/transcribe.js";
 import type { Case } from "../suite/case.js";
 import { type Built, type History, Unusable } from "./history.js";
@@ -62,9 +64,13 @@ export class Trials {
 
   private async record({ spec, knownFolders }: Built, logs?: Logs): Promise<Transcripts> {
     const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
-      const { transcript, recording } = await transcribeFresh(testCase, { spec }, knownFolders);
+      const isHeld = testCase.settings.against !== "expected";
+      const weighed = isHeld
+        ? await recordToHold(testCase, onFreshKernels({ spec }, knownFolders))
+        : await transcribeFresh(testCase, { spec }, knownFolders);
+      const transcript = isHeld ? await heldPart(weighed) : weighed.transcript;
       const file = displayPath(testCase.file);
-      logs?.set(file, recording.log);
+      logs?.set(file, weighed.recording.log);
       return [file, this.pictures.unify(file, transcript)] as const;
     });
     return new Map(entries);

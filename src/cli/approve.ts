@@ -12,7 +12,7 @@ import { type CaseSet, findCases, WITH_OUTPUTS } from "../store/find.js";
 import { movesOf } from "../store/moved.js";
 import type { Layout } from "../store/names.js";
 import { removeOrphan } from "../store/orphans.js";
-import { isNotebookName } from "../suite/notebook/read.js";
+import { isNotebookOrScript } from "../suite/notebook/script.js";
 import { addLayoutFlags, addPaths, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 
@@ -108,7 +108,7 @@ function report(approvals: Approval[], dryRun = false): number {
 function prune(orphans: string[], dryRun = false): number {
   let kept = 0;
   // Without its .expected a notebook is no case, and would never run again.
-  const moves = movesOf(orphans).filter(({ path }) => isNotebookName(path));
+  const moves = movesOf(orphans).filter(({ path }) => isNotebookOrScript(path));
   for (const file of orphans) {
     const move = moves.find(({ orphan }) => orphan === displayPath(file));
     if (move) {

@@ -25,7 +25,8 @@ import { checkOut } from "../shrink/shrink.js";
 import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
 import { type Case, caseReader } from "../suite/case.js";
-import { addPaths, addWorkFlags, collect } from "./flags.js";
+import type { Against } from "../suite/settings.js";
+import { addPaths, addWorkFlags, againstOption, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 import { addShrinkingFlags, shrinkProgress } from "./shrinking.js";
@@ -42,6 +43,7 @@ interface Flags
   reporter?: Destination[];
   jobs: number;
   timeout?: number;
+  against?: Against;
 }
 
 const SOURCES = ["repo", "pip", "npm", "versions"] as const;
@@ -69,6 +71,7 @@ export function define(command: Command): () => Promise<number> {
     .option("--build <command>", "a shell command that builds a candidate, run in {dir}")
     .option("--kernel-cmd <command>", "how the kernel starts; may use {dir} and {version}")
     .option("--only <pattern>", "follow only the differences whose case, step, message, field or text matches")
+    .addOption(againstOption())
     .option("--all", "attribute every difference, not just the first")
     .option("--shrink <file>", "then write the smallest case that shows the first difference")
     .option("--json", "print the result as JSON");
@@ -88,8 +91,8 @@ export function define(command: Command): () => Promise<number> {
     else if (flags.maxTime !== undefined) throw new UsageError("--max-time limits shrinking, so it needs --shrink");
     else if (flags.inPlace) throw new UsageError("--in-place is for shrinking, so it needs --shrink");
     const matches = flags.only === undefined ? undefined : matcher("--only", flags.only);
-    const read = caseReader({ timeout: flags.timeout });
-    const cases = findCases(command.args)
+    const read = caseReader({ timeout: flags.timeout, against: flags.against });
+    const cases = findCases(command.args, {}, { against: flags.against })
       .cases.map((input) => loadCase(read, input))
       .filter((each) => !skipReason(each));
     if (cases.length === 0) throw new UsageError("every case is skipped, so there is nothing to compare");
@@ -112,7 +115,9 @@ export function define(command: Command): () => Promise<number> {
         : undefined;
     const shrunk = shrinking && isShrunk(shrinking) ? shrinking : undefined;
     const reproduce = (culprit: Culprit): string =>
-      shrunk && culprit === first ? commandFor(culprit, unnarrowed, [out as string]) : commandFor(culprit, flags);
+      shrunk && culprit === first
+        ? commandFor(culprit, { ...unnarrowed, against: undefined }, [out as string])
+        : commandFor(culprit, flags);
     const outcome = { bisection, history, cases, shrinking, reproduce, packageName: flags.pip ?? flags.npm };
     if (!flags.json) print(outcomeLines(outcome, colorsFor(reporting.terminal)), reporting.terminal);
     await reporting.write((name) => {
@@ -138,6 +143,8 @@ async function inEnvironment(
 ): Promise<number> {
   if (!testCase || more.length > 0)
     throw new UsageError(`--environment takes one case, and that names ${more.length + 1}`);
+  if (testCase.settings.against !== "expected")
+    throw new UsageError("--environment needs an .expected, which is where the earlier environment is known from");
   const { jobs, all = false, matches: only } = flags;
   reporting.discardOld();
   const outcome = await bisectEnvironment(testCase, {
@@ -185,8 +192,8 @@ async function historyOf(flags: Flags): Promise<History> {
 }
 
 function commandFor({ good, bad, cases }: Culprit, flags: Flags, paths = cases.map(({ path }) => path)): string {
-  const { repo, pip, npm, versions, build, kernelCmd, only, timeout } = flags;
-  const given = { repo, pip, npm, versions, good, bad, build, "kernel-cmd": kernelCmd, only, timeout };
+  const { repo, pip, npm, versions, build, kernelCmd, only, timeout, against } = flags;
+  const given = { repo, pip, npm, versions, good, bad, build, "kernel-cmd": kernelCmd, only, timeout, against };
   const words = Object.entries(given).flatMap(([name, value]) =>
     value === undefined ? [] : [`--${name}`, String(value)],
   );

@@ -11,7 +11,7 @@ import { judge } from "../results/verdict.js";
 import { findCases, WITH_OUTPUTS } from "../store/find.js";
 import { isInputName, type Layout } from "../store/names.js";
 import { loadTranscript } from "../store/recognize.js";
-import { isNotebookName } from "../suite/notebook/read.js";
+import { isNotebookOrScript } from "../suite/notebook/script.js";
 import { addLayoutFlags, addPaths, picturesCommand } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
@@ -38,7 +38,7 @@ export function define(command: Command): () => Promise<number> {
     const flags = command.opts<Flags>();
     const { args } = command;
     const reporting = new Reporting(flags.reporter);
-    const isTranscript = (name: string): boolean => isFile(name) && !isInputName(name) && !isNotebookName(name);
+    const isTranscript = (name: string): boolean => isFile(name) && !isInputName(name) && !isNotebookOrScript(name);
     const areTranscripts = args.length === 2 && args.every(isTranscript);
     const cases = areTranscripts
       ? [between(...(args as [string, string]))]

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { quoteWords } from "../base/shell.js";
 import { isVariantName, type Layout } from "../store/names.js";
+import { AGAINST } from "../suite/settings.js";
 
 export function count(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");
@@ -63,6 +64,12 @@ export function addWorkFlags(command: Command): Command {
     .option("-j, --jobs <n>", "cases at a time", count, availableParallelism())
     .option("--timeout <seconds>", "time for each step, over every setting", secondsFlag);
 }
+
+export const againstOption = (): Option =>
+  new Option(
+    "--against <what>",
+    "hold each case against its .expected, against a notebook's stored outputs, or against nothing but errors",
+  ).choices(AGAINST);
 
 export function addLayoutFlags(command: Command): Command {
   return command

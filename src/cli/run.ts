@@ -14,9 +14,18 @@ import { FIX_RECORDINGS } from "../run/case.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
 import { outsideDefault } from "../store/find.js";
-import { isNotebookName } from "../suite/notebook/read.js";
+import { isNotebookOrScript } from "../suite/notebook/script.js";
 import { ISOLATIONS } from "../suite/settings.js";
-import { addKernelFlags, addLayoutFlags, addPaths, addWorkFlags, count, picturesCommand, sibling } from "./flags.js";
+import {
+  addKernelFlags,
+  addLayoutFlags,
+  addPaths,
+  addWorkFlags,
+  againstOption,
+  count,
+  picturesCommand,
+  sibling,
+} from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
@@ -31,6 +40,7 @@ export function define(command: Command): () => Promise<number> {
   command.description("Runs each case through its kernel, writes its .output, and compares that with its .expected.");
   for (const add of [addPaths, addKernelFlags, addWorkFlags, addLayoutFlags]) add(command);
   addReporterFlag(command, FORMATS)
+    .addOption(againstOption())
     .option("--grep <pattern>", "only the cases whose path or a step's title matches")
     .option("--failed", "only the cases that did not pass when they last ran")
     .option("--shard <i/n>", "only the i-th of n disjoint parts of the cases", shard)
@@ -69,6 +79,7 @@ export function define(command: Command): () => Promise<number> {
       "after",
       examples(
         "golden run",
+        "golden run --against nothing docs/",
         "golden run golden/errors.input --fix",
         "golden run --kernel-cmd 'python -m my_kernel -f {connection_file}'",
         "golden run --shard 2/3 --reporter github --reporter json=results-2.json",
@@ -77,6 +88,9 @@ export function define(command: Command): () => Promise<number> {
   return async () => {
     const [paths, flags] = [command.args, command.opts<Flags>()];
     if (flags.fix && flags.repeat === 1) throw new UsageError("--fix needs --repeat 2 or more, to see what varies");
+    const forExpected = (["update", "fix", "migrate", "repeat"] as const).find((name) => flags[name]);
+    if (forExpected && (flags.against ?? "expected") !== "expected")
+      throw new UsageError(`--${forExpected} is for an .expected, and --against ${flags.against} has none`);
     if (flags.installed) flags.outDir ??= path.join(cacheFolder(), "installed");
     if (flags.watch) return watch(paths, flags);
     const selection = select(paths, flags);
@@ -117,7 +131,7 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
 
 /** A notebook stays where its readers find it, so a plain `golden run` in CI may pass without ever running it. */
 function warnOfLeftOut({ cases }: Results): void {
-  const fresh = cases.filter(({ path, status, updated }) => isNotebookName(path) && (updated || status === "new"));
+  const fresh = cases.filter(({ path, status, updated }) => isNotebookOrScript(path) && (updated || status === "new"));
   const [first, ...others] = outsideDefault(fresh.map(({ path }) => path));
   if (first === undefined) return;
   const named = visible(first) + (others.length > 0 ? ` and ${others.length} more` : "");

@@ -10,7 +10,8 @@ import { checkOut, shrink } from "../shrink/shrink.js";
 import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
 import { caseReader } from "../suite/case.js";
-import { addWorkFlags } from "./flags.js";
+import type { Against } from "../suite/settings.js";
+import { addWorkFlags, againstOption } from "./flags.js";
 import { examples, print } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 import { addShrinkingFlags, shrinkProgress } from "./shrinking.js";
@@ -23,6 +24,7 @@ interface Flags {
   inPlace?: boolean;
   jobs: number;
   timeout?: number;
+  against?: Against;
   reporter?: Destination[];
 }
 
@@ -33,7 +35,8 @@ export function define(command: Command): () => Promise<number> {
     )
     .argument("<case>", "an .input or a notebook; it is not changed")
     .requiredOption("--out <file>", "the new case")
-    .option("--only <pattern>", "keep the thing whose description matches, which may be an error");
+    .option("--only <pattern>", "keep the thing whose description matches, which may be an error")
+    .addOption(againstOption());
   const sidesOf = addSideFlags(command, "one or two");
   addReporterFlag(addWorkFlags(addShrinkingFlags(command)), ["markdown"]).addHelpText(
     "after",
@@ -50,7 +53,8 @@ export function define(command: Command): () => Promise<number> {
     const given = sidesOf();
     if (given.length > 2) throw new UsageError("shrink takes one kernel or two");
     checkOut("--out", flags.out);
-    const testCase = loadCase(caseReader({ timeout: flags.timeout }), input);
+    const testCase = loadCase(caseReader({ timeout: flags.timeout, against: flags.against }), input);
+    if (testCase.steps.length === 0) throw new UsageError("the case is empty: it has no code to shrink");
     // The small case may stand under other settings, which must not choose another kernel.
     const sides = (given.length > 0 ? given : [{}]).map((choice) => ({
       choice: choice.server ? choice : { spec: specFor(testCase, choice) },

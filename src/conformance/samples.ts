@@ -12,6 +12,7 @@ import { parseInput } from "../suite/parse.js";
 import { PERCENT } from "../suite/percent/syntax.js";
 import * as read from "../suite/values.js";
 import type { WrittenStep } from "../suite/write.js";
+import { NEWEST_FORMAT } from "../transcript/types.js";
 
 /** What the code of each sample does. */
 export const PURPOSES = {
@@ -113,7 +114,7 @@ function readSampleFile(file: string): SampleFile {
 }
 
 function stepsIn(text: string, name: string): WrittenStep[] {
-  parseInput(text, name, PERCENT);
+  parseInput(text, name, { format: NEWEST_FORMAT, syntax: PERCENT });
   const cells = PERCENT.split(text, name).cells.filter(isStep);
   return cells.map(({ kind, title, options, body }) => ({ kind, title, options, body: body || undefined }));
 }

@@ -16,12 +16,14 @@ import { timestamps } from "../normalize/timestamps.js";
 import { timings } from "../normalize/timings.js";
 import { tips } from "../normalize/tips.js";
 import { closedWidgets } from "../normalize/widget-states.js";
+import { warningOfTools } from "../suite/notebook/tools.js";
 import { PERCENT } from "../suite/percent/syntax.js";
 import type { Edition } from "./edition.js";
 
 export const FORMAT_2: Edition = {
   format: 2,
   syntax: PERCENT,
+  forTools: warningOfTools,
   rules: {
     ignore,
     progress: progressRule(closedWidgets),

@@ -1,14 +1,17 @@
+import { imagesWithAnySpacing } from "../normalize/images.js";
 import { withoutPythonVersion } from "../normalize/paths.js";
 import { pidsBesideData } from "../normalize/pids.js";
 import { progressRule } from "../normalize/progress.js";
 import type { NamedRule } from "../normalize/rule-set.js";
 import { timestampsInNames } from "../normalize/timestamps.js";
 import { closedBars } from "../normalize/widget-states.js";
+import { followingTools } from "../suite/notebook/tools.js";
 import type { Edition } from "./edition.js";
 import { FORMAT_2 } from "./format-2.js";
 import { matplotlibVariables } from "./matplotlib.js";
 
 const NEW_RULES: NamedRule[] = [
+  ["images", imagesWithAnySpacing],
   ["pids", pidsBesideData],
   ["timestamps", timestampsInNames],
 ];
@@ -24,7 +27,9 @@ export const FORMAT_3: Edition = {
   ...FORMAT_2,
   format: 3,
   refusesNotebookErrors: true,
+  forTools: followingTools,
   passesLostReplies: true,
+  awaitsExit: true,
   hasProbes: true,
   inheritance: {
     withholds: (name) => DRAWING.test(name) || OTHERS.test(name),

@@ -1,6 +1,6 @@
 import type { Recording } from "../record/exchange.js";
 import type { Case } from "../suite/case.js";
-import type { Warning } from "../suite/parse.js";
+import type { Warning } from "../suite/cell.js";
 import { DRAWING } from "./format-3.js";
 
 /** An older format lets the shell choose how output is drawn, and with `MPLBACKEND=Agg` no picture is recorded. */

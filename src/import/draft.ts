@@ -1,4 +1,5 @@
 import type { JsonObject } from "../protocol/json.js";
+import type { Stored } from "../suite/cell.js";
 import { commentSignOf } from "../suite/comments.js";
 import type { KindName } from "../suite/kinds.js";
 import { caseText } from "../suite/write.js";
@@ -8,12 +9,8 @@ import type { Entry, RecordedStep } from "../transcript/types.js";
 export interface ImportedStep {
   /** As the kernel sent it, with only its chunks joined, its escapes removed and the case's own scrubs applied. */
   step: RecordedStep;
-  /** Treats messages from the source in the same way; with `fully`, applies every rule. */
-  clean(entries: Entry[], fully?: boolean): Entry[];
-  /** The step's published messages after every rule. */
-  normalized: Entry[];
-  /** The updates of displays in the later steps, as `step` has its messages or, with `fully`, as `normalized` does. */
-  laterUpdates(fully?: boolean): Entry[];
+  /** Treats messages from the source in the same way. */
+  clean(entries: Entry[]): Entry[];
 }
 
 export interface DraftStep {
@@ -21,6 +18,7 @@ export interface DraftStep {
   title?: string;
   options?: JsonObject;
   body?: string;
+  stored?: Stored;
   /** Gives what disagrees with the source, if anything does. */
   verify?(importedStep: ImportedStep): string | undefined;
 }

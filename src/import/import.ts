@@ -8,11 +8,11 @@ import { createCase, takenFileOf } from "../store/inputs.js";
 import { inputNamed } from "../store/names.js";
 import { configReader } from "../suite/config.js";
 import { DEFAULT_KERNEL, isNotebookName } from "../suite/notebook/read.js";
+import { readSanitizer } from "../suite/sanitize.js";
 import { readDefinitions } from "./definitions.js";
 import { type Draft, draftText, isProse } from "./draft.js";
 import { draftOfDefinition } from "./kernel-test.js";
 import { draftOfNotebook } from "./notebook.js";
-import { readSanitizer } from "./sanitize.js";
 import { findSources, type SourceFile } from "./sources.js";
 
 export interface ImportOptions extends KernelChoice {
@@ -29,7 +29,7 @@ export interface Imported {
 /** Writes a case for each test class, document or notebook; or, if a file is wrong or a name is taken, none. */
 export async function writeCases(paths: string[], options: ImportOptions): Promise<Imported[]> {
   const { sanitize } = options;
-  const sanitizer = sanitize === undefined ? undefined : readSanitizer(readText(sanitize), sanitize);
+  const notes = sanitize === undefined ? [] : readSanitizer(sanitize).notes;
   const imported: Imported[] = [];
   const inputs = new Set<string>();
   for (const source of findSources(paths)) {
@@ -42,8 +42,8 @@ export async function writeCases(paths: string[], options: ImportOptions): Promi
         continue;
       }
       placeIn(folder, draft, source.file, options);
-      if (sanitizer) draft.settings.scrub = [...[draft.settings.scrub ?? []].flat(), ...sanitizer.scrub];
-      draft.notes.push(...(sanitizer?.notes ?? []));
+      if (sanitize !== undefined) draft.settings.sanitize = relativePath(folder, path.resolve(sanitize));
+      draft.notes.push(...notes);
       const wanted = drafts.filter(hasStep).length > 1 ? `${stem}-${draft.name.replace(/[^\w-]/g, "_")}` : stem;
       let input = path.join(folder, inputNamed(wanted));
       for (let number = 2; inputs.has(input); number++) input = path.join(folder, inputNamed(`${wanted}-${number}`));
@@ -83,8 +83,10 @@ function placeIn(folder: string, { settings }: Draft, source: string, { kernel }
   if (kernel)
     settings.kernel = isKernelPath(kernel) && !path.isAbsolute(kernel) ? `./${relativePath(folder, kernel)}` : kernel;
   if (!isNotebookName(source)) return;
+  const moved = (file: string): string => relativePath(folder, path.resolve(path.dirname(source), file));
+  if (typeof settings.sanitize === "string") settings.sanitize = moved(settings.sanitize);
   if (!settings.kernel && !configReader()(folder).settings.kernel) settings.kernel = DEFAULT_KERNEL;
-  const cwd = relativePath(folder, path.resolve(path.dirname(source), getString(settings, "cwd") ?? "."));
+  const cwd = moved(getString(settings, "cwd") ?? ".");
   if (cwd === "") delete settings.cwd;
   else settings.cwd = cwd;
 }

@@ -1,5 +1,5 @@
 import { escapeRegExp } from "../base/words.js";
-import { cleanPdf } from "./pdf.js";
+import { pdfCleaner } from "./pdf.js";
 import { type Rule, visiting } from "./rule.js";
 
 const PNG_SIGNATURE = "89504e470d0a1a0a";
@@ -23,7 +23,13 @@ export function imagesRule(cleaners: Record<string, Cleaner>): Rule {
   return () => visiting({ text: (text) => (text.includes("<svg") ? cleanSvg(text) : text), binary });
 }
 
-export const images = imagesRule({ "image/png": cleanPng, "application/pdf": cleanPdf });
+export const images = imagesRule({ "image/png": cleanPng, "application/pdf": pdfCleaner(" ?") });
+
+/** ReportLab breaks the line after a PDF's `/ID`. */
+export const imagesWithAnySpacing = imagesRule({
+  "image/png": cleanPng,
+  "application/pdf": pdfCleaner(String.raw`\s*`),
+});
 
 export function cleanPng(bytes: Buffer): Buffer | undefined {
   if (bytes.subarray(0, 8).toString("hex") !== PNG_SIGNATURE) return undefined;

@@ -74,6 +74,13 @@ export function timestampsRule(placeholderFor: typeof timePlaceholder, epoch = E
 export const timestamps = timestampsRule(timePlaceholder);
 export const timestampsInNames = timestampsRule(timePlaceholder, EPOCH_IN_NAME);
 
+/** Whether a text is all one moment, of any year, in this form. */
+export function isMomentIn(form: TimeForm | undefined, text: string): boolean {
+  const pattern = PATTERNS.find(({ name }) => name === form)?.pattern ?? EPOCH;
+  // The fields of Python's repr are known by the name before them.
+  return `datetime(${text}`.match(pattern)?.[0] === text;
+}
+
 function overlaps(start: number, length: number, { windows }: Context): boolean {
   return windows.some(([from, to]) => start <= to && start + length >= from);
 }

@@ -1,5 +1,6 @@
 import { deadlineIn } from "../base/time.js";
 import type { Session } from "../kernel/session.js";
+import { get } from "../protocol/json.js";
 import { replyTypeOf } from "../protocol/message.js";
 import type { Collector, EarlyEnd } from "./collector.js";
 import type { Exchange, Observer } from "./exchange.js";
@@ -15,11 +16,19 @@ const EXIT_SECONDS = 3;
 
 export const endsProcess = ({ step }: Exchange): boolean => step.kind === "shutdown" || step.kind === "restart";
 
+/** As `exit()` does. IRkernel leaves it to the front end, and stays. */
+function asksToExit({ reply }: Exchange): boolean {
+  const payloads = [get(reply?.content, "payload")].flat();
+  return payloads.some((payload) => get(payload, "source") === "ask_exit" && get(payload, "keepkernel") !== true);
+}
+
 export interface FinishOptions extends Observer {
   /** A step that goes idle with no reply is closed without waiting out its timeout, and the next is sent. */
   passesLostReplies?: boolean;
   /** So is one that the kernel never begins. A kernel that is slow, and sends no `busy`, would be misjudged. */
   passesIgnored?: boolean;
+  /** A step that says that the kernel will exit is given the time to show whether it does. */
+  awaitsExit?: boolean;
   /** In place of `EXIT_SECONDS`, for a caller that judges whether the kernel exits. */
   exitSeconds?: number;
 }
@@ -46,7 +55,13 @@ export class Finisher {
     if (group.some(endsProcess)) return undefined;
     const doomed = group.find(({ step }) => step.expect === "death");
     if (doomed) await this.wait(() => false, deadlineIn(doomed.step.settings.timeout));
-    return this.drain(group, isLast);
+    const leaving = doomed ? undefined : group.find(asksToExit);
+    // IPython exits a moment after its reply, and a round trip would race with that.
+    if (leaving && isLast) return undefined;
+    if (leaving && this.options.awaitsExit) await this.wait(() => false, deadlineIn(EXIT_SECONDS));
+    const earlyEnd = await this.drain(group, isLast);
+    if (!leaving || earlyEnd?.outcome !== "death") return earlyEnd;
+    return { ...earlyEnd, cause: "the step asked the kernel to exit, and there are steps after it" };
   }
 
   private async wait(condition: () => unknown, deadline: number): Promise<boolean> {

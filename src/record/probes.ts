@@ -22,7 +22,7 @@ interface Dialect {
 /** An expression is evaluated apart from the cell, so it leaves no name, no source and no event behind. */
 const IPYTHON: Dialect = {
   ending: "py",
-  jobs: ["environment", "figures"],
+  jobs: ["environment", "figures", "seed"],
   request(source, argument) {
     const call = `builtins.exec(${JSON.stringify(source)}, names) or json.dumps(names["main"](json.loads(${JSON.stringify(argument)})))`;
     const golden = `(lambda builtins, json, names: (${call}).encode().hex())(__import__("builtins"), __import__("json"), {"__name__": "golden"})`;
@@ -36,7 +36,7 @@ const IPYTHON: Dialect = {
 
 const IRKERNEL: Dialect = {
   ending: "R",
-  jobs: ["environment"],
+  jobs: ["environment", "seed"],
   request(source, argument) {
     const result = `(${source})(jsonlite::fromJSON(${JSON.stringify(argument)}))`;
     const hex = `paste(charToRaw(jsonlite::toJSON(${result}, auto_unbox = TRUE, null = "null")), collapse = "")`;
@@ -93,6 +93,10 @@ async function probe(
 /** Before a process's first step. */
 export async function startProbes(testCase: Case, session: Session, recording: Recording): Promise<void> {
   if (testCase.figures !== "pixels") await probe("figures", FIGURE_KEY, testCase, session, recording);
+  const { seed } = testCase.settings;
+  if (seed === undefined) return;
+  if (takesProbes(recording.info)) await probe("seed", seed, testCase, session, recording);
+  else recording.warnings.push("seed works only in IPython and IRkernel; seed this kernel's generator in setup");
 }
 
 const IMPORTS = /(?:^|[;:])\s*(?:from\s+(\w+)|import\s+([\w., ]+))|\b(?:library|require)\(["']?([\w.]+)|\b([\w.]+)::/gm;

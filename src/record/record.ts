@@ -20,7 +20,7 @@ import { runSetup } from "./setup.js";
 
 const RECOVERY_SECONDS = 5;
 
-export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies"> {
+export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies" | "awaitsExit"> {
   /** In place of the format's way: no fault ends the case, which goes on in a new process if need be; or each does. */
   afterFault?: "go on" | "stop";
   /** Ends the recording as if the kernel had died. */
@@ -108,7 +108,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
   };
   const collector = new Collector(testCase.settings.max_output_mb, options);
   const groups = groupByQueue(exchanges);
-  const finishing = { ...options, passesLostReplies: testCase.passesLostReplies };
+  const finishing = { ...options, passesLostReplies: testCase.passesLostReplies, awaitsExit: testCase.awaitsExit };
 
   let processes = 0;
   let isFresh = true;

@@ -11,6 +11,7 @@ import { fixLines, variationLines, warningBlocks } from "./variations.js";
 
 const MAX_ITEMS = 10;
 const LOG_LINES = 12;
+const TRACEBACK_LINES = 25;
 
 const paint = (colors: Colors, status: Status): ((text: string) => string) =>
   ({ passed: colors.green, failed: colors.red, new: colors.yellow, error: colors.red, skipped: colors.dim })[status];
@@ -118,17 +119,23 @@ function faultLines({ path, faults, variations = [], not_run, log }: CaseResult,
     );
     return [
       `${colors.bold(visible(locate(path, fault)))}  ${visible(stepName(fault))}`,
-      ...indent([colors.red(visible(truncate(fault.message, 500))), ...details]),
+      ...indent([
+        colors.red(visible(truncate(fault.message, 500))),
+        ...tailLines(fault.traceback, TRACEBACK_LINES),
+        ...details,
+      ]),
     ];
   });
   return [...lines, ...indent([...(not_run ? [`${plural(not_run, "later step")} not run`] : []), ...logLines(log)])];
 }
 
-export function logLines(log: string | undefined): string[] {
-  if (!log) return [];
-  const tail = log.split(/\r?\n/).slice(-LOG_LINES);
-  return ["the kernel's last output:", ...tail.map((line) => `│ ${visible(truncate(line, 200))}`)];
+function tailLines(text: string | undefined, most: number): string[] {
+  const lines = text ? text.split(/\r?\n/).slice(-most) : [];
+  return lines.map((line) => `│ ${visible(truncate(line, 200))}`);
 }
+
+export const logLines = (log: string | undefined): string[] =>
+  log ? ["the kernel's last output:", ...tailLines(log, LOG_LINES)] : [];
 
 /** The counts, and what to do next. `approveWith` is the command that would approve these results. */
 export function summaryLines(results: Results, colors: Colors, approveWith?: string): string[] {
@@ -136,11 +143,16 @@ export function summaryLines(results: Results, colors: Colors, approveWith?: str
   const updated = results.cases.filter((result) => result.updated).length;
   const time = results.duration_ms > 0 ? ` in ${seconds(results.duration_ms)}` : "";
   const isPending = (result: CaseResult): boolean =>
-    isFailure(result) && result.faults.length === 0 && (result.status === "new" || result.changes.length > 0);
+    isFailure(result) &&
+    !result.against &&
+    result.faults.length === 0 &&
+    (result.status === "new" || result.changes.length > 0);
   const ids = new Set(results.cases.filter(isPending).flatMap(({ changes }) => changes.map(({ id }) => id)));
   const single = ids.size > 1 ? "   (--change ID takes one change alone)" : "";
   const next =
     approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}${single}`] : [];
+  if (results.cases.some(({ against, changes }) => against && changes.length > 0))
+    next.push("The lines with - are the stored outputs. If the new ones are right, run the notebook and save it.");
   const redrawn = results.cases.reduce((sum, result) => sum + (result.redrawn ?? 0), 0);
   const total = `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${redrawn ? `, with ${plural(redrawn, "picture")} redrawn,` : ""}${time}`;
   return ["", ...(approveWith ? formatLines(results, colors) : []), total, ...next, ...doomedLines(results, colors)];

@@ -91,7 +91,7 @@ const CHANGE: Shape = (value) => {
 };
 
 const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findings"], {
-  ...texts("path", "reason", "tolerance", "log", "output", "transcript"),
+  ...texts("path", "against", "reason", "tolerance", "log", "output", "transcript"),
   status: oneOf(...STATUSES),
   duration_ms: NUMBER,
   not_run: NUMBER,
@@ -100,7 +100,7 @@ const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findin
   kernel: OBJECT,
   approved_kernel: OBJECT,
   changes: listOf(CHANGE),
-  faults: listOf(open(["title", "message"], { ...LOCATION, message: TEXT })),
+  faults: listOf(open(["title", "message"], { ...LOCATION, ...texts("message", "traceback") })),
   findings: listOf(
     open(["name", "level", "section", "detail"], {
       ...LOCATION,

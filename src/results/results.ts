@@ -2,7 +2,7 @@ import type { Change } from "../compare/change.js";
 import type { Finding } from "../conformance/findings.js";
 import type { JsonObject } from "../protocol/json.js";
 import type { MovedCase } from "../store/moved.js";
-import type { Warning } from "../suite/parse.js";
+import type { Warning } from "../suite/cell.js";
 import type { EnvironmentChange } from "./environment.js";
 
 /** The version of the JSON results. Fields may be added within it. */
@@ -24,6 +24,8 @@ export interface StepLocation {
 /** A step that did not end as its case demands. It fails the case whatever is approved. */
 export interface Fault extends StepLocation {
   message: string;
+  /** That of the error which the step ended in. */
+  traceback?: string;
 }
 
 /** What differed between the recordings of a case. */
@@ -50,6 +52,8 @@ export interface CaseResult {
   reason?: string;
   /** For the status `error`: a wrong file or setting, or a kernel that did not start. */
   error?: "file" | "start";
+  /** What it was held against, if not its `.expected`. */
+  against?: "stored" | "nothing";
   changes: Change[];
   faults: Fault[];
   findings: Finding[];

@@ -6,11 +6,11 @@ import { diffOf, pairedSteps } from "../compare/compare.js";
 import type { Diff } from "../compare/edit.js";
 import { differingNumbers, type NumberPair, toleranceFor } from "../compare/numbers.js";
 import { keyOf } from "../compare/readable.js";
-import { canonical, getString } from "../protocol/json.js";
+import { canonical, get, getString, isStringList } from "../protocol/json.js";
 import { errorText } from "../protocol/message.js";
 import type { Expected } from "../store/expected.js";
 import { type Case, locationOf } from "../suite/case.js";
-import type { Warning } from "../suite/parse.js";
+import type { Warning } from "../suite/cell.js";
 import { NewerFormatError } from "../transcript/read.js";
 import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
 import { environmentChanges } from "./environment.js";
@@ -27,9 +27,12 @@ export function judge(
   changesOf = allOf,
 ): CaseResult {
   const locate = (step: number): Pick<Fault, "line" | "cell"> => (testCase ? locationOf(testCase, step) : {});
-  const faults = now.steps.flatMap((recorded, step): Fault[] =>
-    recorded.fault ? [{ step, title: titleOf(recorded), ...locate(step), message: recorded.fault }] : [],
-  );
+  const faults = now.steps.flatMap((recorded, step): Fault[] => {
+    if (!recorded.fault) return [];
+    const frames = get(errorOf(recorded)?.content, "traceback");
+    const traceback = isStringList(frames) && frames.length > 0 ? { traceback: frames.join("\n") } : {};
+    return [{ step, title: titleOf(recorded), ...locate(step), message: recorded.fault, ...traceback }];
+  });
   const diff = approved && approved !== now ? diffOf(approved, now) : undefined;
   const changes = diff ? changesOf(diff) : [];
   for (const change of changes) Object.assign(change, locate(change.step));

@@ -1,7 +1,7 @@
 // The run of one case: snapshot -> record, normalize and weigh -> judge -> write.
 
 import { isStopping } from "../base/cleanup.js";
-import { StartError } from "../base/errors.js";
+import { StartError, UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { unlessEmpty } from "../base/lists.js";
 import { interruptibly } from "../base/signals.js";
@@ -11,7 +11,7 @@ import { inheritanceWarnings } from "../edition/warnings.js";
 import { type CaseResult, emptyResult, type Variation } from "../results/results.js";
 import { errorResult } from "../results/verdict.js";
 import { diagnose } from "../stability/variations.js";
-import { readExpected } from "../store/expected.js";
+import { readExpected, withoutExpected } from "../store/expected.js";
 import { filesOf } from "../store/names.js";
 import { discardOutput, discardOutputQuietly } from "../store/output.js";
 import type { Snapshot } from "../store/snapshot.js";
@@ -50,17 +50,26 @@ export interface Services {
 export const FIX_RECORDINGS = 5;
 
 /** Takes a case's snapshot, and clears the way for its output. */
-export function prepare(input: string, { layout, shipped }: Selection, read: CaseReader, migrates = false): Prepared {
-  const files = filesOf(input, layout);
+export function prepare(file: string, { layout, shipped }: Selection, read: CaseReader, migrates = false): Prepared {
+  const files = filesOf(file, layout);
+  const onItsKernel = (testCase: Case): Case => (shipped ? shippedCase(testCase, shipped) : testCase);
+  // Whatever is wrong with the case comes up again once its old output is gone.
+  const input = unlessUsageError(() => read(file));
+  const held = input && withoutExpected(input);
+  if (held) return { snapshot: { files, input }, testCase: onItsKernel(held), isNew: false };
+
   // This throws on a clash, where the output may be the other case's too.
   const expected = readExpected(files);
   discardOutput(files.output);
   if (!shipped && files.besideInput !== files.output) discardOutputQuietly(files.besideInput);
-  const snapshot = { files, input: read(input), expected };
+  const snapshot = { files, input: input ?? read(file), expected };
   const approved = expected?.edition;
   const edition = migrates ? NEWEST : (approved ?? NEWEST);
   const testCase = caseIn(edition, snapshot.input);
-  return { snapshot, testCase: shipped ? shippedCase(testCase, shipped) : testCase, isNew: edition !== approved };
+  if (expected && testCase.steps.length === 0) {
+    throw new UsageError(`${displayPath(file)}: the case is empty: it has no code, though it has an .expected`);
+  }
+  return { snapshot, testCase: onItsKernel(testCase), isNew: edition !== approved };
 }
 
 export function skipReason({ settings, steps }: Case): string | undefined {
@@ -89,6 +98,10 @@ async function recordAndJudge(
   options: CaseOptions,
   { recordOnce, onNotice }: Services,
 ): Promise<CaseResult | undefined> {
+  if (testCase.settings.against !== "expected") {
+    const result = await (await import("./against.js")).holdAgainst(testCase, recordOnce, options);
+    return isStopping() ? undefined : result;
+  }
   const times = options.repeat ?? (options.fix ? FIX_RECORDINGS : undefined);
   const asWritten = await transcribe({ testCase, expected: snapshot.expected }, recordOnce, { times, isNew });
   const fixed = options.fix ? await (await import("./fix.js")).fix(snapshot, asWritten, recordOnce) : undefined;
@@ -110,11 +123,7 @@ async function recordAndJudge(
   const result = await interruptibly(() => conclude(present, recorded, findings, options), bytes);
   return {
     ...result,
-    warnings: unlessEmpty([
-      ...(result.warnings ?? []),
-      ...inheritanceWarnings(testCase, first.recording),
-      ...[...new Set(first.recording.warnings)].map((message) => ({ message })),
-    ]),
+    warnings: unlessEmpty([...(result.warnings ?? []), ...inheritanceWarnings(testCase, first.recording)]),
     variations: unlessEmpty(variations),
     fixes: unlessEmpty(fixed?.fixes ?? []),
     migrated: unlessEmpty(migration?.rewritten.map(displayPath) ?? []),

@@ -1,8 +1,10 @@
 import { approve } from "../approval/approve.js";
 import { assess, type Pending } from "../approval/pending.js";
 import { displayPath } from "../base/files.js";
+import { unlessEmpty } from "../base/lists.js";
 import type { Finding } from "../conformance/findings.js";
 import { editionOf } from "../edition/editions.js";
+import type { Recording } from "../record/exchange.js";
 import { type CaseResult, isFailure } from "../results/results.js";
 import { breaksMust, judgeAgainst } from "../results/verdict.js";
 import { readableTranscript } from "../store/expected.js";
@@ -41,17 +43,26 @@ export function conclude(
   const output = writeOutput(files, text, expected, failsStrict);
   const isUpdatable = options.update && isFailure(judged) && judged.faults.length === 0;
   const result = isUpdatable ? updated(judged, assess(snapshot, output, displayPath(files.output), testCase)) : judged;
-  const status = failsStrict && result.status === "passed" ? "failed" : result.status;
-  const needsLog = result.faults.length > 0 || (breaksMust({ findings }) && status !== "passed");
   return {
-    ...result,
-    status,
-    findings,
+    ...withFindings(result, findings, recording, options),
     format: transcript.golden,
-    log: (needsLog && recording.log) || undefined,
     output: displayPath(files.output),
     transcript: options.keepTranscripts ? text : undefined,
   };
+}
+
+/** Adds what the recording has to say beside its transcript. */
+export function withFindings(
+  result: CaseResult,
+  findings: Finding[],
+  recording: Recording,
+  { strict }: ConcludeOptions,
+): CaseResult {
+  const status = strict && breaksMust({ findings }) && result.status === "passed" ? "failed" : result.status;
+  const needsLog = result.faults.length > 0 || (breaksMust({ findings }) && status !== "passed");
+  const own = [...new Set(recording.warnings)].map((message) => ({ message }));
+  const warnings = unlessEmpty([...(result.warnings ?? []), ...own]);
+  return { ...result, status, findings, warnings, log: (needsLog && recording.log) || undefined };
 }
 
 function approvedEnvironment({ expected }: Snapshot, { testCase, recording }: Weighed): Environment | undefined {

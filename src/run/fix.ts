@@ -6,6 +6,7 @@ import type { Recording } from "../record/exchange.js";
 import type { AppliedFix } from "../results/results.js";
 import { combined, markerText, type Options, optionTexts } from "../stability/remedy.js";
 import { cameLate } from "../stability/samples.js";
+import { canSeed, FIRST_SEED, isSteadier } from "../stability/seed.js";
 import { type Diagnosis, diagnose } from "../stability/variations.js";
 import { refuseIfChanged, replaceInput, type Snapshot } from "../store/snapshot.js";
 import { type Case, caseIn, locationOf } from "../suite/case.js";
@@ -13,7 +14,7 @@ import { withOptions } from "../suite/edit.js";
 import type { StepEdit } from "../suite/edit-value.js";
 import type { Subject } from "./evidence.js";
 import type { RecordOnce } from "./record.js";
-import { type Recordings, recordEnough, retranscribe, type Weighed } from "./transcribe.js";
+import { type Recordings, recordEnough, retranscribe, transcribe, type Weighed } from "./transcribe.js";
 
 /** A proof that fails shows more of the noise, from which a better fix may follow. */
 const MAX_PROOFS = 3;
@@ -28,15 +29,39 @@ export interface Fixed {
   fixes: AppliedFix[];
 }
 
-/** Writes into a case the options that make its steps stable, once as many fresh recordings have proved them. */
+/** Writes into a case what makes it stable: first a seed, under which a random number stays tested, and then options. */
 export async function fix(snapshot: Snapshot, asWritten: Recordings, recordOnce: RecordOnce): Promise<Fixed> {
   refuseIfChanged(snapshot);
+  const seeded = await withSeed(snapshot, asWritten, recordOnce);
+  const fixed = await withStepOptions(seeded?.snapshot ?? snapshot, seeded?.recordings ?? asWritten, recordOnce);
+  return { ...fixed, fixes: [...(seeded?.fixes ?? []), ...fixed.fixes] };
+}
+
+async function withSeed(snapshot: Snapshot, asWritten: Recordings, recordOnce: RecordOnce): Promise<Fixed | undefined> {
+  const [first] = asWritten.recordings;
+  if (!canSeed(first) || diagnose(asWritten).variations.length === 0) return undefined;
   const { input, expected } = snapshot;
-  const [{ testCase, transcript }] = asWritten.recordings;
+  const edition = editionOf(first.testCase.format);
+  const edit = { options: new Map([["seed", String(FIRST_SEED)]]) };
+  const bytes = withOptions(input.bytes, input.file, edition.syntax, [edit], languageOf(first));
+  const subject = { testCase: caseIn(edition, { ...input, bytes }), expected };
+  const recordings = await transcribe(subject, recordOnce, { times: asWritten.recordings.length });
+  if (!isSteadier(asWritten.recordings, recordings.recordings)) return undefined;
+  const fixes = [{ step: 0, title: "the case's settings", options: `seed=${FIRST_SEED}` }];
+  return { snapshot: replaceInput(snapshot, bytes), recordings, fixes };
+}
+
+const languageOf = ({ transcript }: Weighed): string | undefined =>
+  getString(transcript.kernel, "language_info", "name");
+
+/** Options are written once as many fresh recordings have proved them. */
+async function withStepOptions(snapshot: Snapshot, asWritten: Recordings, recordOnce: RecordOnce): Promise<Fixed> {
+  const { input, expected } = snapshot;
+  const [first] = asWritten.recordings;
+  const { testCase } = first;
   const edition = editionOf(testCase.format);
-  const language = getString(transcript.kernel, "language_info", "name");
   const bytesWith = (fixes: Fixes): Buffer =>
-    withOptions(input.bytes, input.file, edition.syntax, editsOf(fixes, testCase), language);
+    withOptions(input.bytes, input.file, edition.syntax, editsOf(fixes, testCase), languageOf(first));
   const subjectWith = (fixes: Fixes): Subject => ({
     testCase: caseIn(edition, { ...input, bytes: bytesWith(fixes) }),
     expected,

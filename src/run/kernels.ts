@@ -7,6 +7,7 @@ import { type Backend, Kernel } from "../kernel/kernel.js";
 import { LocalBackend } from "../kernel/local/backend.js";
 import type { Spawner } from "../kernel/local/process.js";
 import { RemoteBackend } from "../kernel/remote/backend.js";
+import { specOfNotebook } from "../kernel/spec/language.js";
 import { commandSpec, findSpec, type KernelSpec } from "../kernel/spec/spec.js";
 import { type Case, folderOf } from "../suite/case.js";
 
@@ -34,6 +35,7 @@ export function specFor({ file, settings }: CaseSettings, choice: KernelChoice):
   if (command)
     return { interrupt_mode: settings.kernels[settings.kernel?.toLowerCase() ?? ""]?.interrupt_mode, ...command };
   if (choice.kernel !== undefined) return findSpec(choice.kernel, settings.kernels, process.cwd());
+  if (settings.notebookKernel) return specOfNotebook(settings.notebookKernel, settings.kernels, path.dirname(file));
   if (settings.kernel) return findSpec(settings.kernel, settings.kernels, settings.kernelBase ?? path.dirname(file));
   throw new UsageError(
     `${displayPath(file)}: no kernel is chosen; set kernel = "NAME" in golden.toml, or pass --kernel`,
@@ -54,6 +56,10 @@ function backendFor(
   if (choice.server !== undefined) {
     // A path means nothing on a server, but its last part is the kernel's name there too.
     const name = (choice.kernel ?? settings.kernel)?.replace(/[\\/]kernel\.json$/, "");
+    if (!name && settings.notebookKernel)
+      throw new UsageError(
+        `${displayPath(file)}: the notebook names no kernel; choose one of the server's with --kernel`,
+      );
     return new RemoteBackend(choice.server, name && path.basename(name), settings.env, settings);
   }
   const cwd = folderOf({ file, settings });

@@ -3,11 +3,12 @@ import { displayPath } from "../base/files.js";
 import { compare } from "../compare/compare.js";
 import { editionOf, NEWEST } from "../edition/editions.js";
 import { normalize, transcriptOf } from "../normalize/recording.js";
+import { canonical } from "../protocol/json.js";
 import { peekExpected, readableTranscript } from "../store/expected.js";
 import { filesOf } from "../store/names.js";
 import { variantsOf } from "../store/ownership.js";
 import { replaceExpected, type Snapshot } from "../store/snapshot.js";
-import { caseIn } from "../suite/case.js";
+import { type Case, caseIn } from "../suite/case.js";
 import type { Transcript } from "../transcript/types.js";
 import { writeTranscript } from "../transcript/write.js";
 import type { Weighed } from "./transcribe.js";
@@ -50,13 +51,16 @@ function variantSnapshots({ files, input }: Snapshot): Snapshot[] {
   return variants.map((each) => ({ files: each, input, expected: peekExpected(each) }));
 }
 
+const requestsOf = ({ steps }: Case): string =>
+  canonical(steps.map(({ type, content, skip }) => [type, content, !skip]));
+
 /** The very recording that is to be approved is judged by the old rules, so no change can slip in between. */
 async function passesAsBefore(weighed: Weighed, { input, expected }: Snapshot, approved: Transcript): Promise<boolean> {
   if (compare(approved, weighed.transcript).length === 0) return true;
   const edition = editionOf(approved.golden);
   const old = unlessUsageError(() => caseIn(edition, input));
   // If the new format splits the case otherwise, it has run code whose output nobody has seen.
-  if (old?.digest !== weighed.testCase.digest) return false;
+  if (!old || requestsOf(old) !== requestsOf(weighed.testCase)) return false;
   const asBefore = await normalize(weighed.recording, old, edition.rules, expected?.text);
   return compare(approved, transcriptOf(asBefore, new Set())).length === 0;
 }

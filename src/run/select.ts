@@ -1,14 +1,15 @@
 import { hasPassed, pendingOutputs } from "../approval/pending.js";
 import { digest } from "../base/digest.js";
-import { UsageError } from "../base/errors.js";
+import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { matcher } from "../base/matcher.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
 import type { Results, Shard } from "../results/results.js";
-import { loadCase } from "../store/expected.js";
+import { loadCase, withoutExpected } from "../store/expected.js";
 import { type CaseSet, type Found, findCases } from "../store/find.js";
 import type { Layout } from "../store/names.js";
 import { type Case, caseReader } from "../suite/case.js";
+import type { Against } from "../suite/settings.js";
 import { installedSuites } from "./installed.js";
 
 export interface Filters extends Layout {
@@ -20,6 +21,7 @@ export interface Filters extends Layout {
   /** The cases that installed kernels ship, in place of any paths; those of `kernel` alone if it is given. */
   installed?: boolean;
   kernel?: string;
+  against?: Against;
 }
 
 export interface Selection extends CaseSet {
@@ -33,7 +35,7 @@ export function select(paths: readonly string[], filters: Filters): Selection {
   if (filters.installed && paths.length > 0)
     throw new UsageError("--installed finds its own cases, and takes no paths");
   const shipped = filters.installed ? installedSuites(filters.kernel) : undefined;
-  const found = findCases(shipped ? [...shipped.keys()] : paths, filters);
+  const found = findCases(shipped ? [...shipped.keys()] : paths, filters, { against: filters.against });
   const { inputs: cases, layout } = onlySet(found);
   let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep, layout);
   const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(displayPath).join("\n"), 16) };
@@ -42,7 +44,7 @@ export function select(paths: readonly string[], filters: Filters): Selection {
     inputs = inputs.filter(
       (input) => Number.parseInt(digest(displayPath(input), 8), 16) % shard.total === shard.index - 1,
     );
-  if (filters.failed) inputs = inputs.filter((input) => !hasPassedLast(input, layout));
+  if (filters.failed) inputs = inputs.filter((input) => !hasPassedLast(input, layout, filters.against));
   return { inputs, layout, orphans: found.orphans(), shard, shipped };
 }
 
@@ -71,8 +73,9 @@ function grep(inputs: string[], pattern: string, layout: Layout): string[] {
   return found;
 }
 
-/** A case that did not get as far as an output has not passed. */
-function hasPassedLast(input: string, layout: Layout): boolean {
+/** A case that did not get as far as an output has not passed, and one that writes none is not known to have. */
+function hasPassedLast(input: string, layout: Layout, against?: Against): boolean {
+  if (unlessUsageError(() => withoutExpected(caseReader({ against })(input)))) return false;
   const [last] = pendingOutputs([{ inputs: [input], layout }]);
   return last !== undefined && hasPassed(last);
 }

@@ -19,6 +19,7 @@ export interface RunOptions extends CaseOptions {
   jobs?: number;
   timeout?: number;
   isolation?: Settings["isolation"];
+  against?: Settings["against"];
   /** Starts no more cases once one has not passed. */
   bail?: boolean;
 }
@@ -31,7 +32,7 @@ export async function runSelection(
 ): Promise<Results> {
   const began = performance.now();
   const { inputs, orphans, shard, layout } = selection;
-  const read = caseReader({ timeout: options.timeout, isolation: options.isolation });
+  const read = caseReader({ timeout: options.timeout, isolation: options.isolation, against: options.against });
   observer.onBegin?.(inputs.map(displayPath));
 
   const results = new Map<string, CaseResult>();
@@ -81,6 +82,7 @@ export async function runSelection(
     const result = await runCase(prepared, options, { recordOnce, onNotice });
     // A large suite's transcripts would not all fit in memory.
     snapshot.expected = undefined;
+    for (const step of testCase.steps) step.stored = undefined;
     finish(files.input, { ...result, duration_ms: Math.round(performance.now() - start) });
   }).finally(() => supply.close());
   if (durations) rememberDurations(durations, [...results.values()]);

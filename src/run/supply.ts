@@ -107,6 +107,7 @@ const ignore = (): void => {};
 
 function keyOf({ file, format, settings }: Case): string {
   const { kernel, kernelBase, kernels, env, start_timeout, shutdown_timeout, max_message_mb, max_depth } = settings;
+  const language = kernel ? undefined : settings.notebookKernel?.language;
   const limits = [start_timeout, shutdown_timeout, max_message_mb, max_depth];
-  return JSON.stringify([folderOf({ file, settings }), format, kernel, kernelBase, kernels, env, limits]);
+  return JSON.stringify([folderOf({ file, settings }), format, kernel, kernelBase, language, kernels, env, limits]);
 }

@@ -82,7 +82,9 @@ export class Watcher {
     }
     try {
       files.push(filesOf(input, this.options).expected);
-      const { argv, folder } = specFor(loadCase(read, input, this.options), this.options);
+      const testCase = loadCase(read, input, this.options);
+      if (testCase.settings.sanitize) files.push(testCase.settings.sanitize);
+      const { argv, folder } = specFor(testCase, this.options);
       const named = ["kernel.json", ...argv].map((word) => path.resolve(folder, word.replace("{resource_dir}", ".")));
       files.push(...named.filter(isFile));
     } catch {

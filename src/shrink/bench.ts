@@ -33,7 +33,7 @@ export interface BenchOptions {
   timeout?: number;
   recording?: RecordOptions;
   /** What counts as a symptom of one kernel. */
-  symptomsOf?(recorded: Weighed, findings: Finding[], sketch: Sketch): Symptom[];
+  symptomsOf?(recorded: Weighed, findings: Finding[], sketch: Sketch): Symptom[] | Promise<Symptom[]>;
 }
 
 /** Runs candidates as the file that they are to become. */
@@ -82,7 +82,12 @@ export class Bench {
     const findings = (await quotedFindings(one.recording)).filter(
       ({ name }) => !testCase.settings.allow.includes(name),
     );
-    return { sketch, testCase, sides, symptoms: recording?.signal?.aborted ? [] : symptomsOf(one, findings, sketch) };
+    return {
+      sketch,
+      testCase,
+      sides,
+      symptoms: recording?.signal?.aborted ? [] : await symptomsOf(one, findings, sketch),
+    };
   }
 
   /** Nothing if the candidate is no valid case, or has lost a setting that its kernel needs. */

@@ -1,6 +1,8 @@
 // The settings that a case needs in order to run in another folder as it does in its own.
+
 import path from "node:path";
 import { isFile, relativePath } from "../base/files.js";
+import { kernelsOf } from "../kernel/spec/language.js";
 import { isKernelPath, type KernelDefinition } from "../kernel/spec/spec.js";
 import { asJson, canonical, type Json, type JsonObject } from "../protocol/json.js";
 import { type Case, folderOf } from "../suite/case.js";
@@ -10,7 +12,7 @@ import { CASE_READERS } from "../suite/settings.js";
 type Placed = Pick<Case, "file" | "settings">;
 
 /** What says nothing about how the kernel behaves. */
-const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "max_case_mb"];
+const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "max_case_mb", "against", "sanitize"];
 
 export function carriedSettings(testCase: Placed, folder: string): JsonObject {
   const there = configReader()(folder).settings;
@@ -29,7 +31,8 @@ export function carriedSettings(testCase: Placed, folder: string): JsonObject {
 /** `kernel`, and its entry of `kernels` if it has one. */
 export function kernelSettings({ file, settings }: Placed, folder: string): JsonObject {
   const there = configReader()(folder).settings;
-  const { kernel, kernelBase = path.dirname(file), kernels } = settings;
+  const { kernelBase = path.dirname(file), kernels, notebookKernel } = settings;
+  const kernel = settings.kernel ?? (notebookKernel && kernelsOf(notebookKernel.language ?? "", kernels)[0]);
   if (!kernel) return {};
   const key = kernel.toLowerCase();
   const [definition, given] = [kernels, there.kernels].map((all) => (Object.hasOwn(all, key) ? all[key] : undefined));

@@ -7,9 +7,9 @@ import { scriptOf } from "../report/bug/script.js";
 import { groupLines, type ReportStyle } from "../report/diff.js";
 import { groupChanges, kernelLabel } from "../report/groups.js";
 import { capped, indent, visible } from "../report/text.js";
-import type { CaseResult } from "../results/results.js";
+import { type CaseResult, emptyResult } from "../results/results.js";
 import { judge } from "../results/verdict.js";
-import type { Run } from "./bench.js";
+import { locationOf } from "../suite/case.js";
 import { isAlways, type Rate, type Sighting, triesFor } from "./minimize.js";
 import type { Shrinking, Shrunk } from "./shrink.js";
 import { lineCount, type Sketch, textOf } from "./sketch.js";
@@ -23,9 +23,15 @@ export const nameOfSymptom = ({ description }: Symptom): string =>
 
 export const isShrunk = (shrinking: Shrinking): shrinking is Shrunk => "best" in shrinking;
 
-/** The small case's diff between the two kernels; none if there is one kernel. */
-function diffOf({ testCase, sides: [before, after] }: Run): CaseResult[] {
-  return after ? [judge(displayPath(testCase.file), before.transcript, after.transcript, testCase)] : [];
+/** The small case's diff between the two kernels, or from the stored outputs. */
+function diffOf({ run, symptom }: Sighting): CaseResult[] {
+  const { testCase, sides } = run;
+  const [path, [before, after]] = [displayPath(testCase.file), sides];
+  if (after) return [judge(path, before.transcript, after.transcript, testCase)];
+  const { change } = symptom.difference ?? {};
+  return change
+    ? [emptyResult(path, "failed", { changes: [{ ...change, ...locationOf(testCase, change.step) }] })]
+    : [];
 }
 
 export const rateText = ({ shown, runs }: Rate): string => `${shown} of ${plural(runs, "run")}`;
@@ -58,7 +64,7 @@ export function shrinkingLines(shrinking: Shrinking, style: ReportStyle): string
     ];
   }
   const { start, best, run, symptom, kernelsStarted } = shrinking;
-  const diff = groupLines(groupChanges(diffOf(run)), style);
+  const diff = groupLines(groupChanges(diffOf(shrinking)), style);
   return [
     `wrote ${visible(displayPath(run.testCase.file))}: ${sizeOf(best)}, from ${sizeOf(start)}; ${plural(kernelsStarted, "kernel")} started`,
     ...caveatsOf(shrinking),
@@ -84,7 +90,7 @@ export function bugOfSighting(
     section,
     facts: zip(names, labels),
     cases: [{ path: displayPath(run.testCase.file), text: textOf(run.sketch) }],
-    changes: diffOf(run),
+    changes: diffOf({ run, symptom }),
     step: transcript.steps[step],
     log: recording.exchanges[step]?.log || recording.log,
     script: scriptOf(run.testCase, { kernel, step: symptom.step, test, tries }),

@@ -11,7 +11,7 @@ import type { Case } from "../suite/case.js";
 import { Bench, type Run, type Side } from "./bench.js";
 import { isAlways, minimize, type Rate, type Sighting, sightingIn, triesFor } from "./minimize.js";
 import { type Sketch, sketchOf, textOf } from "./sketch.js";
-import type { Symptom } from "./symptoms.js";
+import { heldSymptoms, type Symptom } from "./symptoms.js";
 
 /** How often a case is run to tell whether it shows a thing every time, and how often to measure a rate if not. */
 const [RUNS, MORE_RUNS] = [3, 12];
@@ -65,8 +65,9 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   const out = path.resolve(options.out);
   const trials = new Trials(testCase, options.inPlace ? "in place" : "sandbox");
   options.onWarnings(trials.warnings(sides.map(({ choice }) => choice)));
-  const bench = new Bench(out, sides, trials, { timeout: options.timeout });
   const start = sketchOf(testCase, path.dirname(out));
+  const symptomsOf = testCase.settings.against === "expected" ? undefined : heldSymptoms(testCase, start);
+  const bench = new Bench(out, sides, trials, { timeout: options.timeout, symptomsOf });
 
   /** Runs a case a few times, and more if what they show is not `settled`. */
   const measure = async (sketch: Sketch, isSettled: (runs: Run[]) => boolean): Promise<Run[]> => {

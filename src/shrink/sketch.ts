@@ -3,6 +3,7 @@ import { editionOf } from "../edition/editions.js";
 import type { JsonObject } from "../protocol/json.js";
 import type { Case } from "../suite/case.js";
 import { bodyOf, isStep } from "../suite/cell.js";
+import { configReader } from "../suite/config.js";
 import { sourceOf } from "../suite/parse.js";
 import { caseText, type WrittenStep } from "../suite/write.js";
 import { carriedSettings, kernelSettings } from "./carry.js";
@@ -28,7 +29,7 @@ export interface Sketch {
 /** A case as it must be written in `folder` to run as it does in its own. */
 export function sketchOf(testCase: Case, folder: string): Sketch {
   const { file, format } = testCase;
-  const { cells } = sourceOf(readText(file), displayPath(file), editionOf(format).syntax);
+  const { cells } = sourceOf(readText(file), displayPath(file), editionOf(format));
   const steps = cells.filter(isStep).map(({ kind, title, options, body }, origin) => {
     const lines = body.split(/\r\n?|\n/);
     const trimmed = bodyOf(lines, 0, lines.length).body;
@@ -37,7 +38,11 @@ export function sketchOf(testCase: Case, folder: string): Sketch {
   });
 
   const sign = cells.find((cell) => cell.sign?.length && !/[(*]/.test(cell.sign))?.sign ?? "#";
-  return { sign, fixed: kernelSettings(testCase, folder), settings: carriedSettings(testCase, folder), steps };
+  // An `.input` has no stored outputs.
+  const against = testCase.settings.against === "nothing" ? "nothing" : "expected";
+  const isGiven = against === configReader()(folder).settings.against;
+  const fixed = { ...kernelSettings(testCase, folder), ...(isGiven ? {} : { against }) };
+  return { sign, fixed, settings: carriedSettings(testCase, folder), steps };
 }
 
 export function textOf({ sign, fixed, settings, steps }: Sketch): string {

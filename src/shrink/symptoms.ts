@@ -8,6 +8,8 @@ import { errorText } from "../protocol/message.js";
 import { type Complaint, ofChange, ofEnding, ofError, ofFinding } from "../report/bug/complaint.js";
 import { errorOf } from "../results/verdict.js";
 import type { Weighed } from "../run/transcribe.js";
+import { storedSides } from "../stored/sides.js";
+import type { Case } from "../suite/case.js";
 import type { RecordedStep, Transcript } from "../transcript/types.js";
 import type { Sketch } from "./sketch.js";
 
@@ -53,6 +55,19 @@ export function faultsOf({ transcript: { steps }, testCase }: Weighed, findings:
   return [...ends, ...breaches];
 }
 
+/** What fails a case that is held against its stored outputs or against nothing. `start` is that case, still whole. */
+export function heldSymptoms(original: Case, start: Sketch) {
+  return async (recorded: Weighed, findings: Finding[], sketch: Sketch): Promise<Symptom[]> => {
+    // What was stored says nothing of other code.
+    const stored = sketch.steps.map(({ origin, lines }) =>
+      lines.length === start.steps[origin]?.lines.length ? original.steps[origin]?.stored : undefined,
+    );
+    const changes = differencesOf("", await storedSides(recorded, stored), sketch);
+    const faults = faultsOf(recorded, findings, sketch);
+    return [...faults.map((each) => (each.isOnRequest ? { ...each, rank: 0, isOnRequest: false } : each)), ...changes];
+  };
+}
+
 /** The differences between two kernels. One holds only while its step ends on each side as it did. */
 export function differencesOf(path: string, sides: [Transcript, Transcript], sketch: Sketch): Symptom[] {
   const [before, after] = [new Map([[path, sides[0]]]), new Map([[path, sides[1]]])];
@@ -63,7 +78,7 @@ export function differencesOf(path: string, sides: [Transcript, Transcript], ske
     const endings = sides.map(({ steps }) => endingOf(steps[step]));
     const key = canonical([sketch.steps[step]?.origin ?? -1, channel, message, field, kind, ...endings]);
     const isIncidental = /traceback|execution_count/.test(field);
-    const description = difference.description.slice(path.length + 1);
+    const description = difference.description.slice(path.length).trimStart();
     const rank = isOwnVersion ? 2 : Number(isIncidental);
     const complaint = ofChange(change, sides[1].steps[step]);
     return [{ key: withoutIds(key + essenceOf(change, part)), description, rank, step, difference, complaint }];

@@ -56,7 +56,7 @@ export function presenceRemedy(
   samples: Sample[],
   index: number,
   steps: Step[],
-  isSuspect: boolean,
+  seedAdvice: string | undefined,
 ): Remedy & { owner: number } {
   const lists = stepsAt(samples, index).map(formsOf);
   if (allAgree(lists)) return { owner: index, advice: OTHER_ORDER };
@@ -70,7 +70,7 @@ export function presenceRemedy(
   if (!lists.every((list) => isSubsequence(list, longest))) {
     return {
       owner: index,
-      advice: withSeedAdvice("the recordings have other output, which no option can mend", isSuspect),
+      advice: withSeedAdvice("the recordings have other output, which no option can mend", seedAdvice),
     };
   }
   const lacksOnlyItsEnd = lists.every((list) => list.every((item, at) => item === longest[at]));

@@ -51,8 +51,7 @@ export function optionTexts(options: Options): Map<string, string> {
 export const markerText = (options: Options): string =>
   [...optionTexts(options)].map(([name, value]) => `${name}=${value}`).join(" ");
 
-/** `isSuspect` says that the case's code draws random numbers. */
-export const withSeedAdvice = (seen: string, isSuspect: boolean): string =>
-  isSuspect ? `${seen}; if that comes of the case's random generator, seed it in the setting setup` : seen;
+export const withSeedAdvice = (seen: string, seedAdvice?: string): string =>
+  seedAdvice ? `${seen}; ${seedAdvice}` : seen;
 
 export const onlyIgnore = (what: string): string => `only an ignore would end this, and ${what} would go untested`;

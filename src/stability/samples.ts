@@ -9,7 +9,7 @@ import { type Entry, entriesOf, type RecordedStep, type Transcript } from "../tr
 export interface Sample {
   testCase: Case;
   transcript: Transcript;
-  recording: Pick<Recording, "exchanges">;
+  recording: Pick<Recording, "exchanges" | "info">;
 }
 
 /** One step, as each recording has it. */

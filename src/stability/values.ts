@@ -1,8 +1,9 @@
 import type { Tolerance } from "../compare/numbers.js";
 import { comparePixels } from "../compare/pixels.js";
 import { keyOf } from "../compare/readable.js";
-import { asNumber, canonical, isStringList, type Json, mapStrings } from "../protocol/json.js";
+import { asNumber, canonical, getString, isStringList, type Json, mapStrings } from "../protocol/json.js";
 import { isBinaryType } from "../protocol/message.js";
+import type { Scrub } from "../scrub/replace.js";
 import type { RecordedStep } from "../transcript/types.js";
 import { entriesOf } from "../transcript/types.js";
 import { type NoisyTexts, scrubsFor } from "./anchors.js";
@@ -10,6 +11,7 @@ import { lastDigitsIn, losesBy, stableDecimals, tolerancesFor } from "./last-dig
 import { isTheResult, noiseIn } from "./noise.js";
 import { areReordered, ROWS_IN_OTHER_ORDER } from "./order.js";
 import { markerText, onlyIgnore, type Remedy, withSeedAdvice } from "./remedy.js";
+import { scrubbedBy, timeScrubs } from "./times.js";
 
 /** A field of a message that every recording has, with its value in each. */
 export interface VaryingField {
@@ -24,8 +26,8 @@ const FEW_PIXELS = { count: 32, share: 0.05, shareOfLarge: 0.002 };
 /** More numbers than this that vary in a step's JSON are its data. */
 const FEW_NUMBERS = 2;
 
-/** A remedy for each field of a step, given its recordings. `isSuspect` says that the code draws random numbers. */
-export function valueRemedies(steps: RecordedStep[], fields: VaryingField[], isSuspect: boolean): Remedy[] {
+/** A remedy for each field of a step, given its recordings. There is `seedAdvice` if the code draws random numbers. */
+export function valueRemedies(steps: RecordedStep[], fields: VaryingField[], seedAdvice: string | undefined): Remedy[] {
   const readable = fields.filter(({ path }) => !isBase64Field(path)).map(({ samples }) => samples.map(asText));
   const together = steps.map((_, at) => readable.map((samples) => samples[at]).join(" "));
   if ([...readable, together].some(areReordered)) return fields.map(() => ({ advice: ROWS_IN_OTHER_ORDER }));
@@ -33,7 +35,7 @@ export function valueRemedies(steps: RecordedStep[], fields: VaryingField[], isS
   const pairs = new Map(fields.map((field) => [field, lastDigitsIn(field.samples, keyOf(field.path))]));
   const [best, ...others] = tolerancesFor([...pairs.values()].flatMap((some) => some ?? []));
   const remediesWith = (tolerance?: Tolerance): Remedy[] =>
-    fieldRemedies(steps, fields, isSuspect, (field) => pairs.get(field) && tolerance);
+    fieldRemedies(steps, fields, seedAdvice, (field) => pairs.get(field) && tolerance);
   if (!best) return remediesWith();
   const stable = stableDecimals(steps);
   const harmless = [best, ...others].find((tolerance) => !stable.some((decimal) => losesBy(tolerance, decimal)));
@@ -49,14 +51,17 @@ const asText = (value: Json | undefined): string => (typeof value === "string" ?
 function fieldRemedies(
   steps: RecordedStep[],
   fields: VaryingField[],
-  isSuspect: boolean,
+  seedAdvice: string | undefined,
   toleranceOf: (field: VaryingField) => Tolerance | undefined,
 ): Remedy[] {
-  const texts = textsOf(steps.slice(0, 1));
+  const code = getString(steps[0]?.request.content, "code");
+  const columns = fields.flatMap(({ path, samples }) => (isBase64Field(path) ? [] : textColumns(samples)));
+  const ofTimes = [...new Map(columns.flatMap((column) => timeScrubs(column ?? [], code)))];
+  const texts = textsOf(steps.slice(0, 1), ofTimes);
   const numbers = fields.filter(({ samples }) => samples.every((sample) => asNumber(sample) !== undefined));
-  const hopeless = (path: string): Remedy => ({ advice: withSeedAdvice(onlyIgnore(`all of ${path}`), isSuspect) });
+  const hopeless = (path: string): Remedy => ({ advice: withSeedAdvice(onlyIgnore(`all of ${path}`), seedAdvice) });
   const ofResult = {
-    advice: withSeedAdvice("the numbers differ, and no option can tell that from a change", isSuspect),
+    advice: withSeedAdvice("the numbers differ, and no option can tell that from a change", seedAdvice),
   };
 
   // Nothing stands for a field that scrubs would do for.
@@ -70,11 +75,11 @@ function fieldRemedies(
     if (numbers.includes(field)) {
       return numbers.length > FEW_NUMBERS ? ofResult : { options: { ignore: [path] }, advice: onlyIgnore(path) };
     }
-    for (const column of textColumns(samples)) {
+    for (const column of textColumns(samples).map((each) => each?.map((text) => scrubbedBy(ofTimes, text)))) {
       const [first = ""] = column ?? [];
       const noises = column && !isBase64Field(path) ? noiseIn(column) : undefined;
       if (!noises) return hopeless(path);
-      if (isTheResult(first, noises, isSuspect)) return ofResult;
+      if (isTheResult(first, noises, seedAdvice !== undefined)) return ofResult;
       texts.set(first, noises);
     }
     return undefined;
@@ -85,7 +90,8 @@ function fieldRemedies(
   if (beyondHelp) return remedies.map(() => beyondHelp);
 
   const firstScrubbed = remedies.indexOf(undefined);
-  const scrub = firstScrubbed === -1 ? undefined : scrubsFor(texts);
+  const anchored = firstScrubbed === -1 ? undefined : scrubsFor(texts);
+  const scrub = anchored && [...ofTimes, ...anchored];
   return fields.map(({ path }, at) => {
     if (!scrub) return remedies[at] ?? hopeless(path);
     return remedies[at] ?? (at === firstScrubbed ? { options: { scrub } } : {});
@@ -102,13 +108,13 @@ function textColumns(samples: (Json | undefined)[]): (string[] | undefined)[] {
 
 const isBase64Field = (path: string): boolean => isBinaryType(keyOf(path)) || keyOf(path) === "buffers";
 
-/** All that a scrub of the step could match in. */
-function textsOf(steps: RecordedStep[]): NoisyTexts {
+/** All that a scrub of the step could match in, after these. */
+function textsOf(steps: RecordedStep[], earlier: Scrub[]): NoisyTexts {
   const texts: NoisyTexts = new Map();
   for (const { msg_type, content, metadata } of steps.flatMap(entriesOf)) {
     if (msg_type === "execute_input") continue;
     mapStrings([content ?? null, metadata ?? null], (text) => {
-      if (!/^[A-Za-z0-9+/]{256}/.test(text)) texts.set(text, []);
+      if (!/^[A-Za-z0-9+/]{256}/.test(text)) texts.set(scrubbedBy(earlier, text), []);
       return text;
     });
   }

@@ -13,6 +13,7 @@ import { OTHER_ORDER, ROWS_IN_OTHER_ORDER } from "./order.js";
 import { comingAndGoing, differsInOrder, differsInPresence, presenceRemedy } from "./presence.js";
 import { combined, markerText, type Options, type Remedy } from "./remedy.js";
 import { type Sample, stepsAt } from "./samples.js";
+import { seedAdviceFor } from "./seed.js";
 import { type VaryingField, valueRemedies } from "./values.js";
 
 /** The recordings of a case. If they changed files: those, and two more recordings that started from the same ones. */
@@ -38,13 +39,11 @@ interface Found extends Remedy, Pick<Variation, "field" | "samples"> {
   owner?: number;
 }
 
-const DRAWS_RANDOM = /(?<![a-z])(?:rand|default_rng|shuffle|rnorm|runif|(?:sample|choices?)\()/i;
-
 export function diagnose({ recordings, leftovers }: Samples): Diagnosis {
   const [{ testCase, transcript }, ...others] = recordings;
   const { steps, settings } = testCase;
   const code = [settings.setup, ...steps.map(({ content }) => getString(content, "code"))].join("\n");
-  const isSuspect = DRAWS_RANDOM.test(code);
+  const seedAdvice = seedAdviceFor(recordings[0], code);
   const byStep = others.map((other) =>
     groupBy(diffOf(transcript, other.transcript).changes, ({ change }) => change.step),
   );
@@ -53,7 +52,7 @@ export function diagnose({ recordings, leftovers }: Samples): Diagnosis {
   for (const [step, recorded] of others.length > 0 ? transcript.steps.entries() : []) {
     const ending = endingVariation(stepsAt(recordings, step));
     const changes = byStep.map((each) => each.get(step) ?? []);
-    const own = ending ? [ending] : inStep(recordings, step, changes, isSuspect);
+    const own = ending ? [ending] : inStep(recordings, step, changes, seedAdvice);
     const isLeftOver = own.length > 0 && leftovers && dependsOnLeftovers(recordings, leftovers.twins, step);
     for (const each of own) {
       const blamed =
@@ -111,7 +110,7 @@ function inStep(
   recordings: NonEmpty<Sample>,
   index: number,
   changes: AddressedChange[][],
-  isSuspect: boolean,
+  seedAdvice: string | undefined,
 ): Found[] {
   const own = changes.map((some) => some.filter(({ change }) => !isConsequence(change)));
   const all = own.flat();
@@ -125,7 +124,7 @@ function inStep(
   const steps = stepsAt(recordings, index);
   const example = described(all[0].change);
   if (differsInPresence(steps)) {
-    const remedy = presenceRemedy(recordings, index, recordings[0].testCase.steps, isSuspect);
+    const remedy = presenceRemedy(recordings, index, recordings[0].testCase.steps, seedAdvice);
     return [{ ...(comingAndGoing(steps) ?? example), ...remedy }];
   }
   if (differsInOrder(steps)) {
@@ -134,7 +133,7 @@ function inStep(
     return [{ ...example, advice: isInStream || isOneType ? ROWS_IN_OTHER_ORDER : OTHER_ORDER }];
   }
   const fields = varyingFields(own);
-  return zip(fields, valueRemedies(steps, fields, isSuspect)).map(([{ change }, remedy]) => ({
+  return zip(fields, valueRemedies(steps, fields, seedAdvice)).map(([{ change }, remedy]) => ({
     ...described(change),
     ...remedy,
   }));

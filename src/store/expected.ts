@@ -1,9 +1,10 @@
 import { decodeText } from "../base/decode.js";
-import { unlessUsageError } from "../base/errors.js";
+import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readBytes } from "../base/files.js";
 import type { Edition } from "../edition/edition.js";
 import { editionOf, NEWEST } from "../edition/editions.js";
-import { type Case, type CaseReader, caseIn } from "../suite/case.js";
+import { type Case, type CaseFile, type CaseReader, caseIn } from "../suite/case.js";
+import { isNotebookName } from "../suite/notebook/read.js";
 import { readTranscript } from "../transcript/read.js";
 import { NEWEST_FORMAT, type Transcript } from "../transcript/types.js";
 import { type CaseFiles, filesOf, type Layout } from "./names.js";
@@ -64,8 +65,27 @@ export function readableTranscript(expected: Expected | undefined): Transcript |
   return unlessUsageError(() => expected?.transcript());
 }
 
+/** The case, if it is held against anything but an `.expected`. That is then not read, so the format is the newest. */
+export function withoutExpected(input: CaseFile): Case | undefined {
+  const { bytes, config, flags } = input;
+  const mayBe = (flags?.against ?? config.settings.against) !== "expected" || bytes.includes("against");
+  const testCase = mayBe ? unlessUsageError(() => caseIn(NEWEST, input)) : undefined;
+  if (testCase) return testCase.settings.against === "expected" ? undefined : withStored(testCase);
+  // This throws what is wrong with it.
+  return (flags?.against ?? config.settings.against) === "expected" ? undefined : caseIn(NEWEST, input);
+}
+
+function withStored(testCase: Case): Case {
+  const { file, settings } = testCase;
+  if (settings.against !== "stored" || isNotebookName(file) || settings.skip) return testCase;
+  throw new UsageError(
+    `${displayPath(file)}: only a notebook has stored outputs; hold this against expected or nothing`,
+  );
+}
+
 /** A case in the format of its `.expected`, or else in the newest. Nothing is approved of it, so an error is output. */
-export function loadCase(read: CaseReader, input: string, layout?: Layout): Case {
-  const edition = peekExpected(filesOf(input, layout))?.edition ?? NEWEST;
-  return caseIn({ ...edition, refusesNotebookErrors: false }, read(input));
+export function loadCase(read: CaseReader, file: string, layout?: Layout): Case {
+  const input = read(file);
+  const edition = (): Edition => peekExpected(filesOf(file, layout))?.edition ?? NEWEST;
+  return withoutExpected(input) ?? caseIn({ ...edition(), refusesNotebookErrors: false }, input);
 }

@@ -4,6 +4,8 @@ import { displayPath, hasEntry, isFile, isFolder } from "../base/files.js";
 import { groupBy } from "../base/group.js";
 import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
 import { isNotebookName } from "../suite/notebook/read.js";
+import { isNotebookOrScript, isScript, isScriptName } from "../suite/notebook/script.js";
+import type { Against } from "../suite/settings.js";
 import { movesOf } from "./moved.js";
 import {
   filesOf,
@@ -17,6 +19,7 @@ import {
 } from "./names.js";
 import { NotebookCases } from "./notebooks.js";
 import { orphansAmong } from "./orphans.js";
+import { ownerOf } from "./ownership.js";
 import { search, searchGiven, withoutAliases } from "./search.js";
 
 /** Cases, and the variant of them that is meant. */
@@ -40,6 +43,7 @@ export interface FindOptions {
   allowEmpty?: boolean;
   /** Every notebook counts, and not only those that are cases. */
   allNotebooks?: boolean;
+  against?: Against;
 }
 
 /** For a command that goes by outputs: a notebook that was run by its name has one, and is no case yet. */
@@ -49,12 +53,18 @@ export const WITH_OUTPUTS: FindOptions = { allNotebooks: true };
 export function findCases(paths: readonly string[], layout: Layout = {}, options: FindOptions = {}): Found {
   const owners: Owner[] = [];
   const expected = new Set<string>();
-  const scope: Scope = { layout, notebooks: new NotebookCases(), isDefault: paths.length === 0, ...options };
+  const scope: Scope = {
+    layout,
+    notebooks: new NotebookCases(options.against),
+    isDefault: paths.length === 0,
+    ...options,
+  };
   for (const pattern of defaultPaths(paths)) {
     const found = lookUp(pattern, scope);
     if (found.owners.length === 0 && !(options.allowEmpty && found.expected.length > 0)) {
       let hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
       if (found.hasStrayNotebooks) hint = "; to make a notebook a case, name it or set notebooks in golden.toml";
+      if (isScriptName(pattern) && isFile(pattern)) hint = ', and it is no Jupytext script with "%%" markers';
       const [moved] = movesOf(orphansAmong(found.expected));
       if (moved) hint = `, and ${moved.orphan} has no case; ${moved.advice}`;
       throw new UsageError(`no case found: no .input file matches "${pattern}"${hint}`);
@@ -101,11 +111,12 @@ function lookUp(pattern: string, scope: Scope): Matches {
   const named = ownerUnder(literal, scope.layout);
   if (named) return { owners: [named], expected: [] };
   const matches = searchGiven(pattern);
-  // `*.ipynb` names notebooks, and `*` does not.
-  const namesNotebooks = /ipynb/i.test(pattern);
+  // `*.ipynb` names notebooks and `*.py` scripts, and `*` does neither.
+  const isNamed = (file: string): boolean =>
+    isNotebookName(file) ? /ipynb/i.test(pattern) : isScriptName(pattern) && isScript(file);
   const inputs = matches.flatMap((match) => {
     if (isFolder(match)) return walk(match, scope).owners.map(({ input }) => input);
-    return isCase(match, scope) || (namesNotebooks && isNotebookName(match)) ? match : [];
+    return isCase(match, scope) || isNamed(match) ? match : [];
   });
   const others = matches.filter((match) => (isExpectedName(match) || isOutputName(match)) && !isFolder(match));
   const owners = [
@@ -116,8 +127,8 @@ function lookUp(pattern: string, scope: Scope): Matches {
 }
 
 function isCase(file: string, { notebooks, allNotebooks }: Scope): boolean {
-  if (!isNotebookName(file)) return isInputName(file);
-  return notebooks.includes(file) || (allNotebooks === true && !hasEntry(inputNamed(file)));
+  if (!isNotebookOrScript(file)) return isInputName(file);
+  return notebooks.includes(file) || (allNotebooks === true && isNotebookName(file) && !hasEntry(inputNamed(file)));
 }
 
 /** `--variant` must not turn a command to another file than the one that its path names. */
@@ -133,13 +144,17 @@ function ownerUnder(file: string, { variant }: Layout): Owner | undefined {
 }
 
 function walk(folder: string, scope: Scope): Matches {
-  const files = search(`**/{*.input,*.expected,*.ipynb,${CONFIG_NAME}}`, folder).filter((file) => !isFolder(file));
+  const files = search(`**/{*.input,*.expected,*.output,*.ipynb,${CONFIG_NAME}}`, folder).filter(
+    (file) => !isFolder(file),
+  );
   // A suite's settings may name notebooks that stand outside its folder.
   const configured = files.filter((file) => path.basename(file) === CONFIG_NAME).map(path.dirname);
   const named = [folder, ...configured].flatMap((each) =>
     scope.notebooks.namedIn(each, scope.isDefault ? undefined : folder),
   );
-  const inputs = withoutAliases([...new Set([...files.filter((file) => isCase(file, scope)), ...named])]);
+  const inputs = withoutAliases([
+    ...new Set([...files.filter((file) => isCase(file, scope)), ...scriptsOf(files, scope), ...named]),
+  ]);
   return {
     owners: inputs.map((input) => ({ input })),
     expected: files.filter(isExpectedName),
@@ -147,10 +162,18 @@ function walk(folder: string, scope: Scope): Matches {
   };
 }
 
+/** A script is found by its transcripts, so that no other source file is read. */
+function scriptsOf(files: string[], { notebooks, allNotebooks }: Scope): string[] {
+  const folders = new Set(files.filter(isExpectedName).map(path.dirname));
+  const approved = [...folders].flatMap((folder) => [...notebooks.approvedIn(folder)]);
+  const recorded = allNotebooks ? files.filter(isOutputName).flatMap((file) => ownerOf(file)?.input ?? []) : [];
+  return [...approved, ...recorded].filter(isScriptName);
+}
+
 /** The transcripts in files, folders or globs. A case stands for its `.expected`. */
 export function findTranscripts(paths: readonly string[]): string[] {
   const files = paths.flatMap((given) => {
-    const named = isInputName(given) || isNotebookName(given) ? filesOf(given).expected : given;
+    const named = isInputName(given) || isNotebookOrScript(given) ? filesOf(given).expected : given;
     if (isFile(named)) return path.resolve(named);
     const found = isFolder(named) ? search("**/*.expected", path.resolve(named)) : searchGiven(named);
     const transcripts = found.filter(isFile).sort();

@@ -2,6 +2,7 @@ import { UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readBytes, realPath, removeFile, writeAtomic, writeNew } from "../base/files.js";
 import { CONFIG_NAME } from "../suite/config.js";
 import { isNotebookName } from "../suite/notebook/read.js";
+import { isScript } from "../suite/notebook/script.js";
 import { filesOf, isExpectedName, isInputName, isOutputName, possibleOwners } from "./names.js";
 
 /** The first of a new case's files that is there already, if any is. */
@@ -17,7 +18,8 @@ export const createCase = (input: string, text: string): boolean => writeNew(inp
 export function isSuiteFile(file: string): boolean {
   return [file, realPath(file)].some((name) => {
     const isOutput = isOutputName(name) && possibleOwners(name).length > 0;
-    return isOutput || isInputName(name) || isNotebookName(name) || isExpectedName(name) || name.endsWith(CONFIG_NAME);
+    const isCase = isInputName(name) || isNotebookName(name) || isScript(name);
+    return isOutput || isCase || isExpectedName(name) || name.endsWith(CONFIG_NAME);
   });
 }
 

@@ -2,6 +2,7 @@ import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, isFile, isInside } from "../base/files.js";
 import { isNotebookName } from "../suite/notebook/read.js";
+import { isScript, isScriptName } from "../suite/notebook/script.js";
 
 export const isVariantName = (name: string): boolean => /^\w[\w.+-]*$/.test(name);
 
@@ -13,7 +14,7 @@ export const inputNamed = (stem: string): string => `${stem}.input`;
 
 /** The case whose files begin with this: `tour.ipynb.expected` is a notebook's, unless there is a `tour.ipynb.input`. */
 const caseNamed = (stem: string): string =>
-  isNotebookName(stem) && !hasEntry(inputNamed(stem)) ? stem : inputNamed(stem);
+  (isNotebookName(stem) || isScript(stem)) && !hasEntry(inputNamed(stem)) ? stem : inputNamed(stem);
 
 export interface Layout {
   variant?: string;
@@ -43,7 +44,8 @@ export interface CaseFiles extends Owner {
 export function filesOf(input: string, { variant, outDir }: Layout = {}): CaseFiles {
   const plain = input.replace(/\.input$/, "");
   const stem = variant ? `${plain}.${variant}` : plain;
-  const other = [caseNamed(stem), caseNamed(plain)].find((each) => each !== input && hasEntry(each));
+  // A variant may be called `py` or `r`, so a script of that name is in its way only if it has an `.expected`.
+  const other = [stem, plain].map(caseNamed).find((each) => each !== input && !isScriptName(each) && hasEntry(each));
   if (other) {
     const who = variant ? `its variant "${variant}"` : "it";
     throw new UsageError(`${displayPath(input)}: ${who} would use the files of ${displayPath(other)}`);
@@ -82,7 +84,7 @@ export function possibleOwners(file: string): Owner[] {
 /** What a name stands for: `a.input`, `a.expected` and plain `a` for a case, and `a.NAME.output` for its variant. */
 export function ownerNamed(file: string): Owner | undefined {
   if (isExpectedName(file) || isOutputName(file)) return possibleOwners(file)[0];
-  const input = isInputName(file) || isNotebookName(file) ? file : inputNamed(file);
+  const input = isInputName(file) || isNotebookName(file) ? file : caseNamed(file);
   return isFile(input) ? { input } : undefined;
 }
 

@@ -3,8 +3,10 @@ import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, isFile, isInside, namesIn, readText } from "../base/files.js";
 import { CONFIG_NAME, configReader } from "../suite/config.js";
 import { isNotebookName } from "../suite/notebook/read.js";
-import type { NotebookGlobs } from "../suite/settings.js";
+import { isNotebookOrScript, isScript, isScriptName } from "../suite/notebook/script.js";
+import { type Against, DEFAULTS, type NotebookGlobs, type Settings } from "../suite/settings.js";
 import { isExpectedName, possibleOwners } from "./names.js";
+import { ownerOf } from "./ownership.js";
 import { search } from "./search.js";
 
 /** Tells which notebooks are cases without being named: a stray one in a suite's folder is not. */
@@ -13,37 +15,53 @@ export class NotebookCases {
   private readonly matches = new Map<NotebookGlobs, Set<string>>();
   private readonly approved = new Map<string, Set<string>>();
 
+  private readonly against?: Against;
+
+  /** `against` is the flag. */
+  constructor(against?: Against) {
+    this.against = against;
+  }
+
   includes(notebook: string): boolean {
     const folder = path.dirname(notebook);
-    return (
-      this.withExpected(folder).has(notebook) ||
-      this.globsOf(folder).some((globs) => this.matching(globs).has(notebook))
-    );
+    if (this.approvedIn(folder).has(notebook)) return true;
+    const { notebooks: globs, against } = this.settingsOf(folder);
+    if (globs.length > 0) return globs.some((each) => this.matching(each).has(notebook));
+    // With nothing to approve, no file tells a case from a stray one. Those that a package has brought are stray.
+    const isOwn = isNotebookName(notebook) && !/[\\/](?:site-packages|_build)[\\/]/.test(displayPath(notebook));
+    return (this.against ?? against) !== "expected" && isOwn;
   }
 
   /** Those that the settings of a folder name, wherever they are. With `own`, only by a `golden.toml` inside `own`. */
   namedIn(folder: string, own?: string): string[] {
-    const globs = this.globsOf(folder).filter(({ base }) => own === undefined || isInside(own, base));
+    const globs = this.settingsOf(folder).notebooks.filter(({ base }) => own === undefined || isInside(own, base));
     return globs.flatMap((each) => [...this.matching(each)]);
   }
 
-  private withExpected(folder: string): Set<string> {
+  /** The notebooks and scripts of a folder that have an `.expected`. */
+  approvedIn(folder: string): Set<string> {
     let notebooks = this.approved.get(folder);
     if (!notebooks) {
-      const names = namesIn(folder).filter((name) => isExpectedName(name) && /\.ipynb\./i.test(name));
-      notebooks = new Set(names.flatMap((name) => possibleOwners(path.join(folder, name))[0]?.input ?? []));
+      const files = namesIn(folder)
+        .filter((name) => isExpectedName(name) && /\..+\./.test(name))
+        .map((name) => path.join(folder, name));
+      const owners = files.map((file) => {
+        const [nearest] = possibleOwners(file);
+        return nearest && isScriptName(nearest.input) ? ownerOf(file) : nearest;
+      });
+      notebooks = new Set(owners.flatMap((owner) => owner?.input ?? []).filter(isNotebookOrScript));
       this.approved.set(folder, notebooks);
     }
     return notebooks;
   }
 
   /** A broken `golden.toml` is an error of the cases below it, unless it may be what makes them cases. */
-  private globsOf(folder: string): NotebookGlobs[] {
+  private settingsOf(folder: string): Settings {
     try {
-      return this.configOf(folder).settings.notebooks;
+      return this.configOf(folder).settings;
     } catch (error) {
       if (!(error instanceof UsageError) || mayNameNotebooks(folder)) throw error;
-      return [];
+      return DEFAULTS;
     }
   }
 
@@ -56,7 +74,9 @@ export class NotebookCases {
       const isExclusion = pattern.startsWith("!");
       const glob = isExclusion ? pattern.slice(1) : pattern;
       const literal = path.resolve(base, glob);
-      const notebooks = (isFile(literal) ? [literal] : search(glob, base)).filter(isNotebookName);
+      const notebooks = (isFile(literal) ? [literal] : search(glob, base)).filter(
+        (file) => isNotebookName(file) || isScript(file),
+      );
       if (notebooks.length === 0 && !isExclusion) {
         throw new UsageError(
           `${displayPath(path.join(base, CONFIG_NAME))}: no notebook matches "${pattern}" in notebooks`,
@@ -71,6 +91,6 @@ export class NotebookCases {
 
 function mayNameNotebooks(folder: string): boolean {
   const file = path.join(folder, CONFIG_NAME);
-  if (isFile(file) && unlessUsageError(() => readText(file))?.includes("notebooks")) return true;
+  if (isFile(file) && unlessUsageError(() => readText(file))?.match(/notebooks|against/)) return true;
   return folder !== path.dirname(folder) && mayNameNotebooks(path.dirname(folder));
 }

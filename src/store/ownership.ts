@@ -4,6 +4,7 @@ import { displayPath, namesIn } from "../base/files.js";
 import { editionOf } from "../edition/editions.js";
 import { getString } from "../protocol/json.js";
 import { caseIn, caseReader } from "../suite/case.js";
+import { isScriptName } from "../suite/notebook/script.js";
 import type { Entry, Transcript } from "../transcript/types.js";
 import { type CaseFiles, filesOf, isExpectedName, type Owner, possibleOwners } from "./names.js";
 import { loadTranscript } from "./recognize.js";
@@ -20,7 +21,11 @@ export function ownerOf(file: string): Owner | undefined {
   const [nearest] = owners;
   if (!nearest || (owners.length === 1 && !nearest.variant)) return nearest;
   const transcript = unlessUsageError(() => loadTranscript(file));
-  const named = owners.find(({ variant }) => variant && variant === transcript?.variant);
+  // Scripts became cases only after formats came to name the variant.
+  const isOld = transcript && !editionOf(transcript.golden).namesVariant;
+  const named = owners.find(
+    ({ variant }) => variant && (variant === transcript?.variant || (isOld && isScriptName(nearest.input))),
+  );
   if (named) return named;
   // The file of a notebook that has gone is no variant of the case that was imported from it.
   if (transcript && editionOf(transcript.golden).namesVariant && /^ipynb(?:\.|$)/i.test(nearest.variant ?? ""))
@@ -32,15 +37,14 @@ export function ownerOf(file: string): Owner | undefined {
   return nearest.variant ? owners[fits.indexOf(undefined)] : nearest;
 }
 
-/** Throws if the case's `.expected` is really that of another case's variant. */
+/** Throws if the case's `.expected` is really that of another case's variant, or of a script. */
 export function refuseClash({ input, expected }: CaseFiles): void {
   if (possibleOwners(expected).length < 2) return;
   const owner = ownerOf(expected);
-  if (!owner?.variant || owner.input === input) return;
+  if (!owner || owner.input === input || !(owner.variant || isScriptName(owner.input))) return;
   const [file, other] = [expected, owner.input].map(displayPath);
-  throw new UsageError(
-    `${displayPath(input)} would use ${file}, which is the variant "${owner.variant}" of ${other}; rename one of them`,
-  );
+  const whose = owner.variant ? `the variant "${owner.variant}"` : "that";
+  throw new UsageError(`${displayPath(input)} would use ${file}, which is ${whose} of ${other}; rename one of them`);
 }
 
 /** The share of the transcript's steps that the owner has too, a title alone counting half; unknown for a broken case. */

@@ -2,16 +2,19 @@ import path from "node:path";
 import { decodeText } from "../base/decode.js";
 import { UsageError } from "../base/errors.js";
 import { displayPath, readBytes, relativePath, statOf } from "../base/files.js";
+import type { Warning } from "./cell.js";
 import { type Config, configReader, fromFolder } from "./config.js";
 import { caseDigest } from "./digest.js";
 import { isNotebookName } from "./notebook/read.js";
-import { parseInput, type Warning } from "./parse.js";
+import { isNotebookOrScript } from "./notebook/script.js";
+import { type ParsedCase, parseInput } from "./parse.js";
+import { readSanitizer } from "./sanitize.js";
 import { type Figures, LARGEST_FILE_MB, layer, MEGABYTE, type Settings, type StepSettings } from "./settings.js";
 import type { Step } from "./step.js";
 import type { Parsing } from "./syntax.js";
 
 /** A case with every setting resolved. */
-export interface Case extends Pick<Parsing, "passesLostReplies" | "hasProbes"> {
+export interface Case extends Pick<Parsing, "passesLostReplies" | "awaitsExit" | "hasProbes"> {
   /** The setting, or its default for this kind of file. */
   figures: Figures;
   /** Absolute: an `.input`, or a notebook. */
@@ -55,37 +58,59 @@ export function caseReader(flags: Partial<Settings> = {}): CaseReader {
   };
 }
 
+export const NO_CODE = "a notebook with no code";
+
 /** The case that a file is in one format. */
-export function caseIn(
-  { format, syntax, refusesNotebookErrors, passesLostReplies, hasProbes }: Parsing,
-  { file, bytes, config, flags = {} }: CaseFile,
-): Case {
+export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: CaseFile): Case {
+  const { format, passesLostReplies, awaitsExit, hasProbes } = parsing;
   const name = displayPath(file);
-  const parsed = parseInput(decodeText(bytes, name), name, syntax);
+  const parsed = parseInput(decodeText(bytes, name), name, parsing);
   const folder = path.dirname(file);
-  const settings = layer(config.settings, ...parsed.settings.map((own) => fromFolder(own, folder)));
-  settings.kernel ||= parsed.kernelspec;
+  const own = settingsOf(parsed, config, folder);
+  const sanitizer = own.sanitize ? readSanitizer(own.sanitize) : { scrub: [], notes: [] };
+  const settings = layer(own, { scrub: sanitizer.scrub });
+  const against = flags.against ?? settings.against;
+  const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
+  const refusesErrors = against !== "expected" || (parsing.refusesNotebookErrors && isNotebookOrScript(file));
+  const resolved = (step: Step): Step => ({
+    ...withEnding(step, settings, refusesErrors),
+    settings: layer<StepSettings>(step.settings, flags),
+    stored: against === "stored" || (against === "nothing" && step.stored?.isChecked) ? step.stored : undefined,
+  });
+  const figures = settings.figures ?? (hasProbes && isNotebookOrScript(file) ? "both" : "pixels");
   // As it is the same in every checkout.
   const cwd = settings.cwd && (relativePath(folder, settings.cwd) || undefined);
-  const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
-  const withEnding = (step: Step): Step => {
-    if (step.kind !== "execute" || step.expect || step.record === false || step.interrupt_after !== undefined)
-      return step;
-    if (settings.expect) return { ...step, expect: settings.expect };
-    return refusesNotebookErrors && isNotebookName(file) ? { ...step, isErrorRefused: true } : step;
-  };
   return {
     file,
     format,
     passesLostReplies,
+    awaitsExit,
     hasProbes,
-    figures: settings.figures ?? (hasProbes && isNotebookName(file) ? "both" : "pixels"),
+    figures: against === "expected" ? figures : "pixels",
     root: config.root,
-    warnings: parsed.warnings,
+    warnings: [...parsed.warnings, ...sanitizer.notes.map((message) => ({ message }))],
     settings: layer(settings, flags),
-    steps: steps.map((step) => ({ ...withEnding(step), settings: layer<StepSettings>(step.settings, flags) })),
+    steps: steps.map(resolved),
     digest: caseDigest({ ...settings, cwd }, parsed.settings, steps),
   };
+}
+
+function settingsOf(
+  { settings: own, steps, kernelspec, language }: ParsedCase,
+  config: Config,
+  folder: string,
+): Settings {
+  const settings = layer(config.settings, ...own.map((each) => fromFolder(each, folder)));
+  if (steps.length === 0) settings.skip ||= NO_CODE;
+  if (settings.kernel || !(kernelspec || language)) return settings;
+  return { ...settings, kernel: kernelspec, notebookKernel: { name: kernelspec, language } };
+}
+
+function withEnding(step: Step, { expect }: Settings, refusesErrors = false): Step {
+  if (step.kind !== "execute" || step.expect || step.record === false || step.interrupt_after !== undefined)
+    return step;
+  if (expect) return { ...step, expect };
+  return refusesErrors ? { ...step, isErrorRefused: true } : step;
 }
 
 /** Where a case's kernel starts. */

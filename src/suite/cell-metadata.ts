@@ -21,19 +21,22 @@ export function isTypoOf(word: string, names: string[]): boolean {
   return names.some((name) => distance(word, name) <= (name.length > 5 ? 2 : 1));
 }
 
-/** An extension keeps its metadata in an object of its own, or under a key that is plainly its own. */
-function isJupyters(key: string, value: unknown): boolean {
+/** Under a Jupytext header any key may be an extension's. Elsewhere it takes an object, or a name that is plainly one's. */
+function isJupyters(key: string, value: unknown, hasHeader: boolean): boolean {
   if (EXECUTE_OPTIONS.includes(key)) return false;
   if (JUPYTER_KEYS.has(key)) return true;
-  return (isObject(value) || /^_|[./@]|^(?:jp|jupyter|nb)/.test(key)) && !isTypoOf(key, [...EXECUTE_OPTIONS, "golden"]);
+  return (
+    (hasHeader || isObject(value) || /^_|[./@]|^(?:jp|jupyter|nb)/.test(key)) &&
+    !isTypoOf(key, [...EXECUTE_OPTIONS, "golden"])
+  );
 }
 
 /** A marker's options less Jupyter's, with those that the notebook had under `golden`. What is neither stays, to be refused. */
-export function ownOptions({ golden = {}, ...others }: JsonObject, location: string): JsonObject {
+export function ownOptions({ golden = {}, ...others }: JsonObject, location: string, hasHeader: boolean): JsonObject {
   if (!isObject(golden)) throw new UsageError(`${location}: golden must hold options by name, as in {"timeout": 60}`);
   const options = { ...golden };
   for (const [key, value] of Object.entries(others)) {
-    if (isJupyters(key, value)) continue;
+    if (isJupyters(key, value, hasHeader)) continue;
     const below = Object.hasOwn(options, key) ? options[key] : undefined;
     set(options, key, Array.isArray(below) && Array.isArray(value) ? [...below, ...value] : value);
   }

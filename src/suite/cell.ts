@@ -1,4 +1,19 @@
-import { isEmptyObject, type JsonObject } from "../protocol/json.js";
+import { isEmptyObject, type Json, type JsonObject } from "../protocol/json.js";
+
+/** What a notebook has saved of a cell. */
+export interface Stored {
+  outputs: Json[];
+  wasRun: boolean;
+  /** True if it is marked `NBVAL_CHECK_OUTPUT`. */
+  isChecked: boolean;
+}
+
+/** Something that a person should know of a case, and that does not fail it. */
+export interface Warning {
+  line?: number;
+  cell?: number;
+  message: string;
+}
 
 /** A marker and the lines under it, or a notebook's cell. */
 export interface Cell {
@@ -13,6 +28,9 @@ export interface Cell {
   sign?: string;
   body: string;
   bodyLine: number;
+  /** Its metadata, if it is a code cell of a notebook or of a Jupytext script. */
+  metadata?: JsonObject;
+  stored?: Stored;
 }
 
 /** What a case's file holds, however it is written. */
@@ -20,6 +38,12 @@ export interface Source {
   cells: Cell[];
   /** The kernel that it asks for in Jupyter's way. Any setting wins over it. */
   kernelspec?: string;
+  language?: string;
+  /** That of a notebook, or of a script's header. */
+  metadata?: JsonObject;
+  /** The text of a notebook's first cell, if that is no code. */
+  opening?: string;
+  warnings?: Warning[];
 }
 
 export const PROSE = ["markdown", "md", "raw"];

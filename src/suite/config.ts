@@ -4,7 +4,7 @@ import { displayPath, isFile, isFolder, readText } from "../base/files.js";
 import { lineOfKey, parseToml } from "../base/toml.js";
 import type { JsonObject } from "../protocol/json.js";
 import { readKernels } from "./kernels.js";
-import { CASE_READERS, DEFAULTS, layer, type Settings } from "./settings.js";
+import { CASE_READERS, type CaseKeys, DEFAULTS, layer, type Settings } from "./settings.js";
 import * as read from "./values.js";
 
 export const CONFIG_NAME = "golden.toml";
@@ -50,7 +50,7 @@ function parseConfig(source: string, file: string): Partial<Settings> {
   const folder = path.dirname(file);
   const locationOf = (key: string, table = ""): string => `${displayPath(file)}:${lineOfKey(source, key, table)}`;
   const readers = { ...CASE_READERS, kernels: read.table, notebooks: read.texts };
-  type Keys = Omit<Settings, "kernels" | "kernelBase" | "notebooks"> & { kernels: JsonObject; notebooks: string[] };
+  type Keys = CaseKeys & { kernels: JsonObject; notebooks: string[] };
   const {
     kernels = {},
     notebooks,
@@ -64,12 +64,13 @@ function parseConfig(source: string, file: string): Partial<Settings> {
 
 /** Paths in settings start from the folder of the file that has them. */
 export function fromFolder(settings: Partial<Settings>, folder: string): Partial<Settings> {
-  const { kernel, kernels = {}, cwd } = settings;
+  const { kernel, kernels = {}, cwd, sanitize } = settings;
   return {
     ...settings,
     kernelBase: kernel && folder,
     kernels: Object.fromEntries(Object.entries(kernels).map(([name, fields]) => [name, { ...fields, folder }])),
     cwd: cwd === undefined ? undefined : path.resolve(folder, cwd),
+    sanitize: sanitize && path.resolve(folder, sanitize),
   };
 }
 

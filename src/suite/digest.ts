@@ -8,7 +8,11 @@ export const NOT_IN_DIGEST: (keyof Settings)[] = [
   "kernel",
   "kernelBase",
   "kernels",
+  "notebookKernel",
   "notebooks",
+  "against",
+  // Its patterns are among each step's scrubs.
+  "sanitize",
   "optional",
   "skip",
   "isolation",
@@ -35,7 +39,7 @@ export function caseDigest(settings: Settings, own: Partial<Settings>[], steps: 
 
 const isStepSetting = (name: string): boolean => Object.hasOwn(STEP_READERS, name);
 
-function essence({ line: _line, cell: _cell, settings, ...step }: Step): JsonObject {
+function essence({ line: _line, cell: _cell, stored: _stored, settings, ...step }: Step): JsonObject {
   const ofStep = Object.entries(settings).filter(([name]) => isStepSetting(name));
   return asJson({ ...step, ...Object.fromEntries(ofStep) });
 }

@@ -1,6 +1,6 @@
-/** Options to add to a step, each value as JSON text. */
+/** Options to add to a step, each value as JSON text. With no line they are settings of the case. */
 export interface StepEdit {
-  line: number;
+  line?: number;
   cell?: number;
   options: Map<string, string>;
 }

@@ -26,16 +26,24 @@ function withMarkerOptions(text: string, name: string, syntax: Syntax, edits: St
   const lines = parts.filter((_, at) => at % 2 === 0);
   const spanOf = syntax.markerIn;
   const sign = syntax.headerSign(lines, name) ?? lines.map(spanOf).find(Boolean)?.sign ?? commentSignOf(language);
+  const lineEnd = parts[1] ?? "\n";
   for (const { line, options } of edits) {
+    if (line === undefined) continue;
     const old = lines[line - 1] ?? "";
     const marker = spanOf(old) ? old : `${sign} %% ${suffixOf(sign)}`.trimEnd();
     const span = spanOf(marker) as MarkerSpan;
     // `In[3]` takes no options.
     const head = marker.slice(0, span.start).replace(/(?:<codecell>|In\[.*)$/, "%%");
     const edited = head + editedText(marker.slice(span.start, span.end), options, syntax) + marker.slice(span.end);
-    parts[(line - 1) * 2] = marker === old ? edited : edited + (parts[1] ?? "\n") + old;
+    parts[(line - 1) * 2] = marker === old ? edited : edited + lineEnd + old;
   }
-  return parts.join("");
+  const settings = edits.filter(({ line }) => line === undefined).map(({ options }) => options);
+  const markers = settings.map(
+    (options) => `${sign} %%${editedText(" [settings]", options, syntax)} ${suffixOf(sign)}`,
+  );
+  // At the end it moves no line, and takes in no code that has no marker.
+  const added = markers.map((marker) => lineEnd + marker.trimEnd() + lineEnd).join("");
+  return parts.join("") + (added && lines.at(-1) !== "" ? lineEnd : "") + added;
 }
 
 function editedText(text: string, options: Map<string, string>, syntax: Syntax): string {

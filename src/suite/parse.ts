@@ -1,45 +1,36 @@
 import { UsageError } from "../base/errors.js";
 import { plural, unknownName } from "../base/words.js";
 import type { JsonObject } from "../protocol/json.js";
-import { type Cell, isStep, PROSE, type Source } from "./cell.js";
+import { type Cell, isStep, PROSE, type Source, type Warning } from "./cell.js";
 import { isComment } from "./comments.js";
 import { readKernels } from "./kernels.js";
 import { isKindName, KINDS } from "./kinds.js";
 import { sourceOfNotebook } from "./notebook/cells.js";
 import { isNotebookName, readNotebook } from "./notebook/read.js";
-import { CASE_READERS, type Settings, type StepSettings } from "./settings.js";
+import { isNotebookOrScript } from "./notebook/script.js";
+import { CASE_READERS, type CaseKeys, type Settings, type StepSettings } from "./settings.js";
 import { buildStep, refuseBody, type Step } from "./step.js";
-import type { Syntax } from "./syntax.js";
+import type { Parsing } from "./syntax.js";
 import { readAll, table } from "./values.js";
 
 type ParsedStep = Step<Partial<StepSettings>>;
 
-/** Something that a person should know of a case, and that does not fail it. */
-export interface Warning {
-  line?: number;
-  cell?: number;
-  message: string;
-}
-
 /** A case as its file has it, before `golden.toml` and the flags apply. */
-export interface ParsedCase extends Pick<Source, "kernelspec"> {
+export interface ParsedCase extends Pick<Source, "kernelspec" | "language"> {
   settings: Partial<Settings>[];
   steps: ParsedStep[];
   warnings: Warning[];
 }
 
-/** A case that has nothing to run. */
-export class EmptyCaseError extends UsageError {}
-
-export function sourceOf(text: string, file: string, syntax: Syntax): Source {
-  if (isNotebookName(file)) return sourceOfNotebook(readNotebook(text, file), file);
-  return syntax.split(text, file);
+export function sourceOf(text: string, file: string, { syntax, forTools }: Parsing): Source {
+  const source = isNotebookName(file) ? sourceOfNotebook(readNotebook(text, file), file) : syntax.split(text, file);
+  return forTools?.(source) ?? source;
 }
 
 /** Parses the text of an `.input` or a notebook, with LF line ends. `file` says which, and is what errors call it. */
-export function parseInput(text: string, file: string, syntax: Syntax): ParsedCase {
-  const { cells, kernelspec } = sourceOf(text, file, syntax);
-  const parsed: ParsedCase = { settings: [], steps: [], warnings: [], kernelspec };
+export function parseInput(text: string, file: string, parsing: Parsing): ParsedCase {
+  const { cells, kernelspec, language, warnings = [] } = sourceOf(text, file, parsing);
+  const parsed: ParsedCase = { settings: [], steps: [], warnings, kernelspec, language };
   for (const cell of cells) {
     const { kind } = cell;
     const location = `${file}:${cell.line}`;
@@ -59,14 +50,14 @@ export function parseInput(text: string, file: string, syntax: Syntax): ParsedCa
     }
     parsed.steps.push(buildStep(name, cell, file));
   }
-  if (parsed.steps.length === 0) throw new EmptyCaseError(`${file}: the case is empty: it has no step to run`);
+  if (parsed.steps.length === 0 && !isNotebookOrScript(file))
+    throw new UsageError(`${file}: the case is empty: it has no step to run`);
   checkOrder(parsed.steps, file);
   return parsed;
 }
 
 function readSettings(options: JsonObject, location: string): Partial<Settings> {
-  type Keys = Omit<Settings, "kernels" | "kernelBase" | "notebooks"> & { kernels: JsonObject };
-  const { kernels, ...settings } = readAll<Keys>(
+  const { kernels, ...settings } = readAll<CaseKeys & { kernels: JsonObject }>(
     "setting",
     { ...CASE_READERS, kernels: table },
     options,

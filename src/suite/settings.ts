@@ -26,6 +26,9 @@ export const ISOLATIONS = ["process", "fork", "none"] as const;
 export const FIGURES = ["pixels", "both", "content"] as const;
 export type Figures = (typeof FIGURES)[number];
 
+export const AGAINST = ["expected", "stored", "nothing"] as const;
+export type Against = (typeof AGAINST)[number];
+
 export const ENDINGS = ["ok", "error", "timeout", "death", "any"] as const;
 export type Ending = (typeof ENDINGS)[number];
 
@@ -55,11 +58,17 @@ export interface Settings extends StepSettings {
   kernel?: string;
   /** The folder of the file that set `kernel`, in case it is a path. */
   kernelBase?: string;
+  /** What a notebook says of its kernel, if no setting chooses one. */
+  notebookKernel?: { name?: string; language?: string };
+  against: Against;
   optional: boolean;
   skip?: string;
   env: Record<string, string>;
   /** Code that runs in each new process, before the steps. */
   setup?: string;
+  seed?: number;
+  /** A file of nbval's patterns. Absolute, once the file that sets it is read. */
+  sanitize?: string;
   /** For each recorded execute step that says nothing of its own ending. */
   expect?: Ending;
   figures?: Figures;
@@ -75,7 +84,11 @@ export interface Settings extends StepSettings {
   max_depth: number;
 }
 
+/** The settings that `[settings]` and `golden.toml` share, and read alike. */
+export type CaseKeys = Omit<Settings, "kernels" | "kernelBase" | "notebookKernel" | "notebooks">;
+
 export const DEFAULTS: Settings = {
+  against: "expected",
   timeout: 30,
   settle: 0,
   ignore: [],
@@ -124,14 +137,17 @@ const megabytes = read.numberWhere(
   (size) => size > 0 && size <= LARGEST_FILE_MB,
 );
 
-/** What `[settings]` and `golden.toml` share. */
-export const CASE_READERS: read.Readers<Omit<Settings, "kernels" | "kernelBase" | "notebooks">> = {
+export const CASE_READERS: read.Readers<CaseKeys> = {
   ...STEP_READERS,
   kernel: read.text,
   optional: read.flag,
   skip: read.skipReason,
   env: environment,
+  against: read.choice("way", AGAINST),
   setup: read.text,
+  // The range that R and NumPy share.
+  seed: read.integerIn(0, 2 ** 31 - 1),
+  sanitize: read.text,
   expect: read.choice("ending", ENDINGS),
   figures: read.choice("way", FIGURES),
   cwd: read.text,

@@ -3,7 +3,7 @@ import { lineAt } from "../base/words.js";
 import { isObject, type Json, type JsonObject } from "../protocol/json.js";
 import { JsonError, parseJson } from "../protocol/json-parse.js";
 import type { RequestChannel } from "../protocol/message.js";
-import type { Cell } from "./cell.js";
+import type { Cell, Stored } from "./cell.js";
 import { COMMON_SIGN, isComment } from "./comments.js";
 import { KINDS, type KindName } from "./kinds.js";
 import { ENDINGS, type Ending, STEP_READERS, type StepSettings } from "./settings.js";
@@ -32,6 +32,8 @@ export interface Step<S = StepSettings> extends StepOptions {
   cell?: number;
   /** True for a cell that says nothing of errors, in a format in which one is then a fault. */
   isErrorRefused?: boolean;
+  /** Only if the step is held against it. */
+  stored?: Stored;
   channel: RequestChannel;
   type: string;
   /** The request's content as the case gives it: no defaults, and placeholders as typed. */
@@ -95,6 +97,7 @@ export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Pa
     title: cell.title,
     line: cell.line,
     cell: cell.number,
+    stored: cell.stored,
     channel,
     type,
     content: { ...kind.implied?.(given), ...given },

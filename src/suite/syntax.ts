@@ -15,10 +15,14 @@ export interface Syntax {
 export interface Parsing {
   format: number;
   syntax: Syntax;
+  /** What becomes of that which a notebook says to other tools. */
+  forTools?(source: Source): Source;
   /** Whether an error in a notebook's cell is a fault, unless the cell or a setting expects it. */
   refusesNotebookErrors?: boolean;
   /** Whether a request that goes idle with no reply fails soon, and the case goes on. */
   passesLostReplies?: boolean;
+  /** Whether a step after which the kernel exits, as it said it would, is the one that has died. */
+  awaitsExit?: boolean;
   /** Whether a kernel is asked for its environment, and to describe a notebook's figures. */
   hasProbes?: boolean;
 }

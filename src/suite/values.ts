@@ -38,11 +38,16 @@ export function integerIn(least: number, most: number): Reader<number> {
   return numberWhere(`a whole number from ${least} to ${most}`, (n) => Number.isInteger(n) && n >= least && n <= most);
 }
 
-// Node's timers overflow a little above 2,000,000 seconds.
-export const delay: Reader<number> = numberWhere("a number of seconds, 0 to 1000000", (n) => n >= 0 && n <= 1e6);
+/** Node's timers overflow a little above 2,000,000 seconds. */
+export const LONGEST_SECONDS = 1e6;
+
+export const delay: Reader<number> = numberWhere(
+  `a number of seconds, 0 to ${LONGEST_SECONDS}`,
+  (n) => n >= 0 && n <= LONGEST_SECONDS,
+);
 export const duration: Reader<number> = numberWhere(
-  "a number of seconds, above 0 and up to 1000000",
-  (n) => n > 0 && n <= 1e6,
+  `a number of seconds, above 0 and up to ${LONGEST_SECONDS}`,
+  (n) => n > 0 && n <= LONGEST_SECONDS,
 );
 
 export function choice<T extends string>(what: string, names: readonly T[]): Reader<T> {

@@ -45,6 +45,9 @@ export const NUMBERED = new RegExp(`<${NUMBERED_BODY}>`, "g");
 export const REFERENCE = new RegExp(`<(?:${NUMBERED_BODY}|cells)>`, "g");
 
 const ANY = new RegExp(`<!*(?:${BODY})>`, "g");
+/** Part of a regular expression, with no group. */
+export const ANY_PLACEHOLDER = `<(?:${NUMBERED_BODY}|time(?::[a-z:]+)?|${NAMES.join("|")})>`;
+
 const TIME = new RegExp(`^<${TIME_BODY}>$`);
 
 export const hasNumbered = (text: string): boolean => text.search(NUMBERED) !== -1;

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { finderIn } from "../../src/base/finder.ts";
 import { compare, diffOf } from "../../src/compare/compare.ts";
 import { patch } from "../../src/compare/patch.ts";
+import { images, imagesWithAnySpacing } from "../../src/normalize/images.ts";
 import { areLikeIds, isWords } from "../../src/normalize/token-shapes.ts";
 import { NOW, normalizedText, SEEDED, stepOf, stream } from "../support/transcripts.ts";
 
@@ -51,4 +52,14 @@ test("across formats spelling is no change, and any other names the two", () => 
   expect(patch(old, diffOf(old, now), new Set()).steps).toEqual(printing(3, "<time:s> <!time>", "a").steps);
   expect(compare(printing(2, "<time:ms>"), printing(3, "<time:s>"))).toHaveLength(1);
   expect(compare(printing(3, "a"), printing(3, "b"))[0]).not.toHaveProperty("formats");
+});
+
+test("a PDF's id and dates are zeroed after a line break too, as ReportLab writes them", () => {
+  const pdf = (digit) => `%PDF-1.3\n/ModDate\r\n(D:202${digit}) /ID \n[<${digit}a><${digit}b>]\n(text ${digit})`;
+  const cleaned = (rule, text) => {
+    const entry = { msg_type: "display_data", content: { data: { "application/pdf": btoa(text) } } };
+    return atob(rule()(entry, {}).content.data["application/pdf"]);
+  };
+  expect(cleaned(imagesWithAnySpacing, pdf(1))).toBe("%PDF-1.3\n/ModDate\r\n(D:0000) /ID \n[<00><00>]\n(text 1)");
+  expect(cleaned(images, pdf(1))).toBe(pdf(1));
 });

@@ -9,7 +9,7 @@ import { SEEDED } from "../support/transcripts.ts";
 
 const JUPYTEXT = `${VENV}/bin/jupytext`;
 const codesOf = (text, format = 2) =>
-  parseInput(text, "a.input", editionOf(format).syntax).steps.map(({ content }) => content.code);
+  parseInput(text, "a.input", editionOf(format)).steps.map(({ content }) => content.code);
 
 // Whole statements, of which a cell is one to three.
 const LANGUAGES = {
@@ -131,7 +131,7 @@ for (const [language, { ending, statements, firstLines }] of Object.entries(LANG
         const script = p.read(`${at}.${ending}`);
         const code = cells.filter(({ cell_type, source }) => !cell_type && source !== "").map(({ source }) => source);
         expect(codesOf(script), script).toEqual(code);
-        expect(parseInput(script, "a.input", editionOf(2).syntax)).toMatchObject({
+        expect(parseInput(script, "a.input", editionOf(2))).toMatchObject({
           kernelspec: "a-kernel",
           warnings: [],
         });

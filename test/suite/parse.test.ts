@@ -6,7 +6,7 @@ import { NEWEST } from "../../src/edition/editions.ts";
 import { parseInput } from "../../src/suite/parse.ts";
 import { SEEDED } from "../support/transcripts.ts";
 
-const steps = (text) => parseInput(text, "a.input", NEWEST.syntax).steps;
+const steps = (text) => parseInput(text, "a.input", NEWEST).steps;
 
 test.each(["#", "//", "--", ";", "%", "!"])("%s begins a marker", (sign) => {
   expect(steps(`${sign} %% one\na\n${sign}%%\nb`).map(({ title, content }) => [title, content.code])).toEqual([

@@ -12,3 +12,12 @@ export function notebook(cells, metadata = {}, minor = 5) {
 export const markdown = (source) => ({ cell_type: "markdown", source });
 export const tagged = (tag, source) => ({ metadata: { tags: [tag] }, source });
 export const on = (name, language) => ({ kernelspec: { name, display_name: name, language } });
+
+/** A cell that has been run. A text stands for what it printed. */
+export const ran = (source, ...outputs) => ({
+  source,
+  execution_count: 1,
+  outputs: outputs.map((each) =>
+    typeof each === "string" ? { output_type: "stream", name: "stdout", text: each } : each,
+  ),
+});

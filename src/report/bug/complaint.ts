@@ -6,9 +6,9 @@ import type { Finding } from "../../conformance/findings.js";
 import type { FindingName } from "../../protocol/findings.js";
 import { canonical, getString } from "../../protocol/json.js";
 import { errorText, replyTypeOf } from "../../protocol/message.js";
+import { literal } from "../../protocol/python.js";
 import type { RecordedStep } from "../../transcript/types.js";
 import { headline } from "../groups.js";
-import { literal } from "./python.js";
 
 export interface Complaint {
   title: string;

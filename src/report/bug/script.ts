@@ -2,11 +2,11 @@
 import type { NonEmpty } from "../../base/lists.js";
 import { commandFor, connectionFileIn } from "../../kernel/local/command.js";
 import { installedKernels, type KernelSpec } from "../../kernel/spec/spec.js";
+import { literal } from "../../protocol/python.js";
 import type { Exchange } from "../../record/exchange.js";
 import { endsProcess } from "../../record/finish.js";
 import { groupByQueue, planExchanges, requestOf } from "../../record/request.js";
 import type { Case } from "../../suite/case.js";
-import { literal } from "./python.js";
 
 export interface ScriptOptions {
   /** The kernel, or its name. */

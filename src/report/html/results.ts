@@ -78,7 +78,7 @@ function groupView(group: Group, isOpen: boolean, anchors: Map<CaseResult, strin
 <div><a href="#${anchors.get(result)}"><code>${locate(result.path, change)}</code></a>
 ${change.code && h`<pre>${change.code.split("\n").map((line) => h`${line}\n`)}</pre>`}${views}
 ${others.length > 0 && h`<details><summary class="faint">${others.length} more places</summary>${others}</details>`}
-<code class="faint">golden approve --change ${change.id}</code></div></details>\n`;
+${!result.against && h`<code class="faint">golden approve --change ${change.id}</code>`}</div></details>\n`;
 }
 
 function occurrenceView({ change, alternatives }: Occurrence): Content {

@@ -1,14 +1,14 @@
 import { isObject, type JsonObject } from "../../protocol/json.js";
 import type { ObjectSpan } from "../../protocol/json-parse.js";
 import { mergedValue, type StepEdit } from "../edit-value.js";
-import { type NotebookCell, readNotebook } from "./read.js";
+import { readNotebook } from "./read.js";
 
-/** A notebook's text with options added under `golden` in its cells' metadata, and all else as it was. */
+/** A notebook's text with options added under `golden` in its cells' metadata, or in its own, and all else as it was. */
 export function withCellOptions(text: string, name: string, edits: StepEdit[]): string {
   const notebook = readNotebook(text, name);
   const layout = layoutOf(text);
   const splices = edits.flatMap(({ cell = 0, options }) => {
-    const { json } = notebook.cells[cell - 1] as NotebookCell;
+    const json = notebook.cells[cell - 1]?.json ?? notebook.json;
     const { metadata } = json;
     const golden = isObject(metadata) ? metadata.golden : undefined;
     const values = new Map([...options].map(([key, value]): [string, Value] => [key, value]));

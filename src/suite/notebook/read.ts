@@ -4,7 +4,7 @@ import { asNumber, get, isObject, isStringList, type Json, type JsonObject } fro
 import { describeJsonError, JsonError, type ObjectSpan, parseJson } from "../../protocol/json-parse.js";
 
 export interface NotebookCell {
-  /** `code`, `markdown` or `raw`. */
+  /** `code`, `markdown` or `raw`, or one of a later nbformat. */
   type: string;
   source: string;
   metadata: JsonObject;
@@ -17,6 +17,7 @@ export interface NotebookCell {
 export interface Notebook {
   metadata: JsonObject;
   metadataLine: number;
+  json: JsonObject;
   cells: NotebookCell[];
   /** Where the objects of the cells and their metadata stand in the text. */
   spans: Map<JsonObject, ObjectSpan>;
@@ -26,6 +27,11 @@ export const isNotebookName = (file: string): boolean => /\.ipynb$/i.test(file);
 
 /** Jupyter's kernel for a notebook that names none. */
 export const DEFAULT_KERNEL = "python3";
+
+export const CELL_TYPES = ["code", "markdown", "raw"];
+
+/** A later minor version of nbformat 4 may bring other types of cell. */
+const KNOWN_MINOR = 5;
 
 /** Reads the text of an `.ipynb` of nbformat 4. `file` is what errors call it. */
 export function readNotebook(text: string, file: string): Notebook {
@@ -42,6 +48,7 @@ export function readNotebook(text: string, file: string): Notebook {
   if (!isObject(root) || !Array.isArray(cells))
     throw new UsageError(`${file}: not a notebook: it has no list of cells`);
 
+  const isLater = (asNumber(root.nbformat_minor) ?? 0) > KNOWN_MINOR;
   const lineOf = lineCounter(text);
   const startOf = (object: JsonObject, key: string): number => spans.get(object)?.members.get(key)?.start ?? 0;
   const read = cells.map((json, index): NotebookCell => {
@@ -50,16 +57,17 @@ export function readNotebook(text: string, file: string): Notebook {
       throw new UsageError(`${file}${line}: not a valid notebook: cell ${index + 1} ${what}`);
     };
     if (!isObject(json)) return fail("is no object");
-    const { cell_type: type, source, metadata } = json;
-    if (type !== "code" && type !== "markdown" && type !== "raw")
+    const { cell_type: type, metadata } = json;
+    if (typeof type !== "string" || !(isLater || CELL_TYPES.includes(type)))
       return fail("is not of the type code, markdown or raw");
+    const source = type === "code" || typeof json.source === "string" || isStringList(json.source) ? json.source : "";
     if (typeof source !== "string" && !isStringList(source)) return fail("has no source");
-    const start = startOf(json, "source");
+    const start = startOf(json, "source") || (spans.get(json)?.start ?? 0);
     const firstLine = Array.isArray(source) && source.length > 0 ? text.indexOf('"', start) : start;
     return { type, source: [source].flat().join(""), metadata: objectOr(metadata), line: lineOf(firstLine), json };
   });
   const metadata = objectOr(root.metadata);
-  return { metadata, metadataLine: lineAt(text, startOf(metadata, "golden")), cells: read, spans };
+  return { metadata, metadataLine: lineAt(text, startOf(metadata, "golden")), json: root, cells: read, spans };
 }
 
 const objectOr = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});

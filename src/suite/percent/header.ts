@@ -1,9 +1,11 @@
 import { causeOf, UsageError } from "../../base/errors.js";
 import { load } from "../../base/lazy.js";
 import { escapeRegExp } from "../../base/words.js";
-import { get, getString, type Json } from "../../protocol/json.js";
+import { get, getString, isObject, type JsonObject } from "../../protocol/json.js";
 import { ANY_SIGN, suffixOf, uncommented } from "../comments.js";
 import { headerLength } from "../format-1.js";
+import { languageOfScript } from "../notebook/script.js";
+import { markerIn } from "./markers.js";
 
 /** What a Jupytext header says of the notebook that the script stands for. */
 export interface Header {
@@ -15,15 +17,24 @@ export interface Header {
   kernelspec?: string;
   /** Whether Jupytext has commented out the magics. */
   commentsMagics: boolean;
-  /** The notebook's metadata under `golden`. */
-  settings?: Json;
+  /** The notebook's. */
+  metadata: JsonObject;
 }
 
 const OPENING = new RegExp(String.raw`^(;+|${ANY_SIGN})[ \t]*---`);
 
 const LANGUAGES: Record<string, string> = { py: "python", jl: "julia", rs: "rust", cs: "csharp", m: "matlab" };
 
+/** A file that is named as a script is one, even if Jupytext was told to leave its header out. */
 export function headerOf(lines: string[], file: string): Header | undefined {
+  const header = writtenHeader(lines, file);
+  const language = languageOfScript(file);
+  if (header || !language) return header;
+  const sign = lines.map(markerIn).find(Boolean)?.sign ?? "#";
+  return { length: 0, sign, language, commentsMagics: true, metadata: {} };
+}
+
+function writtenHeader(lines: string[], file: string): Header | undefined {
   const open = lines.findIndex((line) => line.trim() !== "" && !/^#!|^#.*coding[:=]/.test(line));
   const sign = OPENING.exec(lines[open] ?? "")?.[1];
   if (!sign) return undefined;
@@ -48,7 +59,7 @@ export function headerOf(lines: string[], file: string): Header | undefined {
     language: language.toLowerCase().replace("#", "sharp"),
     kernelspec: getString(metadata, "kernelspec", "name"),
     commentsMagics: commentsMagics === true,
-    settings: get(metadata, "golden"),
+    metadata: isObject(metadata) ? metadata : {},
   };
 }
 

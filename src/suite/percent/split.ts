@@ -6,6 +6,8 @@ import { isComment, uncommented } from "../comments.js";
 import { KINDS } from "../kinds.js";
 import { KIND, type Marker, type MarkerSpan } from "../marker.js";
 import { nbvalOptions } from "../nbval.js";
+import { DEFAULT_KERNEL } from "../notebook/read.js";
+import { isScriptName } from "../notebook/script.js";
 import { type Header, headerOf } from "./header.js";
 import { activeIn, codeOf } from "./magics.js";
 import { markerIn, parseMarker } from "./markers.js";
@@ -22,7 +24,7 @@ export function splitPercent(text: string, file: string): Source {
     return !header || span?.sign === header.sign ? span : undefined;
   };
 
-  const cells = header?.settings === undefined ? [] : [settingsCell(header, file)];
+  const cells = header?.metadata.golden === undefined ? [] : [settingsCell(header, file)];
   let start = header?.length ?? 0;
   let sign = header?.sign ?? lines.map(markerIn).find(Boolean)?.sign ?? "#";
   while (start < lines.length) {
@@ -37,10 +39,13 @@ export function splitPercent(text: string, file: string): Source {
     cells.push(inNotebookTerms(cell, span ? lines.slice(from, end) : body.body.split("\n"), header, file));
     start = end;
   }
-  return { cells, kernelspec: header?.kernelspec };
+  const { kernelspec, language, metadata } = header ?? {};
+  // An `.input` that names no kernel has none, but a script runs as its notebook would.
+  if (!isScriptName(file)) return { cells, kernelspec, language: kernelspec && language, metadata };
+  return { cells, kernelspec: kernelspec ?? DEFAULT_KERNEL, language, metadata };
 }
 
-function settingsCell({ settings }: Header, file: string): Cell {
+function settingsCell({ metadata: { golden: settings } }: Header, file: string): Cell {
   if (!isObject(settings)) throw new UsageError(`${file}:1: golden in the header must hold settings by name`);
   return { kind: "settings", title: "", options: settings, line: 1, body: "", bodyLine: 1 };
 }
@@ -121,11 +126,11 @@ function fenceEnd({ lines, sign, markerAt }: CellStart, start: number): number |
 function inNotebookTerms(cell: Cell, lines: string[], header: Header | undefined, file: string): Cell {
   if (cell.kind !== "" && cell.kind !== "execute") return cell;
   if (activeIn(cell.options)?.includes("ipynb") === false) return { ...cell, kind: "raw", body: "" };
-  const options = ownOptions(cell.options, `${file}:${cell.line}`);
+  const options = ownOptions(cell.options, `${file}:${cell.line}`, header !== undefined);
   const body = header ? codeOf(withoutSeparator(lines), cell.options, header).join("\n") : cell.body;
   if (header && body.trim() === "" && isEmptyObject(options)) return { ...cell, title: "", options, body: "" };
   const fromNbval = body === "" ? {} : nbvalOptions(tagsOf(cell.options), header ? body : "");
-  return { ...cell, body, options: { ...fromNbval, ...options } };
+  return { ...cell, body, options: { ...fromNbval, ...options }, metadata: header && cell.options };
 }
 
 /** Jupytext puts one empty line between cells, or the two that PEP 8 asks for. Any others are the cell's. */

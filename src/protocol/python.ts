@@ -1,4 +1,4 @@
-import { ExactNumber, isObject, type Json, quoteText } from "../../protocol/json.js";
+import { ExactNumber, isObject, type Json, quoteText } from "./json.js";
 
 /** A value as Python source, with nothing in it that a terminal or a CI log would act on. */
 export function literal(value: Json | undefined): string {

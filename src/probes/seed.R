@@ -1,0 +1,5 @@
+# Seeds R's generator.
+function(seed) {
+  set.seed(seed)
+  NULL
+}
