@@ -105,7 +105,8 @@ export function ofFinding(finding: Finding, step: RecordedStep | undefined): Com
   const type = literal(message?.msg_type);
   const test = TESTS[name]?.replaceAll("TYPE", () => type) ?? fieldTest(finding, type);
   const subject = step && subjectOf(step);
-  return { title: subject && !detail.includes(subject) ? `${detail}, for ${subject}` : detail, section, test };
+  const isSaid = !subject || detail.includes(subject) || detail.endsWith(` for ${step?.request.msg_type}`);
+  return { title: !isSaid ? `${detail}, for ${subject}` : detail, section, test };
 }
 
 const UNREADABLE = '"unreadable" in types(step)';

@@ -53,9 +53,12 @@ def send(msg_type, content, channel="shell", answers=(), **more):
     listen(0.1)
     return step`,
   interrupt: `def interrupt(step, seconds):
-    listen(TIMEOUT, lambda: states(step) or replies(step))
-    # Each client has its own delay, so a race is tried at other moments too.
-    listen(seconds if seconds > 0.03 else random.uniform(0, 2 * seconds + 0.002), lambda: replies(step))
+    if seconds > 0.03 or random.random() < 0.5:
+        listen(TIMEOUT, lambda: states(step) or replies(step))
+        listen(seconds if seconds > 0.03 else random.uniform(0, 2 * seconds + 0.002), lambda: replies(step))
+    else:
+        # Each client has its own delay, so a race is tried at other moments too, and before any message is read.
+        time.sleep(random.uniform(0, seconds + 0.002))
     if not replies(step):
         manager.interrupt_kernel()
         print("interrupted")`,
