@@ -6,6 +6,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import glob from "fast-glob";
 import { zipSync } from "fflate";
+import { licenceOf, listOf } from "./licences.js";
 
 const [folder] = process.argv.slice(2);
 if (!folder) {
@@ -21,11 +22,24 @@ const under = (name, ignore = []) =>
   statSync(path.join(root, name)).isFile()
     ? [name]
     : glob.sync("**", { cwd: path.join(root, name), ignore }).map((file) => `${name}/${file}`);
-const dependencies = Object.keys(packages).filter((name) => name && !packages[name].dev && !packages[name].devOptional);
+/** These serve only json-diff's own command, and the first has no licence. */
+const UNUSED = ["node_modules/dreamopt", "node_modules/wordwrap"];
+const dependencies = Object.keys(packages).filter(
+  (name) => name && !packages[name].dev && !packages[name].devOptional && !UNUSED.includes(name),
+);
+
+// zeromq's package also has binaries of earlier builds, which its manifest does not name and so are never loaded.
+const BINARIES = "node_modules/zeromq/build/";
+const loadable = Object.values(JSON.parse(read(`${BINARIES}manifest.json`))).map(
+  (file) => BINARIES + file.replaceAll("\\", "/"),
+);
 const shipped = [
   ...["package.json", "README.md", ...files].flatMap((name) => under(name)),
   ...dependencies.flatMap((name) => under(name, ["node_modules/**", "**/*.map"])),
-];
+].filter((file) => !file.endsWith(".node") || loadable.includes(file));
+
+const licences = dependencies.map((name) => ({ name, ...licenceOf(path.join(root, name)) }));
+const hasOwnText = ({ name }) => shipped.some((file) => path.posix.dirname(file) === name && /\/licen/i.test(file));
 
 const info = `jupyter_golden-${version}.dist-info`;
 const metadata = [
@@ -42,6 +56,10 @@ const metadata = [
 const entries = Object.fromEntries([
   ...["__init__.py", "__main__.py"].map((name) => [`jupyter_golden/${name}`, read(`packaging/jupyter_golden/${name}`)]),
   ...shipped.map((file) => [`jupyter_golden/package/${file}`, read(file)]),
+  ...licences
+    .filter((each) => !hasOwnText(each))
+    .map(({ name, text }) => [`jupyter_golden/package/${name}/LICENSE`, Buffer.from(text)]),
+  [`${info}/licenses/THIRD-PARTY-LICENSES.txt`, Buffer.from(listOf(licences))],
   [`${info}/METADATA`, Buffer.from(metadata.join("\n"))],
   // zeromq ships its binaries for every system.
   [`${info}/WHEEL`, Buffer.from("Wheel-Version: 1.0\nGenerator: golden\nRoot-Is-Purelib: true\nTag: py3-none-any\n")],

@@ -32,44 +32,60 @@ loop() {
 }
 
 url=git+file://$root
-golden=(npx --no-install golden)
+
+# npm 12 needs a later Node than 20.
 new_project
-npm install --silent "$url"
-loop echo "from a git URL"
-test -f node_modules/jupyter-golden/src/kernel/local/zygote.py
-node --input-type=module -e 'import { runSuite } from "jupyter-golden"'
-node -e 'require("jupyter-golden/transcript.schema.json")'
+npm install --silent node@latest npm10@npm:npm@10 npm12@npm:npm@12
+tools=$PWD/node_modules
+npm10() { node "$tools/npm10/bin/npm-cli.js" "$@"; }
+npm12() { PATH=$tools/node/bin:$PATH node "$tools/npm12/bin/npm-cli.js" "$@"; }
+
+for npm in npm10 npm12; do
+  new_project
+  echo allow-git=root >> .npmrc
+  $npm install --silent --save-dev "$url"
+  golden=("$PWD/node_modules/.bin/golden")
+  loop echo "from a git URL, by $npm"
+  test -f node_modules/jupyter-golden/src/kernel/local/zygote.py
+  node --input-type=module -e 'import { runSuite } from "jupyter-golden"'
+  node -e 'require("jupyter-golden/transcript.schema.json")'
+
+  new_project
+  $npm install --silent --global --allow-git=root --prefix "$work/$npm" "$url"
+  golden=("$work/$npm/bin/golden")
+  loop echo "when installed globally from a git URL, by $npm"
+
+  new_project
+  $npm pack --silent --allow-git=root --ignore-scripts=false "$url" > /dev/null
+  $npm install --silent --ignore-scripts ./*.tgz
+  golden=("$tools/node/bin/node" "$PWD/node_modules/jupyter-golden/bin/golden.js")
+  loop echo "from a tarball of $npm's, with no scripts, on Node $("${golden[0]}" --version)"
+done
 
 new_project
-npm install --silent --global --prefix "$work/global" "$url"
-golden=("$work/global/bin/golden")
-loop echo "when installed globally from a git URL"
-
-new_project
-git -C "$root" archive HEAD bin package.json | tar -x -C "$work/global"
-golden=(node "$work/global/bin/golden.js")
+git -C "$root" archive HEAD bin package.json | tar -x
+golden=(node bin/golden.js)
 exits 2 run
 grep -q "npm pack" log
 
 new_project
-npm pack --silent --ignore-scripts=false --pack-destination "$work" "$url" > /dev/null
-npm install --silent --ignore-scripts "$work"/*.tgz
-golden=(npx --no-install golden)
-loop echo "from a tarball, with no scripts"
-
-installed=$PWD/node_modules/jupyter-golden
-new_project
-npm install --silent node@latest
-golden=("$PWD/node_modules/node/bin/node" "$installed/bin/golden.js")
-loop echo "on Node $("${golden[0]}" --version)"
-
-new_project
 (cd "$root" && npm run --silent wheel -- "$work" > /dev/null)
 python3 -m venv venv
-venv/bin/pip install --quiet --disable-pip-version-check --constraint "$root/test/kernels/requirements.txt" "$work"/*.whl ipykernel
+venv/bin/pip install --quiet --disable-pip-version-check --constraint "$root/test/kernels/requirements.txt" "$work"/*.whl ipykernel uv
 golden=(env PATH=/nowhere "$PWD/venv/bin/golden")
 loop python3 "from the wheel, with no Node on the PATH"
 grep -q '"implementation": "ipython"' golden/hello.expected
+venv/bin/python -m zipfile -l "$work"/*.whl > listing
+grep -q THIRD-PARTY-LICENSES listing
+grep -q cmake-ts/LICENSE listing
+golden=(grep -E 'node/[0-9]+/addon.node' listing)
+exits 1
+
+# The kernel is in the virtualenv on PATH, and golden in one of uv's.
+golden=(env PATH="$PWD/venv/bin" UV_CACHE_DIR="$work/uv" venv/bin/uvx --from "$work"/*.whl golden)
+exits 0 run
+echo "works under uvx, on the user's kernel"
+
 echo 'open("../waiting", "w"); import time; time.sleep(600)' > golden/hello.input
 env PATH=/nowhere venv/bin/python -m jupyter_golden run > log 2>&1 &
 until [ -e waiting ]; do kill -0 $!; sleep 0.1; done

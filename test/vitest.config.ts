@@ -3,35 +3,10 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 /** These take minutes, so only a run of all tests has them, or one that names them. */
-const SLOW = [
-  ...[
-    "approval",
-    "bisect",
-    "bisect-sources",
-    "check",
-    "checks",
-    "evidence",
-    "explore",
-    "faults",
-    "files",
-    "fix",
-    "init",
-  ],
-  ...[
-    "isolation",
-    "lab",
-    "leftovers",
-    "missed-changes",
-    "probes",
-    "record",
-    "remote",
-    "selection",
-    "serve",
-    "servers",
-    "shrink",
-  ],
-  ...["ownership", "scrubs", "stability", "starting", "trials"],
-];
+const SLOW =
+  `against approval bisect bisect-sources check checks evidence explore faults files fix init isolation lab leftovers
+  missed-changes ordinary ownership pace portable probes record remote scrubs selection serve servers shrink stability
+  starting trials`.split(/\s+/);
 const hasSlow =
   process.env.GOLDEN_TEST_ALL ||
   process.argv.some((word) => SLOW.some((name) => word.includes(name)) && !path.isAbsolute(word));

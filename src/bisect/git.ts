@@ -50,13 +50,18 @@ function cloneOf(repo: string, gitDir: string): string {
 export function gitHistory(repo: string, ends: { good: string; bad: string }, recipe: Recipe): History {
   if (!isFolder(repo)) throw new UsageError(`--repo ${repo}: no such folder`);
   const [gitDir = ""] = git(repo, ["rev-parse", "--git-common-dir"], `--repo ${repo} is not a git repository`);
+  const isShallow = git(repo, ["rev-parse", "--is-shallow-repository"])[0] === "true";
+  const deepen = `it is a shallow clone; "git fetch --unshallow" deepens it, and so does fetch-depth: 0 in actions/checkout`;
   const [good = "", bad = ""] = [ends.good, ends.bad].flatMap((name) =>
     git(
       repo,
       ["rev-parse", "--verify", "--quiet", "--end-of-options", `${name}^{commit}`],
-      `${repo} has no commit "${name}"`,
+      `${repo} has no commit "${name}"${isShallow ? `: ${deepen}` : ""}`,
     ),
   );
+  // Where the history is cut off, a commit seems to have no parents, and to have brought all that came before it.
+  if (isShallow && git(repo, ["rev-list", "--max-parents=0", bad, "--not", good, "--"]).length > 0)
+    throw new UsageError(`--repo ${repo} lacks commits between ${ends.good} and ${ends.bad}: ${deepen}`);
   const bases = git(repo, ["merge-base", "--all", good, bad]).filter((base) => base !== good);
   if (bases.includes(bad)) throw new UsageError(`--bad ${ends.bad} comes before --good ${ends.good}; swap them`);
 

@@ -18,6 +18,8 @@ export interface Manager {
   /** Whether these are two spellings of one version. */
   isSame(given: string, version: string): boolean;
   install(name: string, version: string, others: string[], dir: string, log: string): Promise<void>;
+  /** Why what has been installed is not that release, if it is not. */
+  flawOf(name: string, version: string, dir: string): string | undefined;
   /** Besides the packages, what an installation depends on. */
   platform(): string;
   /** The folder of an installation's programs. */

@@ -1,6 +1,8 @@
-import { writeFileSync } from "node:fs";
+import { copyFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { isFile, readText } from "../base/files.js";
 import { load } from "../base/lazy.js";
+import { getString } from "../protocol/json.js";
 import { runLogged } from "./build.js";
 import { type Manager, output } from "./manager.js";
 
@@ -19,7 +21,18 @@ export const npm: Manager = {
   isSame: (given, version) => semver().clean(given) === version,
   async install(name, version, others, dir, log) {
     writeFileSync(path.join(dir, "package.json"), '{"private": true}\n');
+    // With --prefix, npm looks there for the project's settings. They may hold a token, which must not stay in the cache.
+    const project = output(["npm", "prefix"]).trim().split("\n").at(-1) ?? ".";
+    const [settings, copy] = [path.join(project, ".npmrc"), path.join(dir, ".npmrc")];
+    if (isFile(settings)) copyFileSync(settings, copy);
     await runLogged("npm", ["npm", "install", "--prefix", dir, `${name}@${version}`, ...others], process.cwd(), log);
+    rmSync(copy, { force: true });
+  },
+  flawOf(name, version, dir) {
+    const manifest = path.join(dir, "node_modules", name, "package.json");
+    const found = isFile(manifest) ? getString(JSON.parse(readText(manifest)), "version") : undefined;
+    if (found && npm.isSame(found, version)) return undefined;
+    return `${found ?? "nothing"} was installed in place of ${name} ${version}`;
   },
   platform: () => `${process.arch} ${process.versions.modules}`,
   programs: path.join("node_modules", ".bin"),

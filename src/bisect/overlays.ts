@@ -9,7 +9,7 @@ import type { KernelSpec } from "../kernel/spec/spec.js";
 import { cached } from "./cache.js";
 import type { Built } from "./history.js";
 import { output } from "./manager.js";
-import { installAlone } from "./pip.js";
+import { installAlone, pip } from "./pip.js";
 
 /** A version for each of some packages. */
 export type Pins = ReadonlyMap<string, string>;
@@ -44,7 +44,11 @@ export class Overlays {
       "pip",
       `${name}-${version.replace(/\W/g, "_")}-alone-${digest(this.platform, 8)}`,
     );
-    const dir = await cached(stem, (fresh) => installAlone(this.python, name, version, path.join(fresh, SITE), log));
+    const dir = await cached(
+      stem,
+      (fresh) => installAlone(this.python, name, version, path.join(fresh, SITE), log),
+      (made) => pip.flawOf(name, version, made),
+    );
     return path.join(dir, SITE);
   }
 

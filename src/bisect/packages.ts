@@ -46,7 +46,11 @@ export async function packageHistory(
     if (obstacle) throw new Unusable(obstacle);
     const key = digest(JSON.stringify([name, version, others, options.build ?? "", platform]), 8);
     const stem = path.join(cacheFolder(), managerName, `${`${name}-${version}`.replace(/[^\w.-]/g, "_")}-${key}`);
-    const dir = await cached(stem, (fresh) => manager.install(name, version, others, fresh, log));
+    const dir = await cached(
+      stem,
+      (fresh) => manager.install(name, version, others, fresh, log),
+      (made) => manager.flawOf(name, version, made),
+    );
     const built = await follow({ build: options.build, kernelCmd }, { dir, version }, process.cwd(), log);
     // Kernelspecs expand `$NAME` in their variables, so a `$` in the path is doubled.
     const programs = path.join(dir, manager.programs).replaceAll("$", "$$$$");

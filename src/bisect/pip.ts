@@ -5,6 +5,7 @@ import { load } from "../base/lazy.js";
 import { findProgram } from "../base/programs.js";
 import { scratchFolder } from "../kernel/scratch.js";
 import { findPython } from "../kernel/spec/python.js";
+import { search } from "../store/search.js";
 import { runLogged } from "./build.js";
 import { cached } from "./cache.js";
 import { Unusable } from "./history.js";
@@ -135,11 +136,26 @@ async function installWith(pipCommand: string[], interpreter: string, words: str
   });
 }
 
+const plainName = (name: string): string =>
+  withoutExtras(name)
+    .toLowerCase()
+    .replace(/[-_.]+/g, "_");
+
+/** An override in `[tool.uv]` or `UV_OVERRIDE` replaces the version that was asked for, and says nothing. */
+function flawOf(name: string, version: string, dir: string): string | undefined {
+  const found = search("{lib,lib64,Lib}/{*/,}site-packages/*.{dist,egg}-info", dir)
+    .map((folder) => path.parse(folder).name.split("-"))
+    .find(([each = ""]) => plainName(each) === plainName(name))?.[1];
+  if (found && pip.isSame(found, version)) return undefined;
+  return `${found ?? "nothing"} was installed in place of ${name} ${version}; if that is an override of uv's, set UV_NO_CONFIG=1`;
+}
+
 export const pip: Manager = {
   releases,
   isPrerelease: (version) => Boolean(pep440().explain(version)?.is_prerelease),
   isSame: (given, version) => pep440().valid(given) !== null && pep440().compare(given, version) === 0,
   install,
+  flawOf,
   platform: () => output([python(), "-c", "import sys; print(sys.base_prefix, sys.version)"]),
   programs: PROGRAMS,
   kernelOf: (name) =>

@@ -27,6 +27,8 @@ interface Flags {
   connectionFile?: string;
   install?: string;
   prefix?: string;
+  /** In the kernelspec of an installed recorder: the copy of its kernel's. */
+  kept?: string;
 }
 
 export function define(command: Command): () => Promise<number> {
@@ -52,6 +54,7 @@ export function define(command: Command): () => Promise<number> {
     )
     .option("--install <name>", "write a kernelspec of this name, and do not serve")
     .option("--prefix <dir>", "install under DIR/share/jupyter, not for the user")
+    .addOption(new Option("--kept <file>").hideHelp())
     .addHelpText(
       "after",
       examples(
@@ -100,8 +103,8 @@ async function record(file: string, flags: Flags): Promise<number> {
   checkInputName("--record", file);
   const { settingsAround, startRecording } = await import("../serve/record/record.js");
   const { specFor } = await import("../run/kernels.js");
-  const { kernel, install, prefix } = flags;
-  const spec = specFor({ file, settings: settingsAround(file) }, { kernel });
+  const { kernel, install, prefix, kept } = flags;
+  const spec = specFor({ file, settings: settingsAround(file) }, { kernel: kept ?? kernel });
   if ((get(spec.metadata, "golden_serve") && spec.argv.includes("--record")) || spec.name === install?.toLowerCase())
     throw new UsageError(
       `"${spec.name}" would record itself; give the recorder a name of its own, and --kernel a real one`,
@@ -112,12 +115,13 @@ async function record(file: string, flags: Flags): Promise<number> {
       file,
       ...(kernel ? ["--kernel", isKernelPath(kernel) ? path.resolve(kernel) : kernel] : []),
     ];
-    return installed(installKernel(install, prefix, args, traitsOfKernel(spec)));
+    const isSearchedFor = spec.origin === "kernelspec" || spec.origin === "ipykernel";
+    return installed(installKernel(install, prefix, args, traitsOfKernel(spec), isSearchedFor ? spec : undefined));
   }
   // Until the kernel is up, there is nothing to interrupt.
   let recording: Recording | undefined;
   actAsKernel({ interrupt: () => recording?.interrupt(), close: () => (recording ? recording.close() : void stop(0)) });
-  recording = await startRecording(file, { kernel }, connectionFileOf(flags), log);
+  recording = await startRecording(file, { kernel, spec }, connectionFileOf(flags), log);
   return (await recording.closed) ? 0 : 1;
 }
 

@@ -12,6 +12,8 @@ export interface Edition extends Parsing {
   escapesPlaceholders: boolean;
   /** Whether a transcript says which variant it was recorded as. */
   namesVariant: boolean;
+  /** Whether a step that has its approved output is left without a closing round trip or a quiet window. */
+  hurries?: boolean;
   /** Whether each frame of an animated PNG is compared, and not only the first. */
   comparesFrames: boolean;
 }

@@ -31,6 +31,7 @@ export const FORMAT_3: Edition = {
   passesLostReplies: true,
   awaitsExit: true,
   hasProbes: true,
+  hurries: true,
   inheritance: {
     withholds: (name) => DRAWING.test(name) || OTHERS.test(name),
     defaults: matplotlibVariables,

@@ -31,6 +31,9 @@ export const REPEATS = 16;
 /** A hang must last so many times as long in the end, so that a slow moment of the machine is not reported. */
 export const PATIENCE = 2;
 
+/** Jedi reads the source of each library at its first completion, which on a busy machine looks like a hang. */
+const LOOK_UP_SECONDS = 30;
+
 function repeated(sketch: Sketch, repeats: number): Sketch {
   return { ...sketch, steps: Array.from({ length: repeats }, () => sketch.steps).flat() };
 }
@@ -80,8 +83,11 @@ export class Pursuit {
       [sketch, 1],
       [sketch, 1],
     ];
+    const { run, symptom } = fault.sighting;
+    const isLookUp = /^(?:complete|inspect)$/.test(run.testCase.steps[symptom.step ?? -1]?.kind ?? "");
+    const timeout = Math.max(this.ground.timeout, isLookUp ? LOOK_UP_SECONDS : 0);
     for (const [candidate, repeats] of ways) {
-      const sighting = sightingIn(await this.attempt(candidate, repeats), fault.sighting.symptom.key);
+      const sighting = sightingIn(await this.attempt(candidate, repeats, timeout), fault.sighting.symptom.key);
       if (!sighting) continue;
       this.save(Object.assign(fault, { sighting, sketch: candidate, repeats, state: "repeated" }));
       return true;

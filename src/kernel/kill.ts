@@ -2,6 +2,8 @@ import { spawnSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import path from "node:path";
 import { namesIn } from "../base/files.js";
+import { IS_LINUX } from "../base/linux.js";
+import { removeShortWay } from "./short-way.js";
 
 /** Every kernel gets its private folder's path in this variable, and its descendants inherit it. */
 export const MARK = "GOLDEN_KERNEL_FOLDER";
@@ -36,7 +38,7 @@ function readQuietly(file: string): string {
 
 /** On Linux, kills the descendants that left their kernel's group: those marked with `folder` or one inside it. */
 export function killMarked(folder: string, afterPid = 0): void {
-  if (process.platform !== "linux") return;
+  if (!IS_LINUX) return;
   for (const pid of namesIn("/proc").map(Number)) {
     if (!(pid > afterPid) || pid === process.pid) continue;
     const environment = `\0${readQuietly(`/proc/${pid}/environ`)}`;
@@ -52,6 +54,7 @@ export function reap(root: string): void {
     if (pid > 1) signalGroup(pid, "SIGKILL");
   }
   killMarked(root);
+  removeShortWay(root);
   removeFolder(root);
 }
 

@@ -7,6 +7,7 @@ import { causeOf, UsageError } from "../base/errors.js";
 import { realPath } from "../base/files.js";
 import { installedFile } from "../base/installed.js";
 import { reap } from "./kill.js";
+import { makeShortWay } from "./short-way.js";
 
 let root: string | undefined;
 let count = 0;
@@ -28,6 +29,7 @@ export const isScratch = (folder: string): boolean => folder === root;
 function createRoot(): string {
   const folder = realPath(mkdtempSync(path.join(tmpdir(), "golden-")));
   const dismiss = watch(folder);
+  makeShortWay(folder);
   process.once("exit", () => {
     reap(folder);
     dismiss();

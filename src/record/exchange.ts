@@ -1,6 +1,7 @@
 import type { KnownFolder } from "../kernel/kernel.js";
 import type { JsonObject } from "../protocol/json.js";
 import type { Message, Outgoing } from "../protocol/message.js";
+import type { Warning } from "../suite/cell.js";
 import type { Step } from "../suite/step.js";
 import type { Environment, Outcome } from "../transcript/types.js";
 import type { Quoting } from "./quote.js";
@@ -68,7 +69,7 @@ export interface Recording {
   /** True if the kernel could have been asked for that, and the caller saw no need. */
   isUnasked?: boolean;
   /** What went wrong beside the steps, and fails nothing. */
-  warnings: string[];
+  warnings: Warning[];
   /** The size of all its messages on the wire. */
   bytes: number;
   /** For whatever else of this recording is shown outside its transcript. */

@@ -4,6 +4,7 @@ import { get } from "../protocol/json.js";
 import { replyTypeOf } from "../protocol/message.js";
 import type { Collector, EarlyEnd } from "./collector.js";
 import type { Exchange, Observer } from "./exchange.js";
+import type { Pace } from "./pace.js";
 
 /** How long a kernel that sends output after `idle` must stay silent before its step is over. */
 const QUIET_SECONDS = 0.05;
@@ -29,6 +30,7 @@ export interface FinishOptions extends Observer {
   passesIgnored?: boolean;
   /** A step that says that the kernel will exit is given the time to show whether it does. */
   awaitsExit?: boolean;
+  pace?: Pace;
   /** In place of `EXIT_SECONDS`, for a caller that judges whether the kernel exits. */
   exitSeconds?: number;
 }
@@ -130,6 +132,19 @@ export class Finisher {
     return this.earlyEndOf(exchange, "the kernel neither replied nor exited");
   }
 
+  /** Says whether the step can be left at once, since it has its approved output. */
+  private async hurry(exchange: Exchange, needsWindow: boolean): Promise<boolean> {
+    const { pace } = this.options;
+    if (!pace?.mayHurry(exchange) || exchange.outcome || asksToExit(exchange)) return false;
+    // The reply may have passed all that was published.
+    if (!(await this.wait(() => exchange.idle, deadlineIn(GRACE_SECONDS / 2)))) return false;
+    const hasSaidAll = (): boolean => pace.hasSaidAll(exchange);
+    if (!(needsWindow ? await this.wait(hasSaidAll, deadlineIn(QUIET_SECONDS)) : hasSaidAll())) return false;
+    await this.session.link.rest?.();
+    pace.noteHurried(exchange, needsWindow);
+    return true;
+  }
+
   /** Repeats a round trip until one passes with no new output. */
   private async drain(group: Exchange[], isLast: boolean): Promise<EarlyEnd | undefined> {
     const { session, collector } = this;
@@ -138,9 +153,10 @@ export class Finisher {
     if (settle > 0) await this.wait(() => false, deadlineIn(settle));
     await this.wait(() => collector.interrupts.every(({ reply }) => reply), deadlineIn(1));
     const deadline = deadlineIn(last.step.settings.timeout);
-    // A kernel that is not our own process cannot be seen to rest.
+    // Only a process of our own can be seen to rest, and only on Linux.
     const mayBeLate = !session.link.rest || !session.habits.sendsOnTime;
     if (isLast) this.options.onWindingDown?.();
+    else if (await this.hurry(last, mayBeLate || collector.sendsLate)) return undefined;
     for (;;) {
       const received = collector.received;
       // Nothing comes after the last step that would give late output the time to show up.

@@ -85,7 +85,7 @@ async function probe(
   } catch (thrown) {
     if (!(thrown instanceof JsonError)) throw thrown;
     const why = cause ?? (await recording.quoting((quote) => errorText(error, quote)));
-    recording.warnings.push(`the ${job} probe failed: ${why || "it gave no result"}`);
+    recording.warnings.push({ message: `the ${job} probe failed: ${why || "it gave no result"}` });
     return undefined;
   }
 }
@@ -96,7 +96,10 @@ export async function startProbes(testCase: Case, session: Session, recording: R
   const { seed } = testCase.settings;
   if (seed === undefined) return;
   if (takesProbes(recording.info)) await probe("seed", seed, testCase, session, recording);
-  else recording.warnings.push("seed works only in IPython and IRkernel; seed this kernel's generator in setup");
+  else
+    recording.warnings.push({
+      message: "seed works only in IPython and IRkernel; seed this kernel's generator in setup",
+    });
 }
 
 const IMPORTS = /(?:^|[;:])\s*(?:from\s+(\w+)|import\s+([\w., ]+))|\b(?:library|require)\(["']?([\w.]+)|\b([\w.]+)::/gm;

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath, realPath } from "../base/files.js";
+import { IS_LINUX } from "../base/linux.js";
 import { deadlineIn, within } from "../base/time.js";
 import type { Backend, Kernel, KnownFolder } from "../kernel/kernel.js";
 import type { Session } from "../kernel/session.js";
@@ -118,7 +119,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     const isLast = group === groups.at(-1);
     if (isFresh) {
       isFresh = false;
-      recording.pids.push(...(session.link.pids?.() ?? []));
+      recording.pids.push(...pidsOf(session));
       await startProbes(testCase, session, recording);
       const fault = await runSetup(testCase.settings, session, recording);
       if (fault) {
@@ -168,6 +169,12 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
   }
   session.listener = () => {};
   return recording;
+}
+
+/** Where the system may not list a launcher's children, jupyter_client's message ids tell the kernel's own process. */
+function pidsOf({ link, info }: Session): number[] {
+  const own = link.pids && !IS_LINUX ? /^[\da-f-]{32,}_(\d+)_\d+$/.exec(getString(info?.header, "msg_id") ?? "") : null;
+  return [...(link.pids?.() ?? []), ...(own ? [Number(own[1])] : [])];
 }
 
 async function abortably<T>(session: Session, signal: AbortSignal | undefined, work: Promise<T>): Promise<T> {

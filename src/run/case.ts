@@ -8,7 +8,7 @@ import { interruptibly } from "../base/signals.js";
 import { findingsOfCase } from "../conformance/case.js";
 import { NEWEST } from "../edition/editions.js";
 import { inheritanceWarnings } from "../edition/warnings.js";
-import { type CaseResult, emptyResult, type Variation } from "../results/results.js";
+import { type CaseResult, emptyResult, isFailure, type Variation } from "../results/results.js";
 import { errorResult } from "../results/verdict.js";
 import { diagnose } from "../stability/variations.js";
 import { readExpected, withoutExpected } from "../store/expected.js";
@@ -20,6 +20,7 @@ import type { Transcript } from "../transcript/types.js";
 import { type ConcludeOptions, conclude } from "./conclude.js";
 import { shippedCase } from "./installed.js";
 import { isChosen, type KernelChoice } from "./kernels.js";
+import { atBestPace } from "./pace.js";
 import type { RecordOnce } from "./record.js";
 import type { Selection } from "./select.js";
 import { transcribe } from "./transcribe.js";
@@ -48,6 +49,14 @@ export interface Services {
 }
 
 export const FIX_RECORDINGS = 5;
+
+const PRELOADED =
+  'it ran with preload; if "--isolation process" passes, a module behaves otherwise when imported early';
+
+/** What is to be approved is recorded without them, so that a module's early import cannot change an `.expected`. */
+export function preloads({ settings }: Case, { isNew, update, fix }: CaseOptions & { isNew: boolean }): string[] {
+  return settings.isolation === "fork" && !(isNew || update || fix) ? settings.preload : [];
+}
 
 /** Takes a case's snapshot, and clears the way for its output. */
 export function prepare(file: string, { layout, shipped }: Selection, read: CaseReader, migrates = false): Prepared {
@@ -103,7 +112,13 @@ async function recordAndJudge(
     return isStopping() ? undefined : result;
   }
   const times = options.repeat ?? (options.fix ? FIX_RECORDINGS : undefined);
-  const asWritten = await transcribe({ testCase, expected: snapshot.expected }, recordOnce, { times, isNew });
+  const subject = { testCase, expected: snapshot.expected };
+  // What is to be approved is recorded with care, and a shared kernel could not be asked again.
+  const isCareful = isNew || times || options.update || options.existing || testCase.settings.isolation === "none";
+  const asWritten = await transcribe(subject, isCareful ? recordOnce : atBestPace(subject, recordOnce), {
+    times,
+    isNew,
+  });
   const fixed = options.fix ? await (await import("./fix.js")).fix(snapshot, asWritten, recordOnce) : undefined;
   if (isStopping()) return undefined;
 
@@ -123,7 +138,11 @@ async function recordAndJudge(
   const result = await interruptibly(() => conclude(present, recorded, findings, options), bytes);
   return {
     ...result,
-    warnings: unlessEmpty([...(result.warnings ?? []), ...inheritanceWarnings(testCase, first.recording)]),
+    warnings: unlessEmpty([
+      ...(result.warnings ?? []),
+      ...inheritanceWarnings(testCase, first.recording),
+      ...(isFailure(result) && preloads(testCase, { isNew, ...options }).length > 0 ? [{ message: PRELOADED }] : []),
+    ]),
     variations: unlessEmpty(variations),
     fixes: unlessEmpty(fixed?.fixes ?? []),
     migrated: unlessEmpty(migration?.rewritten.map(displayPath) ?? []),

@@ -60,7 +60,7 @@ export function withFindings(
 ): CaseResult {
   const status = strict && breaksMust({ findings }) && result.status === "passed" ? "failed" : result.status;
   const needsLog = result.faults.length > 0 || (breaksMust({ findings }) && status !== "passed");
-  const own = [...new Set(recording.warnings)].map((message) => ({ message }));
+  const own = new Map(recording.warnings.map((warning) => [warning.message, warning])).values();
   const warnings = unlessEmpty([...(result.warnings ?? []), ...own]);
   return { ...result, status, findings, warnings, log: (needsLog && recording.log) || undefined };
 }

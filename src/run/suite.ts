@@ -10,7 +10,7 @@ import { knownDurations, rememberDurations } from "../store/durations.js";
 import { movesOf } from "../store/moved.js";
 import { caseReader } from "../suite/case.js";
 import type { Settings } from "../suite/settings.js";
-import { type CaseOptions, type Prepared, prepare, runCase, skipReason } from "./case.js";
+import { type CaseOptions, type Prepared, preloads, prepare, runCase, skipReason } from "./case.js";
 import type { RecordOnce } from "./record.js";
 import type { Selection } from "./select.js";
 import { KernelSupply } from "./supply.js";
@@ -58,8 +58,8 @@ export async function runSelection(
   const durations = jobs > 1 && ready.length > jobs ? knownDurations() : undefined;
   const order = durations && !options.bail ? longestFirst(ready, durations) : ready;
   const onNotice = (text: string): void => observer.onNotice?.(text);
-  const cases = order.map(({ testCase }) => testCase);
-  const supply = new KernelSupply(cases, options, jobs, onNotice);
+  const modules = new Map(order.map(({ testCase, isNew }) => [testCase, preloads(testCase, { isNew, ...options })]));
+  const supply = new KernelSupply(modules, options, jobs, onNotice);
   await mapLimit(order, jobs, async (prepared, makeRoom) => {
     const { testCase, snapshot, isNew } = prepared;
     const { files } = snapshot;

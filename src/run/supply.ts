@@ -17,12 +17,15 @@ export class KernelSupply {
   private readonly forker = new Forker();
   /** The cases that have not begun, in their order. */
   private readonly waiting: Set<Case>;
+  private readonly preloads: Map<Case, string[]>;
   private readonly early = new Map<Case, Kernel>();
   private readonly idle: [key: string, kernel: Kernel][] = [];
   private readonly ending = new Set<Promise<unknown>>();
 
-  constructor(cases: Case[], choice: KernelChoice, jobs: number, onNotice: (text: string) => void) {
-    this.waiting = new Set(cases);
+  /** `cases` are in their order, each with the modules to import before its fork. */
+  constructor(cases: Map<Case, string[]>, choice: KernelChoice, jobs: number, onNotice: (text: string) => void) {
+    this.waiting = new Set(cases.keys());
+    this.preloads = cases;
     this.choice = choice;
     this.jobs = jobs;
     this.onNotice = onNotice;
@@ -54,13 +57,14 @@ export class KernelSupply {
 
   private create(testCase: Case): Kernel {
     if (testCase.settings.isolation !== "fork") return kernelFor(testCase, this.choice);
-    const onFallback = (why: string, lastWords?: string): void => void this.noticeFallback(testCase, why, lastWords);
-    return kernelFor(testCase, this.choice, (command, folder) => this.forker.spawn(command, folder, onFallback));
+    const onNotice = (what: string, lastWords?: string): void => void this.notice(testCase, what, lastWords);
+    const modules = this.preloads.get(testCase) ?? [];
+    return kernelFor(testCase, this.choice, (command, folder) => this.forker.spawn(command, folder, modules, onNotice));
   }
 
-  private async noticeFallback(testCase: Case, why: string, lastWords = ""): Promise<void> {
-    const text = await quotingFor(testCase)((quote) => (lastWords ? `${why}: ${quote(lastWords)}` : why));
-    if (!this.noticed.has(text)) this.onNotice(`isolation "fork" falls back to "process": ${text}`);
+  private async notice(testCase: Case, what: string, lastWords = ""): Promise<void> {
+    const text = await quotingFor(testCase)((quote) => (lastWords ? `${what}: ${quote(lastWords)}` : what));
+    if (!this.noticed.has(text)) this.onNotice(text);
     this.noticed.add(text);
   }
 

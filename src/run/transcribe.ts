@@ -125,5 +125,5 @@ async function recordAfter(earlier: Unweighed[], subject: Subject, recordOnce: R
     return !(await seemsApproved(evidence, subject));
   };
   const recording = await recordOnce(subject.testCase, { lookUp, wantsEnvironment });
-  return { ...(evidence ?? (await evidenceIn(recording, subject))), guessed };
+  return { ...(evidence?.recording === recording ? evidence : await evidenceIn(recording, subject)), guessed };
 }

@@ -2,6 +2,7 @@ import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { isFile, readText, writeAtomic } from "../base/files.js";
 import { installedFile } from "../base/installed.js";
+import { resolvedArgv } from "../kernel/local/command.js";
 import { userDataFolder } from "../kernel/spec/search-path.js";
 import type { KernelSpec } from "../kernel/spec/spec.js";
 import { get, getString } from "../protocol/json.js";
@@ -31,12 +32,21 @@ export function traitsOfKernel({ language, interrupt_mode = "signal", metadata }
   return { language, interrupt_mode, hasDebugger: get(metadata, "debugger") === true };
 }
 
+/** A front end has another PATH and other folders to search, so the recorder gets a copy of the kernelspec found here. */
+function keep(spec: KernelSpec, folder: string): string {
+  const { name, origin: _origin, folder: _folder, names: _names, ...fields } = spec;
+  const file = path.join(folder, "kept", name, "kernel.json");
+  writeAtomic(file, `${JSON.stringify({ ...fields, argv: resolvedArgv(spec) }, null, 2)}\n`, true);
+  return file;
+}
+
 /** Writes a kernelspec that runs `golden serve` with `args`, and gives its folder. It replaces only one of its own. */
 export function installKernel(
   name: string,
   prefix: string | undefined,
   args: string[],
   { language = "text", interrupt_mode, hasDebugger }: Traits,
+  kept?: KernelSpec,
 ): string {
   if (!/^[a-z0-9][a-z0-9._-]*$/i.test(name))
     throw new UsageError(`--install ${name}: a kernel's name holds only letters, digits and . _ -`);
@@ -45,8 +55,9 @@ export function installKernel(
   if (isFile(file) && !readText(file).includes('"golden_serve"')) {
     throw new UsageError(`${file} is another kernel's; choose another name`);
   }
+  const keptArgs = kept ? ["--kept", keep(kept, path.dirname(file))] : [];
   const spec = {
-    argv: [process.execPath, BIN, "serve", ...args, "-f", "{connection_file}"],
+    argv: [process.execPath, BIN, "serve", ...args, ...keptArgs, "-f", "{connection_file}"],
     display_name: name,
     language,
     interrupt_mode,

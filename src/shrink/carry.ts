@@ -12,7 +12,7 @@ import { CASE_READERS } from "../suite/settings.js";
 type Placed = Pick<Case, "file" | "settings">;
 
 /** What says nothing about how the kernel behaves. */
-const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "max_case_mb", "against", "sanitize"];
+const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "preload", "max_case_mb", "against", "sanitize"];
 
 export function carriedSettings(testCase: Placed, folder: string): JsonObject {
   const there = configReader()(folder).settings;

@@ -16,6 +16,7 @@ export const NOT_IN_DIGEST: (keyof Settings)[] = [
   "optional",
   "skip",
   "isolation",
+  "preload",
   "allow",
   "start_timeout",
   "shutdown_timeout",

@@ -74,6 +74,8 @@ export interface Settings extends StepSettings {
   figures?: Figures;
   kernels: Record<string, KernelDefinition>;
   isolation: (typeof ISOLATIONS)[number];
+  /** Modules that are imported before the fork. */
+  preload: string[];
   allow: FindingName[];
   start_timeout: number;
   /** Seconds that a local kernel gets to end by itself. */
@@ -99,6 +101,7 @@ export const DEFAULTS: Settings = {
   env: {},
   kernels: {},
   isolation: "process",
+  preload: [],
   allow: [],
   start_timeout: 60,
   max_case_mb: 16,
@@ -129,6 +132,13 @@ export const environment: read.Reader<Record<string, string>> = (value) => {
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, String(item)]));
 };
 
+const modules: read.Reader<string[]> = (value) => {
+  const names = read.texts(value);
+  return names.every((name) => /^(?!\d)\w+(?:\.\w+)*$/.test(name))
+    ? names
+    : read.refuse('names of modules, as in ["pandas"]');
+};
+
 /** A file is one string in memory, and Node's strings end at 512 MB. */
 export const LARGEST_FILE_MB = 500;
 
@@ -152,6 +162,7 @@ export const CASE_READERS: read.Readers<CaseKeys> = {
   figures: read.choice("way", FIGURES),
   cwd: read.text,
   isolation: read.choice("isolation", ISOLATIONS),
+  preload: modules,
   allow: read.choices("finding", FINDING_NAMES),
   start_timeout: read.duration,
   shutdown_timeout: read.delay,

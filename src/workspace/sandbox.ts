@@ -6,6 +6,7 @@ import path from "node:path";
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { cacheFolder } from "../base/files.js";
+import { IS_LINUX } from "../base/linux.js";
 import { findProgram } from "../base/programs.js";
 import { describeExit, type Spawner, spawnChild } from "../kernel/local/process.js";
 import type { Copy } from "./copy.js";
@@ -15,7 +16,7 @@ const READ_ONLY = ["--ro-bind", "/", "/", "--dev", "/dev", "--new-session", "--d
 
 /** The path of `bwrap`, if it works here. A container or a security module may forbid what it needs. */
 export function findSandbox(): string | undefined {
-  const program = process.platform === "linux" ? findProgram("bwrap", process.env.PATH) : undefined;
+  const program = IS_LINUX ? findProgram("bwrap", process.env.PATH) : undefined;
   const probe = program && spawnSync(program, [...READ_ONLY, "/bin/sh", "-c", ":"], { stdio: "ignore" });
   return probe && probe.status === 0 ? program : undefined;
 }

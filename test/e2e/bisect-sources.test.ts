@@ -1,9 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { PNG } from "pngjs";
 import { describe, expect, test } from "vitest";
 import { needing, ROOT, settingsOf, VENV } from "../support/kernels.ts";
 import { project } from "../support/project.ts";
+import { registry } from "../support/registry.ts";
 import { packageIndex } from "../support/wheels.ts";
 
 const FAULTY = `${ROOT}/test/kernels/faulty.js`;
@@ -82,6 +83,12 @@ os.execvp("node", ["node", "${FAULTY}", sys.argv[1]])`;
       "--good",
       "1.0.0",
     ];
+    if (tool === "uv") {
+      p.write({ "pyproject.toml": '[tool.uv]\noverride-dependencies = ["sayer[more]==1.0"]' });
+      const { stderr } = await p.exits(125, ...args, "--bad", "1.10", options);
+      expect(stderr).toContain("1.0 was installed in place of sayer[more] 1.10.0");
+      p.remove("pyproject.toml");
+    }
     const { stdout } = await p.exits(0, ...args, "--bad", "1.10", options);
     expect(stdout).toContain("last good: 1.0\nfirst bad: 1.2.0 (yanked)");
     expect((await p.exits(125, ...args, "--bad", "2", options)).stderr).toContain("2.0 Requires-Python >=3.99");
@@ -117,6 +124,14 @@ test("a partial clone whose submodule has a relative URL", async () => {
   const { stdout } = await p.exits(0, "bisect", "cases", ...args, "--kernel-cmd", `node '${FAULTY}' {connection_file}`);
   expect(stdout).toMatch(/first bad: \w+ commit 2/);
   expect(missing()).toEqual(before);
+
+  git("far/kernel", "tag", "old", "HEAD~3");
+  git(".", "clone", "-q", "--depth=1", "--no-single-branch", `file://${p.at("far/kernel")}`, "shallow");
+  git("shallow", "fetch", "-q", "--depth=1", "origin", "tag", "old");
+  for (const good of ["old", "HEAD~3"]) {
+    const ends = ["--repo", "shallow", "--good", good, "--bad", "HEAD", "--kernel-cmd", "k {connection_file}"];
+    expect((await p.exits(2, "bisect", "cases", ...ends)).stderr).toContain("git fetch --unshallow");
+  }
 });
 
 needing(UV)("--environment finds the package of each change, and its release, with no other flag", async () => {
@@ -164,4 +179,37 @@ needing(UV)("--environment finds the package of each change, and its release, wi
     ],
   });
   expect(p.read("said")).toMatch(/first bad: first 3.0[\s\S]*with the approved packages too.\n {2}three: /);
+});
+
+test("--npm installs from the registry that the project's .npmrc gives a scope", async () => {
+  const p = project({ "package.json": "{}", "a.input": "publish say.json" });
+  const tarballs = {};
+  for (const version of ["1.0.0", "1.1.0"]) {
+    const files = { "package.json": { name: "@own/k", version }, "say.json": says(version) };
+    for (const [name, value] of Object.entries(files)) p.write({ [`../package/${name}`]: JSON.stringify(value) });
+    tarballs[version] = execFileSync("tar", ["cz", "-C", p.base, "package"]);
+  }
+  const url = await registry((own) => {
+    const manifestOf = (version) => [
+      version,
+      { name: "@own/k", version, dist: { tarball: `${own}/scope/${version}.tgz` } },
+    ];
+    const versions = Object.fromEntries(Object.keys(tarballs).map(manifestOf));
+    const packed = Object.entries(tarballs).map(([version, bytes]) => [`/scope/${version}.tgz`, bytes]);
+    return {
+      "/scope/@own/k": { name: "@own/k", versions, "dist-tags": { latest: "1.1.0" } },
+      ...Object.fromEntries(packed),
+    };
+  });
+  p.write({
+    ".npmrc": `@own:registry=${url}/scope/\n`,
+    "../home/.npmrc": `registry=${url}\naudit=false\nupdate-notifier=false\n`,
+  });
+  const build = ["--build", `cp {dir}/node_modules/@own/k/say.json '${p.dir}'`];
+  const args = ["--npm", "@own/k", "--good", "1.0.0", "--bad", "1.1.0", ...build];
+  const { stdout } = await p.exits(0, "bisect", ...args, "--kernel-cmd", `node '${FAULTY}' {connection_file}`);
+  expect(stdout).toContain("first bad: 1.1.0");
+  expect(readdirSync(p.at("../home/.cache"), { recursive: true }).filter((file) => file.endsWith(".npmrc"))).toEqual(
+    [],
+  );
 });

@@ -111,3 +111,36 @@ test("the case that took longest last time starts first", async () => {
   const { stderr } = await p.exits(0, "run", "--jobs", "2", "--verbose");
   expect([...new Set(stderr.match(/^\w(?=\.input:)/gm))].indexOf("z")).toBeLessThan(3);
 });
+
+python("preload gives the transcript that a fresh process does", async () => {
+  const cells = [
+    "import sys; print('pandas' in sys.modules, file=open('early', 'w'), end='', flush=True)",
+    "import pandas as pd\npd.DataFrame([range(15)], columns=[f'column {n}' for n in range(15)])",
+    "import matplotlib.pyplot as plt\nplt.plot([0, 1]);",
+    "import logs; logs.say()",
+  ];
+  const p = project({
+    "golden.toml": `${settingsOf("python3")}isolation = "fork"\npreload = ["pandas", "matplotlib.pyplot", "logs"]`,
+    "a.input": cells.map((cell) => `# %%\n${cell}\n`).join(""),
+    "logs.py": "import os, sys\nos.environ['A'] = 'set'\ndef say(to=sys.stdout): print(os.environ['A'], file=to)",
+    matplotlibrc: "lines.linewidth: 9",
+  });
+  await p.exits(0, "run", "-u");
+  expect([p.read("early"), p.read("a.expected").includes("image/png")]).toEqual(["False", true]);
+  await p.exits(0, "run");
+  expect(p.read("early")).toBe("True");
+});
+
+python("a module that would notice its early import is not preloaded, and is named", async () => {
+  const p = project({
+    "golden.toml": `${settingsOf("python3")}isolation = "fork"`,
+    "loud.py": "print('hello')",
+    "hooks.py": "from IPython import get_ipython\nif get_ipython(): get_ipython().user_ns['hooked'] = 1",
+    "loud.input": '# %% [settings] preload="loud"\n# %%\nimport loud',
+    "hooks.input": '# %% [settings] preload="hooks"\n# %%\nimport hooks; hooked',
+  });
+  await p.exits(0, "run", "-u");
+  const { stderr } = await p.exits(0, "run");
+  expect(stderr).toContain("preload is not used: loud prints or warns");
+  expect(stderr).toContain("preload is not used: hooks looks at IPython's shell");
+});

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect } from "vitest";
-import { needing, PYTHON, settingsOf, withKernel } from "../support/kernels.ts";
+import { needing, PYTHON, settingsOf, VENV, withKernel } from "../support/kernels.ts";
 import { ECHO, eventually, project } from "../support/project.ts";
 
 const python = needing(PYTHON);
@@ -54,6 +54,7 @@ for (const [name, [sign, define, ask, loop, fail]] of Object.entries(LANGUAGES))
       settingsOf(name),
       `
 replies(client.execute("1", silent=True), client.kernel_info(), client.history())
+replies(client.execute("2", store_history=False))
 run(${q(define)})
 assert "alphabet" in replies(client.complete("alphab"))["matches"]
 run(${q(ask)}, "Ada")
@@ -109,4 +110,13 @@ python("a second kernel gets a second name, and a front end that is killed leave
     "a-2.input": "# %%\none\n",
     "a-3.input": "# %%\ntwo\n",
   });
+});
+
+python("a recorder keeps the kernelspec that it was installed for, and the case has its name", async () => {
+  const p = project({ "client.py": `${CLIENT}run("6 * 7")\nmanager.shutdown_kernel()` });
+  const inVenv = { env: { JUPYTER_PATH: `${VENV}/share/jupyter` } };
+  await p.exits(0, "serve", "--record", "a.input", "-k", "async", "--install", "recorder", "--prefix", "..", inVenv);
+  const { code, all } = await p.exec(PYTHON, ["client.py"], { env: { JUPYTER_PATH: p.at("../share/jupyter") } });
+  expect(code, all).toBe(0);
+  expect(p.read("a.input")).toBe('# %% [settings] kernel="async"\n\n# %%\n6 * 7\n');
 });

@@ -27,10 +27,12 @@ for (const name of ["echo", "deno", "python3", "ir", "xpython", "bash"]) {
   );
 }
 
-test("the project's own suites pass", async () => {
+const SYSTEMS = { "on Linux": "", ...(process.env.GOLDEN_TEST_ALL && { "with what only Linux has turned off": "1" }) };
+
+test.each(Object.entries(SYSTEMS))("the project's own suites pass %s", async (_, GOLDEN_PORTABLE) => {
   const p = project();
   const required = process.env.GOLDEN_TEST_ALL ? ["--require-kernels"] : [];
-  const options = { cwd: ROOT, env: { HOME: process.env.HOME, GOLDEN_CACHE_DIR: p.at("cache") } };
+  const options = { cwd: ROOT, env: { HOME: process.env.HOME, GOLDEN_CACHE_DIR: p.at("cache"), GOLDEN_PORTABLE } };
   const { stdout } = await p.exits(0, "run", "--out-dir", p.dir, ...required, options);
   expect(stdout).toMatch(/passed {2}golden\/deno\/output.input[\s\S]*passed {2}golden\/echo\/hello.input/);
 });

@@ -2,7 +2,7 @@
 // Usage: faulty.js CONNECTION_FILE [START_FAULT]. A cell's first word names the fault; any other cell is printed back.
 import { spawn } from "node:child_process";
 import { createHmac, randomUUID } from "node:crypto";
-import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Publisher, Reply, Router } from "zeromq";
@@ -44,6 +44,7 @@ const sign = (parts) => parts.reduce((hmac, part) => hmac.update(part), createHm
 let sending = Promise.resolve();
 let count = 0;
 let straggler;
+let lagging = false;
 const interrupts = [];
 let isGarbled = false;
 let failedAt;
@@ -148,6 +149,14 @@ const FAULTS = {
     straggler = "due";
   },
   late: (turn) => void setTimeout(() => turn.print("late\n"), 300),
+  // Prints its name. If the file `lag` has that name, one more line comes with whichever request is next.
+  async lags(turn, name) {
+    await turn.print(`${name}\n`);
+    const [late, once] = existsSync("lag") ? readFileSync("lag", "utf8").split(" ") : [];
+    if (late !== name) return;
+    if (once) rmSync("lag");
+    lagging = true;
+  },
   lines(turn, step) {
     const { steps, isLater } = JSON.parse(readFileSync("lines.json", "utf8"));
     return turn.print(render(steps[step], isLater));
@@ -180,6 +189,9 @@ async function handle(turn, { msg_type, date }, content) {
   } else if (straggler) straggler = turn;
   if (msg_type === "deaf") await forever();
   if (publishes()) turn.status("busy");
+  if (process.env.FAULTY_REQUESTS) appendFileSync(process.env.FAULTY_REQUESTS, `${msg_type}\n`);
+  if (lagging) await turn.print("late\n");
+  lagging = false;
   let omitted;
   if (msg_type === "execute_request") {
     for (const line of content.code.split("\n")) if (line === needs?.[0]) needs.shift();

@@ -5,7 +5,7 @@ cd "$(dirname "$0")/../.."
 tools=.kernels/venv/bin
 
 "$tools/ruff" check --no-cache --config test/kernels/ruff.toml src
-"$tools/ruff" format --no-cache --config test/kernels/ruff.toml --check src/probes
+"$tools/ruff" format --no-cache --config test/kernels/ruff.toml --check src/probes src/kernel/local/preload.py
 "$tools/mypy" --strict --cache-dir .kernels/mypy src/probes src/kernel/local
 Rscript -e 'library(lintr)' \
   -e 'found <- lint_dir("src/probes", linters_with_defaults(line_length_linter(120)))' \

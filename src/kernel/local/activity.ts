@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { namesIn } from "../../base/files.js";
+import { IS_LINUX } from "../../base/linux.js";
 
 const PATIENCE_MS = 500;
 const buffer = Buffer.alloc(64);
@@ -8,13 +9,13 @@ const buffer = Buffer.alloc(64);
 /**
  * Tells when no thread of a process is running or waiting for a core. ipykernel forwards what `os.system` prints
  * in a thread of its own, which a busy machine can hold back for longer than any round trip.
- * Only Linux tells, and it has no event for it; elsewhere a process always seems at rest.
+ * Only Linux tells, and it has no event for it.
  */
 export class Activity {
   private readonly folder: string;
   /** Each thread's status file stays open, since every step reads them all. */
   private readonly files = new Map<string, number>();
-  private isWatching = process.platform === "linux";
+  private isWatching = IS_LINUX;
 
   constructor(pid: number) {
     this.folder = `/proc/${pid}/task`;

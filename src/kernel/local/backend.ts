@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf, errorCode, StartError } from "../../base/errors.js";
+import { IS_LINUX } from "../../base/linux.js";
 import { deadlineIn, within } from "../../base/time.js";
 import type { Channel } from "../../protocol/message.js";
 import { type Connection, newConnection } from "../connection.js";
@@ -144,6 +145,7 @@ export class LocalBackend implements Backend {
 class ProcessLink extends ZmqLink {
   override readonly shared = false;
   readonly interrupt?: () => void;
+  readonly rest?: () => Promise<void>;
   readonly exited: Promise<unknown>;
   private readonly child: Process;
 
@@ -151,6 +153,7 @@ class ProcessLink extends ZmqLink {
     super(connection, limits, events);
     this.child = child;
     this.exited = child.exited;
+    if (IS_LINUX) this.rest = () => child.rest();
     if (bySignal) this.interrupt = () => child.signal("SIGINT");
     void child.exited.then((how) => this.endAfterFlush({ outcome: "death", cause: `the kernel ${how}` }));
   }
@@ -160,12 +163,8 @@ class ProcessLink extends ZmqLink {
     setTimeout(() => super.hungUp(channel), LAUNCHER_MS).unref();
   }
 
-  rest(): Promise<void> {
-    return this.child.rest();
-  }
-
   async restAll(): Promise<void> {
-    for (const activity of this.pids().map((pid) => new Activity(pid))) {
+    for (const activity of (IS_LINUX ? this.pids() : []).map((pid) => new Activity(pid))) {
       await activity.rest();
       activity.close();
     }

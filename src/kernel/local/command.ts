@@ -4,6 +4,7 @@ import { StartError } from "../../base/errors.js";
 import { hasEntry, isFile, realPath } from "../../base/files.js";
 import { findProgram } from "../../base/programs.js";
 import type { KnownFolder } from "../kernel.js";
+import { shortWayTo } from "../short-way.js";
 import { pythonFacts } from "../spec/python.js";
 import type { KernelSpec } from "../spec/spec.js";
 
@@ -34,7 +35,7 @@ const NOT_INHERITED =
 
 /** The command line and environment of a kernel whose private files go in `folder`. */
 export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder: string): Command {
-  const temporary = path.join(folder, "tmp");
+  const temporary = path.join(shortWayTo(folder), "tmp");
   const locale = process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8";
   // Windows has one variable for Path and PATH, and an object has two keys.
   const inherited = Object.entries(process.env)
@@ -75,6 +76,13 @@ export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder:
   const found = locate(program, spec, env.Path ?? env.PATH);
   if (!found) throw new StartError(`the program "${program}" was not found`, { missing: true });
   return { argv: [found, ...args], env, cwd: surroundings.cwd };
+}
+
+/** A kernel's `argv` with all filled in but its connection file, so that it starts the same from anywhere. */
+export function resolvedArgv(spec: KernelSpec, env: Record<string, string> = {}): string[] {
+  return commandFor(spec, { cwd: ".", env }, "").argv.map((word, at) =>
+    spec.argv[at]?.includes("{connection_file}") ? word.replace(connectionFileIn(""), "{connection_file}") : word,
+  );
 }
 
 export const connectionFileIn = (folder: string): string => path.join(folder, "connection.json");
@@ -134,6 +142,7 @@ export function knownFoldersOf(command: Command, folder: string): KnownFolder[] 
   return [
     [path.join(folder, "tmp"), "tmp"],
     [folder, "tmp"],
+    [path.join(shortWayTo(folder), "tmp"), "tmp"],
     [tmpdir(), "tmp"],
     [command.env.HOME ?? homedir(), "home"],
     ...prefixes.map((prefix): KnownFolder => [prefix, "prefix"]),

@@ -3,14 +3,17 @@ import { mkdirSync } from "node:fs";
 import path from "node:path";
 import { createInterface } from "node:readline";
 import { installedFile } from "../../base/installed.js";
+import { IS_LINUX } from "../../base/linux.js";
 import { MARK } from "../kill.js";
 import { scratchFolder } from "../scratch.js";
+import { shortWayTo } from "../short-way.js";
 import type { Command } from "./command.js";
 import { measuresCoverage } from "./coverage.js";
 import { type Child, describeExit, Process, spawnChild, Tail } from "./process.js";
 
 const ZYGOTE = installedFile("src/kernel/local/zygote.py");
 const MAX_ZYGOTES = 8;
+const FALLS_BACK = 'isolation "fork" falls back to "process"';
 
 interface ZygoteEvent {
   id: number;
@@ -33,7 +36,7 @@ function moduleFlagAt([program, ...args]: string[]): number {
 }
 
 function obstacleTo(command: Command): string | undefined {
-  if (process.platform !== "linux") return "this is not Linux";
+  if (!IS_LINUX) return "this is not Linux";
   if (moduleFlagAt(command.argv) === -1) return 'the kernel is not started as "python -m MODULE"';
   return measuresCoverage(command) ? "the coverage of its imports would be lost" : undefined;
 }
@@ -43,34 +46,50 @@ export class Forker {
   private readonly zygotes = new Map<string, Zygote>();
   private readonly retired: Promise<unknown>[] = [];
 
-  /** `onFallback` hears why a kernel is started in the usual way, and what the zygote said last if it failed. */
-  async spawn(command: Command, folder: string, onFallback: (why: string, lastWords?: string) => void): Promise<Child> {
+  /** `onNotice` hears of each slower way that has to be taken, and what the zygote said last if it failed. */
+  async spawn(
+    command: Command,
+    folder: string,
+    preload: string[],
+    onNotice: (what: string, lastWords?: string) => void,
+  ): Promise<Child> {
     const at = moduleFlagAt(command.argv);
     const obstacle = obstacleTo(command);
-    if (obstacle) onFallback(obstacle);
+    if (obstacle) onNotice(`${FALLS_BACK}: ${obstacle}`);
     else {
-      const zygote = this.zygoteFor(command, folder, at);
+      const zygote = this.zygoteFor(command, folder, at, preload);
       const marked = { ...command, env: { ...command.env, [MARK]: folder } };
       const child = await zygote.fork(marked, command.argv.slice(at + 2));
       if (child) return child;
-      onFallback(`${command.argv[at + 1]} cannot be imported ahead`, zygote.lastWords());
+      if (preload.length > 0) {
+        onNotice("preload is not used", zygote.lastWords());
+        return this.spawn(command, folder, [], onNotice);
+      }
+      onNotice(`${FALLS_BACK}: ${command.argv[at + 1]} cannot be imported ahead`, zygote.lastWords());
     }
     return spawnChild(command, folder);
   }
 
   /** Imports may depend on any variable, and on the folder, so only kernels that agree in those share a zygote. */
-  private zygoteFor({ argv, env, cwd }: Command, folder: string, at: number): Zygote {
+  private zygoteFor({ argv, env, cwd }: Command, folder: string, at: number, preload: string[]): Zygote {
     const module = argv[at + 1] as string;
+    const moved = (value: string, other: string): string =>
+      value.replace(shortWayTo(folder), () => folder).replace(folder, () => other);
     const movedTo = (other: string): Command["env"] =>
-      Object.fromEntries(Object.entries(env).map(([name, value]) => [name, value.replace(folder, () => other)]));
+      Object.fromEntries(Object.entries(env).map(([name, value]) => [name, moved(value, other)]));
     const isBlindToFolder =
-      module === "ipykernel_launcher" && (env.PYTHONPATH?.split(":") ?? []).every(path.isAbsolute);
-    const key = JSON.stringify([argv.slice(0, at + 2), movedTo(""), isBlindToFolder || cwd]);
+      module === "ipykernel_launcher" &&
+      preload.length === 0 &&
+      (env.PYTHONPATH?.split(":") ?? []).every(path.isAbsolute);
+    const key = JSON.stringify([argv.slice(0, at + 2), preload, movedTo(""), isBlindToFolder || cwd]);
     let zygote = this.zygotes.get(key);
     if (!zygote) {
       const own = scratchFolder();
       mkdirSync(path.join(own, "tmp"));
-      zygote = new Zygote({ argv: [argv[0], ...argv.slice(1, at), ZYGOTE, module], env: movedTo(own), cwd }, own);
+      zygote = new Zygote(
+        { argv: [argv[0], ...argv.slice(1, at), ZYGOTE, module, ...preload], env: movedTo(own), cwd },
+        own,
+      );
       this.zygotes.set(key, zygote);
     }
     for (const [oldKey, old] of [...this.zygotes].slice(0, -MAX_ZYGOTES)) {

@@ -7,7 +7,7 @@ import { within } from "../../base/time.js";
 import { killMarked, MARK, PID_FILE, signalGroup } from "../kill.js";
 import { Activity } from "./activity.js";
 import type { Command } from "./command.js";
-import { withDescendants } from "./descendants.js";
+import { withDescendants } from "./processes.js";
 
 const LOG_BYTES = 8192;
 

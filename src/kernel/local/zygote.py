@@ -1,6 +1,7 @@
 """Imports a kernel's modules once, and forks a fresh kernel for each request.
 
-Usage: python zygote.py MODULE. Requests come on stdin and events go to stdout, one JSON object a line.
+Usage: python zygote.py MODULE [LIBRARY...].
+Requests come on stdin and events go to stdout, one JSON object a line.
 It ends once stdin has closed and its last kernel has exited.
 """
 
@@ -23,7 +24,7 @@ LATE_IMPORTS = """
 """.split()
 
 
-def preload(module: str) -> None:
+def import_kernel(module: str) -> None:
     """Imports what the module imports. The module itself is not run: that would start the kernel."""
     spec: Any = importlib.util.find_spec(module)
     if spec.submodule_search_locations is not None:
@@ -119,11 +120,11 @@ def serve(requests: int, events: int) -> Any:
     os._exit(0)
 
 
-def become(module: str, request: Any) -> None:
+def become(module: str, variables: dict[str, str], request: Any) -> None:
     """Makes this child what `python -m MODULE` would be in the case's folder and environment."""
     os.chdir(request["cwd"])
     os.environ.clear()
-    os.environ.update(request["env"])
+    os.environ.update({**request["env"], **variables})
     tempfile.tempdir = None
     # Python seeds its own generator anew at a fork; NumPy does not.
     if "numpy.random" in sys.modules:
@@ -135,7 +136,7 @@ def become(module: str, request: Any) -> None:
     runpy._run_module_as_main(module)  # type: ignore[attr-defined]
 
 
-def main(module: str) -> None:
+def main(module: str, *libraries: str) -> None:
     requests, events = os.dup(0), os.dup(1)
     with open(os.devnull) as nothing:
         os.dup2(nothing.fileno(), 0)
@@ -144,9 +145,11 @@ def main(module: str) -> None:
     local = [os.getcwd()] if HAS_OWN_FOLDER_ON_PATH and module != "ipykernel_launcher" else []
     sys.path[:0] = local
     gc.disable()
-    preload(module)
+    import_kernel(module)
     for folder in local:
         sys.path.remove(folder)
+    beside = os.path.join(os.path.dirname(__file__), "preload.py")
+    variables = runpy.run_path(beside)["main"](libraries) if libraries else {}
     if threading.active_count() > 1:
         sys.exit("importing it starts a thread, which a fork would lose")
     sys.stdout.flush()
@@ -154,7 +157,7 @@ def main(module: str) -> None:
     # A collection in a child would touch, and so copy, every page that it shares with this process.
     gc.freeze()
     gc.enable()
-    become(module, serve(requests, events))
+    become(module, variables, serve(requests, events))
 
 
-main(sys.argv[1])
+main(*sys.argv[1:])

@@ -16,17 +16,17 @@ value = {"executable": sys.executable, "prefix": sys.prefix, "userBase": site.ge
 const NATIVE_SPEC = `import ipykernel.kernelspec
 value = ipykernel.kernelspec.get_kernel_dict()`;
 
+export const pythonOnPath = (searchPath = process.env.PATH): string | undefined =>
+  findProgram(process.platform === "win32" ? "python" : "python3", searchPath) ?? findProgram("python", searchPath);
+
 /** The Python whose wheel golden runs from, or else the one on `PATH`. */
-export const findPython = (searchPath = process.env.PATH): string | undefined =>
-  process.env.GOLDEN_PYTHON ??
-  findProgram(process.platform === "win32" ? "python" : "python3", searchPath) ??
-  findProgram("python", searchPath);
+export const findPython = (searchPath?: string): string | undefined =>
+  process.env.GOLDEN_PYTHON ?? pythonOnPath(searchPath);
 
 const answers = new Map<string, Json | undefined>();
 
 /** The `value` that this code sets; nothing if there is no Python, or the code fails. */
-function ask(code: string): Json | undefined {
-  const python = findPython();
+function ask(code: string, python = findPython()): Json | undefined {
   if (!python) return undefined;
   // With the current folder on its path, a json.py that lies there would run.
   const script = `import sys\nsys.path[:] = filter(None, sys.path)\nimport json\n${code}\nprint("\\n" + json.dumps(value))`;
@@ -49,4 +49,4 @@ function lastLineOf(text: string): Json | undefined {
 export const pythonFacts = (): PythonFacts | undefined => ask(FACTS) as PythonFacts | undefined;
 
 /** The kernelspec that an importable ipykernel stands for when none is installed. */
-export const nativeSpec = (): Json | undefined => ask(NATIVE_SPEC);
+export const nativeSpec = (): Json | undefined => ask(NATIVE_SPEC) ?? ask(NATIVE_SPEC, pythonOnPath());

@@ -1,7 +1,8 @@
 import { readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
-import { findPython, pythonFacts } from "./python.js";
+import { statOf } from "../../base/files.js";
+import { findPython, pythonFacts, pythonOnPath } from "./python.js";
 
 export interface Host {
   env: NodeJS.ProcessEnv;
@@ -25,29 +26,41 @@ export function kernelFolders(host: Host = thisHost(), asksPython = false): stri
   const { env, platform } = host;
   const { join, delimiter, dirname } = platform === "win32" ? path.win32 : path.posix;
   const shared = (prefix: string | undefined): string[] => (prefix ? [join(prefix, "share", "jupyter")] : []);
-  const active = [env.GOLDEN_PYTHON_PREFIX, env.VIRTUAL_ENV, env.CONDA_PREFIX].flatMap(shared);
-  const preference = env.JUPYTER_PREFER_ENV_PATH;
-  const activeFirst =
-    preference === undefined
-      ? Boolean(env.VIRTUAL_ENV) || env.CONDA_DEFAULT_ENV !== "base"
-      : !/^(?:no|n|false|off|0|0\.0)$/i.test(preference);
   // Jupyter always searches the prefix of the Python that runs it; the one on PATH stands in for that.
   const python = findPython(env.PATH ?? "");
   const facts = python && (asksPython || isScript(python)) ? pythonFacts() : undefined;
-  const pythonPrefix = python && (platform === "win32" ? dirname(python) : dirname(dirname(python)));
+  const prefixOf = (program?: string): string | undefined =>
+    program && (platform === "win32" ? dirname(program).replace(/\\Scripts$/i, "") : dirname(dirname(program)));
+  const prefixes = [prefixOf(python), facts?.prefix, prefixOf(pythonOnPath(env.PATH ?? ""))];
+  // To Jupyter a virtualenv is active if its Python is the one that runs, whatever the variables say.
+  const virtual = prefixes.filter((prefix) => prefix && isOwnVirtualenv(prefix));
+  const active = [env.GOLDEN_PYTHON_PREFIX, env.VIRTUAL_ENV, ...virtual, env.CONDA_PREFIX].flatMap(shared);
+  const activeFirst =
+    env.JUPYTER_PREFER_ENV_PATH === undefined
+      ? Boolean(env.VIRTUAL_ENV) || virtual.length > 0 || env.CONDA_DEFAULT_ENV !== "base"
+      : isOn(env.JUPYTER_PREFER_ENV_PATH);
   const user = [userDataFolder(host), ...shared(env.PYTHONUSERBASE)];
-  const programData = env.PROGRAMDATA ? [join(env.PROGRAMDATA, "jupyter")] : [];
+  // Any user may write there.
+  const programData =
+    env.PROGRAMDATA && isOn(env.JUPYTER_USE_PROGRAMDATA ?? "0") ? [join(env.PROGRAMDATA, "jupyter")] : [];
   const system = platform === "win32" ? programData : ["/usr/local/share/jupyter", "/usr/share/jupyter"];
   const folders = [
     ...(env.JUPYTER_PATH ?? "").split(delimiter).filter(Boolean),
     ...(activeFirst ? [...active, ...user] : [...user, ...active]),
-    ...[...shared(pythonPrefix), ...shared(facts?.prefix)].filter((folder) => !system.includes(folder)),
+    ...prefixes.flatMap(shared).filter((folder) => !system.includes(folder)),
     ...system,
     // Last, so that a name means the same whether or not Python had to be asked.
     ...shared(facts?.userBase ?? undefined),
     env.IPYTHONDIR || join(host.home, ".ipython"),
   ];
   return [...new Set(folders.map((folder) => join(folder, "kernels")))];
+}
+
+const isOn = (value: string): boolean => !/^(?:no|n|false|off|0|0\.0)$/i.test(value);
+
+function isOwnVirtualenv(prefix: string): boolean {
+  const owner = statOf(path.join(prefix, "pyvenv.cfg"))?.uid;
+  return owner !== undefined && owner === (process.geteuid?.() ?? owner);
 }
 
 /** A version manager's shim is a script that stands in for the Python of another prefix. */

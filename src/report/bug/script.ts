@@ -1,6 +1,6 @@
 // A case as a Python script, for a kernel's maintainer who has jupyter_client and no golden.
 import type { NonEmpty } from "../../base/lists.js";
-import { commandFor, connectionFileIn } from "../../kernel/local/command.js";
+import { resolvedArgv } from "../../kernel/local/command.js";
 import { installedKernels, type KernelSpec } from "../../kernel/spec/spec.js";
 import { literal } from "../../protocol/python.js";
 import type { Exchange } from "../../record/exchange.js";
@@ -179,10 +179,7 @@ function launchOf(kernel: KernelSpec | string, { settings }: Case): { definition
       definitions: [],
       manager: `KernelManager(kernel_name=${literal(typeof kernel === "string" ? kernel : kernel.name)})`,
     };
-  const command = commandFor(kernel, { cwd: ".", env: settings.env }, "");
-  const argv = command.argv.map((word, at) =>
-    kernel.argv[at]?.includes("{connection_file}") ? word.replace(connectionFileIn(""), "{connection_file}") : word,
-  );
+  const argv = resolvedArgv(kernel, settings.env);
   const fields = `argv=${literal(argv)}, env=${literal(kernel.env ?? {})}, interrupt_mode=${literal(kernel.interrupt_mode ?? "signal")}`;
   const specs = `class Specs(kernelspec.KernelSpecManager):
     def get_kernel_spec(self, name):

@@ -1,5 +1,5 @@
 import { asNumber, get, getString, isObject } from "../../protocol/json.js";
-import { type Message, replyTypeOf, stateOf } from "../../protocol/message.js";
+import { isCounted, type Message, replyTypeOf, stateOf } from "../../protocol/message.js";
 import type { WrittenStep } from "../../suite/write.js";
 import { WIDGET_CONTROL } from "../comms.js";
 import { idOf, type Listener } from "./relay.js";
@@ -15,7 +15,8 @@ export interface Written {
 function isAPersons({ type, content, channel }: Message): boolean {
   if (type === "shutdown_request") return get(content, "restart") === true;
   if (channel !== "shell" || !isObject(content)) return false;
-  if (type === "execute_request") return get(content, "silent") !== true && Boolean(getString(content, "code")?.trim());
+  // VS Code's own code is not silent, but it keeps that out of the history.
+  if (type === "execute_request") return isCounted(content) && Boolean(getString(content, "code")?.trim());
   if (type === "comm_open") return get(content, "target_name") !== WIDGET_CONTROL;
   if (type === "comm_msg") return get(content, "data", "method") !== "request_state";
   // JupyterLab inspects each completion that it shows, with a cursor beyond the code.

@@ -64,7 +64,6 @@ function executeOptions(
   if (answers.length > 0) options.stdin = answers;
   if (interruptedAfter !== undefined) options.interrupt_after = Math.ceil(interruptedAfter / 100) / 10;
   else if (getString(reply?.content, "status") === "error") options.expect = "error";
-  if (get(content, "store_history") === false) options.store_history = false;
   if (next?.isQueued && get(content, "stop_on_error") === false) options.stop_on_error = false;
   if (isObject(expressions) && !isEmptyObject(expressions)) options.user_expressions = expressions;
   return options;

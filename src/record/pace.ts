@@ -1,0 +1,89 @@
+// With an .expected, a step that has said all that it should needs no closing round trip and no quiet window. What comes
+// later still arrives before the case ends, and is a change, as long as nothing in the next step could hide it.
+import { canonical, getString, isObject } from "../protocol/json.js";
+import type { Case } from "../suite/case.js";
+import type { Step } from "../suite/step.js";
+import { ANY_PLACEHOLDER } from "../transcript/placeholders.js";
+import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
+import type { Exchange } from "./exchange.js";
+
+/** A step's output is looked at anew with each message, so a long one is left to the careful pace. */
+const MOST = { characters: 20_000, messages: 500 };
+
+const PLAIN_TYPES = /^(?:status|execute_input|stream|execute_result|display_data)$/;
+const PLACEHOLDER = new RegExp(`${ANY_PLACEHOLDER}|<!`);
+const COLOUR = /\x1b\[[\d;]*m|\\u001b\[[\d;]*m/g;
+
+/** What has been published, however it was cut into chunks and coloured, and whatever its count. */
+function outputOf(entries: Pick<Entry, "msg_type" | "content">[]): string {
+  const streams = new Map<string | undefined, string>();
+  const others: string[] = [];
+  for (const { msg_type, content } of entries) {
+    const name = getString(content, "name");
+    if (msg_type === "stream") streams.set(name, (streams.get(name) ?? "") + getString(content, "text"));
+    else if (msg_type !== "status" && msg_type !== "execute_input")
+      others.push(`${msg_type} ${canonical(isObject(content) ? content.data : content)}`);
+  }
+  const texts = [...streams].flatMap(([name, text]) => (text ? `${name} ${text}` : []));
+  return [...texts.sort(), ...others].join("\0").replace(COLOUR, "");
+}
+
+const publishedIn = ({ messages }: Exchange): string =>
+  outputOf(messages.flatMap(({ channel, type, content }) => (channel === "iopub" ? { msg_type: type, content } : [])));
+
+/** The approved output of a step that is compared as it stands, with no tolerance and no trace of a rule. */
+function plainOutput(step: Step, approved: RecordedStep | undefined): string | undefined {
+  const { ignore, scrub, digits, settle } = step.settings;
+  const isSpecial =
+    step.queue || step.interrupt_after !== undefined || step.stdin || settle > 0 || step.channel !== "shell";
+  const isTolerant = ignore.length + scrub.length > 0 || digits || approved?.rtol || approved?.atol;
+  if (isSpecial || isTolerant || !approved?.iopub || !approved.reply || approved.outcome) return undefined;
+  const output = outputOf(approved.iopub);
+  const types = approved.iopub.map(({ msg_type }) => msg_type ?? "");
+  const isPlain = types.includes("status") && types.every((type) => PLAIN_TYPES.test(type));
+  return isPlain && output.length <= MOST.characters && !PLACEHOLDER.test(output) && !output.includes('"image/')
+    ? output
+    : undefined;
+}
+
+/** Knows, for one recording, which steps may be left early. */
+export class Pace {
+  /** For each step that may: its approved output, and the next step. */
+  private readonly plans = new Map<Step, { output: string; next: Step; nextOutput: string }>();
+  /** Those that were, each with whether it had a quiet window to skip. */
+  private readonly hurried = new Map<Exchange, boolean>();
+
+  /** The transcript must have been recorded from this very case. */
+  constructor({ steps }: Case, approved: Transcript) {
+    const sent = steps.flatMap((step, at) =>
+      step.skip ? [] : { step, output: plainOutput(step, approved.steps[at]) },
+    );
+    for (const [at, { step, output }] of sent.entries()) {
+      const { step: next, output: nextOutput } = sent[at + 1] ?? {};
+      if (output !== undefined && next && nextOutput !== undefined) this.plans.set(step, { output, next, nextOutput });
+    }
+  }
+
+  mayHurry({ step }: Exchange): boolean {
+    return this.plans.has(step);
+  }
+
+  hasSaidAll(exchange: Exchange): boolean {
+    return exchange.messages.length <= MOST.messages && publishedIn(exchange) === this.plans.get(exchange.step)?.output;
+  }
+
+  noteHurried(exchange: Exchange, skipsWindow: boolean): void {
+    this.hurried.set(exchange, skipsWindow);
+  }
+
+  /** The first step that was left early, and whose output or work may have run on into the next. */
+  firstInDoubt(exchanges: Exchange[]): Exchange | undefined {
+    const byStep = new Map(exchanges.map((exchange) => [exchange.step, exchange]));
+    return [...this.hurried].find(([exchange, skipsWindow]) => {
+      const { next, nextOutput = "" } = this.plans.get(exchange.step) ?? {};
+      const following = next && byStep.get(next);
+      const output = following ? publishedIn(following) : nextOutput;
+      return !this.hasSaidAll(exchange) || (skipsWindow ? output !== nextOutput : output.length > nextOutput.length);
+    })?.[0];
+  }
+}
