@@ -5,7 +5,7 @@ import type { WrittenStep } from "../suite/write.js";
 import { canaryStep, faultsIn } from "./faults.js";
 import type { Ground } from "./ground.js";
 import { FaultFile, knownFaults } from "./out.js";
-import { type Fault, Pursuit } from "./pursue.js";
+import { areOneDeath, type Fault, Pursuit } from "./pursue.js";
 import { Random } from "./random.js";
 import { type Scene, scenesFor } from "./scenes.js";
 
@@ -93,9 +93,15 @@ export class Explorer {
   private async pursue(fault: Fault): Promise<void> {
     const isReal = fault.state === "seen" ? await this.pursuit.repeat(fault) : await this.pursuit.shrink(fault);
     if (this.stopper.signal.aborted) return;
-    if (!isReal) {
+    const twin = isReal ? this.faults.find((other) => other !== fault && areOneDeath(fault, other)) : undefined;
+    if (!isReal || twin) {
       fault.file.remove();
       this.faults.splice(this.faults.indexOf(fault), 1);
+    }
+    if (twin) {
+      twin.file.keys.push(...fault.file.keys);
+      this.pursuit.save(twin);
+    } else if (!isReal) {
       this.dropped.push(fault);
       this.options.onProgress("dropped", fault);
     } else if (fault.state === "shrunk") {
@@ -131,7 +137,7 @@ export class Explorer {
   private note(symptom: Symptom, run: Run, scene: Scene | undefined, check: WrittenStep): void {
     const knownAs = this.known.get(symptom.key);
     if (knownAs) this.metAgain.add(knownAs);
-    if (knownAs || this.faults.some(({ sighting }) => sighting.symptom.key === symptom.key)) return;
+    if (knownAs || this.faults.some(({ file }) => file.keys.includes(symptom.key))) return;
     const alone = this.ground.sketchOf(scene ? [...scene.steps, check] : [{ kind: "kernel_info" }]);
     const { exchanges } = run.sides[0].recording;
     const step = symptom.step ?? -1;

@@ -26,17 +26,18 @@ export function knownFaults(folder: string): Map<string, string> {
 /** A fault's case. It is written as soon as the fault is seen, and rewritten as it shrinks. */
 export class FaultFile {
   readonly file: string;
-  private readonly key: string;
+  /** More than one if the fault has been seen in several ways. */
+  readonly keys: string[];
   text?: string;
 
   constructor(folder: string, key: string) {
-    this.key = key;
+    this.keys = [key];
     this.file = path.join(folder, inputNamed(key));
     for (let count = 2; takenFileOf(this.file); count++) this.file = path.join(folder, inputNamed(`${key}-${count}`));
   }
 
   write(sketch: Sketch, remarks: string[]): void {
-    const body = [...remarks.map(visible), `golden explore knows this fault as: ${this.key}`].join("\n");
+    const body = [...remarks.map(visible), `golden explore knows this fault as: ${this.keys.join(" ")}`].join("\n");
     const text = `${caseText(sketch.sign, {}, [{ kind: "markdown", body }])}\n${textOf(sketch)}`;
     if (this.text === undefined) createCase(this.file, text);
     else rewriteCase(this.file, Buffer.from(this.text), Buffer.from(text));

@@ -1,7 +1,7 @@
 // From a fault that a generated case has shown to the smallest case that shows it.
 
 import { codePointCount } from "../base/code-points.js";
-import { asNumber, getString } from "../protocol/json.js";
+import { asNumber, canonical, getString } from "../protocol/json.js";
 import type { Run } from "../shrink/bench.js";
 import { minimize, type Rate, type Sighting, sightingIn } from "../shrink/minimize.js";
 import type { Sketch, SketchStep } from "../shrink/sketch.js";
@@ -52,6 +52,18 @@ const hasOtherCode = (candidate: Sketch, { steps }: Sketch): boolean =>
   candidate.steps.some(
     ({ origin, lines }) => lines.length !== steps.find((step) => step.origin === origin)?.lines.length,
   );
+
+/** ILua exits a moment after an empty cell, so whichever request comes next gets the blame. */
+export function areOneDeath(...faults: Fault[]): boolean {
+  const causes = faults.map(({ state, sketch, sighting: { run, symptom } }) => {
+    const { outcome, fault } = run.sides[0].transcript.steps[symptom.step ?? -1] ?? {};
+    const before = sketch.steps.slice(0, -1).map(({ kind, options, lines }) => [kind, options, lines]);
+    return state === "shrunk" && outcome === "death" && before.length > 0
+      ? canonical([fault ?? "", before])
+      : undefined;
+  });
+  return causes.every((cause) => cause !== undefined && cause === causes[0]);
+}
 
 export class Pursuit {
   private readonly ground: Ground;

@@ -53,12 +53,12 @@ def send(msg_type, content, channel="shell", answers=(), **more):
     listen(0.1)
     return step`,
   interrupt: `def interrupt(step, seconds):
-    if seconds > 0.03 or random.random() < 0.5:
+    # Each client has its own delay, so after the first attempt a race is tried at other moments too.
+    if attempt == 0 or random.random() < 0.5:
         listen(TIMEOUT, lambda: states(step) or replies(step))
-        listen(seconds if seconds > 0.03 else random.uniform(0, 2 * seconds + 0.002), lambda: replies(step))
+        listen(random.uniform(0, seconds + 0.002) if attempt else seconds, lambda: replies(step))
     else:
-        # Each client has its own delay, so a race is tried at other moments too, and before any message is read.
-        time.sleep(random.uniform(0, seconds + 0.002))
+        time.sleep(random.uniform(0, min(seconds, 0.005) + 0.002))
     if not replies(step):
         manager.interrupt_kernel()
         print("interrupted")`,
@@ -91,7 +91,8 @@ export function scriptOf(testCase: Case, options: ScriptOptions): string {
   const scenario = ["def shows_it():", ...body.map((line) => `    ${line}`)].join("\n");
   const { definitions, manager } = launchOf(options.kernel, testCase);
   const call = repeats > 1 ? `any(shows_it() for repeat in range(${repeats}))` : "shows_it()";
-  const main = `for attempt in range(${tries}):
+  const main = `os.makedirs(jupyter_runtime_dir(), exist_ok=True)
+for attempt in range(${tries}):
     manager, steps = ${manager}, {}
     manager.start_kernel(${Object.keys(testCase.settings.env).length > 0 ? `env={**os.environ, **${literal(testCase.settings.env)}}` : ""})
     client = manager.client()
@@ -110,7 +111,7 @@ export function scriptOf(testCase: Case, options: ScriptOptions): string {
     new RegExp(`\\b${name}\\.\\w`).test(parts),
   );
   const names = definitions.length > 0 ? "KernelManager, kernelspec" : "KernelManager";
-  return `import ${modules.join(", ")}\nfrom jupyter_client import ${names}\n\n${parts}\n`;
+  return `import ${modules.join(", ")}\nfrom jupyter_client import ${names}\nfrom jupyter_core.paths import jupyter_runtime_dir\n\n${parts}\n`;
 }
 
 function functionsFor(scenario: string): string[] {
