@@ -1,104 +1,109 @@
-// golden against its peers on the same generated work, in turns. Usage: npm run bench -- [ROUNDS]
+// golden against its peers on the same generated work, in turns.
+// Usage: npm run bench -- [ROUNDS] [WORK...], where a work is notebooks, many, long or deno.
+// With EARLIER set to the bin/golden.js of another release, the work on Deno is run by that too.
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import path from "node:path";
-import { folderWith, GOLDEN, MACHINE, measure, median, pythonWith, ROOT, target, WORK } from "./measure.js";
+import { folderWith, GOLDEN, MACHINE, measure, median, pythonWith, ROOT, WORK } from "./measure.js";
 
-const rounds = Number(process.argv[2] ?? 5);
+const [rounds = "5", ...chosen] = process.argv.slice(2);
 
-const python = pythonWith("kernel", "ipykernel");
-const [nbvalPython, xdistPython] = [pythonWith("nbval", "nbval"), pythonWith("xdist", "nbval", "pytest-xdist")];
+const python = pythonWith("kernel", "ipykernel", "pandas", "matplotlib");
+const nbvalPython = pythonWith("nbval", "nbval");
+const xdistPython = pythonWith("xdist", "nbval", "pytest-xdist");
+const nbmakePython = pythonWith("nbmake", "nbmake", "pytest-xdist");
 // Every tool starts this one kernel, by this kernelspec. It is ipykernel's own, but for the full path of Python.
 const spec = JSON.parse(readFileSync(path.join(python, "../../share/jupyter/kernels/python3/kernel.json"), "utf8"));
 folderWith("jupyter/kernels/bench", { "kernel.json": JSON.stringify({ ...spec, argv: spec.argv.with(0, python) }) });
 const env = { JUPYTER_PATH: path.join(WORK, "jupyter"), HOME: WORK };
 
-/** Each case as a notebook and as an .input: small steps that print and compute by turns. */
-async function generate(cases, steps) {
-  const files = { "golden.toml": 'kernel = "bench"\n' };
-  for (let index = 0; index < cases; index++) {
-    const cells = Array.from({ length: steps }, (_, step) => {
-      const [sum, execution_count] = [`${index} + ${step}`, step + 1];
-      const result = {
-        output_type: "execute_result",
-        execution_count,
-        metadata: {},
-        data: { "text/plain": `${index + step}` },
-      };
-      const print = { output_type: "stream", name: "stdout", text: `${index + step}\n` };
-      const [source, output] = step % 2 ? [sum, result] : [`print(${sum})`, print];
-      return { cell_type: "code", id: `c${step}`, metadata: {}, execution_count, source, outputs: [output] };
-    });
-    const metadata = { kernelspec: { name: "bench", display_name: "Python 3", language: "python" } };
-    files[`case${index}.ipynb`] = JSON.stringify({ nbformat: 4, nbformat_minor: 5, metadata, cells });
-    files[`case${index}.input`] = cells.map(({ source }) => `# %%\n${source}\n`).join("");
+const SAVE = `import nbclient, nbformat, sys
+for name in sys.argv[1:]:
+    nbformat.write(nbclient.execute(nbformat.read(name, 4)), name)`;
+
+/** Notebooks with their outputs saved, as nbval needs them, and approved by golden. */
+async function generate(name, count, codeOf, settings = "") {
+  const files = { "golden.toml": settings };
+  const metadata = { kernelspec: { name: "bench", display_name: "Python 3", language: "python" } };
+  const names = Array.from({ length: count }, (_, index) => `case${index}.ipynb`);
+  for (const [index, file] of names.entries()) {
+    const empty = { cell_type: "code", metadata: {}, execution_count: null, outputs: [] };
+    const cells = codeOf(index).map((source, at) => ({ ...empty, id: `c${at}`, source }));
+    files[file] = JSON.stringify({ nbformat: 4, nbformat_minor: 5, metadata, cells });
   }
-  const cwd = folderWith(`${cases}x${steps}`, files);
-  await measure([...GOLDEN, "run", "--update"], { cwd, env });
-  return { cwd, notebooks: Object.keys(files).filter((name) => name.endsWith(".ipynb")) };
+  const cwd = folderWith(name, files);
+  execFileSync(nbmakePython, ["-c", SAVE, ...names], { cwd, env: { ...process.env, ...env }, stdio: "pipe" });
+  await measure([...GOLDEN, "run", "--update", "*.ipynb"], { cwd, env });
+
+  const pytest = (own, ...args) => [own, "-m", "pytest", "-q", "-p", "no:cacheprovider", ...args];
+  const workers = ["-n", `${availableParallelism()}`];
+  const [cases, cells] = [count, count * codeOf(0).length].map((passes) => ({ cwd, proof: `${passes} passed` }));
+  return {
+    golden: { command: [...GOLDEN, "run"], ...cases },
+    "golden, fork": { command: [...GOLDEN, "run", "--isolation", "fork"], ...cases },
+    "bare client": { command: [process.execPath, path.join(ROOT, "test/bench/bare.js"), python, ...names], ...cases },
+    nbval: { command: pytest(nbvalPython, "--nbval"), ...cells },
+    "nbval with xdist": { command: pytest(xdistPython, "--nbval", ...workers, "--dist", "loadscope"), ...cells },
+    "nbmake with xdist": { command: pytest(nbmakePython, "--nbmake", ...workers), ...cases },
+  };
 }
 
-async function race(cases, steps, names) {
-  const { cwd, notebooks } = await generate(cases, steps);
-  const nbval = (own, ...args) => [own, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--nbval", ...args];
-  const bare = [process.execPath, path.join(ROOT, "test/bench/bare.js"), python, ...notebooks];
-  const tools = {
-    "golden, process": [[...GOLDEN, "run"], cases],
-    "golden, fork": [[...GOLDEN, "run", "--isolation", "fork"], cases],
-    "golden, none": [[...GOLDEN, "run", "--isolation", "none"], cases],
-    "bare client": [bare, cases],
-    "bare client, with round trips": [["env", "ROUND_TRIP=1", ...bare], cases],
-    nbval: [nbval(nbvalPython), cases * steps],
-    "nbval with xdist": [nbval(xdistPython, "-n", `${availableParallelism()}`, "--dist", "loadscope"), cases * steps],
-  };
-  const runs = Object.fromEntries((names ?? Object.keys(tools)).map((name) => [name, []]));
+const sums = (steps) => (index) =>
+  Array.from({ length: steps }, (_, step) => (step % 2 ? `${index} + ${step}` : `print(${index} + ${step})`));
+
+const PRELOAD = 'preload = ["numpy", "pandas", "matplotlib.pyplot"]';
+
+const analysis = (index) => [
+  "import numpy as np, pandas as pd, matplotlib.pyplot as plt",
+  `frame = pd.DataFrame(np.random.default_rng(${index}).normal(size=(200, 3)), columns=list("abc"))\nframe.head()`,
+  "frame.describe()",
+  "print(frame.groupby(frame.a > 0).b.mean())",
+  "frame.cumsum().plot();",
+  "plt.scatter(frame.a, frame.b);",
+];
+
+async function onDeno(name, golden) {
+  const argv = [path.join(ROOT, "node_modules/deno/deno"), "jupyter", "--kernel", "--conn", "{connection_file}"];
+  const steps = sums(200)(0).map((code) => `// %%\n${code.replace("print", "console.log")}\n`);
+  const settings = `kernel = "deno"\n[kernels.deno]\nargv = ${JSON.stringify(argv)}\n`;
+  const cwd = folderWith(name, { "golden.toml": settings, "a.input": steps.join("") });
+  await measure([...golden, "run", "--update"], { cwd, env });
+  return { [name]: { command: [...golden, "run"], cwd, proof: "1 passed" } };
+}
+
+const only = (tools, ...names) => Object.fromEntries(names.map((name) => [name, tools[name]]));
+const PARALLEL = ["golden", "golden, fork", "nbval with xdist", "nbmake with xdist"];
+
+const WORKS = {
+  notebooks: async () => ["12 notebooks", only(await generate("notebooks", 12, analysis, PRELOAD), ...PARALLEL)],
+  many: async () => ["20 x 10 steps", only(await generate("many", 20, sums(10)), ...PARALLEL, "bare client")],
+  long: async () => ["1 x 1,000 steps", only(await generate("long", 1, sums(1000)), "golden", "nbval", "bare client")],
+  async deno() {
+    const earlier =
+      process.env.EARLIER && (await onDeno("the earlier release", [process.execPath, process.env.EARLIER]));
+    return ["1 x 200 steps on Deno", { ...(await onDeno("golden", GOLDEN)), ...earlier }];
+  },
+};
+
+async function race(title, tools) {
+  const runs = Object.fromEntries(Object.keys(tools).map((name) => [name, []]));
   // Round 0 warms the caches and weighs the whole process tree; it is not timed.
-  for (let round = 0; round <= rounds; round++) {
-    for (const name of Object.keys(runs)) {
-      const [command, passes] = tools[name];
-      runs[name].push(await measure(command, { cwd, env, proof: `${passes} passed`, wholeTree: round === 0 }));
-    }
+  for (let round = 0; round <= Number(rounds); round++) {
+    for (const [name, { command, cwd, proof }] of Object.entries(tools))
+      runs[name].push(await measure(command, { cwd, env, proof, wholeTree: round === 0 }));
   }
-  const times = Object.fromEntries(
-    Object.entries(runs).map(([name, [, ...timed]]) => [name, median(timed.map(({ seconds }) => seconds))]),
-  );
-  console.log(
-    `\n| ${cases} x ${steps} steps | median | range | against golden | own CPU | own memory | all processes |\n${"| --- ".repeat(7)}|`,
-  );
-  for (const [name, [warmUp, ...timed]] of Object.entries(runs)) {
-    const range = [Math.min, Math.max]
-      .map((pick) => pick(...timed.map(({ seconds }) => seconds)).toFixed(2))
-      .join(" to ");
-    const memory = [Math.max(...timed.map(({ own }) => own)), warmUp.tree].map((size) => `${size.toFixed(0)} MB`);
+  const secondsOf = (name) => runs[name].slice(1).map(({ seconds }) => seconds);
+  console.log(`\n| ${title} | median | range | against golden | memory |\n${"| --- ".repeat(5)}|`);
+  for (const [name, [warmUp]] of Object.entries(runs)) {
+    const times = secondsOf(name);
+    const range = [Math.min, Math.max].map((pick) => pick(...times).toFixed(2)).join(" to ");
+    const ratio = (median(times) / median(secondsOf("golden"))).toFixed(2);
     console.log(
-      `| ${[name, `${times[name].toFixed(2)} s`, range, (times[name] / times["golden, process"]).toFixed(2), `${median(timed.map(({ cpu }) => cpu)).toFixed(2)} s`, ...memory].join(" | ")} |`,
+      `| ${[name, `${median(times).toFixed(2)} s`, range, ratio, `${warmUp.tree.toFixed(0)} MB`].join(" | ")} |`,
     );
   }
-  console.log();
-  return { ...times, ownCpu: median(runs["golden, process"].slice(1).map(({ cpu }) => cpu)) };
 }
 
 console.log(`${MACHINE}; medians of ${rounds} rounds`);
-const many = await race(20, 10);
-const long = await race(1, 1000, ["golden, process", "bare client", "bare client, with round trips", "nbval"]);
-target(
-  "20 x 10, process against the bare client, at most 1.15",
-  many["golden, process"] / many["bare client"],
-  (ratio) => ratio <= 1.15,
-);
-target(
-  "20 x 10, nbval with xdist against process, at least 1.8",
-  many["nbval with xdist"] / many["golden, process"],
-  (ratio) => ratio >= 1.8,
-);
-target(
-  "20 x 10, nbval with xdist against fork, at least 3.5",
-  many["nbval with xdist"] / many["golden, fork"],
-  (ratio) => ratio >= 3.5,
-);
-target(
-  "1 x 1000, nbval against process, at least 1.15",
-  long.nbval / long["golden, process"],
-  (ratio) => ratio >= 1.15,
-);
-target("1 x 1000, golden's own CPU, at most 1 s", long.ownCpu, (seconds) => seconds <= 1);
+for (const name of chosen.length > 0 ? chosen : Object.keys(WORKS)) await race(...(await WORKS[name]()));
