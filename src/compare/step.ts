@@ -1,5 +1,5 @@
 import { editionOf } from "../edition/editions.js";
-import { asJson, asNumber, canonical, get, type Json } from "../protocol/json.js";
+import { asJson, asNumber, canonical, get, isSameJson, type Json } from "../protocol/json.js";
 import { type Entry, LISTS, type List, type RecordedStep } from "../transcript/types.js";
 import { align } from "./align.js";
 import { type Change, labelOf } from "./change.js";
@@ -93,6 +93,7 @@ class StepComparison {
   }
 
   private addList(list: List): void {
+    if (isSameJson(this.old[list], this.now[list])) return;
     let index = 0;
     for (const [before, after] of align(this.old[list] ?? [], this.now[list] ?? [], ENTRY_KEYS)) {
       this.addEntry(list, [this.surroundings.oldIndex, list, index], before, after);
@@ -102,8 +103,7 @@ class StepComparison {
 
   private addEntry(channel: Channel, address: Address, before?: Entry | null, after?: Entry | null): void {
     if (before && after) {
-      if (canonical(asJson(before)) !== canonical(asJson(after)))
-        this.addFields({ channel, address, old: before, now: after });
+      if (!isSameJson(before, after)) this.addFields({ channel, address, old: before, now: after });
     } else if (before !== after) {
       const entry = before ?? after;
       // Beside a message, a reply that did not come counts as absent.
@@ -126,8 +126,8 @@ class StepComparison {
     const fields = fieldChanges(asJson(old), asJson(now)).filter(({ path }) => path.join(".") !== "figure.renderer");
     for (const field of fields) this.addField(pair, field);
     const own = changes.splice(start);
-    const pictures = own.filter(({ edits }) =>
-      isOfPicture({ path: edits[0]?.address.slice(address.length).map(String) ?? [] }),
+    const pictures = own.filter(({ change: { before, after }, edits }) =>
+      isOfPicture({ path: edits[0]?.address.slice(address.length).map(String) ?? [], before, after }, now),
     );
 
     // The renderer is that of the picture, and is approved with it.

@@ -44,8 +44,7 @@ export function bugOfFault(fault: Fault, { spec, timeout, benchWith, canary, ske
   });
   const path = displayPath(file.file);
   return {
-    ...bugOfSighting(sighting, spec, 1),
-    script,
+    ...bugOfSighting(sighting, script),
     cases: [{ path, text: file.text ?? "" }],
     notes: caveatsOf(fault),
     command: quoteWords(["golden", "run", "--strict", path]),

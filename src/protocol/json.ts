@@ -81,3 +81,15 @@ export function quoteText(text: string): string {
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 }
+
+/** As if both were written by `canonical`, which takes several times as long. */
+export function isSameJson(one: unknown, other: unknown): boolean {
+  if (one === other) return true;
+  if (Array.isArray(one))
+    return Array.isArray(other) && one.length === other.length && one.every((item, at) => isSameJson(item, other[at]));
+  if (!isObject(one) || !isObject(other)) return canonical(one as Json) === canonical(other as Json);
+  return (
+    Object.keys(one).every((key) => isSameJson(one[key], get(other, key))) &&
+    Object.keys(other).every((key) => Object.hasOwn(one, key) || other[key] === undefined)
+  );
+}

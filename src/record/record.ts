@@ -122,6 +122,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
       recording.pids.push(...pidsOf(session));
       await startProbes(testCase, session, recording);
       const fault = await runSetup(testCase.settings, session, recording);
+      recording.log = session.log();
       if (fault) {
         first.fault = fault;
         await kernel.end(false);
@@ -131,7 +132,6 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     if (!(await send(group, session, recording, options))) break;
     for (const exchange of group) exchange.process = processes;
     collector.open(group, session);
-    const logBefore = session.log();
     options.onStep?.(first.step, "sent");
     const earlyEnd = await abortably(
       session,
@@ -141,6 +141,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     collector.cancelInterrupts();
     const isFatal = earlyEnd !== undefined && !(await close(group, earlyEnd, session, quoting));
     for (const exchange of group) exchange.fault ??= await quoting((quote) => unmetExpectation(exchange, quote));
+    const logBefore = recording.log;
     recording.log = session.log();
     recording.bytes = collector.bytes;
     const faulty = group.filter(({ fault }) => fault);

@@ -47,7 +47,6 @@ export async function runSetup(
     recording,
   );
   recording.setups.push(exchange);
-  recording.log = session.log();
 
   const { content } = exchange.reply ?? {};
   if (!cause && (getString(content, "status") ?? "ok") === "ok") return undefined;

@@ -10,6 +10,7 @@ import { getString } from "../protocol/json.js";
 import type { Exchange, Recording } from "../record/exchange.js";
 import { type Expected, readableTranscript } from "../store/expected.js";
 import type { Case } from "../suite/case.js";
+import type { Transcript } from "../transcript/types.js";
 import type { Circumstances, Evidence } from "./weigh.js";
 
 /** A case, and the `.expected` that tells some of its constants. */
@@ -20,7 +21,11 @@ export interface Subject {
   environment?: "always" | "never";
 }
 
-export type Unweighed = Normalized & Evidence;
+export type Unweighed = Normalized &
+  Evidence & {
+    /** Its transcript if each of its tokens is an id, and whether that passes; kept once it has been worked out. */
+    assumed?: { transcript: Transcript; passes: boolean };
+  };
 
 /** Normalizes a recording. A token that stands in the case or the `.expected` is a constant, and is not weighed. */
 export async function evidenceIn(recording: Recording, { testCase, expected }: Subject): Promise<Unweighed> {
@@ -50,23 +55,23 @@ const endingOf = ({ reply }: Exchange): string =>
   ["status", "ename"].map((key) => getString(reply?.content, key)).join();
 
 /** Whether the case passes, if each of its tokens is an id. */
-export async function seemsApproved(first: Unweighed, { testCase, expected }: Subject): Promise<boolean> {
-  const approved = expected?.edition?.format === testCase.format ? readableTranscript(expected) : undefined;
-  const isSame = (): boolean => {
-    const assumed = transcriptOf(first, new Set(first.tokens.keys()));
-    return approved !== undefined && compare(approved, assumed).length === 0;
-  };
-  return approved !== undefined && interruptibly(isSame, first.recording.bytes);
+export async function seemsApproved(first: Unweighed, { expected }: Subject): Promise<boolean> {
+  const approved = readableTranscript(expected);
+  if (!approved) return false;
+  first.assumed ??= await interruptibly(() => {
+    const transcript = transcriptOf(first, new Set(first.tokens.keys()));
+    return { transcript, passes: compare(approved, transcript).length === 0 };
+  }, first.recording.bytes);
+  return first.assumed.passes;
 }
 
 /** How a recording stands to the `.expected` if each of its tokens is taken for an id. */
-export async function fitOf(first: Unweighed, { expected }: Subject): Promise<Circumstances["fit"]> {
-  const approved = first.tokens.size > 0 ? readableTranscript(expected) : undefined;
-  if (!approved) return undefined;
+export async function fitOf(first: Unweighed, subject: Subject): Promise<Circumstances["fit"]> {
+  if (first.tokens.size === 0 || !(await seemsApproved(first, subject))) return undefined;
+  const [approved, assumed] = [readableTranscript(subject.expected), first.assumed?.transcript];
+  if (!approved || !assumed) return undefined;
   const tokens = [...first.tokens.keys()];
   return interruptibly(() => {
-    const assumed = transcriptOf(first, new Set(tokens));
-    if (compare(approved, assumed).length > 0) return undefined;
     if (!first.rules.needsCounterparts) return "sure";
     if (tokens.some(isWords)) return undefined;
     const haveSameShapes = pairedSteps(approved, assumed).every(

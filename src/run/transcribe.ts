@@ -90,7 +90,8 @@ async function withTranscripts(recordings: Unweighed[], circumstances: Circumsta
   const environment = recordings.find(({ recording }) => recording.environment)?.recording.environment;
   const weighed: Weighed[] = [];
   for (const { evidence, ids } of weighing === "record once more" ? [] : weighing) {
-    const transcript = await interruptibly(() => transcriptOf(evidence, ids), evidence.recording.bytes);
+    const known = ids.size === evidence.tokens.size ? evidence.assumed?.transcript : undefined;
+    const transcript = known ?? (await interruptibly(() => transcriptOf(evidence, ids), evidence.recording.bytes));
     weighed.push({ ...evidence, ids, transcript: environment ? { ...transcript, environment } : transcript });
   }
   return weighed;
@@ -120,7 +121,8 @@ async function recordAfter(earlier: Unweighed[], subject: Subject, recordOnce: R
   let evidence: Unweighed | undefined;
   const wantsEnvironment = async (recording: Recording): Promise<boolean> => {
     if (subject.environment === "never" || earlier.some((each) => each.recording.environment)) return false;
-    if (subject.environment === "always" || earlier.length > 0) return true;
+    const isSameFormat = subject.expected?.edition?.format === subject.testCase.format;
+    if (subject.environment === "always" || earlier.length > 0 || !isSameFormat) return true;
     evidence = await evidenceIn(recording, subject);
     return !(await seemsApproved(evidence, subject));
   };

@@ -1,7 +1,6 @@
 import { displayPath } from "../base/files.js";
 import { zip } from "../base/lists.js";
 import { plural, truncate } from "../base/words.js";
-import type { KernelSpec } from "../kernel/spec/spec.js";
 import type { BugReport } from "../report/bug/markdown.js";
 import { scriptOf } from "../report/bug/script.js";
 import { groupLines, type ReportStyle } from "../report/diff.js";
@@ -74,13 +73,9 @@ export function shrinkingLines(shrinking: Shrinking, style: ReportStyle): string
   ];
 }
 
-/** The parts of a bug report that one sighting gives. `kernel` is the one that has the fault. */
-export function bugOfSighting(
-  { run, symptom }: Sighting,
-  kernel: KernelSpec | string,
-  tries: number,
-): Omit<BugReport, "command"> {
-  const { title, section, test } = symptom.complaint;
+/** The parts of a bug report that one sighting gives. */
+export function bugOfSighting({ run, symptom }: Sighting, script: string): Omit<BugReport, "command"> {
+  const { title, section } = symptom.complaint;
   const labels = run.sides.map(({ transcript }) => kernelLabel(transcript.kernel));
   const names = labels.length === 1 ? ["kernel"] : ["before (-)", "after (+)"];
   const { transcript, recording } = run.sides[1] ?? run.sides[0];
@@ -93,11 +88,14 @@ export function bugOfSighting(
     changes: diffOf({ run, symptom }),
     step: transcript.steps[step],
     log: recording.exchanges[step]?.log || recording.log,
-    script: scriptOf(run.testCase, { kernel, step: symptom.step, test, tries }),
+    script,
   };
 }
 
 export function bugOf(shrunk: Shrunk, kernel?: string): Omit<BugReport, "command"> {
   const { spec, kernel: name = shrunk.run.testCase.settings.kernel ?? "" } = shrunk.kernels.at(-1)?.choice ?? {};
-  return { ...bugOfSighting(shrunk, kernel ?? spec ?? name, triesFor(shrunk.rate, 0.001)), notes: caveatsOf(shrunk) };
+  const { step, complaint } = shrunk.symptom;
+  const tries = triesFor(shrunk.rate, 0.001);
+  const script = scriptOf(shrunk.run.testCase, { kernel: kernel ?? spec ?? name, step, test: complaint.test, tries });
+  return { ...bugOfSighting(shrunk, script), notes: caveatsOf(shrunk) };
 }

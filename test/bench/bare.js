@@ -1,5 +1,5 @@
 // The least that a client can do: start a kernel for each notebook, send its cells, wait for reply and idle, kill it.
-// Usage: bare.js PYTHON NOTEBOOK... With ROUND_TRIP set, each cell is followed by the request that golden sends there.
+// Usage: bare.js PYTHON NOTEBOOK...
 import { spawn } from "node:child_process";
 import { createHmac, randomUUID } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -47,7 +47,6 @@ async function run(file) {
   };
   for (const { source, outputs } of JSON.parse(readFileSync(file, "utf8")).cells) {
     const text = await ask("execute_request", { code: source, silent: false });
-    if (process.env.ROUND_TRIP) await ask("comm_info_request", { target_name: "golden" });
     if (text !== (outputs[0].text ?? outputs[0].data["text/plain"])) throw new Error(`${source} gave ${text}`);
   }
   kernel.kill("SIGKILL");

@@ -47,6 +47,7 @@ python("a figure is told by its description, and is redrawn only by another rend
   p.edit("golden.toml", /$/, 'figures = "content"');
   expect((await resultOf(p, 1)).changes).toMatchObject([{ field: "content.data.image/png" }]);
   p.edit("n.ipynb.expected", "FreeType", "FreeType 0 or");
+  p.edit("n.ipynb.expected", "<Figure size 640x", "<Figure size 640.25x");
   expect((await p.exits(0, "run")).stdout).toContain("1 passed, with 1 picture redrawn");
 });
 

@@ -21,10 +21,14 @@ export function userDataFolder({ env, platform, home }: Host = thisHost()): stri
   return join(env.XDG_DATA_HOME || join(home, ".local", "share"), "jupyter");
 }
 
+/** These come first, so a kernel that is there is found without starting a Python. */
+export const jupyterPath = ({ env, platform }: Omit<Host, "home"> = process): string[] =>
+  (env.JUPYTER_PATH ?? "").split(platform === "win32" ? ";" : ":").filter(Boolean);
+
 /** The folders that hold kernelspecs, in Jupyter's order: the first to have a name wins. */
 export function kernelFolders(host: Host = thisHost(), asksPython = false): string[] {
   const { env, platform } = host;
-  const { join, delimiter, dirname } = platform === "win32" ? path.win32 : path.posix;
+  const { join, dirname } = platform === "win32" ? path.win32 : path.posix;
   const shared = (prefix: string | undefined): string[] => (prefix ? [join(prefix, "share", "jupyter")] : []);
   // Jupyter always searches the prefix of the Python that runs it; the one on PATH stands in for that.
   const python = findPython(env.PATH ?? "");
@@ -45,7 +49,7 @@ export function kernelFolders(host: Host = thisHost(), asksPython = false): stri
     env.PROGRAMDATA && isOn(env.JUPYTER_USE_PROGRAMDATA ?? "0") ? [join(env.PROGRAMDATA, "jupyter")] : [];
   const system = platform === "win32" ? programData : ["/usr/local/share/jupyter", "/usr/share/jupyter"];
   const folders = [
-    ...(env.JUPYTER_PATH ?? "").split(delimiter).filter(Boolean),
+    ...jupyterPath({ env, platform }),
     ...(activeFirst ? [...active, ...user] : [...user, ...active]),
     ...prefixes.flatMap(shared).filter((folder) => !system.includes(folder)),
     ...system,

@@ -7,7 +7,7 @@ import { nearest } from "../../base/words.js";
 import { get, getString, isObject, isStringList, type Json } from "../../protocol/json.js";
 import { JsonError, parseJson } from "../../protocol/json-parse.js";
 import { nativeSpec } from "./python.js";
-import { kernelFolders } from "./search-path.js";
+import { jupyterPath, kernelFolders } from "./search-path.js";
 
 /** The fields of `kernel.json`, and the folder that relative paths in `argv` start from. */
 export interface KernelDefinition {
@@ -42,9 +42,12 @@ const ECHO: KernelSpec = {
 };
 
 /** The folder of each installed kernelspec, by its name in lower case. `asksPython` takes the time to be sure of all. */
-export function installedKernels(asksPython = true): Map<string, string> {
+export const installedKernels = (asksPython = true): Map<string, string> =>
+  kernelsIn(kernelFolders(undefined, asksPython));
+
+function kernelsIn(folders: string[]): Map<string, string> {
   const found = new Map<string, string>();
-  for (const folder of kernelFolders(undefined, asksPython)) {
+  for (const folder of folders) {
     for (const name of namesIn(folder)) {
       const isNew = !found.has(name.toLowerCase());
       if (isNew && isFile(path.join(folder, name, "kernel.json"))) {
@@ -70,7 +73,10 @@ export function findSpec(name: string, defined: Record<string, KernelDefinition>
   const key = name.toLowerCase();
   if (Object.hasOwn(defined, key)) return { ...(defined[key] as KernelDefinition), name: key, origin: "golden.toml" };
   if (key === ECHO.name) return ECHO;
-  let installed = isKernelPath(name) ? undefined : installedKernels(false);
+  let installed = isKernelPath(name)
+    ? undefined
+    : kernelsIn(jupyterPath().map((folder) => path.join(folder, "kernels")));
+  if (installed?.has(key) === false) installed = installedKernels(false);
   if (installed?.has(key) === false) installed = installedKernels();
   const place = installed?.get(key) ?? path.resolve(base, name);
   const file = isFolder(place) ? path.join(place, "kernel.json") : place;
