@@ -1,4 +1,4 @@
-import { get } from "../protocol/json.js";
+import { get, isSameJson } from "../protocol/json.js";
 import type { ScrubText } from "../scrub/scrub.js";
 import { type Entry, mapEntries, type RecordedStep } from "../transcript/types.js";
 import { digits } from "./digits.js";
@@ -13,6 +13,12 @@ const joined = (step: RecordedStep, { keep }: Tolerances): RecordedStep =>
 
 const inTurn = (rewrites: Rewrite[], entry: Entry, step: RecordedStep): Entry =>
   rewrites.reduce((each, rewrite) => rewrite(each, step), entry);
+
+const STATES = ["busy", "idle"].map((execution_state) => ({ msg_type: "status", content: { execution_state } }));
+
+/** Two in five messages of a long case are these, in which no rule finds anything. */
+const isPlainStatus = (entry: Entry): boolean =>
+  entry.msg_type === "status" && STATES.some((each) => isSameJson(each, entry));
 
 /** Applies a format's rules to each step. */
 export function applyRules(rules: RuleSet, steps: TolerantStep[], context: Context): TolerantStep[] {
@@ -37,7 +43,9 @@ export function applyRules(rules: RuleSet, steps: TolerantStep[], context: Conte
     const lastState = lastStateOf && !keep.includes("progress") ? lastStateOf(step) : step;
     // What is ignored goes early, so that it neither splits a stream nor takes a placeholder's number.
     const kept = joined(rules.ignore({ ...lastState, request }, ignore), tolerances);
-    return { step: mapEntries(kept, (entry) => applyUntilUnchanged(inTurn(first, entry, step))), tolerances };
+    const ruled = (entry: Entry): Entry =>
+      isPlainStatus(entry) ? entry : applyUntilUnchanged(inTurn(first, entry, step));
+    return { step: mapEntries(kept, ruled), tolerances };
   });
 }
 

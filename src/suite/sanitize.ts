@@ -49,5 +49,7 @@ function patternOf(regex: string): string {
       .replace(/^\(\?P</, "(?<")
       .replace(/^\(\?P=(\w+)\)/, "\\k<$1>")
       .replace(/^(\[\^?)\](?=.)/, "$1\\]");
-  return regex.slice(lead.length).replace(PART, (part) => parts[part] ?? translated(part));
+  const pattern = regex.slice(lead.length).replace(PART, (part) => parts[part] ?? translated(part));
+  // One that begins by taking all it can matches at the start or nowhere, and would be tried at every character.
+  return /^\[(?:\^|\\s\\S|\\S\\s)\]\*(?![?+])[^|]*$/.test(pattern) ? `(?<![^])${pattern}` : pattern;
 }

@@ -59,8 +59,8 @@ const analysis = (index) => [
   `frame = pd.DataFrame(np.random.default_rng(${index}).normal(size=(200, 3)), columns=list("abc"))\nframe.head()`,
   "frame.describe()",
   "print(frame.groupby(frame.a > 0).b.mean())",
-  "frame.cumsum().plot();",
-  "plt.scatter(frame.a, frame.b);",
+  "frame.cumsum().plot()\nplt.show()",
+  "plt.scatter(frame.a, frame.b)\nplt.show()",
 ];
 
 async function onDeno(name, golden) {

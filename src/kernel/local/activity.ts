@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { namesIn } from "../../base/files.js";
 import { IS_LINUX } from "../../base/linux.js";
 
@@ -23,12 +23,14 @@ export class Activity {
 
   /** A process with a thread that always runs is waited for only once. */
   async rest(): Promise<void> {
-    const deadline = performance.now() + PATIENCE_MS;
+    const began = performance.now();
     if (this.isWatching) this.findThreads();
     // Twice, since one thread can wake another between our looks at the two.
     while (this.isBusy() || this.isBusy()) {
-      if (performance.now() > deadline) return this.close();
-      await sleep(1);
+      const waited = performance.now() - began;
+      if (waited > PATIENCE_MS) return this.close();
+      // A kernel is mostly at rest sooner than a timer could fire.
+      await (waited < 0.5 ? nextTurn() : sleep(1));
     }
   }
 

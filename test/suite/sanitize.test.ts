@@ -1,0 +1,17 @@
+import { expect, test } from "vitest";
+import { compileScrub } from "../../src/scrub/replace.ts";
+import { readSanitizer } from "../../src/suite/sanitize.ts";
+import { project } from "../support/project.ts";
+
+test.each([
+  ["^a|b$", "X", "a\na b\nb\n", "X\na b\nX\n"],
+  ["(?m)^a", "X", "a\na", "X\nX"],
+  ["(?s)<.*>", "X", "<a\nb>", "X"],
+  [String.raw`[^$.]\d{,2}`, "X", "$.a123", "$.XX"],
+  [String.raw`(?P<n>\d)-(?P=n)`, String.raw`\g<n>$`, "1-1 1-2", "1$ 1-2"],
+  [String.raw`[\s\S]* per loop[\s\S]*`, "TIME", "a\n3 ms per loop\n", "TIME"],
+  [String.raw`[\s\S]* per loop`, "TIME", "x".repeat(1e6), "x".repeat(1e6)],
+])("%s replaces as in Python", (regex, replace, text, wanted) => {
+  const { scrub } = readSanitizer(project({ a: `[a]\r\nregex: ${regex}\r\nreplace: ${replace}\r\n` }).at("a"));
+  expect(text.replace(compileScrub(scrub[0][0]), scrub[0][1]) === wanted).toBe(true);
+});
