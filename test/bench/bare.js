@@ -47,7 +47,8 @@ async function run(file) {
   };
   for (const { source, outputs } of JSON.parse(readFileSync(file, "utf8")).cells) {
     const text = await ask("execute_request", { code: source, silent: false });
-    if (text !== (outputs[0].text ?? outputs[0].data["text/plain"])) throw new Error(`${source} gave ${text}`);
+    if (text !== [outputs[0].text ?? outputs[0].data["text/plain"]].flat().join(""))
+      throw new Error(`${source} gave ${text}`);
   }
   kernel.kill("SIGKILL");
   running.delete(kernel);
