@@ -11,7 +11,7 @@ if (existsSync(main)) {
   console.error(`golden: it was installed from source and not built, as happens with --ignore-scripts, bun and pnpm.
 Let npm build a package of it, and install that file in place of the git URL:
 
-  npm pack --allow-git=root --ignore-scripts=false GIT_URL
+  npm pack --allow-git=all --ignore-scripts=false GIT_URL
   pnpm add --save-dev ./jupyter-golden-*.tgz    # or "bun add --dev", or "npm install --save-dev"
 
 In a clone, run "npm ci && npm run build".`);

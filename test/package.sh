@@ -56,7 +56,7 @@ for npm in npm10 npm12; do
   loop echo "when installed globally from a git URL, by $npm"
 
   new_project
-  $npm pack --silent --allow-git=root --ignore-scripts=false "$url" > /dev/null
+  $npm pack --silent --allow-git=all --ignore-scripts=false "$url" > /dev/null
   $npm install --silent --ignore-scripts ./*.tgz
   golden=("$tools/node/bin/node" "$PWD/node_modules/jupyter-golden/bin/golden.js")
   loop echo "from a tarball of $npm's, with no scripts, on Node $("${golden[0]}" --version)"
