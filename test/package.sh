@@ -82,7 +82,7 @@ golden=(grep -E 'node/[0-9]+/addon.node' listing)
 exits 1
 
 # The kernel is in the virtualenv on PATH, and golden in one of uv's.
-golden=(env PATH="$PWD/venv/bin" UV_CACHE_DIR="$work/uv" venv/bin/uvx --no-python-downloads --python "$PWD/venv/bin/python"
+golden=(env PATH="$PWD/venv/bin:/usr/bin:/bin" UV_CACHE_DIR="$work/uv" venv/bin/uvx --no-python-downloads --python "$PWD/venv/bin/python"
   --from "$work"/*.whl golden)
 exits 0 run
 echo "works under uvx, on the user's kernel"

@@ -1,6 +1,5 @@
 // What the setting `seed` can do for a case that varies.
 import type { NonEmpty } from "../base/lists.js";
-import { textsOf } from "../normalize/rule.js";
 import { canonical, getString } from "../protocol/json.js";
 import { takesProbes } from "../record/probes.js";
 import { entriesOf, type RecordedStep } from "../transcript/types.js";
@@ -30,23 +29,25 @@ const DURATION =
   /(?<![\w.])\d+(?:\.\d)? ?(?:[nuµμm]?s|sec|seconds|min)\b|(?<=(?:time|elapsed|took)\W+)\d+(?:\.\d)?(?![\d.])/gi;
 
 function wordsOf(step: RecordedStep): string[] {
-  const whole = entriesOf(step).flatMap((entry) => (getString(entry.content, "text") ? [] : canonical(entry.content)));
-  return [...textsOf([step]), ...whole].flatMap((text) => text.replace(DURATION, "").split(/[\s,]+|\\n/));
+  const texts = entriesOf(step).map(({ content }) => getString(content, "text") ?? canonical(content));
+  return (
+    texts
+      .join(" ")
+      .replace(DURATION, "")
+      .match(/[\p{L}\p{N}.+/-]+/gu) ?? []
+  );
 }
 
-/** For each step, how many words of the first recording are missing from another. */
-function unsteadyWords(samples: NonEmpty<Sample>): number[] {
-  return samples[0].transcript.steps.map((_, at) => {
-    const [first = [], ...others] = stepsAt(samples, at).map(wordsOf);
-    const sets = others.map((words) => new Set(words));
-    const missing = first.filter((word) => sets.some((words) => !words.has(word))).length;
-    // The same words in another order.
-    return missing || Number(others.some((words) => words.join(" ") !== first.join(" ")));
-  });
-}
+const kindsOf = (values: (string | undefined)[]): number => new Set(values).size;
 
-/** Whether something that varied without a seed does not with one, be it beside a timing that still does. */
+/** Whether a step varied without a seed and does not with one; or, beside a timing that still varies, one of its words. */
 export function isSteadier(unseeded: NonEmpty<Sample>, seeded: NonEmpty<Sample>): boolean {
-  const after = unsteadyWords(seeded);
-  return unsteadyWords(unseeded).some((count, at) => count > (after[at] ?? 0));
+  return unseeded[0].transcript.steps.some((_, step) => {
+    const [before, after] = [stepsAt(unseeded, step).map(wordsOf), stepsAt(seeded, step).map(wordsOf)];
+    const [wholeBefore, wholeAfter] = [before, after].map((all) => kindsOf(all.map((words) => words.join(" "))));
+    if (wholeAfter === 1) return wholeBefore !== 1;
+    const kindsAt = (all: string[][], at: number): number => kindsOf(all.map((words) => words[at]));
+    const enough = Math.min(before.length, 3);
+    return (after[0] ?? []).some((_word, at) => kindsAt(after, at) === 1 && kindsAt(before, at) >= enough);
+  });
 }

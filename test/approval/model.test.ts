@@ -77,7 +77,7 @@ class World {
       try {
         const { testCase, snapshot } = prepare(input, selection, caseReader());
         const transcript = transcriptOf(testCase, this.versions, variant);
-        const result = conclude(snapshot, { testCase, transcript, recording: {} }, [], {});
+        const result = conclude(snapshot, { testCase, transcript, recording: { warnings: [] } }, [], {});
         const seen = result.status === "new" ? transcript : result.changes.map(({ after }) => after);
         this.shown.set(this.approvedName(name, variant), wordsIn(JSON.stringify(seen)));
         statuses[name] = result.status;

@@ -139,7 +139,7 @@ python("--fix writes no scrub for rows in another order", async () => {
   const cells = {
     polars: 'import polars\npolars.DataFrame({"year": [2019, 2020, 2021, 2021, 2022]}).group_by("year").len()',
     "pandas with a fresh index":
-      'import pandas\npandas.DataFrame({"year": range(2019, 2025)}).sample(frac=1, ignore_index=True)',
+      'import pandas\npandas.DataFrame({"year": range(2019, 2025)}).sample(frac=1, ignore_index=True, random_state=os.getpid())',
     "a list beside a timing":
       'print(sorted(range(2019, 2025), key=lambda _: os.urandom(4)))\nprint("took", time.perf_counter())',
   };

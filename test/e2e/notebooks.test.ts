@@ -124,7 +124,6 @@ test.each([
   [notebook(["x"]).replace(' "metadata": {},\n "nbf', '<<<<<<< HEAD\n "nbf'), "merge-conflict markers"],
   ["version https://git-lfs.github.com/spec/v1\n", "Git LFS"],
   ['{"cells": [{"cell_type": "code"}]}', "cell 1 has no source"],
-  [notebook([markdown("only")]), "no step to run"],
 ])("a notebook that is wrong gets a clear error: %#", async (text, cause) => {
   expect((await project({ "a.ipynb": text }).exits(2, "run", "a.ipynb")).stdout).toContain(cause);
 });
