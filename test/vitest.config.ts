@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
@@ -19,6 +20,7 @@ export default defineConfig({
     // Only a guard against a hang: no test asserts a speed.
     testTimeout: 300_000,
     hookTimeout: 120_000,
-    maxWorkers: "100%",
+    // A quarter of a test's time is waiting.
+    maxWorkers: availableParallelism() + 1,
   },
 });

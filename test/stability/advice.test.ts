@@ -9,7 +9,7 @@ function diagnosed(texts, code = "x") {
   const sampleOf = (text) => ({
     testCase: caseOf(code),
     transcript: transcriptOf(stepOf([stream(text)])),
-    recording: { exchanges: [] },
+    recording: { exchanges: [], info: {} },
   });
   return diagnose({ recordings: texts.map(sampleOf) });
 }
