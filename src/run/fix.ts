@@ -25,7 +25,7 @@ type Fixes = Map<number, Options>;
 /** The case as it is now, and its recordings. */
 export interface Fixed {
   snapshot: Snapshot;
-  recordings: Recordings;
+  recordings: Recordings & { isSeedTried?: boolean };
   fixes: AppliedFix[];
 }
 
@@ -34,7 +34,8 @@ export async function fix(snapshot: Snapshot, asWritten: Recordings, recordOnce:
   refuseIfChanged(snapshot);
   const seeded = await withSeed(snapshot, asWritten, recordOnce);
   const fixed = await withStepOptions(seeded?.snapshot ?? snapshot, seeded?.recordings ?? asWritten, recordOnce);
-  return { ...fixed, fixes: [...(seeded?.fixes ?? []), ...fixed.fixes] };
+  const recordings = { ...fixed.recordings, isSeedTried: canSeed(asWritten.recordings[0]) };
+  return { ...fixed, recordings, fixes: [...(seeded?.fixes ?? []), ...fixed.fixes] };
 }
 
 async function withSeed(snapshot: Snapshot, asWritten: Recordings, recordOnce: RecordOnce): Promise<Fixed | undefined> {

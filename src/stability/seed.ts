@@ -13,12 +13,12 @@ export const canSeed = ({ testCase, recording }: Sample): boolean =>
   testCase.settings.seed === undefined && takesProbes(recording.info);
 
 /** What to do about a case's random numbers, if its code seems to draw any. */
-export function seedAdviceFor(sample: Sample, code: string): string | undefined {
+export function seedAdviceFor(sample: Sample, code: string, isSeedTried = false): string | undefined {
   if (!DRAWS_RANDOM.test(code)) return undefined;
-  if (canSeed(sample))
+  if (canSeed(sample) && !isSeedTried)
     return `if that comes of random numbers, set seed = ${FIRST_SEED}, as "golden run --fix" tries to`;
   const { seed, setup = "" } = sample.testCase.settings;
-  const isTried = (seed !== undefined && takesProbes(sample.recording.info)) || /seed/i.test(setup);
+  const isTried = isSeedTried || (seed !== undefined && takesProbes(sample.recording.info)) || /seed/i.test(setup);
   return isTried
     ? "if that comes of random numbers, their generator is not one of those that are seeded"
     : "if that comes of the case's random generator, seed it in the setting setup";

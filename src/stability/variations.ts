@@ -20,6 +20,8 @@ import { type VaryingField, valueRemedies } from "./values.js";
 export interface Samples {
   recordings: NonEmpty<Sample>;
   leftovers?: { files: string[]; twins: Sample[] };
+  /** True if they vary as much with the setting `seed`. */
+  isSeedTried?: boolean;
 }
 
 /** What differs between the recordings of a case, and what would end that. */
@@ -39,11 +41,11 @@ interface Found extends Remedy, Pick<Variation, "field" | "samples"> {
   owner?: number;
 }
 
-export function diagnose({ recordings, leftovers }: Samples): Diagnosis {
+export function diagnose({ recordings, leftovers, isSeedTried }: Samples): Diagnosis {
   const [{ testCase, transcript }, ...others] = recordings;
   const { steps, settings } = testCase;
   const code = [settings.setup, ...steps.map(({ content }) => getString(content, "code"))].join("\n");
-  const seedAdvice = seedAdviceFor(recordings[0], code);
+  const seedAdvice = seedAdviceFor(recordings[0], code, isSeedTried);
   const byStep = others.map((other) =>
     groupBy(diffOf(transcript, other.transcript).changes, ({ change }) => change.step),
   );
