@@ -11,7 +11,10 @@ export function readSanitizer(path: string): { scrub: Scrub[]; notes: string[] }
   const pairs = [...source.matchAll(/^regex: (.*)\nreplace:(?: (.*))?$/gm)];
   if (pairs.length === 0)
     throw new UsageError(`${file}: it has no "regex: ..." line with a "replace: ..." line under it`);
-  const notes: string[] = [];
+  const notes = [...source.matchAll(/^regex:.*$(?!\nreplace:(?: |$))/gm)].map(
+    ({ index }) =>
+      `${file}:${lineAt(source, index)}: this pattern is left out, as no "replace:" line is right under it`,
+  );
   const scrub = pairs.flatMap(({ 1: regex = "", 2: replace = "", index }): Scrub[] => {
     const pattern = patternOf(regex);
     const replacement = replace.replace(/\\(\d\d?)|\\g<(\w+)>|\\.|\$/g, (token, number?: string, name?: string) => {

@@ -96,7 +96,7 @@ async function verdictOf(name, fault) {
     ? [process.execPath, path.join(ROOT, "test/kernels/faulty.js"), "{connection_file}", OF_FAULTY[name]]
     : [PYTHON, "-m", "ipykernel_launcher", "-f", "{connection_file}", `--IPKernelApp.exec_lines=${bending(fault)}`];
   const spec = { name, origin: "command", argv, folder: tmpdir() };
-  const spawn = (command, folder) => forker.spawn(command, folder, () => {});
+  const spawn = (command, folder) => forker.spawn(command, folder, [], () => {});
   const kernel = kernelFor({ file: path.join(tmpdir(), "check"), settings: DEFAULTS }, { spec }, spawn);
   const own = CHECKS.filter(([each]) => each === name);
   const options = { samples: loadSamples([]), timeout: 15, allow: [], scrub: [] };

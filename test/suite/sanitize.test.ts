@@ -15,3 +15,13 @@ test.each([
   const { scrub } = readSanitizer(project({ a: `[a]\r\nregex: ${regex}\r\nreplace: ${replace}\r\n` }).at("a"));
   expect(text.replace(compileScrub(scrub[0][0]), scrub[0][1]) === wanted).toBe(true);
 });
+
+test("a pattern that cannot be used is named", () => {
+  const { scrub, notes } = readSanitizer(
+    project({ a: "regex: a\n\nreplace: b\nregex: (?i)c\nreplace: d\nregex: e\nreplace:" }).at("a"),
+  );
+  expect([scrub, notes.map((note) => /:(\d+): this pattern is left out/.exec(note)[1])]).toEqual([
+    [["e", ""]],
+    ["1", "4"],
+  ]);
+});
