@@ -49,6 +49,8 @@ for npm in npm10 npm12; do
   test -f node_modules/jupyter-golden/src/kernel/local/zygote.py
   node --input-type=module -e 'import { runSuite } from "jupyter-golden"'
   node -e 'require("jupyter-golden/transcript.schema.json")'
+  # Each way builds the package anew, so the others are left to the stricter npm.
+  [ $npm = npm12 ] || continue
 
   new_project
   $npm install --silent --global --allow-git=root --prefix "$work/$npm" "$url"

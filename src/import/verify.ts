@@ -56,11 +56,13 @@ function untaggedError(recorded: RecordedStep, { expect }: Step): string | undef
 
 function sentenceOf(change: Change | undefined): string | undefined {
   if (!change) return undefined;
+  const { field, message } = change;
+  const label = /^content\.data\.(.*)/.exec(field ?? "")?.[1] ?? message?.replace(/^stream \((.*)\)/, "$1");
   const textOf = (side: Json | undefined): string =>
-    side === undefined ? "nothing" : canonical(change.field ? side : get(side, "content"));
+    side === undefined ? "nothing" : `${label} ${canonical(field ? side : get(side, "content"))}`;
   const [old, now] = [textOf(change.before), textOf(change.after)];
   let start = 0;
   while (start < old.length && old[start] === now[start]) start++;
   const excerpt = (text: string): string => truncate(start > 80 ? `…${text.slice(start - 30)}` : text, 140);
-  return `in ${change.message}, the notebook has ${excerpt(old)}, and the kernel gives ${excerpt(now)}`;
+  return `the notebook has ${excerpt(old)}, and the kernel gives ${excerpt(now)}`;
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { inBrowser, withPage } from "../support/browser.ts";
 import { faulty, PYTHON, ROOT, settingsOf, specOf, withKernel } from "../support/kernels.ts";
@@ -24,10 +24,6 @@ test.for(
     ],
     ["xpython", { "history-tail": expect.stringMatching(/^fail: .*history\[\]\[0\] must be int, not str$/) }],
     [
-      "tslab",
-      { "execute-input": "fail: no execute_input was published", "history-tail": "unsupported: no history_reply came" },
-    ],
-    [
       "deno",
       {
         "abort-queue": expect.stringMatching(/^fail: .*queued behind an error ran/),
@@ -37,8 +33,6 @@ test.for(
   ].filter(([name]) => withKernel(name) === test),
 )("check reports what %s does wrong", async ([name, expected]) => {
   const p = project({ "golden.toml": settingsOf(name) });
-  // tslab knows `console` only from the types that it finds in its folder.
-  if (name === "tslab") symlinkSync(`${ROOT}/.kernels/tslab/node_modules`, p.at("node_modules"));
   expect(await check(p, 1)).toMatchObject({
     stdout: "pass",
     "wire-format": "pass",

@@ -32,7 +32,7 @@ python.each([
 python("a case that saves a file still has its ids numbered and its timings scrubbed", async () => {
   const p = onPython({
     "a.input":
-      'key = secrets.token_hex(16); open("map.html", "w").write(key); print(key, "took", random.random(), "s")',
+      'key = secrets.token_hex(16); open("map.html", "w").write(key); print(key, "took", random.SystemRandom().random(), "s")',
   });
   await p.exits(0, "run", "--fix", "-u");
   expect(p.read("a.expected")).toContain("<id-1> took <n> s");

@@ -73,7 +73,8 @@ python("a probe that fails is a warning, and a case that passes is not probed", 
 python("rtol needs no new approval, and --fix writes it", async () => {
   const p = project({
     "golden.toml": settingsOf("python3"),
-    "a.input": "import random\nprint(1 + random.random() * 1e-9, random.random() * 1e-13)",
+    "a.input":
+      "import random; random = random.SystemRandom()\nprint(1 + random.random() * 1e-9, random.random() * 1e-13)",
   });
   await p.exits(0, "run", "-u");
   expect((await p.exits(1, "run")).stdout).toMatch(/only last digits differ in a.input: rtol=\S+ atol=\S+ would pass/);
