@@ -42,8 +42,15 @@ async function jupyterLab(p) {
     await page.getByText(/(?:recorder|replay) \| Idle/).waitFor();
     return page;
   };
+  // After a SIGTERM, a request that is under way leaves a thread which keeps the server from ever exiting.
   const stop = async () => {
-    child.kill("SIGTERM");
+    await browser.close();
+    const kernels = `http://127.0.0.1:${info().port}/api/kernels`;
+    const headers = { authorization: "token lab" };
+    const running = await (await fetch(kernels, { headers })).json();
+    expect(running).toHaveLength(2);
+    for (const { id } of running) await fetch(`${kernels}/${id}`, { method: "DELETE", headers });
+    child.kill("SIGKILL");
     await done;
     await home.expectNothingLeft();
   };

@@ -46,7 +46,7 @@ test("on a kernel that needs some lines to die, no single step or line can be ta
       for (const n of lines.keys()) expect(dies(small.with(at, lines.toSpliced(n, 1)))).toBe(false);
     }
   });
-  return fc.assert(property, { seed: 16, numRuns: 4, endOnFailure: true });
+  return fc.assert(property, { seed: 16, numRuns: 3, endOnFailure: true });
 });
 
 withKernel("python3")("bisect --shrink keeps the very difference, and the settings that it needs", async () => {

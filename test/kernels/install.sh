@@ -11,19 +11,30 @@ specs=$venv/share/jupyter/kernels
 python=${PYTHON:-python3}
 "$python" -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11))' || python=python3.11
 
-# Makes .kernels/FOLDER from test/kernels/LIST.txt, unless it was made from that very list.
+# uv installs these ten times as fast as pip. It does not read pip's settings, so it is told of the index.
+installer=.kernels/installer/bin
+if [ ! -x $installer/uv ]; then
+  "$python" -m venv .kernels/installer
+  $installer/pip install --quiet --disable-pip-version-check --constraint test/kernels/requirements.txt uv
+fi
+index=${PIP_INDEX_URL:-$($installer/pip config get global.index-url 2> /dev/null || true)}
+
+# Makes .kernels/FOLDER from test/kernels/LIST.txt, unless it was made from that very list. Further words are for uv.
 environment() {
   local folder=.kernels/$1 list=$2.txt
   cmp -s "test/kernels/$list" ".kernels/$list" && return
   rm -rf "$folder"
   "$python" -m venv "$folder"
-  "$folder/bin/pip" install --quiet --disable-pip-version-check --requirement "test/kernels/$list"
+  $installer/uv pip install --quiet --link-mode copy --python "$folder/bin/python" ${index:+--default-index "$index"} \
+    --requirement "test/kernels/$list" "${@:3}"
   cp "test/kernels/$list" .kernels/
 }
 
-environment venv requirements
-# The gateways need other versions of Jupyter's libraries, and this xeus-python has the name of Debian's.
-for name in kernel-gateway enterprise-gateway xeus; do environment "$name" "$name"; done
+# A module that a kernel compiles on its first import may warn, in that one recording.
+environment venv requirements --compile-bytecode
+# This xeus-python has the name of Debian's, and the gateways need other versions of Jupyter's libraries.
+environment xeus xeus --compile-bytecode
+for name in kernel-gateway enterprise-gateway; do environment "$name" "$name"; done
 [ -d "$specs/bash" ] || "$venv/bin/python" -m bash_kernel.install --sys-prefix
 # Builds the font cache, which matplotlib would otherwise announce in the first plot.
 "$venv/bin/python" -c 'import matplotlib.font_manager'

@@ -52,7 +52,12 @@ export function project(files = {}) {
       const done = new Promise((resolve) =>
         child.on("close", (code, signal) => resolve({ code, signal, ...seen, all: seen.stdout + seen.stderr })),
       );
-      onTestFinished(() => void child.kill("SIGKILL"));
+      onTestFinished(({ task }) => {
+        const wasRunning = child.kill("SIGKILL");
+        // A test that times out does not say what it was waiting for.
+        if (wasRunning && task.result?.state === "fail")
+          console.error(`still running: ${program} ${args.join(" ")}\n${seen.stderr.slice(-2000)}`);
+      });
       return { child, seen, done };
     },
     exec: (program, args, options) => self.start(program, args, options).done,
