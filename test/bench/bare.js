@@ -14,6 +14,8 @@ process.on("exit", () => {
   for (const kernel of running) kernel.kill("SIGKILL");
 });
 
+const joined = (lines) => [lines].flat().join("");
+
 async function run(file) {
   const ports = Object.fromEntries(
     ["shell", "iopub", "stdin", "control", "hb"].map((name) => [`${name}_port`, nextPort++]),
@@ -46,9 +48,9 @@ async function run(file) {
     return text;
   };
   for (const { source, outputs } of JSON.parse(readFileSync(file, "utf8")).cells) {
-    const text = await ask("execute_request", { code: source, silent: false });
-    if (text !== [outputs[0].text ?? outputs[0].data["text/plain"]].flat().join(""))
-      throw new Error(`${source} gave ${text}`);
+    const text = await ask("execute_request", { code: joined(source), silent: false });
+    const stored = outputs.flatMap((output) => output.text ?? output.data["text/plain"]);
+    if (text !== joined(stored)) throw new Error(`${source} gave ${text}`);
   }
   kernel.kill("SIGKILL");
   running.delete(kernel);
