@@ -1,4 +1,4 @@
-// Runs one cell for each of many libraries with no tolerance, in each format, and prints the table in docs/rules.md.
+// Runs one cell for each of many libraries with no tolerance, and says whether it is stable and shows a change.
 // Usage: npm run bench:libraries. It installs them into .kernels/libraries, and needs Graphviz's dot.
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -15,17 +15,14 @@ execFileSync(`${venv}/bin/pip`, ["install", "--quiet", "--requirement", at("libr
 const [, ...cells] = readFileSync(at("libraries.txt"), "utf8").split(/^# %% /m);
 const names = cells.map((cell) => cell.split("\n", 1)[0]);
 
-/** The names of the cells that are stable in a format, and of those that then fail when V changes. */
-function measure(format) {
+/** The names of the cells that are stable, and of those that then fail when V changes. */
+function measure() {
   const cwd = mkdtempSync(path.join(tmpdir(), "libraries-"));
   const write = (name, text) => writeFileSync(path.join(cwd, name), text);
   const setup = "import os; V = int(os.environ['V'])";
   write("golden.toml", `kernel = "${venv}/share/jupyter/kernels/python3"\ntimeout = 120\nsetup = "${setup}"\n`);
-  for (const [index, name] of names.entries()) {
+  for (const [index, name] of names.entries())
     write(`${name}.input`, `# %% expect="ok"${cells[index].slice(name.length)}`);
-    // A case is recorded in the format of its .expected.
-    write(`${name}.expected`, `{"golden": ${format}, "steps": []}`);
-  }
   const withStatus = (status, value, ...flags) => {
     const args = [at("../../bin/golden.js"), "run", "--reporter", "json", ...flags];
     const env = { ...process.env, V: value };
@@ -41,15 +38,12 @@ function measure(format) {
   return { stable, caught };
 }
 
-const results = [1, 2].map(measure);
-const verdict = (name, { stable, caught }) => {
-  if (!stable.includes(name)) return "varies";
-  return caught.includes(name) ? "right" : "misses the change";
+const { stable, caught } = measure();
+const verdicts = {
+  right: caught,
+  "misses the change": stable.filter((name) => !caught.includes(name)),
+  varies: names.filter((name) => !stable.includes(name)),
 };
-const rows = new Map();
-for (const name of names) {
-  const verdicts = results.map((result) => verdict(name, result)).join(" | ");
-  rows.set(verdicts, [...(rows.get(verdicts) ?? []), name]);
-}
-console.log("| cells | format 1 | format 2 |\n| --- | --- | --- |");
-for (const [verdicts, some] of rows) console.log(`| ${some.length}: ${some.sort().join(", ")} | ${verdicts} |`);
+console.log("| verdict | cells |\n| --- | --- |");
+for (const [verdict, some] of Object.entries(verdicts))
+  console.log(`| ${verdict} | ${some.length}: ${some.sort().join(", ")} |`);
