@@ -9,7 +9,7 @@ import { entriesOf } from "../transcript/types.js";
 import { type NoisyTexts, scrubsFor } from "./anchors.js";
 import { lastDigitsIn, losesBy, stableDecimals, tolerancesFor } from "./last-digits.js";
 import { isTheResult, noiseIn } from "./noise.js";
-import { areReordered, ROWS_IN_OTHER_ORDER } from "./order.js";
+import { orderAdvice } from "./order.js";
 import { markerText, onlyIgnore, type Remedy, withSeedAdvice } from "./remedy.js";
 import { scrubbedBy, timeScrubs } from "./times.js";
 
@@ -30,7 +30,8 @@ const FEW_NUMBERS = 2;
 export function valueRemedies(steps: RecordedStep[], fields: VaryingField[], seedAdvice: string | undefined): Remedy[] {
   const readable = fields.filter(({ path }) => !isBase64Field(path)).map(({ samples }) => samples.map(asText));
   const together = steps.map((_, at) => readable.map((samples) => samples[at]).join(" "));
-  if ([...readable, together].some(areReordered)) return fields.map(() => ({ advice: ROWS_IN_OTHER_ORDER }));
+  const ofOrder = orderAdvice([...readable, together], seedAdvice);
+  if (ofOrder) return fields.map(() => ({ advice: ofOrder }));
 
   const pairs = new Map(fields.map((field) => [field, lastDigitsIn(field.samples, keyOf(field.path))]));
   const [best, ...others] = tolerancesFor([...pairs.values()].flatMap((some) => some ?? []));

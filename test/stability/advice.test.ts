@@ -162,3 +162,13 @@ test.each([
     );
   }
 });
+
+test.each([
+  ["a table in another order", ["1 a\n2 b\n3 c", "1 c\n2 a\n3 b"], /^the same rows come in another order/],
+  ["random numbers that recur", ["35.0 21.0 46.0\n39.0 40.0 12.0", "21.0 46.0 35.0\n27.0 31.0 38.0"], /^some of.*seed/],
+  ["two lines that swap among others", ["a 1\nb 2\nc 3\nd 4\ne 5", "b 2\na 1\nc 6\nd 7\ne 8"], /^some of.*seed/],
+])("%s: no scrub, and no more is said than was seen", (_, samples, advice) => {
+  const { variations, fixes } = diagnosed(samples, "np.random.randn(6)");
+  expect(variations[0].advice).toMatch(advice);
+  expect(fixes.size).toBe(0);
+});
