@@ -40,14 +40,22 @@ function wordsOf(step: RecordedStep): string[] {
 
 const kindsOf = (values: (string | undefined)[]): number => new Set(values).size;
 
-/** Whether a step varied without a seed and does not with one; or, beside a timing that still varies, one of its words. */
+/** Whether a step varied without a seed and does not with one; or, beside a timing that still varies, some of its words. */
 export function isSteadier(unseeded: NonEmpty<Sample>, seeded: NonEmpty<Sample>): boolean {
   return unseeded[0].transcript.steps.some((_, step) => {
     const [before, after] = [stepsAt(unseeded, step).map(wordsOf), stepsAt(seeded, step).map(wordsOf)];
     const [wholeBefore, wholeAfter] = [before, after].map((all) => kindsOf(all.map((words) => words.join(" "))));
-    if (wholeAfter === 1) return wholeBefore !== 1;
-    const kindsAt = (all: string[][], at: number): number => kindsOf(all.map((words) => words[at]));
-    const enough = Math.min(before.length, 3);
-    return (after[0] ?? []).some((_word, at) => kindsAt(after, at) === 1 && kindsAt(before, at) >= enough);
+    return wholeAfter === 1 ? wholeBefore !== 1 : haveSettled(before, after);
   });
+}
+
+/** Each list is the words of one recording. */
+export function haveSettled(before: string[][], after: string[][]): boolean {
+  const kindsAt = (all: string[][], at: number): number => kindsOf(all.map((words) => words[at]));
+  const [first = [], ...others] = before;
+  const varying = [...first.entries()].filter(([at]) => kindsAt(before, at) >= Math.min(before.length, 3));
+  const settled = varying.filter(([at]) => after[0]?.[at] !== undefined && kindsAt(after, at) === 1);
+  // Of the many words that only change places, as a set's do, one may stay in its place by chance.
+  const recurring = new Set(others.flat());
+  return settled.some(([, word]) => !recurring.has(word) || settled.length >= varying.length / 2);
 }
