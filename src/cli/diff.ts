@@ -12,7 +12,7 @@ import { findCases, WITH_OUTPUTS } from "../store/find.js";
 import { isInputName, type Layout } from "../store/names.js";
 import { loadTranscript } from "../store/recognize.js";
 import { isNotebookOrScript } from "../suite/notebook/script.js";
-import { addLayoutFlags, addPaths, picturesCommand } from "./flags.js";
+import { addLayoutFlags, addPaths, picturesCommand, withoutPassed } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
@@ -44,7 +44,7 @@ export function define(command: Command): () => Promise<number> {
       ? [between(...(args as [string, string]))]
       : pending(args, flags, reporting.has("json", "html"));
     const results = resultsOf(cases, { variant: flags.variant });
-    const pictures = reporting.has("html") ? undefined : picturesCommand(args, flags);
+    const pictures = reporting.has("html") ? undefined : picturesCommand(withoutPassed(args, results), flags);
     const lines = terminalReport(results, { colors: colorsFor(reporting.terminal), full: flags.full, pictures });
     print(withVerdict(lines.slice(1), cases, areTranscripts), reporting.terminal);
     await reporting.write((name) => render(name, results));

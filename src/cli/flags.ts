@@ -1,6 +1,8 @@
 import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { quoteWords } from "../base/shell.js";
+import { isFailure, type Results } from "../results/results.js";
 import { isVariantName, type Layout } from "../store/names.js";
 import { AGAINST } from "../suite/settings.js";
 
@@ -86,6 +88,13 @@ export function sibling(words: string[], paths: readonly string[], { variant, ou
     ...layout,
     ...paths.map((path) => (path.startsWith("-") ? `./${path}` : path)),
   ]);
+}
+
+/** A shell turns `*.ipynb` into many paths, and the next command needs none whose case has passed. */
+export function withoutPassed(paths: readonly string[], { cases }: Results): readonly string[] {
+  const passed = new Set(cases.filter((result) => !isFailure(result)).map(({ path }) => resolve(path)));
+  const left = paths.filter((path) => !passed.has(resolve(path)));
+  return left.length > 0 ? left : paths;
 }
 
 /** The command that shows the pending changes of these cases with their pictures. */

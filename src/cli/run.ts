@@ -25,6 +25,7 @@ import {
   count,
   picturesCommand,
   sibling,
+  withoutPassed,
 } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
@@ -114,12 +115,11 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   const results = await runSelection(selection, options, progress).finally(() => progress.end());
   if (isStopping()) return 130;
   const colors = colorsFor(reporting.terminal);
-  const pictures = flags.installed ? undefined : picturesCommand(paths, selection.layout);
-  const summary = summaryLines(
-    results,
-    colors,
-    flags.installed ? undefined : sibling(["approve"], paths, selection.layout),
-  );
+  const open = withoutPassed(paths, results);
+  const [pictures, approveWith] = flags.installed
+    ? []
+    : [picturesCommand(open, selection.layout), sibling(["approve"], open, selection.layout)];
+  const summary = summaryLines(results, colors, approveWith);
   print(
     [...(await interruptibly(() => terminalReport(results, { colors, pictures }))), ...summary],
     reporting.terminal,

@@ -25,6 +25,14 @@ test("300 cases with one change and one with another fit a screen, and --change 
   expect((await p.exits(1, "run", "14?.input", "15?.input")).stdout).toContain("19 passed, 1 failed");
 });
 
+test("the command that approves leaves out the named cases that have passed", async () => {
+  const p = project({ "golden.toml": ECHO, "a.input": "a", "b.input": "b", "more/c.input": "c" });
+  await p.approveAll();
+  p.write({ "b.input": "other" });
+  const { stdout } = await p.exits(1, "run", "./a.input", "b.input", "more");
+  expect(stdout).toContain("If this is right: golden approve b.input more ");
+});
+
 test("--change takes one change of a case and leaves its other pending; counts go with their new step", async () => {
   const p = project({ "golden.toml": ECHO, "a.input": "# %% one\n1\n# %% two\n2" });
   await p.approveAll();
