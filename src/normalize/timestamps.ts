@@ -1,6 +1,8 @@
 import { asNumber, type Json } from "../protocol/json.js";
 import { type TimeForm, timePlaceholder } from "../transcript/placeholders.js";
-import { type Context, type Rule, visiting } from "./rule.js";
+import type { RecordedStep } from "../transcript/types.js";
+import { namePartsOfElements, usesOfNameParts } from "./element-names.js";
+import { type Context, type Rule, textsOf, visiting } from "./rule.js";
 
 const MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec";
 const MONTH = "(?<month>Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)";
@@ -36,7 +38,13 @@ const PATTERNS = FORMS.map(([name, hint, source]) => ({ name, hint, pattern: new
 const EPOCH = /(?<![\w./\\])[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?!\.?\w)/g;
 
 /** The same, also as a part of a name such as `run_1766288451.log`. */
-const EPOCH_IN_NAME = /(?<![\d/\\]|\d\.)[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?!\.?\d)/g;
+const EPOCH_IN_NAME = /(?<![\d/\\]|\d\.)[12]\d{9}(?:\d{3,7}|\d{9})?(?:\.\d+)?(?!\.?\d)/g;
+
+/** Seconds whose point was taken out, as by `str(time.time()).replace(".", "")`. Their length differs from run to run. */
+const WITHOUT_POINT = /^\d{14,17}$/;
+
+/** A count with this many digits is new in each recording, so the evidence can tell that it is an id. */
+const FINE_DIGITS = 12;
 
 /** In milliseconds. */
 const UNITS: [TimeForm, number][] = [
@@ -46,9 +54,34 @@ const UNITS: [TimeForm, number][] = [
   ["ns", 1e-6],
 ];
 
+/** Prepares for one transcript, and returns what replaces the counts since 1970 in a text. */
+type Counts = (context: Context, steps: RecordedStep[]) => (text: string, as: (unit: TimeForm) => string) => string;
+
+const bareCounts: Counts = (context) => (text, as) =>
+  text.replace(EPOCH, (digits) => {
+    const unit = unitOf(Number(digits), context);
+    return unit ? as(unit) : digits;
+  });
+
+/** A fine count that names an element is left to be numbered as an id, whatever its length. */
+const countsInNames: Counts = (context, steps) => {
+  let parts: Set<string> | undefined;
+  return (text, as) => {
+    let names: Set<number> | undefined;
+    return text.replace(EPOCH_IN_NAME, (digits, at: number) => {
+      const unit = unitOf(Number(WITHOUT_POINT.test(digits) ? digits.padEnd(16, "0").slice(0, 16) : digits), context);
+      if (!unit) return digits;
+      parts ??= new Set([...textsOf(steps)].flatMap(namePartsOfElements).filter((part) => part.length >= FINE_DIGITS));
+      names ??= new Set(usesOfNameParts(text, parts).map(({ start }) => start));
+      return names.has(at) && parts.has(digits) ? digits : as(unit);
+    });
+  };
+};
+
 /** Replaces the moments that fall inside the run. Any other date is the kernel's to get right, and stays. */
-export function timestampsRule(placeholderFor: typeof timePlaceholder, epoch = EPOCH): Rule {
-  return (context) => {
+export function timestampsRule(placeholderFor: typeof timePlaceholder, counts = bareCounts): Rule {
+  return (context, steps) => {
+    const replaceCounts = counts(context, steps);
     const text = (original: string): string => {
       if (original.length < 10) return original;
       let result = original;
@@ -58,10 +91,7 @@ export function timestampsRule(placeholderFor: typeof timePlaceholder, epoch = E
           isDuring(rest.at(-1), context) ? placeholderFor(name) : whole,
         );
       }
-      return result.replace(epoch, (digits) => {
-        const unit = unitOf(Number(digits), context);
-        return unit ? placeholderFor(unit) : digits;
-      });
+      return replaceCounts(result, (unit) => placeholderFor(unit));
     };
     const scalar = (value: Json): Json => {
       const unit = unitOf(asNumber(value) ?? 0, context);
@@ -72,11 +102,11 @@ export function timestampsRule(placeholderFor: typeof timePlaceholder, epoch = E
 }
 
 export const timestamps = timestampsRule(timePlaceholder);
-export const timestampsInNames = timestampsRule(timePlaceholder, EPOCH_IN_NAME);
+export const timestampsInNames = timestampsRule(timePlaceholder, countsInNames);
 
 /** Whether a text is all one moment, of any year, in this form. */
 export function isMomentIn(form: TimeForm | undefined, text: string): boolean {
-  const pattern = PATTERNS.find(({ name }) => name === form)?.pattern ?? EPOCH;
+  const pattern = PATTERNS.find(({ name }) => name === form)?.pattern ?? EPOCH_IN_NAME;
   // The fields of Python's repr are known by the name before them.
   return `datetime(${text}`.match(pattern)?.[0] === text;
 }

@@ -107,6 +107,18 @@ function counted(text, settings = "") {
   return p;
 }
 
+python(
+  "an element that is named by the clock, as py3Dmol's is, has one id however many digits that gives",
+  async () => {
+    const cell = `name = str(time.time_ns())[:int(os.environ["DIGITS"])]
+HTML(f'<div id="viewer_{name}"></div><script>viewer_{name}.show({V})</script>')`;
+    const p = project({ "golden.toml": `${settingsOf("python3")}setup = "${SETUP}"`, "a.input": cell });
+    await p.exits(0, "run", "--update", { env: { V: "0", DIGITS: "17" } });
+    for (const DIGITS of ["13", "16"]) await p.exits(0, "run", { env: { V: "0", DIGITS } });
+    await p.exits(1, "run", { env: { V: "1", DIGITS: "16" } });
+  },
+);
+
 test("a new case is recorded twice, a passing one once, and a failing one twice only for a token", async () => {
   const p = counted(`UUID ${KEY}`);
   expect([await p.starts(0, "run", "--update"), p.printed()]).toEqual([2, `<id-1> ${KEY}`]);

@@ -24,6 +24,16 @@ test("a moment inside a name is one, and the words stay", () => {
   );
 });
 
+test.each(["1234", "12345", "123456", "1234567"])(
+  "seconds that have lost their point are one moment: .%s",
+  (fraction) => {
+    const digits = `${NOW / 1000}${fraction}`;
+    expect(normalizedText(`${digits} tmp_${digits}.csv 2${digits.slice(1)}`)).toBe(
+      `<time:us> tmp_<time:us>.csv 2${digits.slice(1)}`,
+    );
+  },
+);
+
 test("random tokens are not taken for words", () => {
   const alphabet = [..."abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"];
   const token = fc.noBias(fc.string({ unit: fc.constantFrom(...alphabet), minLength: 22, maxLength: 22 }));
