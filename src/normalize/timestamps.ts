@@ -71,7 +71,11 @@ const countsInNames: Counts = (context, steps) => {
     return text.replace(EPOCH_IN_NAME, (digits, at: number) => {
       const unit = unitOf(Number(WITHOUT_POINT.test(digits) ? digits.padEnd(16, "0").slice(0, 16) : digits), context);
       if (!unit) return digits;
-      parts ??= new Set([...textsOf(steps)].flatMap(namePartsOfElements).filter((part) => part.length >= FINE_DIGITS));
+      parts ??= new Set(
+        textsOf(steps)
+          .flatMap(namePartsOfElements)
+          .filter((part) => part.length >= FINE_DIGITS),
+      );
       names ??= new Set(usesOfNameParts(text, parts).map(({ start }) => start));
       return names.has(at) && parts.has(digits) ? digits : as(unit);
     });
@@ -91,7 +95,7 @@ export function timestampsRule(placeholderFor: typeof timePlaceholder, counts = 
           isDuring(rest.at(-1), context) ? placeholderFor(name) : whole,
         );
       }
-      return replaceCounts(result, (unit) => placeholderFor(unit));
+      return replaceCounts(result, placeholderFor);
     };
     const scalar = (value: Json): Json => {
       const unit = unitOf(asNumber(value) ?? 0, context);
