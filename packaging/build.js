@@ -10,7 +10,7 @@ const dist = new URL("../dist/", import.meta.url);
 const { metafile } = await build({
   absWorkingDir: root,
   // What is imported or started by its path.
-  entryPoints: ["index", "cli/main", "serve/echo-main", "kernel/reaper", "scrub/worker"].map(
+  entryPoints: ["index", "cli/main", "tools/serve/echo-main", "jupyter/kernel/reaper", "case/scrub/worker"].map(
     (name) => `src/${name}.ts`,
   ),
   outdir: "dist",

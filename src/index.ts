@@ -4,28 +4,28 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { decodeText } from "./base/decode.js";
 import { unlessUsageError } from "./base/errors.js";
-import type { Change } from "./compare/change.js";
-import { compare as compareTranscripts } from "./compare/compare.js";
-import { editionOf, NEWEST, OLDEST } from "./edition/editions.js";
-import { newConnection } from "./kernel/connection.js";
-import { removeFolder } from "./kernel/kill.js";
-import { connectionFileIn } from "./kernel/local/command.js";
-import { reservePorts } from "./kernel/ports.js";
-import { scratchFolder } from "./kernel/scratch.js";
-import type { JsonObject } from "./protocol/json.js";
-import type { Results } from "./results/results.js";
+import { type CaseFile, caseIn, type Case as FullCase } from "./case/case.js";
+import { configReader } from "./case/config.js";
+import { readTranscript as readText } from "./case/transcript/read.js";
+import type { Transcript } from "./case/transcript/types.js";
+import type { Change } from "./judge/compare/change.js";
+import { compare as compareTranscripts } from "./judge/compare/compare.js";
+import type { Results } from "./judge/results/results.js";
+import { newConnection } from "./jupyter/kernel/connection.js";
+import { removeFolder } from "./jupyter/kernel/kill.js";
+import { connectionFileIn } from "./jupyter/kernel/local/command.js";
+import { reservePorts } from "./jupyter/kernel/ports.js";
+import { scratchFolder } from "./jupyter/kernel/scratch.js";
+import type { JsonObject } from "./jupyter/protocol/json.js";
+import { formatOf, NEWEST, OLDEST } from "./record/formats/formats.js";
 import { select } from "./run/select.js";
 import { runSelection } from "./run/suite.js";
 import { transcribeFresh } from "./run/transcribe.js";
-import { replay } from "./serve/replay.js";
-import { loadTranscripts } from "./serve/script.js";
-import { KernelServer } from "./serve/server.js";
 import { peekExpected } from "./store/expected.js";
 import { filesOf } from "./store/names.js";
-import { type CaseFile, caseIn, type Case as FullCase } from "./suite/case.js";
-import { configReader } from "./suite/config.js";
-import { readTranscript as readText } from "./transcript/read.js";
-import type { Transcript } from "./transcript/types.js";
+import { replay } from "./tools/serve/replay.js";
+import { loadTranscripts } from "./tools/serve/script.js";
+import { KernelServer } from "./tools/serve/server.js";
 
 export type { Change, Results, Transcript };
 
@@ -71,7 +71,7 @@ const choiceOf = ({ kernel, kernelCmd, server, existing }: KernelOptions): Kerne
 export function parseCase(source: string | Uint8Array, file = "case.input"): Case {
   const absolute = path.resolve(file);
   const input = { file: absolute, bytes: Buffer.from(source), config: configReader()(path.dirname(absolute)) };
-  const approved = peekExpected(filesOf(absolute))?.edition;
+  const approved = peekExpected(filesOf(absolute))?.format;
   // What only a later format can parse is of use to a `record` that asks for that.
   const testCase = approved
     ? caseIn(approved, input)
@@ -85,10 +85,10 @@ const inputs = new WeakMap<Case, CaseFile>();
 
 /** Runs a case on a fresh kernel, and gives its normalized transcript. Writes no file. */
 export async function record(testCase: Case, options: RecordOptions = {}): Promise<Transcript> {
-  const asked = options.format === undefined ? undefined : editionOf(options.format);
-  const edition = asked ?? peekExpected(filesOf(testCase.file))?.edition ?? OLDEST;
+  const asked = options.format === undefined ? undefined : formatOf(options.format);
+  const format = asked ?? peekExpected(filesOf(testCase.file))?.format ?? OLDEST;
   const input = inputs.get(testCase);
-  const parsed = input ? caseIn(edition, input) : { ...(testCase as FullCase), format: edition.format };
+  const parsed = input ? caseIn(format, input) : { ...(testCase as FullCase), format: format.version };
   return (await transcribeFresh(parsed, choiceOf(options))).transcript;
 }
 

@@ -35,7 +35,7 @@ test("a folder imports only from those below it", () => {
 
 test("reports need nothing of a run but its results", () => {
   const ofReports = imports.filter(({ from }) => folderOf(from) === "report");
-  expect(ofReports.filter(({ to }) => ["run", "approval", "stability", "store"].includes(folderOf(to)))).toEqual([]);
+  expect(ofReports.filter(({ to }) => /^src\/(?:run|store|judge\/stability)\//.test(to))).toEqual([]);
 });
 
 test("only the store spells the names of a case's files in code", () => {

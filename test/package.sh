@@ -47,7 +47,7 @@ by_npm() {
     $npm install --silent --save-dev "$url"
     golden=("$PWD/node_modules/.bin/golden")
     loop echo "from a git URL, by $npm"
-    test -f node_modules/jupyter-golden/src/kernel/local/zygote.py
+    test -f node_modules/jupyter-golden/src/jupyter/kernel/local/zygote.py
     node --input-type=module -e 'import { runSuite } from "jupyter-golden"'
     node -e 'require("jupyter-golden/transcript.schema.json")'
     # Each way builds the package anew, so the others are left to the stricter npm.

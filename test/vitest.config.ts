@@ -16,7 +16,7 @@ export default defineConfig({
   test: {
     root: fileURLToPath(new URL("..", import.meta.url)),
     include: ["test/**/*.test.ts", "docs/examples/*.test.ts"],
-    exclude: hasSlow ? [] : SLOW.map((name) => `test/*/${name}.test.ts`),
+    exclude: hasSlow ? [] : SLOW.map((name) => `test/**/${name}.test.ts`),
     // Only a guard against a hang: no test asserts a speed.
     testTimeout: 300_000,
     hookTimeout: 120_000,

@@ -1,18 +1,18 @@
 import { type Command, Option } from "commander";
-import { type Approval, type ApproveOptions, approve } from "../approval/approve.js";
-import { approveFrom } from "../approval/from-results.js";
-import { type Pending, pendingOutputs } from "../approval/pending.js";
 import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { plural } from "../base/words.js";
+import { isNotebookOrScript } from "../case/notebook/script.js";
+import { readResults } from "../judge/results/merge.js";
 import { warningLines } from "../report/terminal.js";
 import { capped, visible } from "../report/text.js";
-import { readResults } from "../results/merge.js";
+import { type Approval, type ApproveOptions, approve } from "../run/approval/approve.js";
+import { approveFrom } from "../run/approval/from-results.js";
+import { type Pending, pendingOutputs } from "../run/approval/pending.js";
 import { type CaseSet, findCases, WITH_OUTPUTS } from "../store/find.js";
 import { movesOf } from "../store/moved.js";
 import type { Layout } from "../store/names.js";
 import { removeOrphan } from "../store/orphans.js";
-import { isNotebookOrScript } from "../suite/notebook/script.js";
 import { addLayoutFlags, addPaths, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 

@@ -2,9 +2,9 @@ import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { quoteWords } from "../base/shell.js";
-import { isFailure, type Results } from "../results/results.js";
+import { AGAINST } from "../case/settings.js";
+import { isFailure, type Results } from "../judge/results/results.js";
 import { isVariantName, type Layout } from "../store/names.js";
-import { AGAINST } from "../suite/settings.js";
 
 export function count(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");

@@ -3,12 +3,12 @@ import type { Command } from "commander";
 import { displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import { plural } from "../base/words.js";
-import { type ImportOptions, writeCases } from "../import/import.js";
-import { verifyCase } from "../import/verify.js";
+import { emptyResult, exitCodeOf, resultsOf } from "../judge/results/results.js";
+import { errorResult } from "../judge/results/verdict.js";
 import { logLines } from "../report/terminal.js";
 import { visible } from "../report/text.js";
-import { emptyResult, exitCodeOf, resultsOf } from "../results/results.js";
-import { errorResult } from "../results/verdict.js";
+import { type ImportOptions, writeCases } from "../tools/import/import.js";
+import { verifyCase } from "../tools/import/verify.js";
 import { addKernelFlags, sibling } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 

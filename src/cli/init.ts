@@ -7,15 +7,15 @@ import { StartError, UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, namesIn, writeNew } from "../base/files.js";
 import { quoteWords } from "../base/shell.js";
 import { plural } from "../base/words.js";
-import { loadSamples, SAMPLES_NAME } from "../conformance/samples.js";
-import { ignoreOutputs, settingsFor } from "../init/settings.js";
-import { starterCase } from "../init/starter.js";
-import type { Planned, SuiteWriter } from "../init/suite.js";
-import { commandSpec, findSpec, type KernelSpec, kernelNames } from "../kernel/spec/spec.js";
+import { CONFIG_NAME, defaultConfig } from "../case/config.js";
+import { commandSpec, findSpec, type KernelSpec, kernelNames } from "../jupyter/kernel/spec/spec.js";
 import { indent, visible } from "../report/text.js";
 import { createCase } from "../store/inputs.js";
 import { inputNamed } from "../store/names.js";
-import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
+import { ignoreOutputs, settingsFor } from "../tools/init/settings.js";
+import { starterCase } from "../tools/init/starter.js";
+import type { Planned, SuiteWriter } from "../tools/init/suite.js";
+import { loadSamples, SAMPLES_NAME } from "../tools/samples/samples.js";
 import { addSamplesFlag, count, secondsFlag } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 
@@ -88,7 +88,7 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
   };
   let writer: SuiteWriter;
   try {
-    writer = await (await import("../init/suite.js")).SuiteWriter.meet(folder, options);
+    writer = await (await import("../tools/init/suite.js")).SuiteWriter.meet(folder, options);
   } catch (error) {
     // A second try with the right command would keep the wrong one.
     if (isOurs) rmSync(config);

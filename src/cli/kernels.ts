@@ -2,9 +2,9 @@ import path from "node:path";
 import type { Command } from "commander";
 import { causeOf } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
-import { findSpec, kernelNames } from "../kernel/spec/spec.js";
+import { CONFIG_NAME, defaultConfig } from "../case/config.js";
+import { findSpec, kernelNames } from "../jupyter/kernel/spec/spec.js";
 import { visible } from "../report/text.js";
-import { CONFIG_NAME, defaultConfig } from "../suite/config.js";
 import { examples, print } from "./output.js";
 
 export function define(command: Command): () => number {

@@ -1,9 +1,9 @@
-import { type Decision, decide, lookAt, type Question, readingOfAll } from "../approval/review.js";
 import { stop } from "../base/cleanup.js";
 import { groupLines } from "../report/diff.js";
 import { groupChanges } from "../report/groups.js";
 import { warningLines } from "../report/terminal.js";
 import { type Colors, colorsFor } from "../report/text.js";
+import { type Decision, decide, lookAt, type Question, readingOfAll } from "../run/approval/review.js";
 import { picturesCommand } from "./flags.js";
 import { print } from "./output.js";
 

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
+import { mergeResults } from "../judge/results/merge.js";
+import { exitCodeOf } from "../judge/results/results.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor } from "../report/text.js";
-import { mergeResults } from "../results/merge.js";
-import { exitCodeOf } from "../results/results.js";
 import { sibling } from "./flags.js";
 import { examples, print } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";

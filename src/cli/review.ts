@@ -1,14 +1,14 @@
 import path from "node:path";
 import type { Command } from "commander";
-import { refusalOf } from "../approval/approve.js";
-import { pendingOutputs } from "../approval/pending.js";
-import { type Question, readingOfAll } from "../approval/review.js";
 import { displayPath } from "../base/files.js";
 import { groupBy } from "../base/group.js";
+import { type CaseResult, isFailure } from "../judge/results/results.js";
 import { type Group, groupChanges, headline, locate, spread } from "../report/groups.js";
 import { warningLines } from "../report/terminal.js";
 import { visible } from "../report/text.js";
-import { type CaseResult, isFailure } from "../results/results.js";
+import { refusalOf } from "../run/approval/approve.js";
+import { pendingOutputs } from "../run/approval/pending.js";
+import { type Question, readingOfAll } from "../run/approval/review.js";
 import { type CaseSet, findCases, WITH_OUTPUTS } from "../store/find.js";
 import type { Layout } from "../store/names.js";
 import { addLayoutFlags, addPaths, sibling } from "./flags.js";

@@ -5,17 +5,17 @@ import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { cacheFolder, displayPath } from "../base/files.js";
 import { interruptibly } from "../base/signals.js";
+import { isNotebookOrScript } from "../case/notebook/script.js";
+import { ISOLATIONS } from "../case/settings.js";
+import { exitCodeOf, type Results, type Shard } from "../judge/results/results.js";
 import { Progress } from "../report/progress.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
-import { exitCodeOf, type Results, type Shard } from "../results/results.js";
 import { FIX_RECORDINGS } from "../run/case.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
 import { outsideDefault } from "../store/find.js";
-import { isNotebookOrScript } from "../suite/notebook/script.js";
-import { ISOLATIONS } from "../suite/settings.js";
 import {
   addKernelFlags,
   addLayoutFlags,

@@ -3,20 +3,20 @@ import { type Command, Option } from "commander";
 import { stop } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { installedFile } from "../base/installed.js";
-import { readConnection } from "../kernel/connection.js";
-import { isKernelPath } from "../kernel/spec/spec.js";
-import { get } from "../protocol/json.js";
+import { readConnection } from "../jupyter/kernel/connection.js";
+import { isKernelPath } from "../jupyter/kernel/spec/spec.js";
+import { get } from "../jupyter/protocol/json.js";
 import { visible, visibleLines } from "../report/text.js";
-import { echo } from "../serve/echo.js";
-import { installKernel, traitsOfKernel, traitsOfReplay } from "../serve/install.js";
-import type { Recording } from "../serve/record/record.js";
-import { replay } from "../serve/replay.js";
-import { loadTranscripts } from "../serve/script.js";
-import { KernelServer } from "../serve/server.js";
 import { checkInputName } from "../store/names.js";
+import { echo } from "../tools/serve/echo.js";
+import { installKernel, traitsOfKernel, traitsOfReplay } from "../tools/serve/install.js";
+import type { Recording } from "../tools/serve/record/record.js";
+import { replay } from "../tools/serve/replay.js";
+import { loadTranscripts } from "../tools/serve/script.js";
+import { KernelServer } from "../tools/serve/server.js";
 import { examples, print, warn } from "./output.js";
 
-const SHOWCASE = installedFile("src/serve/showcase.json");
+const SHOWCASE = installedFile("src/tools/serve/showcase.json");
 
 interface Flags {
   replay?: string[];
@@ -101,7 +101,7 @@ async function mock(flags: Flags): Promise<number> {
 
 async function record(file: string, flags: Flags): Promise<number> {
   checkInputName("--record", file);
-  const { settingsAround, startRecording } = await import("../serve/record/record.js");
+  const { settingsAround, startRecording } = await import("../tools/serve/record/record.js");
   const { specFor } = await import("../run/kernels.js");
   const { kernel, install, prefix, kept } = flags;
   const spec = specFor({ file, settings: settingsAround(file) }, { kernel: kept ?? kernel });

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { plural } from "../base/words.js";
 import { visible } from "../report/text.js";
-import { nameOfSymptom, rateText, sizeOf } from "../shrink/report.js";
-import type { ShrinkOptions } from "../shrink/shrink.js";
+import { nameOfSymptom, rateText, sizeOf } from "../tools/shrink/report.js";
+import type { ShrinkOptions } from "../tools/shrink/shrink.js";
 import { secondsFlag } from "./flags.js";
 import { warn } from "./output.js";
 

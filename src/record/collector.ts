@@ -1,8 +1,8 @@
-import type { OwnRequest, Session } from "../kernel/session.js";
-import { canonical, getString } from "../protocol/json.js";
-import { type Message, stateOf } from "../protocol/message.js";
-import { MEGABYTE } from "../suite/settings.js";
-import type { Outcome } from "../transcript/types.js";
+import { MEGABYTE } from "../case/settings.js";
+import type { Outcome } from "../case/transcript/types.js";
+import type { OwnRequest, Session } from "../jupyter/kernel/session.js";
+import { canonical, getString } from "../jupyter/protocol/json.js";
+import { type Message, stateOf } from "../jupyter/protocol/message.js";
 import type { Exchange, Observer, StepMessage } from "./exchange.js";
 import type { Quote } from "./quote.js";
 

@@ -1,6 +1,6 @@
-import { get, isEmptyObject, type JsonObject } from "../protocol/json.js";
-import { type Message, replyTypeOf, stateOf } from "../protocol/message.js";
-import type { Entry, RecordedStep } from "../transcript/types.js";
+import type { Entry, RecordedStep } from "../case/transcript/types.js";
+import { get, isEmptyObject, type JsonObject } from "../jupyter/protocol/json.js";
+import { type Message, replyTypeOf, stateOf } from "../jupyter/protocol/message.js";
 import type { Exchange, StepMessage } from "./exchange.js";
 import { endsProcess } from "./finish.js";
 

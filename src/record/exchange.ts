@@ -1,9 +1,9 @@
-import type { KnownFolder } from "../kernel/kernel.js";
-import type { JsonObject } from "../protocol/json.js";
-import type { Message, Outgoing } from "../protocol/message.js";
-import type { Warning } from "../suite/cell.js";
-import type { Step } from "../suite/step.js";
-import type { Environment, Outcome } from "../transcript/types.js";
+import type { Warning } from "../case/cell.js";
+import type { Step } from "../case/step.js";
+import type { Environment, Outcome } from "../case/transcript/types.js";
+import type { KnownFolder } from "../jupyter/kernel/kernel.js";
+import type { JsonObject } from "../jupyter/protocol/json.js";
+import type { Message, Outgoing } from "../jupyter/protocol/message.js";
 import type { Quoting } from "./quote.js";
 
 /** A message and how it came to belong to its step. */

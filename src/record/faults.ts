@@ -1,7 +1,7 @@
 import { truncate } from "../base/words.js";
-import type { Session } from "../kernel/session.js";
-import { getString } from "../protocol/json.js";
-import { errorText } from "../protocol/message.js";
+import type { Session } from "../jupyter/kernel/session.js";
+import { getString } from "../jupyter/protocol/json.js";
+import { errorText } from "../jupyter/protocol/message.js";
 import type { EarlyEnd } from "./collector.js";
 import type { Exchange } from "./exchange.js";
 import type { Quote, Quoting } from "./quote.js";

@@ -1,7 +1,7 @@
 import { deadlineIn } from "../base/time.js";
-import type { Session } from "../kernel/session.js";
-import { get } from "../protocol/json.js";
-import { replyTypeOf } from "../protocol/message.js";
+import type { Session } from "../jupyter/kernel/session.js";
+import { get } from "../jupyter/protocol/json.js";
+import { replyTypeOf } from "../jupyter/protocol/message.js";
 import type { Collector, EarlyEnd } from "./collector.js";
 import type { Exchange, Observer } from "./exchange.js";
 import type { Pace } from "./pace.js";

@@ -1,6 +1,6 @@
-import { getString, type JsonObject, mapStrings } from "../protocol/json.js";
-import type { Message } from "../protocol/message.js";
-import type { Step } from "../suite/step.js";
+import type { Step } from "../case/step.js";
+import { getString, type JsonObject, mapStrings } from "../jupyter/protocol/json.js";
+import type { Message } from "../jupyter/protocol/message.js";
 import type { Quoting } from "./quote.js";
 
 type Listener = (step: Step, message: Message) => void;

@@ -1,10 +1,11 @@
 // With an .expected, a step that has said all that it should needs no closing round trip and no quiet window. What comes
 // later still arrives before the case ends, and is a change, as long as nothing in the next step could hide it.
-import { canonical, getString, isObject } from "../protocol/json.js";
-import type { Case } from "../suite/case.js";
-import type { Step } from "../suite/step.js";
-import { ANY_PLACEHOLDER } from "../transcript/placeholders.js";
-import type { Entry, RecordedStep, Transcript } from "../transcript/types.js";
+
+import type { Case } from "../case/case.js";
+import type { Step } from "../case/step.js";
+import { ANY_PLACEHOLDER } from "../case/transcript/placeholders.js";
+import type { Entry, RecordedStep, Transcript } from "../case/transcript/types.js";
+import { canonical, getString, isObject } from "../jupyter/protocol/json.js";
 import type { Exchange } from "./exchange.js";
 
 /** A step's output is looked at anew with each message, so a long one is left to the careful pace. */

@@ -1,8 +1,8 @@
 import { StartError } from "../base/errors.js";
 import { withoutEscapes } from "../base/escapes.js";
 import { displayPath } from "../base/files.js";
-import { type Scrubs, SlowPatternError, withScrubs } from "../scrub/scrub.js";
-import type { Case } from "../suite/case.js";
+import type { Case } from "../case/case.js";
+import { type Scrubs, SlowPatternError, withScrubs } from "../case/scrub/scrub.js";
 
 export type Quote = (kernelText: string) => string;
 

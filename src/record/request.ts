@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type { NonEmpty } from "../base/lists.js";
-import type { Session } from "../kernel/session.js";
-import { type JsonObject, mapStrings } from "../protocol/json.js";
-import type { Extras } from "../protocol/message.js";
-import { KINDS } from "../suite/kinds.js";
-import type { Step } from "../suite/step.js";
-import { REFERENCE } from "../transcript/placeholders.js";
+import { KINDS } from "../case/kinds.js";
+import type { Step } from "../case/step.js";
+import { REFERENCE } from "../case/transcript/placeholders.js";
+import type { Session } from "../jupyter/kernel/session.js";
+import { type JsonObject, mapStrings } from "../jupyter/protocol/json.js";
+import type { Extras } from "../jupyter/protocol/message.js";
 import type { Exchange } from "./exchange.js";
 
 /** Gives the real text behind a placeholder such as `<comm-1>`. */

@@ -1,8 +1,8 @@
-import type { Session } from "../kernel/session.js";
-import { getString, type JsonObject } from "../protocol/json.js";
-import { errorText } from "../protocol/message.js";
-import type { Settings } from "../suite/settings.js";
-import type { Step } from "../suite/step.js";
+import type { Settings } from "../case/settings.js";
+import type { Step } from "../case/step.js";
+import type { Session } from "../jupyter/kernel/session.js";
+import { getString, type JsonObject } from "../jupyter/protocol/json.js";
+import { errorText } from "../jupyter/protocol/message.js";
 import { Collector } from "./collector.js";
 import type { Exchange, Recording } from "./exchange.js";
 import { Finisher } from "./finish.js";

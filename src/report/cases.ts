@@ -1,5 +1,5 @@
 import { plural } from "../base/words.js";
-import { type CaseResult, emptyResult, type Results, resultsOf } from "../results/results.js";
+import { type CaseResult, emptyResult, type Results, resultsOf } from "../judge/results/results.js";
 import { IN_A_FILE } from "./diff.js";
 import { headline, stepName } from "./groups.js";
 import { orphanReason } from "./orphans.js";

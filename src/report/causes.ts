@@ -1,7 +1,7 @@
 // What a run's changes may come of, said once for the run.
 import { groupBy } from "../base/group.js";
-import { byRelevance, type EnvironmentChange } from "../results/environment.js";
-import type { CaseResult } from "../results/results.js";
+import { byRelevance, type EnvironmentChange } from "../judge/results/environment.js";
+import type { CaseResult } from "../judge/results/results.js";
 import { kernelChange } from "./groups.js";
 
 const MOST_PACKAGES = 8;

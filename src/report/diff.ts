@@ -1,5 +1,5 @@
 import { truncate } from "../base/words.js";
-import type { Change } from "../compare/change.js";
+import type { Change } from "../judge/compare/change.js";
 import { type Group, headline, locate, type Occurrence, otherReadings, spread, stepName, typeOf } from "./groups.js";
 import { hasPicture } from "./pictures.js";
 import { type Row, type RowLimits, rowsOf } from "./rows.js";

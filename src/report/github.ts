@@ -1,7 +1,7 @@
 import path from "node:path";
 import { hasEntry, isInside, realPath, relativePath } from "../base/files.js";
 import { groupBy } from "../base/group.js";
-import { isFailure, type Results } from "../results/results.js";
+import { isFailure, type Results } from "../judge/results/results.js";
 import { details, oneLineReason } from "./cases.js";
 import { IN_A_FILE, occurrenceLines } from "./diff.js";
 import { groupChanges, headline, locate, stepName } from "./groups.js";

@@ -1,11 +1,11 @@
 import { groupBy } from "../base/group.js";
 import { plural } from "../base/words.js";
-import { type Change, isConsequence } from "../compare/change.js";
-import { readingOf } from "../compare/identity.js";
-import { keyOf } from "../compare/readable.js";
-import type { Finding } from "../conformance/findings.js";
-import { get, getString, type JsonObject } from "../protocol/json.js";
-import { type CaseResult, isFailure, type Results, STATUSES, type StepLocation } from "../results/results.js";
+import { type Change, isConsequence } from "../judge/compare/change.js";
+import { readingOf } from "../judge/compare/identity.js";
+import { keyOf } from "../judge/compare/readable.js";
+import type { Finding } from "../judge/findings/findings.js";
+import { type CaseResult, isFailure, type Results, STATUSES, type StepLocation } from "../judge/results/results.js";
+import { get, getString, type JsonObject } from "../jupyter/protocol/json.js";
 import { rankOf } from "./urgency.js";
 
 export interface Occurrence {

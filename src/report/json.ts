@@ -1,4 +1,4 @@
-import { ExactNumber, quoteText } from "../protocol/json.js";
+import { ExactNumber, quoteText } from "../jupyter/protocol/json.js";
 
 /** Indented JSON in which a kernel's numbers keep their digits, and nothing acts on a terminal or a CI log. */
 export function jsonText(data: object): string {

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { CaseResult, Results } from "../results/results.js";
+import type { CaseResult, Results } from "../judge/results/results.js";
 import { details, oneLineReason, withOrphans } from "./cases.js";
 import { escapeMarkup, visible } from "./text.js";
 

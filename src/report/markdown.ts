@@ -1,4 +1,4 @@
-import type { Results } from "../results/results.js";
+import type { Results } from "../judge/results/results.js";
 import { causeLines } from "./causes.js";
 import { IN_A_FILE, occurrenceLines } from "./diff.js";
 import { groupChanges, headline, locate, otherReadings, spread, stepName, tally } from "./groups.js";

@@ -1,4 +1,4 @@
-import type { Results } from "../results/results.js";
+import type { Results } from "../judge/results/results.js";
 
 /** Why an `.expected` is an orphan, and what to do about it. */
 export function orphanReason(orphan: string, { moved }: Results): string {

@@ -1,6 +1,6 @@
-import type { Change } from "../compare/change.js";
-import { keyOf } from "../compare/readable.js";
-import { isObject, type Json } from "../protocol/json.js";
+import type { Change } from "../judge/compare/change.js";
+import { keyOf } from "../judge/compare/readable.js";
+import { isObject, type Json } from "../jupyter/protocol/json.js";
 
 /** The types that a browser shows without running anything. */
 export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/gif", "image/webp", "image/svg+xml"];

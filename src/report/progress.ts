@@ -1,11 +1,11 @@
 import { truncate } from "../base/words.js";
-import { titleOf } from "../compare/change.js";
-import { readable } from "../compare/readable.js";
-import { canonical } from "../protocol/json.js";
-import type { Message } from "../protocol/message.js";
-import type { RunObserver } from "../results/observer.js";
-import { type CaseResult, isFailure } from "../results/results.js";
-import type { Step } from "../suite/step.js";
+import type { Step } from "../case/step.js";
+import { titleOf } from "../judge/compare/change.js";
+import { readable } from "../judge/compare/readable.js";
+import type { RunObserver } from "../judge/results/observer.js";
+import { type CaseResult, isFailure } from "../judge/results/results.js";
+import { canonical } from "../jupyter/protocol/json.js";
+import type { Message } from "../jupyter/protocol/message.js";
 import { statusLine } from "./terminal.js";
 import { colorsFor, inert, visible } from "./text.js";
 

@@ -1,4 +1,4 @@
-import type { Results } from "../results/results.js";
+import type { Results } from "../judge/results/results.js";
 import { summaryLines, terminalReport } from "./terminal.js";
 import { inert, PLAIN } from "./text.js";
 

@@ -1,12 +1,12 @@
 import { load } from "../base/lazy.js";
 import { plural, splitLines } from "../base/words.js";
-import { align, type Pair } from "../compare/align.js";
-import type { Change } from "../compare/change.js";
-import { keyOf, readable } from "../compare/readable.js";
-import { get, getString, isStringList, type Json } from "../protocol/json.js";
-import { errorText } from "../protocol/message.js";
-import { type Entry, entriesOf, type RecordedStep } from "../transcript/types.js";
-import { writeEntry, writeValue } from "../transcript/write.js";
+import { type Entry, entriesOf, type RecordedStep } from "../case/transcript/types.js";
+import { writeEntry, writeValue } from "../case/transcript/write.js";
+import { align, type Pair } from "../judge/compare/align.js";
+import type { Change } from "../judge/compare/change.js";
+import { keyOf, readable } from "../judge/compare/readable.js";
+import { get, getString, isStringList, type Json } from "../jupyter/protocol/json.js";
+import { errorText } from "../jupyter/protocol/message.js";
 import { visible } from "./text.js";
 
 /** A stretch of a line, already made visible, and whether it is among the changed words. */

@@ -1,4 +1,4 @@
-import type { Results } from "../results/results.js";
+import type { Results } from "../judge/results/results.js";
 import { details, oneLineReason, withOrphans } from "./cases.js";
 import { indent, inert, visible } from "./text.js";
 

@@ -1,7 +1,7 @@
 import { groupBy } from "../base/group.js";
 import { plural, truncate } from "../base/words.js";
-import { type CaseResult, isFailure, type Results, type Status } from "../results/results.js";
-import { NEWEST_FORMAT } from "../transcript/types.js";
+import { NEWEST_FORMAT } from "../case/transcript/types.js";
+import { type CaseResult, isFailure, type Results, type Status } from "../judge/results/results.js";
 import { causeLines } from "./causes.js";
 import { groupLines, type ReportStyle } from "./diff.js";
 import { groupChanges, groupFindings, locate, stepName, tally } from "./groups.js";

@@ -1,4 +1,4 @@
-import { type Change, isConsequence } from "../compare/change.js";
+import { type Change, isConsequence } from "../judge/compare/change.js";
 
 /** In the order in which a person must read them. */
 export const URGENCIES = ["error", "value", "warning", "layout", "redrawn"] as const;

@@ -1,5 +1,5 @@
 import { groupBy } from "../base/group.js";
-import type { CaseResult, Variation } from "../results/results.js";
+import type { CaseResult, Variation } from "../judge/results/results.js";
 import { locate, stepName } from "./groups.js";
 import { type Colors, indent, visible } from "./text.js";
 

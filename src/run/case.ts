@@ -5,18 +5,18 @@ import { StartError, UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { unlessEmpty } from "../base/lists.js";
 import { interruptibly } from "../base/signals.js";
-import { findingsOfCase } from "../conformance/case.js";
-import { NEWEST } from "../edition/editions.js";
-import { inheritanceWarnings } from "../edition/warnings.js";
-import { type CaseResult, emptyResult, isFailure, type Variation } from "../results/results.js";
-import { errorResult } from "../results/verdict.js";
-import { diagnose } from "../stability/variations.js";
+import { type Case, type CaseReader, caseIn } from "../case/case.js";
+import type { Transcript } from "../case/transcript/types.js";
+import { findingsOfCase } from "../judge/findings/case.js";
+import { type CaseResult, emptyResult, isFailure, type Variation } from "../judge/results/results.js";
+import { errorResult } from "../judge/results/verdict.js";
+import { diagnose } from "../judge/stability/variations.js";
+import { NEWEST } from "../record/formats/formats.js";
+import { inheritanceWarnings } from "../record/formats/warnings.js";
 import { readExpected, withoutExpected } from "../store/expected.js";
 import { filesOf } from "../store/names.js";
 import { discardOutput, discardOutputQuietly } from "../store/output.js";
 import type { Snapshot } from "../store/snapshot.js";
-import { type Case, type CaseReader, caseIn } from "../suite/case.js";
-import type { Transcript } from "../transcript/types.js";
 import { type ConcludeOptions, conclude } from "./conclude.js";
 import { shippedCase } from "./installed.js";
 import { isChosen, type KernelChoice } from "./kernels.js";
@@ -72,13 +72,13 @@ export function prepare(file: string, { layout, shipped }: Selection, read: Case
   discardOutput(files.output);
   if (!shipped && files.besideInput !== files.output) discardOutputQuietly(files.besideInput);
   const snapshot = { files, input: input ?? read(file), expected };
-  const approved = expected?.edition;
-  const edition = migrates ? NEWEST : (approved ?? NEWEST);
-  const testCase = caseIn(edition, snapshot.input);
+  const approved = expected?.format;
+  const format = migrates ? NEWEST : (approved ?? NEWEST);
+  const testCase = caseIn(format, snapshot.input);
   if (expected && testCase.steps.length === 0) {
     throw new UsageError(`${displayPath(file)}: the case is empty: it has no code, though it has an .expected`);
   }
-  return { snapshot, testCase: onItsKernel(testCase), isNew: edition !== approved };
+  return { snapshot, testCase: onItsKernel(testCase), isNew: format !== approved };
 }
 
 export function skipReason({ settings, steps }: Case): string | undefined {
@@ -126,7 +126,7 @@ async function recordAndJudge(
   const [first] = recordings.recordings;
   const { bytes } = first.recording;
   const { variations } = await interruptibly(() => diagnose(recordings), bytes);
-  const isMigrating = isNew && snapshot.expected?.edition !== undefined;
+  const isMigrating = isNew && snapshot.expected?.format !== undefined;
   const transcript = times || isMigrating ? withFaultsFor(variations, first.transcript) : first.transcript;
   const recorded = { ...first, transcript };
 

@@ -1,17 +1,17 @@
-import { approve } from "../approval/approve.js";
-import { assess, type Pending } from "../approval/pending.js";
 import { displayPath } from "../base/files.js";
 import { unlessEmpty } from "../base/lists.js";
-import type { Finding } from "../conformance/findings.js";
-import { editionOf } from "../edition/editions.js";
+import type { Environment } from "../case/transcript/types.js";
+import { writeTranscript } from "../case/transcript/write.js";
+import type { Finding } from "../judge/findings/findings.js";
+import { type CaseResult, isFailure } from "../judge/results/results.js";
+import { breaksMust, judgeAgainst } from "../judge/results/verdict.js";
 import type { Recording } from "../record/exchange.js";
-import { type CaseResult, isFailure } from "../results/results.js";
-import { breaksMust, judgeAgainst } from "../results/verdict.js";
+import { formatOf } from "../record/formats/formats.js";
 import { readableTranscript } from "../store/expected.js";
 import { writeOutput } from "../store/output.js";
 import type { Snapshot } from "../store/snapshot.js";
-import type { Environment } from "../transcript/types.js";
-import { writeTranscript } from "../transcript/write.js";
+import { approve } from "./approval/approve.js";
+import { assess, type Pending } from "./approval/pending.js";
 import type { Weighed } from "./transcribe.js";
 
 export interface ConcludeOptions {
@@ -32,7 +32,7 @@ export function conclude(
 ): CaseResult {
   const { files, expected } = snapshot;
   const { testCase, recording } = weighed;
-  const variant = editionOf(testCase.format).namesVariant ? files.variant : undefined;
+  const variant = formatOf(testCase.format).namesVariant ? files.variant : undefined;
   // The kernel of a case that passes is not asked, so its output has the environment that was approved.
   const environment = weighed.transcript.environment ?? approvedEnvironment(snapshot, weighed);
   const transcript = { ...weighed.transcript, variant, environment };

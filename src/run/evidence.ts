@@ -1,16 +1,16 @@
 import { finderIn } from "../base/finder.js";
 import { interruptibly } from "../base/signals.js";
-import { compare, pairedSteps } from "../compare/compare.js";
-import { editionOf } from "../edition/editions.js";
-import { caseTextOf } from "../normalize/context.js";
-import { type Normalized, normalize, transcriptOf } from "../normalize/recording.js";
-import { isWords, mayBeWords } from "../normalize/token-shapes.js";
-import { tokensOf } from "../normalize/tokens.js";
-import { getString } from "../protocol/json.js";
+import type { Case } from "../case/case.js";
+import type { Transcript } from "../case/transcript/types.js";
+import { compare, pairedSteps } from "../judge/compare/compare.js";
+import { getString } from "../jupyter/protocol/json.js";
 import type { Exchange, Recording } from "../record/exchange.js";
+import { formatOf } from "../record/formats/formats.js";
+import { caseTextOf } from "../record/normalize/context.js";
+import { type Normalized, normalize, transcriptOf } from "../record/normalize/recording.js";
+import { isWords, mayBeWords } from "../record/normalize/token-shapes.js";
+import { tokensOf } from "../record/normalize/tokens.js";
 import { type Expected, readableTranscript } from "../store/expected.js";
-import type { Case } from "../suite/case.js";
-import type { Transcript } from "../transcript/types.js";
 import type { Circumstances, Evidence } from "./weigh.js";
 
 /** A case, and the `.expected` that tells some of its constants. */
@@ -29,7 +29,7 @@ export type Unweighed = Normalized &
 
 /** Normalizes a recording. A token that stands in the case or the `.expected` is a constant, and is not weighed. */
 export async function evidenceIn(recording: Recording, { testCase, expected }: Subject): Promise<Unweighed> {
-  const { rules } = editionOf(testCase.format);
+  const { rules } = formatOf(testCase.format);
   const normalized = await normalize(recording, testCase, rules, expected?.text);
   const tokens = new Map(normalized.tokens);
   if (tokens.size > 0) {

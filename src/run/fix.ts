@@ -1,17 +1,17 @@
 import { mapNonEmpty, type NonEmpty, zip } from "../base/lists.js";
-import { titleOf } from "../compare/change.js";
-import { editionOf } from "../edition/editions.js";
-import { getString } from "../protocol/json.js";
+import { type Case, caseIn, locationOf } from "../case/case.js";
+import { withOptions } from "../case/edit.js";
+import type { StepEdit } from "../case/edit-value.js";
+import { titleOf } from "../judge/compare/change.js";
+import type { AppliedFix } from "../judge/results/results.js";
+import { combined, markerText, type Options, optionTexts } from "../judge/stability/remedy.js";
+import { cameLate } from "../judge/stability/samples.js";
+import { canSeed, FIRST_SEED, isSteadier } from "../judge/stability/seed.js";
+import { type Diagnosis, diagnose } from "../judge/stability/variations.js";
+import { getString } from "../jupyter/protocol/json.js";
 import type { Recording } from "../record/exchange.js";
-import type { AppliedFix } from "../results/results.js";
-import { combined, markerText, type Options, optionTexts } from "../stability/remedy.js";
-import { cameLate } from "../stability/samples.js";
-import { canSeed, FIRST_SEED, isSteadier } from "../stability/seed.js";
-import { type Diagnosis, diagnose } from "../stability/variations.js";
+import { formatOf } from "../record/formats/formats.js";
 import { refuseIfChanged, replaceInput, type Snapshot } from "../store/snapshot.js";
-import { type Case, caseIn, locationOf } from "../suite/case.js";
-import { withOptions } from "../suite/edit.js";
-import type { StepEdit } from "../suite/edit-value.js";
 import type { Subject } from "./evidence.js";
 import type { RecordOnce } from "./record.js";
 import { type Recordings, recordEnough, retranscribe, transcribe, type Weighed } from "./transcribe.js";
@@ -42,10 +42,10 @@ async function withSeed(snapshot: Snapshot, asWritten: Recordings, recordOnce: R
   const [first] = asWritten.recordings;
   if (!canSeed(first) || diagnose(asWritten).variations.length === 0) return undefined;
   const { input, expected } = snapshot;
-  const edition = editionOf(first.testCase.format);
+  const format = formatOf(first.testCase.format);
   const edit = { options: new Map([["seed", String(FIRST_SEED)]]) };
-  const bytes = withOptions(input.bytes, input.file, edition.syntax, [edit], languageOf(first));
-  const subject = { testCase: caseIn(edition, { ...input, bytes }), expected };
+  const bytes = withOptions(input.bytes, input.file, format.syntax, [edit], languageOf(first));
+  const subject = { testCase: caseIn(format, { ...input, bytes }), expected };
   const recordings = await transcribe(subject, recordOnce, { times: asWritten.recordings.length });
   if (!isSteadier(asWritten.recordings, recordings.recordings)) return undefined;
   const fixes = [{ step: 0, title: "the case's settings", options: `seed=${FIRST_SEED}` }];
@@ -60,11 +60,11 @@ async function withStepOptions(snapshot: Snapshot, asWritten: Recordings, record
   const { input, expected } = snapshot;
   const [first] = asWritten.recordings;
   const { testCase } = first;
-  const edition = editionOf(testCase.format);
+  const format = formatOf(testCase.format);
   const bytesWith = (fixes: Fixes): Buffer =>
-    withOptions(input.bytes, input.file, edition.syntax, editsOf(fixes, testCase), languageOf(first));
+    withOptions(input.bytes, input.file, format.syntax, editsOf(fixes, testCase), languageOf(first));
   const subjectWith = (fixes: Fixes): Subject => ({
-    testCase: caseIn(edition, { ...input, bytes: bytesWith(fixes) }),
+    testCase: caseIn(format, { ...input, bytes: bytesWith(fixes) }),
     expected,
   });
 

@@ -2,10 +2,10 @@ import { cpSync } from "node:fs";
 import path from "node:path";
 import { causeOf, UsageError } from "../base/errors.js";
 import { displayPath, isFolder, isInside, namesIn, realPath } from "../base/files.js";
-import { scratchFolder } from "../kernel/scratch.js";
-import { findSpec, installedKernels, type KernelSpec } from "../kernel/spec/spec.js";
-import type { Case } from "../suite/case.js";
-import { movedCase } from "../workspace/copy.js";
+import type { Case } from "../case/case.js";
+import { scratchFolder } from "../jupyter/kernel/scratch.js";
+import { findSpec, installedKernels, type KernelSpec } from "../jupyter/kernel/spec/spec.js";
+import { movedCase } from "../record/workspace/copy.js";
 
 /** The `test` folder of each installed kernel that has one, or of the one that is named, with that kernel. */
 export function installedSuites(name: string | undefined): Map<string, KernelSpec> {

@@ -1,15 +1,15 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { displayPath, isFolder } from "../base/files.js";
-import { editionOf, NEWEST } from "../edition/editions.js";
-import { AttachedBackend } from "../kernel/attached.js";
-import { type Backend, Kernel } from "../kernel/kernel.js";
-import { LocalBackend } from "../kernel/local/backend.js";
-import type { Spawner } from "../kernel/local/process.js";
-import { RemoteBackend } from "../kernel/remote/backend.js";
-import { specOfNotebook } from "../kernel/spec/language.js";
-import { commandSpec, findSpec, type KernelSpec } from "../kernel/spec/spec.js";
-import { type Case, folderOf } from "../suite/case.js";
+import { type Case, folderOf } from "../case/case.js";
+import { AttachedBackend } from "../jupyter/kernel/attached.js";
+import { type Backend, Kernel } from "../jupyter/kernel/kernel.js";
+import { LocalBackend } from "../jupyter/kernel/local/backend.js";
+import type { Spawner } from "../jupyter/kernel/local/process.js";
+import { RemoteBackend } from "../jupyter/kernel/remote/backend.js";
+import { specOfNotebook } from "../jupyter/kernel/spec/language.js";
+import { commandSpec, findSpec, type KernelSpec } from "../jupyter/kernel/spec/spec.js";
+import { formatOf, NEWEST } from "../record/formats/formats.js";
 
 /** What the caller says about the kernel. It wins over every setting. */
 export interface KernelChoice {
@@ -48,7 +48,7 @@ export function kernelFor(testCase: CaseSettings, choice: KernelChoice, spawner?
 }
 
 function backendFor(
-  { file, settings, format = NEWEST.format }: CaseSettings,
+  { file, settings, format = NEWEST.version }: CaseSettings,
   choice: KernelChoice,
   spawner?: Spawner,
 ): Backend {
@@ -65,6 +65,6 @@ function backendFor(
   const cwd = folderOf({ file, settings });
   if (settings.cwd && !isFolder(cwd))
     throw new UsageError(`${displayPath(file)}: its cwd, ${displayPath(cwd)}, is no folder`);
-  const surroundings = { cwd, env: settings.env, inheritance: editionOf(format).inheritance };
+  const surroundings = { cwd, env: settings.env, inheritance: formatOf(format).inheritance };
   return new LocalBackend(specFor({ file, settings }, choice), surroundings, settings, spawner);
 }

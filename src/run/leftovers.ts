@@ -1,11 +1,11 @@
 import { StartError } from "../base/errors.js";
 import type { NonEmpty } from "../base/lists.js";
+import type { Case } from "../case/case.js";
 import type { Recording } from "../record/exchange.js";
+import { changedSince } from "../record/workspace/changes.js";
+import { copyOf, movedCase } from "../record/workspace/copy.js";
+import { listProject, projectFoldersOf } from "../record/workspace/listing.js";
 import { isOwnFile } from "../store/inputs.js";
-import type { Case } from "../suite/case.js";
-import { changedSince } from "../workspace/changes.js";
-import { copyOf, movedCase } from "../workspace/copy.js";
-import { listProject, projectFoldersOf } from "../workspace/listing.js";
 
 /** What the recordings of a case have left on disk, which the later ones may have read. */
 export interface Leftovers<T> {

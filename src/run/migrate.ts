@@ -1,16 +1,16 @@
 import { unlessUsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
-import { compare } from "../compare/compare.js";
-import { editionOf, NEWEST } from "../edition/editions.js";
-import { normalize, transcriptOf } from "../normalize/recording.js";
-import { canonical } from "../protocol/json.js";
+import { type Case, caseIn } from "../case/case.js";
+import type { Transcript } from "../case/transcript/types.js";
+import { writeTranscript } from "../case/transcript/write.js";
+import { compare } from "../judge/compare/compare.js";
+import { canonical } from "../jupyter/protocol/json.js";
+import { formatOf, NEWEST } from "../record/formats/formats.js";
+import { normalize, transcriptOf } from "../record/normalize/recording.js";
 import { peekExpected, readableTranscript } from "../store/expected.js";
 import { filesOf } from "../store/names.js";
 import { variantsOf } from "../store/ownership.js";
 import { replaceExpected, type Snapshot } from "../store/snapshot.js";
-import { type Case, caseIn } from "../suite/case.js";
-import type { Transcript } from "../transcript/types.js";
-import { writeTranscript } from "../transcript/write.js";
 import type { Weighed } from "./transcribe.js";
 
 export interface Migration {
@@ -30,7 +30,7 @@ export async function migrate(own: Snapshot, weighed: Weighed, onNotice: (text: 
   for (const snapshot of [own, ...variantSnapshots(own)]) {
     const { files, expected } = snapshot;
     const approved = readableTranscript(expected);
-    if (!approved || expected?.edition === NEWEST) continue;
+    if (!approved || expected?.format === NEWEST) continue;
     const readsTheSame = compare({ ...approved, golden: transcript.golden }, transcript).length === 0;
     if (readsTheSame || (snapshot === own && (await passesAsBefore(weighed, snapshot, approved)))) {
       // A variant that shares the plain file goes on sharing it, if it can.
@@ -57,10 +57,10 @@ const requestsOf = ({ steps }: Case): string =>
 /** The very recording that is to be approved is judged by the old rules, so no change can slip in between. */
 async function passesAsBefore(weighed: Weighed, { input, expected }: Snapshot, approved: Transcript): Promise<boolean> {
   if (compare(approved, weighed.transcript).length === 0) return true;
-  const edition = editionOf(approved.golden);
-  const old = unlessUsageError(() => caseIn(edition, input));
+  const format = formatOf(approved.golden);
+  const old = unlessUsageError(() => caseIn(format, input));
   // If the new format splits the case otherwise, it has run code whose output nobody has seen.
   if (!old || requestsOf(old) !== requestsOf(weighed.testCase)) return false;
-  const asBefore = await normalize(weighed.recording, old, edition.rules, expected?.text);
+  const asBefore = await normalize(weighed.recording, old, format.rules, expected?.text);
   return compare(approved, transcriptOf(asBefore, new Set())).length === 0;
 }

@@ -1,11 +1,11 @@
 import { isStopping } from "../base/cleanup.js";
-import { compare } from "../compare/compare.js";
-import { editionOf } from "../edition/editions.js";
-import { transcriptOf } from "../normalize/recording.js";
+import type { Transcript } from "../case/transcript/types.js";
+import { compare } from "../judge/compare/compare.js";
 import type { Recording } from "../record/exchange.js";
+import { formatOf } from "../record/formats/formats.js";
+import { transcriptOf } from "../record/normalize/recording.js";
 import { Pace } from "../record/pace.js";
 import { readableTranscript } from "../store/expected.js";
-import type { Transcript } from "../transcript/types.js";
 import { evidenceIn, type Subject } from "./evidence.js";
 import type { RecordOnce } from "./record.js";
 
@@ -15,7 +15,7 @@ const PASSES_IF_CAREFUL =
 /** Leaves steps early that have their approved output. If a step's output may have come late, it records again with care. */
 export function atBestPace(subject: Subject, recordOnce: RecordOnce): RecordOnce {
   const { testCase, expected } = subject;
-  const approved = editionOf(testCase.format).hurries ? readableTranscript(expected) : undefined;
+  const approved = formatOf(testCase.format).hurries ? readableTranscript(expected) : undefined;
   if (approved?.input !== testCase.digest || approved.golden !== testCase.format) return recordOnce;
   let isFirst = true;
   return async (each, options) => {

@@ -1,9 +1,9 @@
 import { StartError } from "../base/errors.js";
-import type { Kernel, KnownFolder } from "../kernel/kernel.js";
-import type { Spawner } from "../kernel/local/process.js";
+import type { Case } from "../case/case.js";
+import type { Kernel, KnownFolder } from "../jupyter/kernel/kernel.js";
+import type { Spawner } from "../jupyter/kernel/local/process.js";
 import type { Recording } from "../record/exchange.js";
 import { type RecordOptions, record } from "../record/record.js";
-import type { Case } from "../suite/case.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
 
 /** Records a case once, on a kernel that the caller has chosen. */

@@ -1,15 +1,15 @@
-import { hasPassed, pendingOutputs } from "../approval/pending.js";
 import { digest } from "../base/digest.js";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { matcher } from "../base/matcher.js";
-import type { KernelSpec } from "../kernel/spec/spec.js";
-import type { Results, Shard } from "../results/results.js";
+import { type Case, caseReader } from "../case/case.js";
+import type { Against } from "../case/settings.js";
+import type { Results, Shard } from "../judge/results/results.js";
+import type { KernelSpec } from "../jupyter/kernel/spec/spec.js";
 import { loadCase, withoutExpected } from "../store/expected.js";
 import { type CaseSet, type Found, findCases } from "../store/find.js";
 import type { Layout } from "../store/names.js";
-import { type Case, caseReader } from "../suite/case.js";
-import type { Against } from "../suite/settings.js";
+import { hasPassed, pendingOutputs } from "./approval/pending.js";
 import { installedSuites } from "./installed.js";
 
 export interface Filters extends Layout {

@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
-import type { Kernel } from "../kernel/kernel.js";
-import { Forker } from "../kernel/local/fork.js";
+import { type Case, folderOf } from "../case/case.js";
+import type { Kernel } from "../jupyter/kernel/kernel.js";
+import { Forker } from "../jupyter/kernel/local/fork.js";
 import type { Recording } from "../record/exchange.js";
 import { quotingFor } from "../record/quote.js";
 import type { RecordOptions } from "../record/record.js";
-import { type Case, folderOf } from "../suite/case.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
 import { recordOn } from "./record.js";
 

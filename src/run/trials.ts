@@ -1,10 +1,10 @@
 import { displayPath, realPath } from "../base/files.js";
 import { truncate } from "../base/words.js";
-import type { KnownFolder } from "../kernel/kernel.js";
-import { type Case, folderOf } from "../suite/case.js";
-import { copyOf, movedCase } from "../workspace/copy.js";
-import { type Listing, listProject } from "../workspace/listing.js";
-import { findSandbox, sandboxed } from "../workspace/sandbox.js";
+import { type Case, folderOf } from "../case/case.js";
+import type { KnownFolder } from "../jupyter/kernel/kernel.js";
+import { copyOf, movedCase } from "../record/workspace/copy.js";
+import { type Listing, listProject } from "../record/workspace/listing.js";
+import { findSandbox, sandboxed } from "../record/workspace/sandbox.js";
 import type { KernelChoice } from "./kernels.js";
 import { onFreshKernels, type RecordOnce } from "./record.js";
 

@@ -2,10 +2,10 @@ import { type FSWatcher, watch } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isFile, isFolder, namesIn, realPath, statOf } from "../base/files.js";
+import { type CaseReader, caseReader } from "../case/case.js";
+import { CONFIG_NAME, defaultPaths } from "../case/config.js";
 import { loadCase } from "../store/expected.js";
 import { filesOf, type Layout } from "../store/names.js";
-import { type CaseReader, caseReader } from "../suite/case.js";
-import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
 import { type KernelChoice, specFor } from "./kernels.js";
 
 /** An editor saves a file in several steps; this long after the first, it is done. */

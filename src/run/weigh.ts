@@ -1,7 +1,7 @@
 // A token's shape does not tell a generated id from a key in the user's data. What comes again does.
 import { groupBy } from "../base/group.js";
-import { isRandomUuid } from "../normalize/declared-ids.js";
-import { areLikeIds } from "../normalize/token-shapes.js";
+import { isRandomUuid } from "../record/normalize/declared-ids.js";
+import { areLikeIds } from "../record/normalize/token-shapes.js";
 
 /** What one recording says about its tokens. */
 export interface Evidence {

@@ -1,12 +1,12 @@
 import { decodeText } from "../base/decode.js";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readBytes } from "../base/files.js";
-import type { Edition } from "../edition/edition.js";
-import { editionOf, NEWEST } from "../edition/editions.js";
-import { type Case, type CaseFile, type CaseReader, caseIn } from "../suite/case.js";
-import { isNotebookName } from "../suite/notebook/read.js";
-import { readTranscript } from "../transcript/read.js";
-import { NEWEST_FORMAT, type Transcript } from "../transcript/types.js";
+import { type Case, type CaseFile, type CaseReader, caseIn } from "../case/case.js";
+import { isNotebookName } from "../case/notebook/read.js";
+import { readTranscript } from "../case/transcript/read.js";
+import { NEWEST_FORMAT, type Transcript } from "../case/transcript/types.js";
+import type { Format } from "../record/formats/format.js";
+import { formatOf, NEWEST } from "../record/formats/formats.js";
 import { type CaseFiles, filesOf, type Layout } from "./names.js";
 import { refuseClash } from "./ownership.js";
 import { headOf, refuseForeign } from "./recognize.js";
@@ -17,7 +17,7 @@ export interface Expected {
   text: string;
   digest: string;
   /** That of the format which it states, even if it is damaged further on. */
-  edition?: Edition;
+  format?: Format;
   /** Throws a `UsageError` if it is damaged, or from a later release. */
   transcript(): Transcript;
 }
@@ -42,8 +42,8 @@ export function expectedAt(file: string): Expected | undefined {
     expected = { text: "", digest: digestOf(bytes.toString("latin1")), transcript };
   }
   const stated = /^\{"golden":(\d+),/.exec(headOf(bytes))?.[1];
-  const format = stated ? Number(stated) : readableTranscript(expected)?.golden;
-  return { ...expected, edition: format && format <= NEWEST_FORMAT ? editionOf(format) : undefined };
+  const version = stated ? Number(stated) : readableTranscript(expected)?.golden;
+  return { ...expected, format: version && version <= NEWEST_FORMAT ? formatOf(version) : undefined };
 }
 
 export function expectedFrom(text: string, name: string): Expected {
@@ -86,6 +86,6 @@ function withStored(testCase: Case): Case {
 /** A case in the format of its `.expected`, or else in the newest. Nothing is approved of it, so an error is output. */
 export function loadCase(read: CaseReader, file: string, layout?: Layout): Case {
   const input = read(file);
-  const edition = (): Edition => peekExpected(filesOf(file, layout))?.edition ?? NEWEST;
-  return withoutExpected(input) ?? caseIn({ ...edition(), refusesNotebookErrors: false }, input);
+  const format = (): Format => peekExpected(filesOf(file, layout))?.format ?? NEWEST;
+  return withoutExpected(input) ?? caseIn({ ...format(), refusesNotebookErrors: false }, input);
 }

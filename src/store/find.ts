@@ -2,10 +2,10 @@ import path from "node:path";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry, isFile, isFolder } from "../base/files.js";
 import { groupBy } from "../base/group.js";
-import { CONFIG_NAME, defaultPaths } from "../suite/config.js";
-import { isNotebookName } from "../suite/notebook/read.js";
-import { isNotebookOrScript, isScript, isScriptName } from "../suite/notebook/script.js";
-import type { Against } from "../suite/settings.js";
+import { CONFIG_NAME, defaultPaths } from "../case/config.js";
+import { isNotebookName } from "../case/notebook/read.js";
+import { isNotebookOrScript, isScript, isScriptName } from "../case/notebook/script.js";
+import type { Against } from "../case/settings.js";
 import { movesOf } from "./moved.js";
 import {
   filesOf,

@@ -1,8 +1,8 @@
 import { UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readBytes, realPath, removeFile, writeAtomic, writeNew } from "../base/files.js";
-import { CONFIG_NAME } from "../suite/config.js";
-import { isNotebookName } from "../suite/notebook/read.js";
-import { isScript } from "../suite/notebook/script.js";
+import { CONFIG_NAME } from "../case/config.js";
+import { isNotebookName } from "../case/notebook/read.js";
+import { isScript } from "../case/notebook/script.js";
 import { filesOf, isExpectedName, isInputName, isOutputName, possibleOwners } from "./names.js";
 
 /** The first of a new case's files that is there already, if any is. */

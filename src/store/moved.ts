@@ -2,8 +2,8 @@ import path from "node:path";
 import { unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry } from "../base/files.js";
 import { quoteWords } from "../base/shell.js";
-import { editionOf } from "../edition/editions.js";
-import { caseIn, caseReader } from "../suite/case.js";
+import { caseIn, caseReader } from "../case/case.js";
+import { formatOf } from "../record/formats/formats.js";
 import { filesOf, possibleOwners } from "./names.js";
 import { searchNear } from "./orphans.js";
 import { LEAST_FIT, requestKey } from "./ownership.js";
@@ -32,7 +32,7 @@ export function movesOf(orphans: string[]): MovedCase[] {
   const read = caseReader();
   const known = new Map<string, Set<string>>();
   const requestsOf = (input: string, format: number): Set<string> => {
-    const steps = () => unlessUsageError(() => caseIn(editionOf(format), read(input)))?.steps ?? [];
+    const steps = () => unlessUsageError(() => caseIn(formatOf(format), read(input)))?.steps ?? [];
     const requests =
       known.get(format + input) ?? new Set(steps().map(({ type, content }) => requestKey({ msg_type: type, content })));
     known.set(format + input, requests);

@@ -1,8 +1,8 @@
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, isFile, isInside } from "../base/files.js";
-import { isNotebookName } from "../suite/notebook/read.js";
-import { isScript, isScriptName } from "../suite/notebook/script.js";
+import { isNotebookName } from "../case/notebook/read.js";
+import { isScript, isScriptName } from "../case/notebook/script.js";
 
 export const isVariantName = (name: string): boolean => /^\w[\w.+-]*$/.test(name);
 

@@ -1,10 +1,10 @@
 import path from "node:path";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, isFile, isInside, namesIn, readText } from "../base/files.js";
-import { CONFIG_NAME, configReader } from "../suite/config.js";
-import { isNotebookName } from "../suite/notebook/read.js";
-import { isNotebookOrScript, isScript, isScriptName } from "../suite/notebook/script.js";
-import { type Against, DEFAULTS, type NotebookGlobs, type Settings } from "../suite/settings.js";
+import { CONFIG_NAME, configReader } from "../case/config.js";
+import { isNotebookName } from "../case/notebook/read.js";
+import { isNotebookOrScript, isScript, isScriptName } from "../case/notebook/script.js";
+import { type Against, DEFAULTS, type NotebookGlobs, type Settings } from "../case/settings.js";
 import { isExpectedName, possibleOwners } from "./names.js";
 import { ownerOf } from "./ownership.js";
 import { search } from "./search.js";

@@ -2,7 +2,7 @@ import { readlinkSync } from "node:fs";
 import path from "node:path";
 import { unlessUsageError } from "../base/errors.js";
 import { realPath, removeFile } from "../base/files.js";
-import { configReader } from "../suite/config.js";
+import { configReader } from "../case/config.js";
 import { ownerOf } from "./ownership.js";
 import { kindOf } from "./recognize.js";
 import { search } from "./search.js";

@@ -1,11 +1,11 @@
 import path from "node:path";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, namesIn } from "../base/files.js";
-import { editionOf } from "../edition/editions.js";
-import { getString } from "../protocol/json.js";
-import { caseIn, caseReader } from "../suite/case.js";
-import { isScriptName } from "../suite/notebook/script.js";
-import type { Entry, Transcript } from "../transcript/types.js";
+import { caseIn, caseReader } from "../case/case.js";
+import { isScriptName } from "../case/notebook/script.js";
+import type { Entry, Transcript } from "../case/transcript/types.js";
+import { getString } from "../jupyter/protocol/json.js";
+import { formatOf } from "../record/formats/formats.js";
 import { type CaseFiles, filesOf, isExpectedName, type Owner, possibleOwners } from "./names.js";
 import { loadTranscript } from "./recognize.js";
 
@@ -22,13 +22,13 @@ export function ownerOf(file: string): Owner | undefined {
   if (!nearest || (owners.length === 1 && !nearest.variant)) return nearest;
   const transcript = unlessUsageError(() => loadTranscript(file));
   // Scripts became cases only after formats came to name the variant.
-  const isOld = transcript && !editionOf(transcript.golden).namesVariant;
+  const isOld = transcript && !formatOf(transcript.golden).namesVariant;
   const named = owners.find(
     ({ variant }) => variant && (variant === transcript?.variant || (isOld && isScriptName(nearest.input))),
   );
   if (named) return named;
   // The file of a notebook that has gone is no variant of the case that was imported from it.
-  if (transcript && editionOf(transcript.golden).namesVariant && /^ipynb(?:\.|$)/i.test(nearest.variant ?? ""))
+  if (transcript && formatOf(transcript.golden).namesVariant && /^ipynb(?:\.|$)/i.test(nearest.variant ?? ""))
     return undefined;
   const fits = transcript && owners.map((owner) => fitOf(transcript, owner));
   if (!fits || fits[0] === undefined) return nearest;
@@ -49,8 +49,8 @@ export function refuseClash({ input, expected }: CaseFiles): void {
 
 /** The share of the transcript's steps that the owner has too, a title alone counting half; unknown for a broken case. */
 function fitOf({ golden, steps }: Transcript, { input, variant }: Owner): number | undefined {
-  const edition = editionOf(golden);
-  const testCase = unlessUsageError(() => caseIn(edition, caseReader()(input)));
+  const format = formatOf(golden);
+  const testCase = unlessUsageError(() => caseIn(format, caseReader()(input)));
   if (!testCase) return undefined;
   const plain = variant ? unlessUsageError(() => loadTranscript(filesOf(input).expected)) : undefined;
   const known = [
@@ -62,7 +62,7 @@ function fitOf({ golden, steps }: Transcript, { input, variant }: Owner): number
   const scores = steps.map(({ title, request }): number => {
     if (requests.has(requestKey(request))) return 1;
     // Where a format names the variant, a variant's file says so, unless it was copied from the plain one.
-    return !edition.namesVariant && title && titles.has(title) ? 0.5 : 0;
+    return !format.namesVariant && title && titles.has(title) ? 0.5 : 0;
   });
   return scores.reduce((sum, score) => sum + score, 0) / Math.max(steps.length, 1);
 }

@@ -1,7 +1,7 @@
 import { UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readHead, readText, statOf } from "../base/files.js";
-import { NewerFormatError, readTranscript } from "../transcript/read.js";
-import type { Transcript } from "../transcript/types.js";
+import { NewerFormatError, readTranscript } from "../case/transcript/read.js";
+import type { Transcript } from "../case/transcript/types.js";
 
 // Other tools name their files .expected and .output too, so only its content says that a file is ours.
 

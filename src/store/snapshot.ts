@@ -1,8 +1,8 @@
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, readBytes, writeAtomic } from "../base/files.js";
-import type { CaseFile, CaseReader } from "../suite/case.js";
-import { changedFileOf } from "../suite/config.js";
-import { NewerFormatError } from "../transcript/read.js";
+import type { CaseFile, CaseReader } from "../case/case.js";
+import { changedFileOf } from "../case/config.js";
+import { NewerFormatError } from "../case/transcript/read.js";
 import { type Expected, expectedAt, expectedFrom, readExpected } from "./expected.js";
 import type { CaseFiles } from "./names.js";
 

@@ -104,7 +104,12 @@ inBrowser("the matrix has a column for each kernel, and a failure opens to its m
 });
 
 test("--installed runs the cases beside each kernel.json, and writes nothing there", async () => {
-  const argv = ["sh", "-c", `touch litter; exec node '${ROOT}/dist/serve/echo-main.js' "$0"`, "{connection_file}"];
+  const argv = [
+    "sh",
+    "-c",
+    `touch litter; exec node '${ROOT}/dist/tools/serve/echo-main.js' "$0"`,
+    "{connection_file}",
+  ];
   const p = project({
     "data/kernels/mine/kernel.json": JSON.stringify({ argv }),
     "data/kernels/mine/test/a.input": "a",

@@ -3,9 +3,9 @@ import path from "node:path";
 import glob from "fast-glob";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { FINDINGS } from "../../src/protocol/findings.ts";
-import { CASE_READERS, RULE_NAMES } from "../../src/suite/settings.ts";
-import { readTranscript } from "../../src/transcript/read.ts";
+import { CASE_READERS, RULE_NAMES } from "../../src/case/settings.ts";
+import { readTranscript } from "../../src/case/transcript/read.ts";
+import { FINDINGS } from "../../src/jupyter/protocol/findings.ts";
 import { ROOT, VENV, withKernel } from "../support/kernels.ts";
 import { BIN, ECHO, project } from "../support/project.ts";
 

@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { loadSamples, samplesFor } from "../../src/conformance/samples.ts";
-import { Random } from "../../src/explore/random.ts";
-import { scenesFor } from "../../src/explore/scenes.ts";
-import { sketchStepOf, textOf } from "../../src/shrink/sketch.ts";
+import { Random } from "../../src/tools/explore/random.ts";
+import { scenesFor } from "../../src/tools/explore/scenes.ts";
+import { loadSamples, samplesFor } from "../../src/tools/samples/samples.ts";
+import { sketchStepOf, textOf } from "../../src/tools/shrink/sketch.ts";
 import { faulty, needing, PYTHON } from "../support/kernels.ts";
 import { ECHO, eventually, project } from "../support/project.ts";
 import { caseOf } from "../support/transcripts.ts";

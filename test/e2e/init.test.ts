@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { loadSamples, PURPOSES, samplesFor, TOPICS } from "../../src/conformance/samples.ts";
-import { stepsByTopic } from "../../src/init/topics.ts";
-import { measuresCoverage } from "../../src/kernel/local/coverage.ts";
-import { caseText } from "../../src/suite/write.ts";
+import { caseText } from "../../src/case/write.ts";
+import { measuresCoverage } from "../../src/jupyter/kernel/local/coverage.ts";
+import { stepsByTopic } from "../../src/tools/init/topics.ts";
+import { loadSamples, PURPOSES, samplesFor, TOPICS } from "../../src/tools/samples/samples.ts";
 import { faulty, PYTHON, ROOT, specOf, withKernel } from "../support/kernels.ts";
 import { project } from "../support/project.ts";
 import { caseOf } from "../support/transcripts.ts";

@@ -56,7 +56,7 @@ test("recordings of one request come in order, and an unrecorded one names the n
 });
 
 test("the showcase sends every kind of message, with no finding, and help lists each test", async () => {
-  const tests = JSON.parse(readFileSync(`${ROOT}/src/serve/showcase.json`, "utf8")).steps.map(
+  const tests = JSON.parse(readFileSync(`${ROOT}/src/tools/serve/showcase.json`, "utf8")).steps.map(
     ({ request }) => request.content.code,
   );
   const p = project({ "a.input": tests.map((code) => `# %% stdin=["x"]\n${code}\n`).join("") });

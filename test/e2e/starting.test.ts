@@ -5,7 +5,7 @@ import { faulty, needing, PYTHON, ROOT, specOf, VENV, withKernel } from "../supp
 import { eventually, printed, project } from "../support/project.ts";
 
 const python = needing(PYTHON);
-const ECHO_MAIN = `${ROOT}/dist/serve/echo-main.js`;
+const ECHO_MAIN = `${ROOT}/dist/tools/serve/echo-main.js`;
 const ECHO_ARGV = [process.execPath, ECHO_MAIN, "{connection_file}"];
 const spec = (fields) => JSON.stringify({ argv: ECHO_ARGV, ...fields });
 const said = (p, name = "a") => printed(p.json(`${name}.output`).steps[0]);

@@ -144,7 +144,7 @@ test("a kernelspec is found in any case, and gets its placeholders, its env and 
   };
   const p = project({
     "data/kernels/Mine/kernel.json": JSON.stringify(spec),
-    "data/kernels/Mine/start.sh": `{ env; ls -l "$1"; cat "$1"; } > seen; exec node '${ROOT}/dist/serve/echo-main.js' "$1"`,
+    "data/kernels/Mine/start.sh": `{ env; ls -l "$1"; cat "$1"; } > seen; exec node '${ROOT}/dist/tools/serve/echo-main.js' "$1"`,
     "sub/a.input": '# %% [settings] env={"LINES": "50"}\n# %%\nx',
   });
   const options = { env: { JUPYTER_PATH: p.at("data"), NAME: "Ada", LC_ALL: "fr_FR" } };

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { diffOf } from "../../src/compare/compare.ts";
-import { patch } from "../../src/compare/patch.ts";
+import { diffOf } from "../../src/judge/compare/compare.ts";
+import { patch } from "../../src/judge/compare/patch.ts";
+import { resultsOf } from "../../src/judge/results/results.ts";
+import { judge } from "../../src/judge/results/verdict.ts";
 import { terminalReport } from "../../src/report/terminal.ts";
 import { PLAIN } from "../../src/report/text.ts";
-import { resultsOf } from "../../src/results/results.ts";
-import { judge } from "../../src/results/verdict.ts";
 import { display, entry, stepOf, stream, transcriptOf } from "../support/transcripts.ts";
 
 const picture = (svg, title, renderer) => ({

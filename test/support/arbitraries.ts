@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { numberFrom } from "../../src/protocol/json.ts";
+import { numberFrom } from "../../src/jupyter/protocol/json.ts";
 
 const pieces = (...choices) => fc.array(fc.constantFrom(...choices), { maxLength: 8 }).map((parts) => parts.join(""));
 

@@ -1,10 +1,10 @@
-import { editionOf, NEWEST } from "../../src/edition/editions.ts";
-import { applyReplacements, applyRules } from "../../src/normalize/normalize.ts";
-import { tolerancesOf } from "../../src/normalize/recording.ts";
-import { tokensOf, withIdsNumbered } from "../../src/normalize/tokens.ts";
-import { replaceIn } from "../../src/scrub/replace.ts";
-import { caseIn } from "../../src/suite/case.ts";
-import { DEFAULTS } from "../../src/suite/settings.ts";
+import { caseIn } from "../../src/case/case.ts";
+import { replaceIn } from "../../src/case/scrub/replace.ts";
+import { DEFAULTS } from "../../src/case/settings.ts";
+import { formatOf, NEWEST } from "../../src/record/formats/formats.ts";
+import { applyReplacements, applyRules } from "../../src/record/normalize/normalize.ts";
+import { tolerancesOf } from "../../src/record/normalize/recording.ts";
+import { tokensOf, withIdsNumbered } from "../../src/record/normalize/tokens.ts";
 
 export const caseOf = (text, settings = {}) =>
   caseIn(NEWEST, { file: "/a.input", bytes: Buffer.from(text), config: { settings: { ...DEFAULTS, ...settings } } });
@@ -41,10 +41,10 @@ export const contextOf = (more = {}) => ({
 /** `isNoise` stands in for the evidence of a second recording. */
 export function normalized(
   steps,
-  { scrub = [], format = NEWEST.format, isNoise = () => false, ...settings } = {},
+  { scrub = [], format = NEWEST.version, isNoise = () => false, ...settings } = {},
   more = {},
 ) {
-  const [{ rules }, context] = [editionOf(format), contextOf(more)];
+  const [{ rules }, context] = [formatOf(format), contextOf(more)];
   const tolerances = tolerancesOf({ line: 1, settings: { ...DEFAULTS, ...settings, scrub } }, "/a.input", rules);
   const scrubText = (text, { list, ids }) =>
     list.reduce((soFar, each) => replaceIn({ scrub: each, texts: [soFar], ids })[0], text);

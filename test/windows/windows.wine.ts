@@ -7,7 +7,7 @@ import { registry } from "../support/registry.ts";
 
 const TOOLS = `${ROOT}/.kernels/windows`;
 const win = (file) => `Z:${file.replaceAll("/", "\\")}`;
-const ECHO_MAIN = `file:///Z:${ROOT}/dist/serve/echo-main.js`;
+const ECHO_MAIN = `file:///Z:${ROOT}/dist/tools/serve/echo-main.js`;
 const FAULTY = `file:///Z:${ROOT}/test/kernels/faulty.js`;
 
 async function exits(p, code, args, env = {}) {
@@ -48,7 +48,7 @@ test("a .cmd program starts, and its arguments stay data", async () => {
 });
 
 test("an interrupt that would take a signal is refused by name", async () => {
-  const argv = ["node", win(`${ROOT}/dist/serve/echo-main.js`), "{connection_file}"];
+  const argv = ["node", win(`${ROOT}/dist/tools/serve/echo-main.js`), "{connection_file}"];
   const p = project({ "a.input": "# %% interrupt_after=0.1\nx", "k/kernel.json": JSON.stringify({ argv }) });
   expect(await exits(p, 2, ["run", "--kernel", ".\\k"])).toMatch(/a.input:1: interrupt_after cannot work: on Windows/);
 });

@@ -1,5 +1,5 @@
-import type { Change } from "../../compare/change.js";
-import { comparePixels } from "../../compare/pixels.js";
+import type { Change } from "../../judge/compare/change.js";
+import { comparePixels } from "../../judge/compare/pixels.js";
 import { picturesOf } from "../pictures.js";
 import { type Row, rowsOf } from "../rows.js";
 import { type Content, h } from "./markup.js";

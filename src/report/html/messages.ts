@@ -1,9 +1,9 @@
 import { truncate } from "../../base/words.js";
-import { titleOf } from "../../compare/change.js";
-import { readable } from "../../compare/readable.js";
-import { asJson, get, mapStrings } from "../../protocol/json.js";
-import type { Entry, RecordedStep } from "../../transcript/types.js";
-import { writeEntry } from "../../transcript/write.js";
+import type { Entry, RecordedStep } from "../../case/transcript/types.js";
+import { writeEntry } from "../../case/transcript/write.js";
+import { titleOf } from "../../judge/compare/change.js";
+import { readable } from "../../judge/compare/readable.js";
+import { asJson, get, mapStrings } from "../../jupyter/protocol/json.js";
 import { IMAGE_TYPES } from "../pictures.js";
 import { type Content, h } from "./markup.js";
 

@@ -1,7 +1,7 @@
 import { causeOf } from "../../base/errors.js";
-import type { Finding } from "../../conformance/findings.js";
-import type { CaseResult, Results } from "../../results/results.js";
-import { readTranscript } from "../../transcript/read.js";
+import { readTranscript } from "../../case/transcript/read.js";
+import type { Finding } from "../../judge/findings/findings.js";
+import type { CaseResult, Results } from "../../judge/results/results.js";
 import { details } from "../cases.js";
 import { causeLines } from "../causes.js";
 import {

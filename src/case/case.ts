@@ -1,0 +1,124 @@
+import path from "node:path";
+import { decodeText } from "../base/decode.js";
+import { UsageError } from "../base/errors.js";
+import { displayPath, readBytes, relativePath, statOf } from "../base/files.js";
+import type { Warning } from "./cell.js";
+import { type Config, configReader, fromFolder } from "./config.js";
+import { caseDigest } from "./digest.js";
+import { isNotebookName } from "./notebook/read.js";
+import { isNotebookOrScript } from "./notebook/script.js";
+import { type ParsedCase, parseInput } from "./parse.js";
+import { readSanitizer } from "./sanitize.js";
+import { type Figures, LARGEST_FILE_MB, layer, MEGABYTE, type Settings, type StepSettings } from "./settings.js";
+import type { Step } from "./step.js";
+import type { Parsing } from "./syntax.js";
+
+/** A case with every setting resolved. */
+export interface Case extends Pick<Parsing, "passesLostReplies" | "awaitsExit" | "hasProbes"> {
+  /** The setting, or its default for this kind of file. */
+  figures: Figures;
+  /** Absolute: an `.input`, or a notebook. */
+  file: string;
+  /** The format in which it is parsed and normalized. */
+  format: number;
+  /** The top of the project that the case belongs to, if it has one. */
+  root?: string;
+  settings: Settings;
+  steps: Step[];
+  warnings: Warning[];
+  /** Changes when anything does that the transcript is made from, the kernel aside. */
+  digest: string;
+}
+
+/** What a case is made from. */
+export interface CaseFile {
+  /** Absolute. It need not exist. */
+  file: string;
+  bytes: Buffer;
+  config: Config;
+  /** These are on top of every other setting. */
+  flags?: Partial<Settings>;
+}
+
+export type CaseReader = (file: string) => CaseFile;
+
+/** Each `golden.toml` is read once. */
+export function caseReader(flags: Partial<Settings> = {}): CaseReader {
+  const configOf = configReader();
+  return (file) => {
+    const config = configOf(path.dirname(file));
+    // A notebook's stored outputs are no part of the case.
+    const size = statOf(file)?.size ?? 0;
+    const limit = isNotebookName(file) ? LARGEST_FILE_MB : config.settings.max_case_mb;
+    if (size > limit * MEGABYTE) {
+      const remedy = isNotebookName(file) ? "clear its outputs" : "raise max_case_mb in golden.toml";
+      throw new UsageError(`${displayPath(file)}: the case is over ${limit} MB; ${remedy}`);
+    }
+    return { file, bytes: readBytes(file), config, flags };
+  };
+}
+
+export const NO_CODE = "a notebook with no code";
+
+/** The case that a file is in one format. */
+export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: CaseFile): Case {
+  const { version: format, passesLostReplies, awaitsExit, hasProbes } = parsing;
+  const name = displayPath(file);
+  const parsed = parseInput(decodeText(bytes, name), name, parsing);
+  const folder = path.dirname(file);
+  const own = settingsOf(parsed, config, folder);
+  const sanitizer = own.sanitize ? readSanitizer(own.sanitize) : { scrub: [], notes: [] };
+  const settings = layer(own, { scrub: sanitizer.scrub });
+  const against = flags.against ?? settings.against;
+  const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
+  const refusesErrors = against !== "expected" || (parsing.refusesNotebookErrors && isNotebookOrScript(file));
+  const resolved = (step: Step): Step => ({
+    ...withEnding(step, settings, refusesErrors),
+    settings: layer<StepSettings>(step.settings, flags),
+    stored: against === "stored" || (against === "nothing" && step.stored?.isChecked) ? step.stored : undefined,
+  });
+  const figures = settings.figures ?? (hasProbes && isNotebookOrScript(file) ? "both" : "pixels");
+  // As it is the same in every checkout.
+  const cwd = settings.cwd && (relativePath(folder, settings.cwd) || undefined);
+  return {
+    file,
+    format,
+    passesLostReplies,
+    awaitsExit,
+    hasProbes,
+    figures: against === "expected" ? figures : "pixels",
+    root: config.root,
+    warnings: [...parsed.warnings, ...sanitizer.notes.map((message) => ({ message }))],
+    settings: layer(settings, flags),
+    steps: steps.map(resolved),
+    digest: caseDigest({ ...settings, cwd }, parsed.settings, steps),
+  };
+}
+
+function settingsOf(
+  { settings: own, steps, kernelspec, language }: ParsedCase,
+  config: Config,
+  folder: string,
+): Settings {
+  const settings = layer(config.settings, ...own.map((each) => fromFolder(each, folder)));
+  if (steps.length === 0) settings.skip ||= NO_CODE;
+  if (settings.kernel || !(kernelspec || language)) return settings;
+  return { ...settings, kernel: kernelspec, notebookKernel: { name: kernelspec, language } };
+}
+
+function withEnding(step: Step, { expect }: Settings, refusesErrors = false): Step {
+  if (step.kind !== "execute" || step.expect || step.record === false || step.interrupt_after !== undefined)
+    return step;
+  if (expect) return { ...step, expect };
+  return refusesErrors ? { ...step, isErrorRefused: true } : step;
+}
+
+/** Where a case's kernel starts. */
+export const folderOf = ({ file, settings }: Pick<Case, "file" | "settings">): string =>
+  settings.cwd ?? path.dirname(file);
+
+/** Where a step stands in its file. One that the case no longer has is put at the last. */
+export function locationOf({ steps }: Case, index: number): Pick<Step, "line" | "cell"> {
+  const { line = 1, cell } = steps[index] ?? steps.at(-1) ?? {};
+  return { line, cell };
+}

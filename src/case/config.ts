@@ -1,0 +1,86 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { displayPath, isFile, isFolder, readText } from "../base/files.js";
+import { lineOfKey, parseToml } from "../base/toml.js";
+import type { JsonObject } from "../jupyter/protocol/json.js";
+import { readKernels } from "./kernels.js";
+import { CASE_READERS, type CaseKeys, DEFAULTS, layer, type Settings } from "./settings.js";
+import * as read from "./values.js";
+
+export const CONFIG_NAME = "golden.toml";
+
+/** What the `golden.toml` files of a folder and its parents add up to. */
+export interface Config {
+  settings: Settings;
+  /** The repository's root, or else the outermost folder with a `golden.toml`. */
+  root?: string;
+  /** Each place where a `golden.toml` was looked for, with the text of the one that was there. */
+  sources?: [file: string, text: string | undefined][];
+}
+
+/** Gives the configuration of any folder, reading each file once. */
+export function configReader(): (folder: string) => Config {
+  const known = new Map<string, Config>();
+  const configOf = (folder: string): Config => {
+    let config = known.get(folder);
+    if (config) return config;
+    const parent = path.dirname(folder);
+    if (existsSync(path.join(folder, ".git"))) config = { settings: DEFAULTS, root: folder };
+    else config = parent === folder ? { settings: DEFAULTS } : configOf(parent);
+    const file = path.join(folder, CONFIG_NAME);
+    const text = textAt(file);
+    config = { ...config, sources: [...(config.sources ?? []), [file, text]] };
+    if (text !== undefined) {
+      config = { ...config, settings: layer(config.settings, parseConfig(text, file)), root: config.root ?? folder };
+    }
+    known.set(folder, config);
+    return config;
+  };
+  return configOf;
+}
+
+const textAt = (file: string): string | undefined => (isFile(file) ? readText(file) : undefined);
+
+/** A `golden.toml` that has come, gone or changed since this was read. */
+export function changedFileOf({ sources = [] }: Config): string | undefined {
+  return sources.find(([file, text]) => textAt(file) !== text)?.[0];
+}
+
+function parseConfig(source: string, file: string): Partial<Settings> {
+  const folder = path.dirname(file);
+  const locationOf = (key: string, table = ""): string => `${displayPath(file)}:${lineOfKey(source, key, table)}`;
+  const readers = { ...CASE_READERS, kernels: read.table, notebooks: read.texts };
+  type Keys = CaseKeys & { kernels: JsonObject; notebooks: string[] };
+  const {
+    kernels = {},
+    notebooks,
+    ...settings
+  } = read.readAll<Keys>("setting", readers, parseToml(source, displayPath(file)), locationOf);
+  return {
+    ...fromFolder({ ...settings, kernels: readKernels(kernels, locationOf) }, folder),
+    notebooks: notebooks && [{ base: folder, patterns: notebooks }],
+  };
+}
+
+/** Paths in settings start from the folder of the file that has them. */
+export function fromFolder(settings: Partial<Settings>, folder: string): Partial<Settings> {
+  const { kernel, kernels = {}, cwd, sanitize } = settings;
+  return {
+    ...settings,
+    kernelBase: kernel && folder,
+    kernels: Object.fromEntries(Object.entries(kernels).map(([name, fields]) => [name, { ...fields, folder }])),
+    cwd: cwd === undefined ? undefined : path.resolve(folder, cwd),
+    sanitize: sanitize && path.resolve(folder, sanitize),
+  };
+}
+
+/** The paths that a command covers when it is given none. */
+export function defaultPaths(paths: readonly string[]): readonly string[] {
+  if (paths.length > 0) return paths;
+  return [isFolder("golden") ? "golden" : "."];
+}
+
+/** The configuration of the suite that a command with no paths would use. */
+export function defaultConfig(): Config {
+  return configReader()(path.resolve(...defaultPaths([])));
+}

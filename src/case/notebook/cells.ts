@@ -1,0 +1,42 @@
+import { UsageError } from "../../base/errors.js";
+import { getString, isObject, type Json, type JsonObject } from "../../jupyter/protocol/json.js";
+import type { Cell, Source } from "../cell.js";
+import { tagsOf } from "../cell-metadata.js";
+import { nbvalOptions, outputMarkerOf } from "../nbval.js";
+import { CELL_TYPES, DEFAULT_KERNEL, type Notebook, type NotebookCell } from "./read.js";
+
+/** A notebook as a case. Its prose is no part of that, and neither is a cell with no code. */
+export function sourceOfNotebook(notebook: Notebook, file: string): Source {
+  const { metadata, metadataLine: line } = notebook;
+  const settings = { kind: "settings", title: "", options: underGolden(metadata, `${file}:${line}`), line };
+  const cells = notebook.cells.flatMap((cell, index) =>
+    cell.type === "code" && cell.source.trim() !== "" ? codeCell(cell, index + 1, file) : [],
+  );
+  const warnings = notebook.cells.flatMap(({ type, line }, index) =>
+    CELL_TYPES.includes(type) ? [] : { line, cell: index + 1, message: `its type, "${type}", is not run` },
+  );
+  const [first] = notebook.cells;
+  return {
+    cells: metadata.golden === undefined ? cells : [{ ...settings, body: "", bodyLine: line }, ...cells],
+    kernelspec: getString(metadata, "kernelspec", "name") || DEFAULT_KERNEL,
+    language: getString(metadata, "language_info", "name") ?? getString(metadata, "kernelspec", "language"),
+    metadata,
+    opening: first?.type === "code" ? undefined : first?.source,
+    warnings,
+  };
+}
+
+/** Its own options stand over those that nbval's tags and comments stand for. */
+function codeCell({ metadata, source: body, line, json }: NotebookCell, number: number, file: string): Cell {
+  const tags = tagsOf(metadata);
+  const options = { ...nbvalOptions(tags, body), ...underGolden(metadata, `${file}:${line}`) };
+  const outputs = [json.outputs ?? []].flat();
+  const wasRun = outputs.length > 0 || (json.execution_count ?? null) !== null;
+  const stored = { outputs, wasRun, isChecked: outputMarkerOf(tags, body) === "check" };
+  return { kind: "", title: "", options, line, number, body, bodyLine: line, metadata, stored };
+}
+
+function underGolden({ golden = {} }: Record<string, Json>, location: string): JsonObject {
+  if (isObject(golden)) return golden;
+  throw new UsageError(`${location}: golden in the metadata must be an object, as in {"timeout": 60}`);
+}

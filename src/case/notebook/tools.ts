@@ -1,0 +1,89 @@
+// What a notebook says to nbmake, nbclient, Sphinx, nbdev and Quarto, as golden's settings, options and steps.
+import { load } from "../../base/lazy.js";
+import { asNumber, get, getString, isObject, isStringList, type JsonObject } from "../../jupyter/protocol/json.js";
+import { literal } from "../../jupyter/protocol/python.js";
+import type { Cell, Source } from "../cell.js";
+import { tagsOf } from "../cell-metadata.js";
+import { outputMarkerOf } from "../nbval.js";
+import { LONGEST_SECONDS } from "../values.js";
+
+export function followingTools(source: Source): Source {
+  const { cells, metadata, language } = source;
+  if (!metadata) return source;
+  const frontMatter = frontMatterOf(source.opening);
+  const options = settingsOf(metadata, frontMatter);
+  const runsByDefault = get(frontMatter, "skip_exec") !== true && get(frontMatter, "execute", "eval") !== false;
+  const settings: Cell = { kind: "settings", title: "", options, line: 1, body: "", bodyLine: 1 };
+  const followed = cells.flatMap((cell) => {
+    if (!cell.metadata || cell.body === "") return cell;
+    const own = { ...cell, options: optionsOf(cell, cell.metadata, runsByDefault) };
+    return [own, ...(own.options.skip ? [] : stepAfter(cell))];
+  });
+  const isOtherLanguage = language && !/^python/i.test(language) && !getString(metadata, "kernelspec", "name");
+  return {
+    ...source,
+    cells: Object.keys(options).length > 0 ? [settings, ...followed] : followed,
+    kernelspec: isOtherLanguage ? undefined : source.kernelspec,
+  };
+}
+
+/** For a format that does not follow them. */
+export function warningOfTools(source: Source): Source {
+  const message = `nbmake's mock and post_cell_execute are not run in this format; "golden run --migrate" moves on`;
+  const warnings = source.cells.flatMap(stepAfter).map(({ line, number }) => ({ line, cell: number, message }));
+  return { ...source, warnings: [...(source.warnings ?? []), ...warnings] };
+}
+
+/** Prose may begin with a rule too, so what is no YAML is no front matter. */
+function frontMatterOf(opening = ""): unknown {
+  const yaml = /^---\s*\n([\s\S]*?)\n---\s*$/m.exec(opening.trimStart());
+  if (yaml?.index !== 0) return undefined;
+  try {
+    return (load("yaml") as typeof import("yaml")).parse(yaml[1] ?? "", { logLevel: "error" });
+  } catch {
+    return undefined;
+  }
+}
+
+function settingsOf(metadata: JsonObject, frontMatter: unknown): JsonObject {
+  const given = (key: string): unknown =>
+    [get(metadata, "execution", key), get(metadata, "nbsphinx", key), get(metadata, "mystnb", `execution_${key}`)].find(
+      (value) => value !== undefined,
+    );
+  const settings: JsonObject = {};
+  const seconds = given("timeout") === null ? -1 : asNumber(given("timeout"));
+  // To nbclient, a timeout that is not above 0 is none.
+  if (seconds !== undefined) settings.timeout = seconds > 0 ? Math.min(seconds, LONGEST_SECONDS) : LONGEST_SECONDS;
+  if (given("allow_errors") === true || get(frontMatter, "execute", "error") === true) settings.expect = "any";
+  return settings;
+}
+
+/** Of the lines such as `#| eval: false` with which a cell begins. */
+function directiveOf(code: string, name: string): boolean | undefined {
+  const [head = ""] = /^(?:\s*(?:(?:#|\/\/|--|%) ?\||%%\w).*)+/.exec(code) ?? [];
+  const value = new RegExp(String.raw`\| *${name}(?: *: *| +)(true|false)\b`, "i").exec(head)?.[1];
+  return value ? value.toLowerCase() === "true" : undefined;
+}
+
+function optionsOf({ options, body }: Cell, metadata: JsonObject, runsByDefault: boolean): JsonObject {
+  if (!(directiveOf(body, "eval") ?? runsByDefault)) return { skip: "skipped in the notebook", ...options };
+  const own: JsonObject = directiveOf(body, "error") ? { expect: "any", ...options } : options;
+  // To nbval, an error that a cell may raise is an output like any other.
+  const isIgnored = own.expect === "any" && outputMarkerOf(tagsOf(metadata), body) === "ignore";
+  return isIgnored ? { ...own, ignore: [...[own.ignore ?? []].flat(), "error", "reply"] } : own;
+}
+
+/** nbmake runs a cell's `mock` and `post_cell_execute` after it. */
+function stepAfter({ metadata, line, number, sign }: Cell): Cell[] {
+  const [mock, code] = ["mock", "post_cell_execute"].map((key) => get(metadata, "nbmake", key));
+  const lines = [
+    ...Object.entries(isObject(mock) ? mock : {}).map(([name, value]) => `${name} = ${literal(value)}`),
+    ...(isStringList(code) || typeof code === "string" ? [code].flat() : []),
+  ];
+  if (lines.length === 0) return [];
+  const title = ["mock", "post_cell_execute"].filter((key) => get(metadata, "nbmake", key)).join(" and ");
+  const options = { record: false, store_history: false };
+  return [
+    { kind: "", title: `nbmake's ${title}`, options, line, number, sign, body: lines.join("\n"), bodyLine: line },
+  ];
+}

@@ -1,0 +1,95 @@
+import { UsageError } from "../base/errors.js";
+import { plural, unknownName } from "../base/words.js";
+import type { JsonObject } from "../jupyter/protocol/json.js";
+import { type Cell, isStep, PROSE, type Source, type Warning } from "./cell.js";
+import { isComment } from "./comments.js";
+import { readKernels } from "./kernels.js";
+import { isKindName, KINDS } from "./kinds.js";
+import { sourceOfNotebook } from "./notebook/cells.js";
+import { isNotebookName, readNotebook } from "./notebook/read.js";
+import { isNotebookOrScript } from "./notebook/script.js";
+import { CASE_READERS, type CaseKeys, type Settings, type StepSettings } from "./settings.js";
+import { buildStep, refuseBody, type Step } from "./step.js";
+import type { Parsing } from "./syntax.js";
+import { readAll, table } from "./values.js";
+
+type ParsedStep = Step<Partial<StepSettings>>;
+
+/** A case as its file has it, before `golden.toml` and the flags apply. */
+export interface ParsedCase extends Pick<Source, "kernelspec" | "language"> {
+  settings: Partial<Settings>[];
+  steps: ParsedStep[];
+  warnings: Warning[];
+}
+
+export function sourceOf(text: string, file: string, { syntax, forTools }: Parsing): Source {
+  const source = isNotebookName(file) ? sourceOfNotebook(readNotebook(text, file), file) : syntax.split(text, file);
+  return forTools?.(source) ?? source;
+}
+
+/** Parses the text of an `.input` or a notebook, with LF line ends. `file` says which, and is what errors call it. */
+export function parseInput(text: string, file: string, parsing: Parsing): ParsedCase {
+  const { cells, kernelspec, language, warnings = [] } = sourceOf(text, file, parsing);
+  const parsed: ParsedCase = { settings: [], steps: [], warnings, kernelspec, language };
+  for (const cell of cells) {
+    const { kind } = cell;
+    const location = `${file}:${cell.line}`;
+    if (PROSE.includes(kind)) {
+      parsed.warnings.push(...unsentCode(cell));
+      continue;
+    }
+    if (kind === "settings") {
+      refuseBody("[settings]", cell, file);
+      parsed.settings.push(readSettings(cell.options, location));
+      continue;
+    }
+    if (!isStep(cell)) continue;
+    const name = kind || "execute";
+    if (!isKindName(name)) {
+      throw new UsageError(`${location}: ${unknownName("kind", name, [...Object.keys(KINDS), ...PROSE, "settings"])}`);
+    }
+    parsed.steps.push(buildStep(name, cell, file));
+  }
+  if (parsed.steps.length === 0 && !isNotebookOrScript(file))
+    throw new UsageError(`${file}: the case is empty: it has no step to run`);
+  checkOrder(parsed.steps, file);
+  return parsed;
+}
+
+function readSettings(options: JsonObject, location: string): Partial<Settings> {
+  const { kernels, ...settings } = readAll<CaseKeys & { kernels: JsonObject }>(
+    "setting",
+    { ...CASE_READERS, kernels: table },
+    options,
+    () => location,
+  );
+  return kernels ? { ...settings, kernels: readKernels(kernels, () => location) } : settings;
+}
+
+/** Prose is in comments, or is one string in triple quotes. Anything else under its marker was meant to run. */
+function unsentCode({ kind, body, bodyLine, sign }: Cell): Warning[] {
+  const lines = body.replace(/^[rR]?("""|''')[\s\S]*?\1/, (text) => text.replace(/.+/g, "")).split("\n");
+  const unsent = lines.flatMap((line, at) => (isComment(line, sign) ? [] : at));
+  if (unsent[0] === undefined) return [];
+  const message = `no step sends ${plural(unsent.length, "line")} of code under a [${kind}] marker`;
+  return [{ line: bodyLine + unsent[0], message }];
+}
+
+function checkOrder(steps: ParsedStep[], file: string): void {
+  let previous: ParsedStep | undefined;
+  let opened = false;
+  for (const step of steps.filter(({ skip }) => !skip)) {
+    const fail = (message: string): never => {
+      throw new UsageError(`${file}:${step.line}: ${message}`);
+    };
+    if (previous?.kind === "shutdown") fail("no step can follow [shutdown]; use [restart] to go on in a new process");
+    if (step.queue && (previous === undefined || previous.kind === "restart")) {
+      fail("queue=true needs a running step to queue behind");
+    }
+    opened ||= step.kind === "comm_open";
+    if ((step.kind === "comm_msg" || step.kind === "comm_close") && step.content.comm_id === undefined && !opened) {
+      fail(`a [${step.kind}] step needs comm_id="<comm-1>", or a [comm_open] step before it`);
+    }
+    previous = step;
+  }
+}

@@ -1,0 +1,45 @@
+import { load } from "../../base/lazy.js";
+import { canonical, isObject, type Json, type JsonObject } from "../../jupyter/protocol/json.js";
+import { isEncodedArray } from "./arrays.js";
+
+export interface FieldChange {
+  path: string[];
+  /** `undefined` if the field is not there. */
+  before?: Json;
+  after?: Json;
+}
+
+type Outline = string | { [key: string]: Outline };
+
+const member = (value: Json | undefined, key: string): Json | undefined =>
+  (Array.isArray(value) || isObject(value)) && Object.hasOwn(value, key) ? (value as JsonObject)[key] : undefined;
+
+/** The smallest fields in which two messages differ. */
+export function fieldChanges(before: JsonObject, after: JsonObject): FieldChange[] {
+  const { diff } = load("json-diff") as typeof import("json-diff");
+  const changes: FieldChange[] = [];
+  const collect = (delta: Record<string, unknown>, path: string[], old?: Json, now?: Json): void => {
+    if ("__old" in delta) return void changes.push({ path, before: old, after: now });
+    for (const name of Object.keys(delta).sort()) {
+      const key = name.slice(1, name.lastIndexOf('"'));
+      const inner = name.endsWith('"') ? (delta[name] as Record<string, unknown>) : { __old: true };
+      collect(inner, [...path, key], member(old, key), member(now, key));
+    }
+  };
+  collect(diff(outline(before, after), outline(after, before)) ?? {}, [], before, after);
+  return changes;
+}
+
+/**
+ * A value in the form that json-diff is safe on. Keys are quoted, since it gives meaning to names such as `a__added`.
+ * Scalars are exact text. Lists, on which it is quadratic, are objects if their lengths agree and text otherwise.
+ */
+function outline(value: Json, other: Json | undefined, key?: string): Outline {
+  // A traceback is one text, however many of its frames have changed.
+  const areLists = key !== "traceback" && Array.isArray(value) && Array.isArray(other) && value.length === other.length;
+  // An encoded array can only be read whole, with its type.
+  if (!areLists && !(isObject(value) && isObject(other) && !isEncodedArray(value)))
+    return typeof value === "string" ? `"${value}` : canonical(value);
+  const members = Object.entries(value as JsonObject).filter(([, item]) => item !== undefined);
+  return Object.fromEntries(members.map(([name, item]) => [`"${name}"`, outline(item, member(other, name), name)]));
+}

@@ -1,0 +1,95 @@
+import { digest } from "../../base/digest.js";
+import { canonical, isObject, type Json } from "../../jupyter/protocol/json.js";
+import { type Change, isConsequence } from "./change.js";
+import type { AddressedChange } from "./edit.js";
+
+type Details = Omit<Change, "id">;
+
+/** Two changes are the same if they are in the same field of the same kind of message, and swap the same words. */
+export function identified(change: Details): Change {
+  const { kind, channel, message, field, only } = change;
+  const where = [kind, channel, message, field?.replace(/\.\d+(?=\.|$)/g, ".*"), ...(only ? [only] : [])].join("\0");
+  if (isConsequence(change)) return { id: digest(where, 8), ...change };
+  const swaps = changedLines(change)?.map(([old, now]) => swappedWords(old, now));
+  const what = swaps ? [...new Set(swaps)].join("\n") : swappedValues(change);
+  return { id: digest(`${where}\0${what}`, 8), ...change };
+}
+
+/** The same for two changes only if a diff of each has the same removed and added lines. */
+export function readingOf(change: Change): string {
+  const lines = changedLines(change);
+  return `${change.id}\0${lines ? JSON.stringify(lines) : swappedValues(change)}`;
+}
+
+function swappedValues({ channel, field, before, after }: Details): string {
+  const isWholeMessage = channel !== undefined && field === undefined;
+  return [before, after].map((side) => canonical(isWholeMessage ? withoutEcho(side) : side)).join("\0");
+}
+
+/** A message without the fields that only say which step it belongs to. */
+function withoutEcho(entry: Json | undefined): Json | undefined {
+  if (!isObject(entry) || !isObject(entry.content)) return entry;
+  const { execution_count: _count, ...content } = entry.content;
+  if (entry.msg_type === "execute_input") delete content.code;
+  return { ...entry, content };
+}
+
+/** For a change of text: each line that differs or, if the number of lines does, the stretch that holds all of them. */
+function changedLines({ before, after, note }: Details): [old: string, now: string][] | undefined {
+  if (typeof before !== "string" || typeof after !== "string" || note !== undefined) return undefined;
+  const [olds, news] = [before.split("\n"), after.split("\n")];
+  if (olds.length === news.length) {
+    return olds.flatMap((line, at): [string, string][] => (line === news[at] ? [] : [[line, news[at] as string]]));
+  }
+  const { head, tail } = sharedEnds(olds, news);
+  const stretch = (lines: string[]): string => ["", ...lines.slice(head, lines.length - tail)].join("\n");
+  return [[stretch(olds), stretch(news)]];
+}
+
+function sharedEnds(before: ArrayLike<string>, after: ArrayLike<string>): { head: number; tail: number } {
+  const shortest = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < shortest && before[head] === after[head]) head++;
+  while (tail < shortest - head && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
+  return { head, tail };
+}
+
+const isSpace = (char: string | undefined): boolean => char !== undefined && char <= " ";
+
+/** Both texts less the words that they share at each end. A number says nothing alone, so it keeps its neighbours. */
+function swappedWords(before: string, after: string): string {
+  let { head, tail } = sharedEnds(before, after);
+  const widen = (over: (char: string | undefined) => boolean): void => {
+    while (head > 0 && over(before[head - 1])) head--;
+    while (tail > 0 && over(before[before.length - tail])) tail--;
+  };
+  const middles = (): string[] => [before, after].map((text) => text.slice(head, text.length - tail));
+  const isInWord = (char: string | undefined): boolean => !isSpace(char);
+  widen(isInWord);
+  if (middles().some((middle) => /\d/.test(middle))) {
+    widen(isSpace);
+    widen(isInWord);
+  }
+  return JSON.stringify(middles());
+}
+
+/**
+ * The changes of one message. If its plain text has changed, so has the one value that all its MIME types show: those
+ * changes get one id, and the plain text comes first. So it is with a figure's description and its `pictures`.
+ */
+export function withAlternatives(changes: AddressedChange[], pictures: AddressedChange[]): AddressedChange[] {
+  const isWholeType = ({ change, edits }: AddressedChange): boolean =>
+    change.kind === "changed" && change.field === `content.data.${edits[0]?.address.at(-1)}`;
+  const description = changes.find(({ change }) => change.field === "figure.shows");
+  const plain =
+    description ?? changes.find((each) => isWholeType(each) && each.change.field === "content.data.text/plain");
+  const isOther = (each: AddressedChange): boolean =>
+    (isWholeType(each) && each.change.only !== "redrawn") || pictures.includes(each);
+  const others = changes.filter((each) => each !== plain && isOther(each));
+  if (!plain || others.length === 0) return changes;
+  const same = [plain, ...others];
+  const id = digest(same.map(({ change }) => change.id).join(), 8);
+  for (const { change } of same) change.id = id;
+  for (const { change } of others) change.alternative = true;
+  return [...same, ...changes.filter((each) => !same.includes(each))];
+}

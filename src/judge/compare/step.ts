@@ -1,0 +1,214 @@
+import { type Entry, LISTS, type List, type RecordedStep } from "../../case/transcript/types.js";
+import { asJson, asNumber, canonical, get, isSameJson, type Json } from "../../jupyter/protocol/json.js";
+import { formatOf } from "../../record/formats/formats.js";
+import { align } from "./align.js";
+import { type Change, labelOf } from "./change.js";
+import type { CountTracker } from "./counts.js";
+import type { Address, AddressedChange, Edit } from "./edit.js";
+import { type FieldChange, fieldChanges } from "./fields.js";
+import { isOfPicture, mayBeRedrawn, REDRAWN_ID } from "./figures.js";
+import { identified, withAlternatives } from "./identity.js";
+import { isLayout } from "./layout.js";
+import { differingNumbers, isClose } from "./numbers.js";
+import { comparePixels } from "./pixels.js";
+
+export interface StepSurroundings {
+  location: Pick<Change, "step" | "title" | "code">;
+  /** The step's index in the older transcript. */
+  oldIndex: number;
+  tracker: CountTracker;
+  format: number;
+  isSameFormat: boolean;
+  isSpelling(before: Json | undefined, after: Json | undefined): boolean;
+}
+
+export interface StepChanges {
+  changes: AddressedChange[];
+  /** The execution counts that earlier steps have shifted. */
+  shifts: Edit[];
+  respellings: Edit[];
+  /** How many pictures are redrawn, and pass. */
+  redrawn: number;
+}
+
+type Channel = NonNullable<Change["channel"]>;
+
+/** Two recordings of one message. */
+interface EntryPair {
+  channel: Channel;
+  address: Address;
+  old: Entry;
+  now: Entry;
+}
+
+const ENTRY_KEYS: ((entry: Entry) => string)[] = [
+  (entry) => canonical(asJson(entry)),
+  labelOf,
+  (entry) => entry.msg_type ?? "",
+];
+
+function kindOf(before: unknown, after: unknown): Change["kind"] {
+  if (before === undefined) return "added";
+  return after === undefined ? "removed" : "changed";
+}
+
+/** How two recordings of one step differ. */
+export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: StepSurroundings): StepChanges {
+  return new StepComparison(old, now, surroundings).run();
+}
+
+class StepComparison {
+  private readonly found: StepChanges = { changes: [], shifts: [], respellings: [], redrawn: 0 };
+  private readonly old: RecordedStep;
+  private readonly now: RecordedStep;
+  private readonly surroundings: StepSurroundings;
+
+  constructor(old: RecordedStep, now: RecordedStep, surroundings: StepSurroundings) {
+    this.old = old;
+    this.now = now;
+    this.surroundings = surroundings;
+  }
+
+  run(): StepChanges {
+    const { old, now } = this;
+    const { oldIndex } = this.surroundings;
+    this.addEntry("request", [oldIndex, "request"], old.request, now.request);
+    for (const field of ["title", "queued", "interrupted", "outcome"] as const) {
+      const [before, after] = [old[field], now[field]];
+      if (before !== after) this.add({ field, before, after }, { address: [oldIndex, field], value: after });
+    }
+    for (const list of LISTS) this.addList(list);
+    this.addEntry("reply", [oldIndex, "reply"], old.reply, now.reply);
+    return this.found;
+  }
+
+  private add(details: Partial<Change>, edit: Edit): Change {
+    const change = identified({
+      ...this.surroundings.location,
+      kind: kindOf(details.before, details.after),
+      ...details,
+    });
+    this.found.changes.push({ change, edits: [edit] });
+    return change;
+  }
+
+  private addList(list: List): void {
+    if (isSameJson(this.old[list], this.now[list])) return;
+    let index = 0;
+    for (const [before, after] of align(this.old[list] ?? [], this.now[list] ?? [], ENTRY_KEYS)) {
+      this.addEntry(list, [this.surroundings.oldIndex, list, index], before, after);
+      if (before) index++;
+    }
+  }
+
+  private addEntry(channel: Channel, address: Address, before?: Entry | null, after?: Entry | null): void {
+    if (before && after) {
+      if (!isSameJson(before, after)) this.addFields({ channel, address, old: before, now: after });
+    } else if (before !== after) {
+      const entry = before ?? after;
+      // Beside a message, a reply that did not come counts as absent.
+      const sideOf = (side?: Entry | null): Json | undefined => (entry && !side ? undefined : (side as Json));
+      const details = {
+        channel,
+        message: entry ? labelOf(entry) : "reply",
+        before: sideOf(before),
+        after: sideOf(after),
+      };
+      const inserts = before === undefined && channel !== "reply" ? true : undefined;
+      this.add(details, { address, value: after as Json | undefined, inserts });
+    }
+  }
+
+  private addFields(pair: EntryPair): void {
+    const { address, old, now } = pair;
+    const { changes, respellings } = this.found;
+    const start = changes.length;
+    const fields = fieldChanges(asJson(old), asJson(now)).filter(({ path }) => path.join(".") !== "figure.renderer");
+    for (const field of fields) this.addField(pair, field);
+    const own = changes.splice(start);
+    const pictures = own.filter(({ change: { before, after }, edits }) =>
+      isOfPicture({ path: edits[0]?.address.slice(address.length).map(String) ?? [], before, after }, now),
+    );
+
+    // The renderer is that of the picture, and is approved with it.
+    const renderer: Edit = { address: [...address, "figure", "renderer"], value: now.figure?.renderer };
+    if (old.figure && now.figure) pictures[0]?.edits.push(renderer);
+    const isRedrawn =
+      pictures.length > 0 &&
+      mayBeRedrawn(old, now, (before, after) => before === after || this.isTolerated(before, after));
+    if (isRedrawn && this.now.figures === "content") {
+      this.found.redrawn++;
+      respellings.push(...pictures.flatMap(({ edits }) => edits));
+      changes.push(...own.filter((each) => !pictures.includes(each)));
+      return;
+    }
+    for (const [at, { change }] of isRedrawn ? pictures.entries() : []) {
+      Object.assign(change, { id: REDRAWN_ID, only: "redrawn" }, at > 0 && { alternative: true });
+    }
+    for (const change of withAlternatives(own, isRedrawn ? [] : pictures)) changes.push(change);
+  }
+
+  private addField({ channel, address, old, now }: EntryPair, fieldChange: FieldChange): void {
+    const { tracker, format, isSameFormat, isSpelling } = this.surroundings;
+    const { path, before, after } = fieldChange;
+    const field = path.join(".");
+    const edit: Edit = { address: [...address, ...path], value: after };
+    const original = this.echoed(channel, old, fieldChange);
+    if (original) return void original.edits.push(edit);
+    if (isSpelling(before, after) || (field === "figure" && !isSameFormat))
+      return void this.found.respellings.push(edit);
+    const recount = tracker.explain(fieldChange);
+    if (recount) return void this.found.shifts.push({ ...edit, recount });
+
+    const isCode = channel === "request" || old.msg_type === "execute_input";
+    const picture = comparePictures(fieldChange, this.now, format);
+    if (
+      picture?.isSame ||
+      (!isCode &&
+        this.isTolerated(
+          before,
+          after,
+          path.findLast((key) => !/^\d+$/.test(key)),
+        ))
+    )
+      return;
+    const only = isLayout(fieldChange, old, now) ? "layout" : undefined;
+    this.add(
+      { channel, message: labelOf(old), field, before, after, note: picture?.note, ...(only && { only }) },
+      edit,
+    );
+  }
+
+  private isTolerated(before: Json | undefined, after: Json | undefined, key?: string): boolean {
+    const tolerance = { rtol: asNumber(this.now.rtol), atol: asNumber(this.now.atol) };
+    if (!tolerance.rtol && !tolerance.atol) return false;
+    return differingNumbers(before, after, key)?.every((pair) => isClose(pair, tolerance)) ?? false;
+  }
+
+  /** The change that this one only repeats: `execute_input` has the request's code, and a reply the published error. */
+  private echoed(channel: Channel, entry: Entry, { path, before, after }: FieldChange): AddressedChange | undefined {
+    const field = path.join(".");
+    const isCode = entry.msg_type === "execute_input" && field === "content.code";
+    if (!isCode && !(channel === "reply" && /^content\.(?:traceback|ename|evalue)$/.test(field))) return undefined;
+    const isSame = (one: Json | undefined, other: Json | undefined): boolean =>
+      canonical([one ?? null]) === canonical([other ?? null]);
+    return this.found.changes.find(({ change }) => {
+      if (isCode ? change.channel !== "request" : change.message !== "error") return false;
+      const [old, now] = [change.before, change.after].map((side) => (change.field ? side : get(side, ...path)));
+      return (change.field ?? field) === field && isSame(old, before) && isSame(now, after);
+    });
+  }
+}
+
+/** Nothing, unless both sides are PNGs. */
+export function comparePictures(
+  { path, before, after }: Pick<FieldChange, "path" | "before" | "after">,
+  { image_tolerance }: RecordedStep,
+  format: number,
+): { isSame: boolean; note: string } | undefined {
+  if (path.at(-1) !== "image/png" || typeof before !== "string" || typeof after !== "string") return undefined;
+  const pixels =
+    image_tolerance === "bytes" ? undefined : comparePixels(before, after, formatOf(format).comparesFrames);
+  if (!pixels) return { isSame: false, note: "the bytes differ" };
+  return { isSame: pixels.share <= (asNumber(image_tolerance) ?? 0), note: pixels.note };
+}

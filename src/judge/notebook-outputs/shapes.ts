@@ -1,0 +1,90 @@
+// A notebook was saved in another folder, at another time. Where this run has its own folder or time, the rules have
+// put a placeholder, and there the notebook may have anything of that shape.
+import { splitLines } from "../../base/words.js";
+import { ANY_PLACEHOLDER, idKindOf, timeOf } from "../../case/transcript/placeholders.js";
+import { asNumber, isObject, type Json } from "../../jupyter/protocol/json.js";
+import { isMomentIn } from "../../record/normalize/timestamps.js";
+import { isWords } from "../../record/normalize/token-shapes.js";
+import { align } from "../compare/align.js";
+
+/** In milliseconds since 1970. */
+export type Period = [from: number, to: number];
+
+const FOLDER = /^<(?:case|cwd|root|home|tmp|prefix|cells)>$/;
+
+/** The last name has no space, so that it cannot take the words behind it. */
+const PATH = /^(?:~|[A-Za-z]:|<\w+>)?(?:(?:\/+[^\s/'"]+(?: [^\s/'"]+){0,5})*\/+[^\s/'",;:]+)?$/;
+
+const SHAPES: Record<string, RegExp> = {
+  "<random>": /^[\w.]{6,20}$/,
+  "<pid>": /^\d{1,8}$/,
+  "<address>": /^(?:0x)?[0-9a-f]{4,16}$/i,
+};
+
+/** No rule takes a date or a time of day that stands alone. */
+const [DATE, CLOCK] = [/^\d{4}-\d\d-\d\d$/, /^\d\d:\d\d:\d\d(?:[.,]\d+)?$/];
+const PIECE = new RegExp(
+  String.raw`(${ANY_PLACEHOLDER}|(?<![\d:-])(?:\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d(?:[.,]\d+)?)(?![\d:]))`,
+  "g",
+);
+
+const LONGEST_PIECE = 400;
+const DAY = 86_400_000;
+
+/** Whether a text could stand in the place of this piece of the run's own; nothing if only the piece itself can. */
+function testFor(piece: string, [from, to]: Period): ((text: string) => boolean) | undefined {
+  const time = timeOf(piece);
+  if (time) return (text) => isMomentIn(time.form, text);
+  if (FOLDER.test(piece)) return (text) => PATH.test(text);
+  if (idKindOf(piece)) return (text) => /^(?:[\w-]{4,}|<\w+-\d+>)$/.test(text) && !isWords(text);
+  const days = [from, to].map((moment) => moment - (moment % DAY));
+  const isOwnDate = DATE.test(piece) && days.includes(Date.parse(piece));
+  const sinceMidnight = CLOCK.test(piece) ? Date.parse(`1970-01-01T${piece.slice(0, 8)}Z`) : Number.NaN;
+  const isOwnClock = days.some((day) => day + sinceMidnight >= from - 1000 && day + sinceMidnight <= to);
+  const shape = (isOwnDate && DATE) || (isOwnClock && CLOCK) || SHAPES[piece];
+  return shape && ((text) => shape.test(text));
+}
+
+/** What one system, or one release of IPython, spells otherwise than another. */
+function plain(line: string, hasFolder: boolean): string {
+  const timed = line.replace(/^CPU times: .*/, "CPU times:");
+  if (!hasFolder) return timed;
+  return timed
+    .replace(/\\+/g, "/")
+    .replaceAll("WindowsPath(", "PosixPath(")
+    .replace(/\/lib(?:64)?(?:\/python[\d.]+t?)?\/(?:(?:site|dist)-packages\/)?/gi, "/lib/")
+    .replace(/<cells>\/\d+\.py|<ipython-input-\d+-\w+>/g, "<cell>");
+}
+
+function fits(saved: string, own: string, period: Period): boolean {
+  const hasFolder = own.match(PIECE)?.some((piece) => FOLDER.test(piece)) ?? false;
+  const line = plain(saved, hasFolder);
+  // Literal text and pieces take turns.
+  const parts = plain(own, hasFolder).split(PIECE);
+  let ends = [0];
+  for (const [at, part] of parts.entries()) {
+    const test = at % 2 === 1 ? testFor(part, period) : undefined;
+    const next = new Set<number>();
+    for (const start of ends) {
+      if (line.startsWith(part, start)) next.add(start + part.length);
+      for (let end = start + 1; test && end <= Math.min(line.length, start + LONGEST_PIECE); end++) {
+        if (line.startsWith(parts[at + 1] ?? "", end) && test(line.slice(start, end))) next.add(end);
+      }
+    }
+    ends = [...next];
+  }
+  return ends.includes(line.length);
+}
+
+/** The saved value, with this run's own line wherever the two differ only by the machine and the moment. */
+export function asOnThisRun(saved: Json, own: Json | undefined, period: Period): Json {
+  if (saved === own) return saved;
+  if (typeof own === "string" && asNumber(saved) !== undefined) return timeOf(own)?.isNumber ? own : saved;
+  if (typeof saved === "string" && typeof own === "string") {
+    const pairs = align(splitLines(saved), splitLines(own), [(line) => line, () => ""]);
+    return pairs.map(([old = "", now = ""]) => (old !== now && old && fits(old, now, period) ? now : old)).join("");
+  }
+  if (Array.isArray(saved) && Array.isArray(own)) return saved.map((item, at) => asOnThisRun(item, own[at], period));
+  if (!isObject(saved) || !isObject(own)) return saved;
+  return Object.fromEntries(Object.entries(saved).map(([key, item]) => [key, asOnThisRun(item, own[key], period)]));
+}

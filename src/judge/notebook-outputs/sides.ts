@@ -1,0 +1,103 @@
+// A notebook's saved outputs and a run's, as two transcripts that can be compared like any others.
+import { zip } from "../../base/lists.js";
+import type { Stored } from "../../case/cell.js";
+import { type ScrubText, withScrubs } from "../../case/scrub/scrub.js";
+import { RULE_NAMES } from "../../case/settings.js";
+import type { Entry, RecordedStep, Transcript } from "../../case/transcript/types.js";
+import { asJson, canonical, type Json } from "../../jupyter/protocol/json.js";
+import { toRecordedStep } from "../../record/entries.js";
+import { contextOf } from "../../record/normalize/context.js";
+import { applyReplacements, applyRules } from "../../record/normalize/normalize.js";
+import type { Normalized } from "../../record/normalize/recording.js";
+import type { Tolerances } from "../../record/normalize/rule-set.js";
+import { align } from "../compare/align.js";
+import { labelOf } from "../compare/change.js";
+import { savedOutputs, shownOutputs } from "./outputs.js";
+import { asOnThisRun, type Period } from "./shapes.js";
+
+export type Recorded = Normalized & { transcript: Transcript };
+
+/** The rules that do no more than a front end does. */
+const LIGHT_RULES = ["streams", "ansi", "redraws"];
+
+/** Messages from outside the recording, under the rules and scrubs of one of its steps. */
+export class Cleaner {
+  private readonly recorded: Recorded;
+  private readonly scrub: ScrubText;
+  private readonly context: ReturnType<typeof contextOf>;
+
+  constructor(recorded: Recorded, scrub: ScrubText) {
+    this.recorded = recorded;
+    this.scrub = scrub;
+    this.context = contextOf(recorded.recording, recorded.testCase);
+  }
+
+  ruled(step: RecordedStep, tolerances: Tolerances): RecordedStep {
+    return applyRules(this.recorded.rules, [{ step, tolerances }], this.context)[0]?.step ?? step;
+  }
+
+  scrubbed(step: RecordedStep, tolerances: Tolerances): RecordedStep {
+    return applyReplacements(this.recorded.rules, [{ step, tolerances }], this.scrub)[0]?.step ?? step;
+  }
+
+  /** As another tool would see the step: patterns that were written for that expect no placeholder. */
+  lightly(step: RecordedStep, own: Tolerances): RecordedStep {
+    const tolerances = { ...own, keep: RULE_NAMES.filter((name) => !LIGHT_RULES.includes(name)) };
+    return this.scrubbed(this.ruled(step, tolerances), tolerances);
+  }
+}
+
+const textOf = ({ iopub = [] }: RecordedStep): string => canonical(iopub.map(asJson));
+
+/**
+ * `stored` has what each step is held against. Any other step has no output on either side, and neither has one that
+ * did not end well. The first side is the notebook's.
+ */
+export function storedSides(
+  recorded: Recorded,
+  stored = recorded.testCase.steps.map((step): Stored | undefined => step.stored),
+): Promise<[saved: Transcript, own: Transcript]> {
+  const { transcript, recording } = recorded;
+  const period: Period = [recording.startedAt, recording.endedAt ?? Date.now()];
+  const shown = shownOutputs(transcript.steps);
+  let shownRaw: Entry[][] | undefined;
+  return withScrubs((scrub) => {
+    const cleaner = new Cleaner(recorded, scrub);
+    const pairs = zip(transcript.steps, recorded.steps).map(([step, { tolerances }], at) => {
+      const { title, request, outcome, fault, rtol, atol } = step;
+      const bare: RecordedStep = { title, request, rtol, atol, iopub: [] };
+      const cell = stored[at];
+      if (!cell?.wasRun || outcome || fault) return { saved: bare, own: bare };
+      const own = { ...bare, iopub: inOrder(shown[at]) };
+      const raw = { ...bare, iopub: inOrder(savedOutputs(cell.outputs)) };
+      // A scrub may cut into the saved machine's path or time, or may have to come before a line can fit.
+      const ruled = fitted(cleaner.ruled(raw, tolerances), own, period);
+      const saved = fitted(cleaner.scrubbed(ruled, tolerances), own, period);
+      if (textOf(saved) === textOf(own)) return { saved, own };
+      shownRaw ??= shownOutputs(recording.exchanges.map(toRecordedStep));
+      const [was, is] = [raw, { ...bare, iopub: inOrder(shownRaw[at]) }].map((each) =>
+        cleaner.lightly(each, tolerances),
+      );
+      return { saved: was && is && textOf(was) === textOf(is) ? own : saved, own };
+    });
+    const sideOf = (side: "saved" | "own"): Transcript => ({ ...transcript, steps: pairs.map((pair) => pair[side]) });
+    return [sideOf("saved"), sideOf("own")];
+  });
+}
+
+/** As the rule `streams` has them. */
+function inOrder(outputs: Entry[] = []): Entry[] {
+  const rankOf = (entry: Entry): number => ["stream (stderr)", "stream (stdout)"].indexOf(labelOf(entry));
+  return outputs.toSorted((a, b) => rankOf(b) - rankOf(a));
+}
+
+/** A kernel may send as a display what another release saved as a result. */
+const kindOf = (entry: Entry): string => labelOf(entry).replace("execute_result", "display_data");
+
+function fitted(saved: RecordedStep, own: RecordedStep, period: Period): RecordedStep {
+  const pairs = align(saved.iopub ?? [], own.iopub ?? [], [(entry) => canonical(entry.content), kindOf]);
+  const iopub = pairs.flatMap(([old, now]) =>
+    old && now ? { ...now, content: asOnThisRun(old.content as Json, now.content, period) } : (old ?? []),
+  );
+  return { ...saved, iopub };
+}

@@ -1,0 +1,128 @@
+import { escapeRegExp } from "../../base/words.js";
+import { type Atom, atomsOf, isMoment, isWord } from "./atoms.js";
+import { classOf, type ValueClass } from "./classes.js";
+
+/** A stretch that varies, by its offsets in the first sample. */
+export interface Noise {
+  start: number;
+  end: number;
+  pattern: string;
+  replacement: string;
+  classes: ValueClass["name"][];
+}
+
+/** Taking a line apart needs some hundred times its size. */
+const LONGEST_LINE = 2_000_000;
+
+/** The stretches in which samples of a text differ, if each is a value of some class and all else stays in its place. */
+export function noiseIn(samples: string[]): Noise[] | undefined {
+  const texts = samples.map((sample) => sample.split("\n"));
+  const [lines = []] = texts;
+  if (texts.some((other) => other.length !== lines.length)) return undefined;
+  const found: Noise[] = [];
+  let offset = 0;
+  for (const [at, line] of lines.entries()) {
+    const versions = texts.map((other) => other[at] as string);
+    const ofLine = versions.some((version) => version !== line) ? noiseInLine(versions) : [];
+    if (!ofLine) return undefined;
+    for (const noise of ofLine) found.push({ ...noise, start: offset + noise.start, end: offset + noise.end });
+    offset += line.length + 1;
+  }
+  const hasClock = found.some(({ classes }) => classes.includes("clock"));
+  return hasClock ? [...found, ...todaysDates(lines, found)].sort((a, b) => a.start - b.start) : found;
+}
+
+/** A report that prints the time on one line has the date on another, and that is the same only until tomorrow. */
+function todaysDates(lines: string[], known: Noise[]): Noise[] {
+  const dates: Noise[] = [];
+  let offset = 0;
+  for (const line of lines) {
+    for (const atom of /\d{4}|\d\/\d/.test(line) ? atomsOf(line) : []) {
+      const value = isToday(atom.text) ? classOf([atom.text]) : undefined;
+      const [start, end] = [offset + atom.start, offset + atom.start + atom.text.length];
+      if (!value || known.some((noise) => noise.start < end && start < noise.end)) continue;
+      dates.push({ start, end, pattern: value.pattern, replacement: `<${value.name}>`, classes: [value.name] });
+    }
+    offset += line.length + 1;
+  }
+  return dates;
+}
+
+/** In any order of day and month, and any time zone. */
+function isToday(text: string): boolean {
+  if (!isMoment(text) || text.includes(":")) return false;
+  const figures = (text.match(/\d+/g) ?? []).map(Number);
+  return [-14, 0, 14].some((hours) => {
+    const date = new Date(Date.now() + hours * 3_600_000);
+    const hasMonth =
+      figures.length === 3 ? figures.includes(date.getUTCMonth() + 1) : text.includes(date.toUTCString().slice(8, 11));
+    return (
+      hasMonth &&
+      figures.includes(date.getUTCDate()) &&
+      figures.some((figure) => figure % 100 === date.getUTCFullYear() % 100)
+    );
+  });
+}
+
+function noiseInLine(versions: string[]): Noise[] | undefined {
+  if (versions.some((version) => version.length > LONGEST_LINE)) return undefined;
+  const rows = versions.map(atomsOf);
+  const [atoms = []] = rows;
+  const [line = ""] = versions;
+  if (rows.some((row) => row.length !== atoms.length)) return undefined;
+  const found: Noise[] = [];
+  let canJoin = false;
+  /** Values with no word between them are one stretch, so that neither is the other's anchor. */
+  const add = (noise: Noise): void => {
+    const last = found.at(-1);
+    const between = line.slice(last?.end, noise.start);
+    if (!last || !canJoin || between.length > 3) found.push(noise);
+    else {
+      last.pattern += escapeRegExp(between) + noise.pattern;
+      last.replacement += between.replaceAll("$", "$$$$") + noise.replacement;
+      last.classes.push(...noise.classes);
+      last.end = noise.end;
+    }
+    canJoin = true;
+  };
+
+  for (const [column, atom] of atoms.entries()) {
+    const seen = rows.map((row) => row[column] as Atom);
+    const varies = seen.some(({ text }) => text !== atom.text);
+    // A column is padded to the width that its value happens to have.
+    if (seen.some(({ pad }) => pad !== atom.pad)) {
+      add({ start: atom.start - atom.pad.length, end: atom.start, pattern: " *", replacement: " ", classes: [] });
+    }
+    if (!varies) {
+      canJoin &&= !isWord(atom);
+      continue;
+    }
+    const value = classOf(seen.map(({ text }) => text));
+    if (!value) return undefined;
+    const { name, pattern, head, tail, replacement = `<${name}>` } = value;
+    const [start, end] = [atom.start + head.length, atom.start + atom.text.length - tail.length];
+    add({ start, end, pattern, replacement, classes: [name] });
+  }
+  return found.every(({ classes }) => classes.some((name) => name !== "unit")) ? found : undefined;
+}
+
+/**
+ * Whether what varies is the result itself: several numbers in a row, or numbers that no word labels.
+ * `isSuspect` says that the code draws random numbers, and lowers the bar.
+ */
+export function isTheResult(text: string, noises: Noise[], isSuspect: boolean): boolean {
+  const numbersIn = ({ classes }: Noise): number => classes.filter((name) => name === "n").length;
+  const enough = isSuspect ? 2 : 3;
+  if (noises.some((noise) => numbersIn(noise) >= enough)) return true;
+  const unlabelled = noises.filter((noise) => {
+    if (noise.classes.some((name) => name !== "n")) return false;
+    const [before, after] = [
+      text.slice(Math.max(0, noise.start - 200), noise.start),
+      text.slice(noise.end, noise.end + 200),
+    ];
+    const around = `${before.slice(before.lastIndexOf("\n") + 1)} ${after.split("\n", 1)[0]}`;
+    // Neither a tag nor the name of a type, as in array(...), is a label.
+    return !/\p{L}/u.test(around.replace(/<\/?\w[^<>]*>|[\w.]+\(|\d[eE][+-]?\d/g, ""));
+  });
+  return unlabelled.length >= (isSuspect ? 1 : 3);
+}

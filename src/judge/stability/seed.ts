@@ -1,0 +1,61 @@
+// What the setting `seed` can do for a case that varies.
+import type { NonEmpty } from "../../base/lists.js";
+import { entriesOf, type RecordedStep } from "../../case/transcript/types.js";
+import { canonical, getString } from "../../jupyter/protocol/json.js";
+import { takesProbes } from "../../record/probes/probes.js";
+import { type Sample, stepsAt } from "./samples.js";
+
+export const FIRST_SEED = 0;
+
+const DRAWS_RANDOM = /(?<![a-z])(?:rand|default_rng|shuffle|rnorm|runif|(?:sample|choices?)\()/i;
+
+export const canSeed = ({ testCase, recording }: Sample): boolean =>
+  testCase.settings.seed === undefined && takesProbes(recording.info);
+
+/** What to do about a case's random numbers, if its code seems to draw any. */
+export function seedAdviceFor(sample: Sample, code: string, isSeedTried = false): string | undefined {
+  if (!DRAWS_RANDOM.test(code)) return undefined;
+  if (canSeed(sample) && !isSeedTried)
+    return `if that comes of random numbers, set seed = ${FIRST_SEED}, as "golden run --fix" tries to`;
+  const { seed, setup = "" } = sample.testCase.settings;
+  const isTried = isSeedTried || (seed !== undefined && takesProbes(sample.recording.info)) || /seed/i.test(setup);
+  return isTried
+    ? "if that comes of random numbers, their generator is not one of those that are seeded"
+    : "if that comes of the case's random generator, seed it in the setting setup";
+}
+
+/** A coarse duration such as `0.1s` may stay the same in a few recordings by chance. */
+const DURATION =
+  /(?<![\w.])\d+(?:\.\d)? ?(?:[nuµμm]?s|sec|seconds|min)\b|(?<=(?:time|elapsed|took)\W+)\d+(?:\.\d)?(?![\d.])/gi;
+
+function wordsOf(step: RecordedStep): string[] {
+  const texts = entriesOf(step).map(({ content }) => getString(content, "text") ?? canonical(content));
+  return (
+    texts
+      .join(" ")
+      .replace(DURATION, "")
+      .match(/[\p{L}\p{N}.+/-]+/gu) ?? []
+  );
+}
+
+const kindsOf = (values: (string | undefined)[]): number => new Set(values).size;
+
+/** Whether a step varied without a seed and does not with one; or, beside a timing that still varies, some of its words. */
+export function isSteadier(unseeded: NonEmpty<Sample>, seeded: NonEmpty<Sample>): boolean {
+  return unseeded[0].transcript.steps.some((_, step) => {
+    const [before, after] = [stepsAt(unseeded, step).map(wordsOf), stepsAt(seeded, step).map(wordsOf)];
+    const [wholeBefore, wholeAfter] = [before, after].map((all) => kindsOf(all.map((words) => words.join(" "))));
+    return wholeAfter === 1 ? wholeBefore !== 1 : haveSettled(before, after);
+  });
+}
+
+/** Each list is the words of one recording. */
+export function haveSettled(before: string[][], after: string[][]): boolean {
+  const kindsAt = (all: string[][], at: number): number => kindsOf(all.map((words) => words[at]));
+  const [first = [], ...others] = before;
+  const varying = [...first.entries()].filter(([at]) => kindsAt(before, at) >= Math.min(before.length, 3));
+  const settled = varying.filter(([at]) => after[0]?.[at] !== undefined && kindsAt(after, at) === 1);
+  // Of the many words that only change places, as a set's do, one may stay in its place by chance.
+  const recurring = new Set(others.flat());
+  return settled.some(([, word]) => !recurring.has(word) || settled.length >= varying.length / 2);
+}

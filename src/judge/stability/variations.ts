@@ -1,0 +1,152 @@
+import { groupBy } from "../../base/group.js";
+import { isNonEmpty, type NonEmpty, zip } from "../../base/lists.js";
+import { locationOf } from "../../case/case.js";
+import type { RecordedStep } from "../../case/transcript/types.js";
+import { getString } from "../../jupyter/protocol/json.js";
+import { type Change, isConsequence, titleOf } from "../compare/change.js";
+import { diffOf } from "../compare/compare.js";
+import type { AddressedChange } from "../compare/edit.js";
+import type { Variation } from "../results/results.js";
+import { described } from "./excerpts.js";
+import { dependsOnLeftovers, leftoversAdvice } from "./leftovers.js";
+import { OTHER_ORDER, ROWS_IN_OTHER_ORDER } from "./order.js";
+import { comingAndGoing, differsInOrder, differsInPresence, presenceRemedy } from "./presence.js";
+import { combined, markerText, type Options, type Remedy } from "./remedy.js";
+import { type Sample, stepsAt } from "./samples.js";
+import { seedAdviceFor } from "./seed.js";
+import { type VaryingField, valueRemedies } from "./values.js";
+
+/** The recordings of a case. If they changed files: those, and two more recordings that started from the same ones. */
+export interface Samples {
+  recordings: NonEmpty<Sample>;
+  leftovers?: { files: string[]; twins: Sample[] };
+  /** True if they vary as much with the setting `seed`. */
+  isSeedTried?: boolean;
+}
+
+/** What differs between the recordings of a case, and what would end that. */
+export interface Diagnosis {
+  variations: Variation[];
+  /** The steps that start what varies in a later one. */
+  owners: number[];
+  /** By step: the options that would end all that varies in it. */
+  fixes: Map<number, Options>;
+  /** By step: options that might. */
+  attempts: Map<number, Options>;
+}
+
+/** One thing that varies in a step. */
+interface Found extends Remedy, Pick<Variation, "field" | "samples"> {
+  /** The step that the options are for, if it is another. */
+  owner?: number;
+}
+
+export function diagnose({ recordings, leftovers, isSeedTried }: Samples): Diagnosis {
+  const [{ testCase, transcript }, ...others] = recordings;
+  const { steps, settings } = testCase;
+  const code = [settings.setup, ...steps.map(({ content }) => getString(content, "code"))].join("\n");
+  const seedAdvice = seedAdviceFor(recordings[0], code, isSeedTried);
+  const byStep = others.map((other) =>
+    groupBy(diffOf(transcript, other.transcript).changes, ({ change }) => change.step),
+  );
+
+  const found: (Found & { step: number; owner: number; title: string })[] = [];
+  for (const [step, recorded] of others.length > 0 ? transcript.steps.entries() : []) {
+    const ending = endingVariation(stepsAt(recordings, step));
+    const changes = byStep.map((each) => each.get(step) ?? []);
+    const own = ending ? [ending] : inStep(recordings, step, changes, seedAdvice);
+    const isLeftOver = own.length > 0 && leftovers && dependsOnLeftovers(recordings, leftovers.twins, step);
+    for (const each of own) {
+      const blamed =
+        isLeftOver && !each.options?.settle ? asLeftOver(each, leftoversAdvice(leftovers.files, code)) : each;
+      found.push({ owner: step, ...blamed, step, title: titleOf(recorded) });
+    }
+    // The later steps ran in only some of the recordings.
+    if (ending) break;
+  }
+
+  const byOwner = [...groupBy(found, ({ owner }) => owner)];
+  const options = new Map(byOwner.map(([owner, some]) => [owner, combined(some.map((each) => each.options))]));
+  const hopeless = new Set(found.filter(({ advice }) => advice).map(({ owner }) => owner));
+  const variations = found.map(({ step, title, owner, field, samples, advice }): Variation => {
+    const fix = markerText(options.get(owner) ?? {});
+    const elsewhere = `add ${fix} to the step at line ${steps[owner]?.line}, which starts this`;
+    const remedy = owner === step || advice ? { fix, advice } : { fix: "", advice: elsewhere };
+    return { step, title, ...locationOf(testCase, step), field, samples, ...remedy };
+  });
+  return {
+    variations,
+    owners: [...options.keys()],
+    fixes: new Map([...options].filter(([owner]) => !hopeless.has(owner))),
+    attempts: new Map(found.flatMap(({ owner, attempt }) => (attempt ? [[owner, attempt]] : []))),
+  };
+}
+
+/** What files decide is no noise, so no option may hide it. */
+function asLeftOver({ field, samples, advice }: Found, leftOver: string): Found {
+  const stillHolds = field === "outcome" || advice === ROWS_IN_OTHER_ORDER;
+  return { field, samples, advice: stillHolds ? `${advice}; ${leftOver}` : leftOver };
+}
+
+const ENDINGS: Record<string, string> = {
+  death: "the kernel died",
+  timeout: "the kernel did not finish",
+  limit: "the kernel passed a limit",
+};
+
+/** A death, a hang or another fault in some of the recordings. */
+function endingVariation(steps: RecordedStep[]): Found | undefined {
+  const outcomes = groupBy(steps, ({ outcome, fault }) => outcome ?? (fault && "fault"));
+  if (outcomes.size === 1) return undefined;
+  const [outcome = "", some = []] = [...outcomes].find(([each]) => each !== undefined) ?? [];
+  const advice = `${ENDINGS[outcome] ?? "the step failed"} in ${some.length} of ${steps.length} recordings, and no option mends that`;
+  return {
+    field: "outcome",
+    samples: [...outcomes].map(([each, [{ fault }]]) => fault ?? each ?? "it ended well"),
+    advice,
+  };
+}
+
+/** `changes[i]` lead from the first recording of the step to the one after the i-th. */
+function inStep(
+  recordings: NonEmpty<Sample>,
+  index: number,
+  changes: AddressedChange[][],
+  seedAdvice: string | undefined,
+): Found[] {
+  const own = changes.map((some) => some.filter(({ change }) => !isConsequence(change)));
+  const all = own.flat();
+  if (!isNonEmpty(all)) {
+    const advice = "an earlier step makes more ids in some runs than in others";
+    return changes
+      .flat()
+      .slice(0, 1)
+      .map(({ change }) => ({ ...described(change), advice }));
+  }
+  const steps = stepsAt(recordings, index);
+  const example = described(all[0].change);
+  if (differsInPresence(steps)) {
+    const remedy = presenceRemedy(recordings, index, recordings[0].testCase.steps, seedAdvice);
+    return [{ ...(comingAndGoing(steps) ?? example), ...remedy }];
+  }
+  if (differsInOrder(steps)) {
+    const isInStream = all.every(({ change }) => change.field === "content.text");
+    const isOneType = new Set(all.map(({ change }) => change.message)).size === 1;
+    return [{ ...example, advice: isInStream || isOneType ? ROWS_IN_OTHER_ORDER : OTHER_ORDER }];
+  }
+  const fields = varyingFields(own);
+  return zip(fields, valueRemedies(steps, fields, seedAdvice)).map(([{ change }, remedy]) => ({
+    ...described(change),
+    ...remedy,
+  }));
+}
+
+function varyingFields(changes: AddressedChange[][]): (VaryingField & { change: Change })[] {
+  const keyOf = ({ edits }: AddressedChange): string => JSON.stringify(edits[0]?.address);
+  const afters = changes.map((some) => new Map(some.map((each) => [keyOf(each), each.change])));
+  return [...groupBy(changes.flat(), keyOf)].map(([key, [{ change }]]) => {
+    const values = afters.map((after) => (after.has(key) ? after.get(key)?.after : change.before));
+    const type = change.message?.replace(/ \(.*/, "");
+    return { change, path: [type, change.field].filter(Boolean).join("."), samples: [change.before, ...values] };
+  });
+}

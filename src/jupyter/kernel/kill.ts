@@ -1,0 +1,68 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync, rmSync } from "node:fs";
+import path from "node:path";
+import { namesIn } from "../../base/files.js";
+import { IS_LINUX } from "../../base/linux.js";
+import { removeShortWay } from "./short-way.js";
+
+/** Every kernel gets its private folder's path in this variable, and its descendants inherit it. */
+export const MARK = "GOLDEN_KERNEL_FOLDER";
+
+/** The name of the file in a kernel's private folder that holds its process id while it runs. */
+export const PID_FILE = "pid";
+
+/** The name of the file there that holds the server and the path of a remote kernel, until that is deleted. */
+export const REMOTE_FILE = "remote";
+
+/** Signals a kernel and all that it started in its process group. */
+export function signalGroup(pid: number, signal: NodeJS.Signals): void {
+  if (process.platform === "win32") spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
+  else signalQuietly(-pid, signal);
+}
+
+function signalQuietly(pid: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(pid, signal);
+  } catch {
+    // It is gone already.
+  }
+}
+
+function readQuietly(file: string): string {
+  try {
+    return readFileSync(file, "utf8");
+  } catch {
+    return "";
+  }
+}
+
+/** On Linux, kills the descendants that left their kernel's group: those marked with `folder` or one inside it. */
+export function killMarked(folder: string, afterPid = 0): void {
+  if (!IS_LINUX) return;
+  for (const pid of namesIn("/proc").map(Number)) {
+    if (!(pid > afterPid) || pid === process.pid) continue;
+    const environment = `\0${readQuietly(`/proc/${pid}/environ`)}`;
+    const isOurs = ["\0", "/"].some((end) => environment.includes(`\0${MARK}=${folder}${end}`));
+    if (isOurs) signalQuietly(pid, "SIGKILL");
+  }
+}
+
+/** Kills every kernel that has a private folder in `root`, and removes `root`. */
+export function reap(root: string): void {
+  for (const name of namesIn(root)) {
+    const pid = Number(readQuietly(path.join(root, name, PID_FILE)));
+    if (pid > 1) signalGroup(pid, "SIGKILL");
+  }
+  killMarked(root);
+  removeShortWay(root);
+  removeFolder(root);
+}
+
+export function removeFolder(folder: string): void {
+  try {
+    // A process that was just killed may still finish a write.
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3, retryDelay: 20 });
+  } catch {
+    // A kernel made a part of it unremovable; that must not hide the run's result.
+  }
+}

@@ -1,0 +1,24 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { groupBy } from "../../../base/group.js";
+import { IS_LINUX } from "../../../base/linux.js";
+
+/** A process, those that it has started, and theirs: a kernel may sit behind a launcher. */
+export function withDescendants(pid: number, childrenOf = IS_LINUX ? childrenInProc : childrenByPs()): number[] {
+  return [pid, ...childrenOf(pid).flatMap((child) => withDescendants(child, childrenOf))];
+}
+
+/** Those of its main thread. */
+function childrenInProc(pid: number): number[] {
+  try {
+    return (readFileSync(`/proc/${pid}/task/${pid}/children`, "latin1").match(/\d+/g) ?? []).map(Number);
+  } catch {
+    return [];
+  }
+}
+
+function childrenByPs(): (pid: number) => number[] {
+  const listing = process.platform === "win32" ? "" : spawnSync("/bin/ps", ["-A", "-o", "pid=", "-o", "ppid="]).stdout;
+  const byParent = groupBy(String(listing).matchAll(/(\d+) +(\d+)/g), ([, , parent]) => Number(parent));
+  return (pid) => byParent.get(pid)?.map(([, child]) => Number(child)) ?? [];
+}

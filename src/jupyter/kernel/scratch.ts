@@ -1,0 +1,56 @@
+import { spawn } from "node:child_process";
+import { mkdirSync, mkdtempSync } from "node:fs";
+import type { Socket } from "node:net";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { causeOf, UsageError } from "../../base/errors.js";
+import { realPath } from "../../base/files.js";
+import { installedFile } from "../../base/installed.js";
+import { reap } from "./kill.js";
+import { makeShortWay } from "./short-way.js";
+
+let root: string | undefined;
+let count = 0;
+
+/** A new private folder. It goes, with any process marked with it, when golden ends in any way. */
+export function scratchFolder(): string {
+  try {
+    root ??= createRoot();
+    const folder = path.join(root, String(++count));
+    mkdirSync(folder);
+    return folder;
+  } catch (error) {
+    throw new UsageError(`cannot make a temporary folder in ${tmpdir()}: ${causeOf(error)}`);
+  }
+}
+
+export const isScratch = (folder: string): boolean => folder === root;
+
+function createRoot(): string {
+  const folder = realPath(mkdtempSync(path.join(tmpdir(), "golden-")));
+  const dismiss = watch(folder);
+  makeShortWay(folder);
+  process.once("exit", () => {
+    reap(folder);
+    dismiss();
+  });
+  return folder;
+}
+
+/**
+ * No handler runs on SIGKILL, so a shell waits on a pipe from us, and starts the reaper when the pipe closes.
+ * On Windows, Node's children end with it anyway.
+ */
+function watch(folder: string): () => void {
+  if (process.platform === "win32") return () => {};
+  const reaper = installedFile("dist/jupyter/kernel/reaper.js");
+  const watchdog = spawn("/bin/sh", ["-c", 'read -r line; exec "$0" "$@"', process.execPath, reaper, folder], {
+    cwd: "/",
+    detached: true,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
+  watchdog.on("error", () => {});
+  watchdog.unref();
+  (watchdog.stdin as Socket).unref();
+  return () => watchdog.kill("SIGKILL");
+}

@@ -1,0 +1,133 @@
+import path from "node:path";
+import { StartError, UsageError } from "../../../base/errors.js";
+import { displayPath, isFile, isFolder, namesIn, readText } from "../../../base/files.js";
+import { installedFile } from "../../../base/installed.js";
+import { splitWords } from "../../../base/shell.js";
+import { nearest } from "../../../base/words.js";
+import { get, getString, isObject, isStringList, type Json } from "../../protocol/json.js";
+import { JsonError, parseJson } from "../../protocol/json-parse.js";
+import { nativeSpec } from "./python.js";
+import { jupyterPath, kernelFolders } from "./search-path.js";
+
+/** The fields of `kernel.json`, and the folder that relative paths in `argv` start from. */
+export interface KernelDefinition {
+  argv: string[];
+  env?: Record<string, string>;
+  interrupt_mode?: "signal" | "message";
+  display_name?: string;
+  language?: string;
+  metadata?: Json;
+  kernel_protocol_version?: string;
+  folder: string;
+}
+
+export interface KernelSpec extends KernelDefinition {
+  name: string;
+  /** `ipykernel` is one that can be imported, and has no kernelspec. */
+  origin: "built in" | "golden.toml" | "kernelspec" | "ipykernel" | "command";
+  /** More `{name}`s to fill in `argv`. */
+  names?: Record<string, string>;
+}
+
+const ECHO_MAIN = installedFile("dist/tools/serve/echo-main.js");
+
+const ECHO: KernelSpec = {
+  name: "echo",
+  origin: "built in",
+  argv: [process.execPath, ECHO_MAIN, "{connection_file}"],
+  interrupt_mode: "message",
+  display_name: "Echo",
+  language: "text",
+  folder: path.dirname(ECHO_MAIN),
+};
+
+/** The folder of each installed kernelspec, by its name in lower case. `asksPython` takes the time to be sure of all. */
+export const installedKernels = (asksPython = true): Map<string, string> =>
+  kernelsIn(kernelFolders(undefined, asksPython));
+
+function kernelsIn(folders: string[]): Map<string, string> {
+  const found = new Map<string, string>();
+  for (const folder of folders) {
+    for (const name of namesIn(folder)) {
+      const isNew = !found.has(name.toLowerCase());
+      if (isNew && isFile(path.join(folder, name, "kernel.json"))) {
+        found.set(name.toLowerCase(), path.resolve(folder, name));
+      }
+    }
+  }
+  return found;
+}
+
+const NATIVE = "python3";
+
+/** The names of all kernels that Jupyter would list. */
+export function kernelNames(): string[] {
+  const names = [...installedKernels().keys()];
+  return names.includes(NATIVE) || !nativeSpec() ? names : [...names, NATIVE];
+}
+
+export const isKernelPath = (name: string): boolean => /[\\/]|\.json$|^\.\.?$/.test(name);
+
+/** Finds a kernel among `defined`, built in, installed, or at a path from `base`. Names match in any case. */
+export function findSpec(name: string, defined: Record<string, KernelDefinition>, base: string): KernelSpec {
+  const key = name.toLowerCase();
+  if (Object.hasOwn(defined, key)) return { ...(defined[key] as KernelDefinition), name: key, origin: "golden.toml" };
+  if (key === ECHO.name) return ECHO;
+  let installed = isKernelPath(name)
+    ? undefined
+    : kernelsIn(jupyterPath().map((folder) => path.join(folder, "kernels")));
+  if (installed?.has(key) === false) installed = installedKernels(false);
+  if (installed?.has(key) === false) installed = installedKernels();
+  const place = installed?.get(key) ?? path.resolve(base, name);
+  const file = isFolder(place) ? path.join(place, "kernel.json") : place;
+  if (isFile(file)) return readSpec(file);
+  if (!installed) throw new StartError(`there is no kernelspec at ${displayPath(place)}`, { missing: true });
+  if (key === "python") return findSpec(NATIVE, defined, base);
+  const native = key === NATIVE ? nativeSpec() : undefined;
+  if (native) return { ...specOf(native, "ipykernel"), name: NATIVE, origin: "ipykernel", folder: base };
+  const best = nearest(key, [...Object.keys(defined), ...installed.keys(), ECHO.name]);
+  throw new StartError(`the kernel "${name}" is not installed; the nearest in "golden kernels" is "${best}"`, {
+    missing: true,
+  });
+}
+
+function readSpec(file: string): KernelSpec {
+  let fields: unknown;
+  try {
+    fields = parseJson(readText(file), { keepRepeated: true });
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    throw new UsageError(`${displayPath(file)}: the kernelspec is not valid JSON: ${error.message}`);
+  }
+  return specOf(fields, file);
+}
+
+function specOf(fields: unknown, file: string): KernelSpec {
+  const argv = get(fields, "argv");
+  if (!isStringList(argv) || !argv[0]) {
+    throw new UsageError(`${displayPath(file)}: the kernelspec needs "argv", a list of a program and its arguments`);
+  }
+  const env = get(fields, "env");
+  const folder = path.dirname(file);
+  return {
+    name: path.basename(folder).toLowerCase(),
+    origin: "kernelspec",
+    argv,
+    env: Object.fromEntries(Object.entries(isObject(env) ? env : {}).map(([key, value]) => [key, String(value)])),
+    interrupt_mode: getString(fields, "interrupt_mode")?.toLowerCase() === "message" ? "message" : "signal",
+    display_name: getString(fields, "display_name"),
+    language: getString(fields, "language"),
+    metadata: get(fields, "metadata"),
+    kernel_protocol_version: getString(fields, "kernel_protocol_version"),
+    folder,
+  };
+}
+
+/** The kernel that `--kernel-cmd` describes. */
+export function commandSpec(command: string): KernelSpec {
+  const argv = splitWords(command);
+  if (!argv.some((word) => word.includes("{connection_file}"))) {
+    throw new UsageError("--kernel-cmd needs {connection_file} where the kernel takes its connection file");
+  }
+  return { name: "command", origin: "command", argv, folder: process.cwd() };
+}

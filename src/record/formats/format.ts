@@ -1,0 +1,19 @@
+import type { Parsing } from "../../case/syntax.js";
+import type { Inheritance } from "../../jupyter/kernel/local/command.js";
+import type { RuleSet } from "../normalize/rule-set.js";
+
+/** All that differs from one format to another. A released format never changes. */
+export interface Format extends Parsing {
+  inheritance?: Inheritance;
+  rules: RuleSet;
+  /** A later format's text as this one spells it. */
+  respell?(text: string): string;
+  /** Whether a kernel's own text that looks like a placeholder is marked. */
+  escapesPlaceholders: boolean;
+  /** Whether a transcript says which variant it was recorded as. */
+  namesVariant: boolean;
+  /** Whether a step that has its approved output is left without a closing round trip or a quiet window. */
+  hurries?: boolean;
+  /** Whether each frame of an animated PNG is compared, and not only the first. */
+  comparesFrames: boolean;
+}

@@ -1,0 +1,13 @@
+import type { Case } from "../../case/case.js";
+import type { Warning } from "../../case/cell.js";
+import type { Recording } from "../exchange.js";
+import { DRAWING } from "./format-3.js";
+
+/** An older format lets the shell choose how output is drawn, and with `MPLBACKEND=Agg` no picture is recorded. */
+export function inheritanceWarnings({ format }: Case, { inherited = [] }: Recording): Warning[] {
+  return inherited
+    .filter((name) => DRAWING.test(name))
+    .map((name) => ({
+      message: `in format ${format} the kernel inherits ${name}, which chooses how output is drawn; unset it, set it in env, or "golden run --migrate"`,
+    }));
+}

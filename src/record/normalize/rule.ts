@@ -1,0 +1,136 @@
+import { type Entry, entriesOf, type RecordedStep } from "../../case/transcript/types.js";
+import type { KnownFolder } from "../../jupyter/kernel/kernel.js";
+import { getString, isObject, type Json, type JsonObject, set } from "../../jupyter/protocol/json.js";
+import { isBinaryType } from "../../jupyter/protocol/message.js";
+
+/** What the rules know of the run that a transcript came from. */
+export interface Context {
+  /** All that the case itself says. An id or a path that stands here is the author's, and no accident of the run. */
+  caseText: string;
+  /** The text of the case's `.expected`; empty if it has none. */
+  expectedText: string;
+  knownFolders: KnownFolder[];
+  /** Session and message ids. */
+  ids: Set<string>;
+  /** The kernel's own processes. */
+  pids: number[];
+  /** The messages that no step keeps: those of `setup`, and of steps with `record=false`. */
+  unrecorded: Entry[];
+  /** The placeholders that the kernel, being a replay, sends as they stand. */
+  unfilled: Set<string>;
+  /** Stretches of time, in milliseconds since 1970, that fall inside the run. */
+  windows: [from: number, to: number][];
+  /** Minutes east of UTC in which the kernel may print a time without saying so. */
+  utcOffsets: number[];
+  /** Filled by the rules: the real text behind each placeholder that a later step may use. */
+  names: Map<string, string>;
+}
+
+/**
+ * Prepares for one transcript, and returns what to do to each of its messages, in order.
+ * That returns the very same message if it changes nothing.
+ */
+export type Rule = (context: Context, steps: RecordedStep[]) => Rewrite;
+
+export type Rewrite = (entry: Entry, step: RecordedStep) => Entry;
+
+export interface Visitor {
+  /** `key` is the name of the nearest field around the text, and `path` those of all; it is valid only for the call. */
+  text(text: string, key: string, path: readonly string[]): string;
+  /** A key keeps its name if another has the new one, unless one of the next two says otherwise. */
+  key?(key: string, path: readonly string[]): string;
+  /** True if `key` never gives two keys the same name, though it may give one the old name of another. */
+  areKeysDistinct?: boolean;
+  /** True if a new name that is taken gets a number. */
+  numbersTakenKeys?: boolean;
+  /** Gets each value that is no text, list or object. */
+  scalar?(value: Json): Json;
+  /** The order in which an object's keys are visited. */
+  order?(keys: string[]): string[];
+  binary?(base64: string, mime: string): string;
+}
+
+/** Returns the same object where nothing changed, which most of a transcript is. */
+function visit(value: Json, visitor: Visitor, path: string[]): Json {
+  if (typeof value === "string") {
+    const key = path.at(-1) as string;
+    // In base64 a match for any pattern is chance.
+    return isBinaryType(key) ? (visitor.binary?.(value, key) ?? value) : visitor.text(value, key, path);
+  }
+  if (Array.isArray(value)) {
+    const items = value.map((item) => visit(item, visitor, path));
+    return items.every((item, at) => item === value[at]) ? value : items;
+  }
+  if (!isObject(value)) return visitor.scalar ? visitor.scalar(value) : value;
+  const copy: JsonObject = {};
+  let changed = false;
+  for (const name of visitor.order?.(Object.keys(value)) ?? Object.keys(value)) {
+    const proposed = visitor.key?.(name, path) ?? name;
+    const renamed = proposed === name ? name : freeName(name, proposed, [value, copy], visitor);
+    path.push(name);
+    const item = visit(value[name] as Json, visitor, path);
+    path.pop();
+    changed ||= renamed !== name || item !== value[name];
+    set(copy, renamed, item);
+  }
+  return changed ? copy : value;
+}
+
+function freeName(name: string, proposed: string, [value, copy]: [JsonObject, JsonObject], visitor: Visitor): string {
+  const isTaken = (key: string): boolean =>
+    Object.hasOwn(copy, key) || (!visitor.areKeysDistinct && Object.hasOwn(value, key));
+  if (!isTaken(proposed)) return proposed;
+  if (!visitor.numbersTakenKeys) return name;
+  let number = Object.keys(copy).length + 1;
+  while (isTaken(`${proposed} (${number})`)) number++;
+  return `${proposed} (${number})`;
+}
+
+function visitEntry(entry: Entry, visitor: Visitor): Entry {
+  let result = entry;
+  for (const part of ["content", "metadata", "raw"] as const) {
+    const value = entry[part];
+    const visited = value === undefined ? value : visit(value, visitor, [part]);
+    if (visited !== value) result = { ...result, [part]: visited };
+  }
+  return result;
+}
+
+/** Visits a message, except where it only repeats the case's own words. */
+export function visiting(visitor: Visitor): Rewrite {
+  return (entry, step) => {
+    if (entry.msg_type === "input_reply") return entry;
+    if (entry.msg_type !== "execute_input") return visitEntry(entry, visitor);
+    const code = getString(step.request.content, "code");
+    return visitEntry(entry, {
+      ...visitor,
+      text: (text, key, path) => (text === code ? text : visitor.text(text, key, path)),
+    });
+  };
+}
+
+/** Every text and key that a rule would see in these steps. */
+export function textsOf(steps: RecordedStep[]): string[] {
+  const texts: string[] = [];
+  const text = (each: string): string => {
+    texts.push(each);
+    return each;
+  };
+  const visit = visiting({ text, key: text });
+  for (const step of steps) for (const entry of entriesOf(step)) visit(entry, step);
+  return texts;
+}
+
+/** A rule that rewrites each text by itself. */
+export function textRule(text: (text: string) => string): Rule {
+  return () => visiting({ text });
+}
+
+/** The text of a stream message that has the shape the protocol gives it. */
+export function streamText(entry: Entry): string | undefined {
+  return entry.msg_type === "stream" ? getString(entry.content, "text") : undefined;
+}
+
+export function withStreamText(entry: Entry, text: string): Entry {
+  return { ...entry, content: { ...(entry.content as JsonObject), text } };
+}

@@ -1,0 +1,46 @@
+import type { Entry, RecordedStep } from "../../case/transcript/types.js";
+import { asJson, canonical, getString } from "../../jupyter/protocol/json.js";
+import { streamText, withStreamText } from "./rule.js";
+
+const isText = (entry: Entry): boolean => streamText(entry) !== undefined;
+
+/** Joins chunks, and fixes the two orders that are races: stdout against stderr, and text against the result. */
+export function streams(step: RecordedStep): RecordedStep {
+  if (!step.iopub) return step;
+  const iopub: Entry[] = [];
+  let run: Entry[] = [];
+  for (const entry of resultLast(step.iopub)) {
+    if (isText(entry)) run.push(entry);
+    else {
+      iopub.push(...join(run), entry);
+      run = [];
+    }
+  }
+  return { ...step, iopub: [...iopub, ...join(run)] };
+}
+
+function resultLast(entries: Entry[]): Entry[] {
+  const result = entries.findLastIndex(({ msg_type }) => msg_type === "execute_result" || msg_type === "error");
+  if (result === -1) return entries;
+  let end = result + 1;
+  while (end < entries.length && isText(entries[end] as Entry)) end++;
+  return entries.slice(0, result).concat(entries.slice(result + 1, end), entries[result] as Entry, entries.slice(end));
+}
+
+/** Chunks join only if they agree in everything but their text. */
+function join(run: Entry[]): Entry[] {
+  const groups = new Map<string, { first: Entry; chunks: string[] }>();
+  for (const entry of run) {
+    const text = streamText(entry) as string;
+    if (text === "") continue;
+    const name = getString(entry.content, "name");
+    const rank = name === "stdout" ? 0 : name === "stderr" ? 1 : 2;
+    const key = rank + canonical(asJson(withStreamText(entry, "")));
+    const group = groups.get(key) ?? { first: entry, chunks: [] };
+    group.chunks.push(text);
+    groups.set(key, group);
+  }
+  return [...groups]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([, { first, chunks }]) => withStreamText(first, chunks.join("")));
+}

@@ -1,0 +1,126 @@
+// A probe is code of golden's that runs silently in a kernel. Each is a file in src/record/probes, with a function to call.
+import { readText } from "../../base/files.js";
+import { installedFile } from "../../base/installed.js";
+import type { Case } from "../../case/case.js";
+import { ENVIRONMENT } from "../../case/transcript/read.js";
+import { type Environment, FIGURE_KEY } from "../../case/transcript/types.js";
+import type { Session } from "../../jupyter/kernel/session.js";
+import { get, getString, type Json, type JsonObject } from "../../jupyter/protocol/json.js";
+import { JsonError, parseJson } from "../../jupyter/protocol/json-parse.js";
+import { errorText, type Message } from "../../jupyter/protocol/message.js";
+import type { Exchange, Recording } from "../exchange.js";
+import { runAside } from "../setup.js";
+
+/** How a probe is called in one language. It gives its result as JSON in hex digits, which no printing alters. */
+interface Dialect {
+  ending: string;
+  jobs: string[];
+  request(source: string, argument: string): JsonObject;
+  resultOf(exchange: Exchange): { text?: string; error?: Json };
+}
+
+/** An expression is evaluated apart from the cell, so it leaves no name, no source and no event behind. */
+const IPYTHON: Dialect = {
+  ending: "py",
+  jobs: ["environment", "figures", "seed"],
+  request(source, argument) {
+    const call = `builtins.exec(${JSON.stringify(source)}, names) or json.dumps(names["main"](json.loads(${JSON.stringify(argument)})))`;
+    const golden = `(lambda builtins, json, names: (${call}).encode().hex())(__import__("builtins"), __import__("json"), {"__name__": "golden"})`;
+    return { code: "", user_expressions: { golden } };
+  },
+  resultOf({ reply }) {
+    const result = get(reply?.content, "user_expressions", "golden");
+    return { text: getString(result, "data", "text/plain"), error: result ?? reply?.content };
+  },
+};
+
+const IRKERNEL: Dialect = {
+  ending: "R",
+  jobs: ["environment", "seed"],
+  request(source, argument) {
+    const result = `(${source})(jsonlite::fromJSON(${JSON.stringify(argument)}))`;
+    const hex = `paste(charToRaw(jsonlite::toJSON(${result}, auto_unbox = TRUE, null = "null")), collapse = "")`;
+    return {
+      code: `base::local(getOption("jupyter.base_display_func")(list("text/plain" = ${hex})), base::new.env(parent = base::baseenv()))`,
+    };
+  },
+  resultOf({ messages, reply }) {
+    const display = messages.find(({ type }) => type === "display_data");
+    return { text: getString(display?.content, "data", "text/plain"), error: reply?.content };
+  },
+};
+
+function dialectOf({ content }: Message): Dialect | undefined {
+  const [implementation, banner = ""] = ["implementation", "banner"].map((key) => getString(content, key));
+  if (implementation === "IRkernel") return IRKERNEL;
+  const isPython = getString(content, "language_info", "name") === "python";
+  const hasIPython = implementation === "ipython" || (implementation === "xeus-python" && !/raw mode/i.test(banner));
+  return isPython && hasIPython ? IPYTHON : undefined;
+}
+
+export const takesProbes = (info: Message): boolean => dialectOf(info) !== undefined;
+
+/** A kernel cannot import from this folder, so the one file that another does import stands in its place. */
+function sourceOf(name: string): string {
+  const text = readText(installedFile(`src/record/probes/${name}`));
+  return text.replace(/^from values import .*/m, () => sourceOf("values.py").replace(/^from __future__.*/m, ""));
+}
+
+/** Nothing if the kernel has no such probe. One that fails is a warning. */
+async function probe(
+  job: string,
+  argument: Json,
+  { settings }: Case,
+  session: Session,
+  recording: Recording,
+): Promise<Json | undefined> {
+  const dialect = dialectOf(recording.info);
+  if (!dialect?.jobs.includes(job)) return undefined;
+  const source = sourceOf(`${job}.${dialect.ending}`);
+  const content = { ...dialect.request(source, JSON.stringify(argument)), silent: true };
+  const { exchange, cause } = await runAside(content, settings, session, recording);
+  const { text = "", error } = dialect.resultOf(exchange);
+  try {
+    return parseJson(Buffer.from(text.replaceAll("'", ""), "hex").toString());
+  } catch (thrown) {
+    if (!(thrown instanceof JsonError)) throw thrown;
+    const why = cause ?? (await recording.quoting((quote) => errorText(error, quote)));
+    recording.warnings.push({ message: `the ${job} probe failed: ${why || "it gave no result"}` });
+    return undefined;
+  }
+}
+
+/** Before a process's first step. */
+export async function startProbes(testCase: Case, session: Session, recording: Recording): Promise<void> {
+  if (testCase.figures !== "pixels") await probe("figures", FIGURE_KEY, testCase, session, recording);
+  const { seed } = testCase.settings;
+  if (seed === undefined) return;
+  if (takesProbes(recording.info)) await probe("seed", seed, testCase, session, recording);
+  else
+    recording.warnings.push({
+      message: "seed works only in IPython and IRkernel; seed this kernel's generator in setup",
+    });
+}
+
+const IMPORTS = /(?:^|[;:])\s*(?:from\s+(\w+)|import\s+([\w., ]+))|\b(?:library|require)\(["']?([\w.]+)|\b([\w.]+)::/gm;
+
+export async function probeEnvironment(
+  testCase: Case,
+  session: Session,
+  recording: Recording,
+): Promise<Environment | undefined> {
+  const code = [testCase.settings.setup, ...testCase.steps.map(({ content }) => getString(content, "code"))].join("\n");
+  const names = [...code.matchAll(IMPORTS)].flatMap(([, from, list, ...ofR]) => [
+    from,
+    ...(list?.match(/(?<=^|,\s*)\w+/g) ?? []),
+    ...ofR,
+  ]);
+  const result = await probe(
+    "environment",
+    [...new Set(names)].filter((name) => name !== undefined),
+    testCase,
+    session,
+    recording,
+  );
+  return ENVIRONMENT(result) === undefined ? (result as unknown as Environment) : undefined;
+}

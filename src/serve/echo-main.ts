@@ -1,6 +1,0 @@
-// The process of the built-in `echo` kernel. It skips the command line's parser, since every case pays for its start.
-import { readConnection } from "../kernel/connection.js";
-import { echo } from "./echo.js";
-import { KernelServer } from "./server.js";
-
-await KernelServer.start(readConnection(process.argv[2] ?? ""), echo());

@@ -1,0 +1,35 @@
+import { existsSync, mkdirSync, mkdtempSync } from "node:fs";
+import path from "node:path";
+import { readText, writeAtomic } from "../../base/files.js";
+import { removeFolder } from "../../jupyter/kernel/kill.js";
+import { Unusable } from "./history.js";
+
+/**
+ * A virtualenv cannot be moved, so it is made under a name of its own, and a note marks it as whole afterwards.
+ * `flawOf` says what is wrong with an installation, if anything is. Such a one is never used.
+ */
+export async function cached(
+  stem: string,
+  install: (dir: string) => Promise<void>,
+  flawOf: (dir: string) => string | undefined = () => undefined,
+): Promise<string> {
+  const note = `${stem}.ready`;
+  const known = existsSync(note) ? readText(note) : "";
+  if (existsSync(known) && !flawOf(known)) return known;
+  mkdirSync(path.dirname(stem), { recursive: true });
+  const dir = mkdtempSync(`${stem}-`);
+  const discard = (): void => removeFolder(dir);
+  process.once("exit", discard);
+  try {
+    await install(dir);
+    const flaw = flawOf(dir);
+    if (flaw) throw new Unusable(flaw);
+    writeAtomic(note, dir);
+    return dir;
+  } catch (error) {
+    discard();
+    throw error;
+  } finally {
+    process.off("exit", discard);
+  }
+}

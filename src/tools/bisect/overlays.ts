@@ -1,0 +1,62 @@
+// Other releases of a kernel's packages, each in a folder of its own that goes before the installed one on PYTHONPATH.
+// So the kernel keeps its own Python, and whatever was not installed from an index.
+import path from "node:path";
+import { digest } from "../../base/digest.js";
+import { UsageError } from "../../base/errors.js";
+import { cacheFolder } from "../../base/files.js";
+import { commandFor } from "../../jupyter/kernel/local/command.js";
+import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
+import { cached } from "./cache.js";
+import type { Built } from "./history.js";
+import { output } from "./manager.js";
+import { installAlone, pip } from "./pip.js";
+
+/** A version for each of some packages. */
+export type Pins = ReadonlyMap<string, string>;
+
+/** The `paths` rule knows a Python's folders by this shape. */
+const SITE = path.join("lib", "python3.0", "site-packages");
+
+export class Overlays {
+  private readonly spec: KernelSpec;
+  private readonly python: string;
+  private readonly platform: string;
+  private readonly ownPath: string;
+
+  /** `env` is the case's setting. */
+  constructor(spec: KernelSpec, env: Record<string, string>) {
+    const command = commandFor(spec, { cwd: ".", env }, "");
+    [this.python] = command.argv;
+    if (!/^(?:python|pypy)[\d.]*t?(?:\.exe)?$/i.test(path.basename(this.python)))
+      throw new UsageError(`--environment needs a kernel that is started by python, and this one is by ${this.python}`);
+    this.spec = spec;
+    this.ownPath = command.env.PYTHONPATH ?? "";
+    this.platform = output([this.python, "-c", "import sys; print(sys.base_prefix, sys.version)"]);
+  }
+
+  /** Throws `Unusable`. */
+  async install(name: string, version: string, log: string): Promise<string> {
+    // Both come from an .expected, which is data.
+    if (!/^[a-z0-9][\w.-]*$/i.test(name) || !/^\d[\w.!+-]*$/.test(version))
+      throw new UsageError(`"${name} ${version}" is no release of a package`);
+    const stem = path.join(
+      cacheFolder(),
+      "pip",
+      `${name}-${version.replace(/\W/g, "_")}-alone-${digest(this.platform, 8)}`,
+    );
+    const dir = await cached(
+      stem,
+      (fresh) => installAlone(this.python, name, version, path.join(fresh, SITE), log),
+      (made) => pip.flawOf(name, version, made),
+    );
+    return path.join(dir, SITE);
+  }
+
+  async build(pins: Pins, log: string): Promise<Built> {
+    const folders: string[] = [];
+    for (const [name, version] of pins) folders.push(await this.install(name, version, log));
+    // Kernelspecs expand `$NAME` in their variables.
+    const PYTHONPATH = [...folders, this.ownPath].filter(Boolean).join(path.delimiter).replaceAll("$", "$$$$");
+    return { spec: { ...this.spec, env: { ...this.spec.env, PYTHONPATH } }, knownFolders: [] };
+  }
+}

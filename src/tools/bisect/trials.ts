@@ -1,0 +1,82 @@
+import { appendFileSync, mkdirSync, mkdtempSync, readdirSync, rmdirSync, rmSync } from "node:fs";
+import path from "node:path";
+import { StartError } from "../../base/errors.js";
+import { cacheFolder, displayPath } from "../../base/files.js";
+import { mapLimit } from "../../base/pool.js";
+import type { Case } from "../../case/case.js";
+import type { Transcripts } from "../../judge/compare/differences.js";
+import { heldPart, recordToHold } from "../../run/against.js";
+import { onFreshKernels } from "../../run/record.js";
+import { transcribeFresh } from "../../run/transcribe.js";
+import { type Built, type History, Unusable } from "./history.js";
+import { PicturePool } from "./pictures.js";
+
+/** What each case's kernel printed, by the path of the case. */
+type Logs = Map<string, string>;
+
+/** What came of building one candidate and running the cases on it. */
+export type Trial =
+  | { transcripts: Transcripts; logs: Logs; kernel: string; again: () => Promise<Transcripts> }
+  | { reason: string; log: string };
+
+/** Builds each candidate at most once, and keeps the log of any that fails. */
+export class Trials {
+  /** The cases to run; they narrow to those that differ once that is known. */
+  cases: Case[];
+  readonly done = new Map<string, Trial>();
+  private readonly history: History;
+  private readonly jobs: number;
+  private readonly logs: string;
+  private readonly pictures = new PicturePool();
+
+  constructor(history: History, cases: Case[], jobs: number) {
+    this.history = history;
+    this.cases = cases;
+    this.jobs = jobs;
+    mkdirSync(path.join(cacheFolder(), "logs"), { recursive: true });
+    this.logs = mkdtempSync(path.join(cacheFolder(), "logs", "bisect-"));
+  }
+
+  async of(candidate: string): Promise<Trial> {
+    const trial = this.done.get(candidate) ?? (await this.attempt(candidate));
+    this.done.set(candidate, trial);
+    return trial;
+  }
+
+  private async attempt(candidate: string): Promise<Trial> {
+    const name = this.history
+      .label(candidate)
+      .replace(/[^\w.-]/g, "_")
+      .slice(0, 60);
+    const log = path.join(this.logs, `${this.done.size + 1}-${name}.log`);
+    try {
+      const built = await this.history.build(candidate, log);
+      const logs: Logs = new Map();
+      const transcripts = await this.record(built, logs);
+      rmSync(log, { force: true });
+      return { transcripts, logs, kernel: built.spec.name, again: () => this.record(built) };
+    } catch (error) {
+      if (!(error instanceof Unusable || error instanceof StartError)) throw error;
+      appendFileSync(log, `${error.message}\n${error instanceof StartError ? `${error.log}\n` : ""}`);
+      return { reason: error.message, log };
+    }
+  }
+
+  private async record({ spec, knownFolders }: Built, logs?: Logs): Promise<Transcripts> {
+    const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
+      const isHeld = testCase.settings.against !== "expected";
+      const weighed = isHeld
+        ? await recordToHold(testCase, onFreshKernels({ spec }, knownFolders))
+        : await transcribeFresh(testCase, { spec }, knownFolders);
+      const transcript = isHeld ? await heldPart(weighed) : weighed.transcript;
+      const file = displayPath(testCase.file);
+      logs?.set(file, weighed.recording.log);
+      return [file, this.pictures.unify(file, transcript)] as const;
+    });
+    return new Map(entries);
+  }
+
+  close(): void {
+    if (readdirSync(this.logs).length === 0) rmdirSync(this.logs);
+  }
+}

@@ -1,0 +1,105 @@
+import { truncate } from "../../base/words.js";
+import { type Entry, entriesOf, type RecordedStep } from "../../case/transcript/types.js";
+import { writeEntry } from "../../case/transcript/write.js";
+import type { CaseResult } from "../../judge/results/results.js";
+import { IN_A_FILE, occurrenceLines } from "../../report/diff.js";
+import { groupChanges, headline, stepName } from "../../report/groups.js";
+import { code, fenced } from "../../report/markdown.js";
+import { capped, visible } from "../../report/text.js";
+
+/** What a kernel's maintainer needs to see a thing for themselves. */
+export interface BugReport {
+  title: string;
+  facts: [name: string, value: string][];
+  /** Of the messaging specification. */
+  section?: string;
+  cases: { path: string; text: string }[];
+  changes: CaseResult[];
+  /** The step in question. */
+  step?: RecordedStep;
+  log?: string;
+  script: string;
+  /** golden's own sentences. */
+  notes?: string[];
+  command: string;
+}
+
+const MAX_CHANGES = 20;
+const LOG_LINES = 30;
+const SPECIFICATION = "https://jupyter-client.readthedocs.io/en/stable/messaging.html";
+
+/** Markdown for a tracker. All that comes from a kernel or a user stands in code. */
+export function bugMarkdown({
+  title,
+  facts,
+  section,
+  cases,
+  changes,
+  step,
+  log,
+  script,
+  notes = [],
+  command,
+}: BugReport): string {
+  const system = `${process.platform} ${process.arch}`;
+  const logTail = log
+    ? log
+        .split(/\r?\n/)
+        .slice(-LOG_LINES)
+        .map((line) => visible(truncate(line, 300)))
+    : [];
+  return [
+    `## ${code(truncate(title, 200))}`,
+    "",
+    ...[...facts, ["system", system] as const].map(([name, value]) => `- ${name}: ${code(value)}`),
+    ...(section ? [`- specification: [${section}](${SPECIFICATION}#${anchorOf(section)})`] : []),
+    "",
+    ...notes.flatMap((note) => [note, ""]),
+    ...(step ? stepLines(step) : []),
+    ...changeLines(changes),
+    ...(logTail.length > 0 ? ["The kernel's log:", "", ...fenced(logTail)] : []),
+    "This shows it with nothing but jupyter_client:",
+    "",
+    ...fenced(script.trimEnd().split("\n"), "python"),
+    ...cases.flatMap(({ path, text }) => [
+      `As a case for golden (\`jupyter-golden\`), ${code(path)}, in which each \`%%\` begins a cell:`,
+      "",
+      ...fenced(
+        text
+          .trimEnd()
+          .split("\n")
+          .map((line) => line.split("\t").map(visible).join("\t")),
+      ),
+    ]),
+    ...fenced([visible(command)], "sh"),
+  ].join("\n");
+}
+
+const anchorOf = (section: string): string => (section.toLowerCase().match(/[a-z]+/g) ?? []).join("-");
+
+const lineOf = (entry: Entry): string => visible(truncate(writeEntry(entry).replace(/\n */g, " "), 300));
+
+function stepLines(step: RecordedStep): string[] {
+  const came = capped(entriesOf(step).map(lineOf), 20, "more messages");
+  const ending = step.fault ? [`(${visible(step.fault.replace(/; the setting is.*/, ""))})`] : [];
+  return [
+    `Sent${step.queued ? " in a queue" : ""}${step.interrupted ? ", and then interrupted" : ""}:`,
+    "",
+    ...fenced([lineOf(step.request)]),
+    "What came:",
+    "",
+    ...fenced([...(came.length > 0 ? came : ["nothing"]), ...ending]),
+  ];
+}
+
+function changeLines(changes: CaseResult[]): string[] {
+  const groups = groupChanges(changes);
+  const lines = groups
+    .slice(0, MAX_CHANGES)
+    .flatMap((group) => [
+      `In ${code(stepName(group.change))}, ${code(headline(group.change))}:`,
+      "",
+      ...fenced(occurrenceLines(group, IN_A_FILE), "diff"),
+    ]);
+  return groups.length > MAX_CHANGES ? [...lines, `… and ${groups.length - MAX_CHANGES} more changes.`, ""] : lines;
+}

@@ -1,0 +1,180 @@
+import { StartError } from "../../base/errors.js";
+import { groupBy } from "../../base/group.js";
+import { plural } from "../../base/words.js";
+import type { Scrub } from "../../case/scrub/replace.js";
+import { mapEntries, type RecordedStep } from "../../case/transcript/types.js";
+import { type Finding, quotedEntry } from "../../judge/findings/findings.js";
+import type { Kernel } from "../../jupyter/kernel/kernel.js";
+import type { FindingName } from "../../jupyter/protocol/findings.js";
+import { getString, type JsonObject } from "../../jupyter/protocol/json.js";
+import type { Message } from "../../jupyter/protocol/message.js";
+import { describeKernel, toRecordedStep } from "../../record/entries.js";
+import type { Quote } from "../../record/quote.js";
+import { KEYS, languageOf, type SampleFile, samplesOf } from "../samples/samples.js";
+import { BARE } from "./checks/bare.js";
+import { EXECUTION } from "./checks/execution.js";
+import { CONNECTION, LIFE_CYCLE } from "./checks/life-cycle.js";
+import { REQUESTS } from "./checks/requests.js";
+import { type Check, Examination, type Grade, Graded, noSample } from "./examination.js";
+
+export interface CheckResult {
+  name: string;
+  /** What a pass means. */
+  description: string;
+  result: Grade;
+  detail?: string;
+  /** The messages of a check that failed or is unsupported. */
+  steps?: RecordedStep[];
+}
+
+export interface KernelReport {
+  name: string;
+  kernel?: JsonObject;
+  /** Why the kernel did not start. */
+  error?: string;
+  log?: string;
+  /** Why checks had no sample, and how to write those. */
+  advice?: string;
+  checks: CheckResult[];
+  findings: Finding[];
+  /** What is not as in the baseline, if there is one. */
+  unexpected?: string[];
+}
+
+export interface CheckOptions {
+  samples: SampleFile[];
+  timeout: number;
+  allow: FindingName[];
+  scrub: Scrub[];
+}
+
+const WITH_CODE: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
+
+/** In the order in which they run. */
+export const CHECKS: Check[] = [...WITH_CODE, ...BARE];
+
+/** A fault in every header would fail every check, so such findings have checks of their own, over all messages. */
+const OVERALL: [name: string, description: string, findings: FindingName[]][] = [
+  [
+    "wire-format",
+    "every message is signed and framed, with a whole header",
+    ["bad-signature", "missing-frames", "invalid-utf8", "invalid-json", "not-a-dict", "header-field", "duplicate-id"],
+  ],
+  ["busy-idle", "every request has busy first and idle last", ["missing-busy", "missing-idle", "status-order"]],
+  ["parent-ids", "every message has its request as parent", ["reply-parent", "output-parent", "partial-parent"]],
+];
+
+const isOverall = ({ name }: Finding): boolean => OVERALL.some(([, , names]) => names.includes(name));
+
+/** In the order of the report. */
+const LISTED = [...WITH_CODE, ...OVERALL, ...BARE].map(
+  ([name, description]): CheckResult => ({ name, description, result: "not tested" }),
+);
+
+export const CHECK_NAMES: string[] = LISTED.map(({ name }) => name);
+
+/** The report of a kernel that did not start. */
+export function untested(name: string, { message, log }: StartError): KernelReport {
+  return { name, error: message, log: log || undefined, checks: LISTED, findings: [] };
+}
+
+/** A check that has run, with all that it saw. */
+interface Examined {
+  result: CheckResult;
+  exam: Examination;
+  findings: Finding[];
+}
+
+/** Runs checks on a kernel. Throws a `StartError` if it does not start. */
+export async function checkKernel(kernel: Kernel, options: CheckOptions, checks = CHECKS): Promise<KernelReport> {
+  const info = (await kernel.session()).info as Message;
+  const examined: Examined[] = [];
+  for (const check of checks) {
+    const exam = new Examination(kernel, samplesOf(options.samples, info).samples, options);
+    examined.push(await examine(check, exam, options.allow));
+  }
+  const results = [...examined.map(({ result }) => result), ...OVERALL.map((each) => overall(each, examined))];
+  const listed = LISTED.map((check) => results.find(({ name }) => name === check.name) ?? check);
+  const findings = examined.flatMap(({ result, findings }) =>
+    findings.map((finding) => ({ ...finding, step: undefined, title: result.name })),
+  );
+  const { name } = kernel.backend;
+  return {
+    name,
+    kernel: describeKernel(name, info),
+    advice: adviceOn(listed, languageOf(info)),
+    checks: listed,
+    findings: [...groupBy(findings, (each) => each.name + each.detail).values()].map(([first]) => first),
+  };
+}
+
+async function examine([name, description, run]: Check, exam: Examination, allow: FindingName[]): Promise<Examined> {
+  let { grade, message } = await gradeOf(() => run(exam));
+  const findings = exam.findings.filter((finding) => !allow.includes(finding.name));
+  // The handshake's findings come with every recording, and belong to the kernel-info check alone.
+  const isOwn = (finding: Finding): boolean =>
+    name === "kernel-info" || (finding.step !== undefined && finding.message?.msg_type !== "kernel_info_reply");
+  const must = findings.find((each) => each.level === "must" && !isOverall(each) && isOwn(each));
+  if (must && grade !== "not tested") [grade, message] = ["fail", message ? `${message}; ${must.detail}` : must.detail];
+
+  // One check must not fail the next: the kernel may be deaf by now, and tslab aborts all for a while after an error.
+  const hadError = exam.steps.some(({ reply }) => getString(reply?.content, "status") === "error");
+  if (grade === "fail" || hadError) await exam.kernel.end(false);
+  const hasMessages = (grade === "fail" || grade === "unsupported") && exam.steps.length > 0;
+  const steps = hasMessages ? exam.steps : undefined;
+  return { exam, findings, result: { name, description, result: grade, detail: message || undefined, steps } };
+}
+
+function overall([name, description, names]: (typeof OVERALL)[number], examined: Examined[]): CheckResult {
+  for (const { findings, exam } of examined) {
+    const found = findings.find((finding) => names.includes(finding.name));
+    if (found) return { name, description, result: "fail", detail: found.detail, steps: exam.steps };
+  }
+  return { name, description, ...((name === "busy-idle" ? unfinished(examined) : undefined) ?? { result: "pass" }) };
+}
+
+/** A kernel may ignore an optional request, and that has no finding. But it is no pass either. */
+function unfinished(examined: Examined[]): Pick<CheckResult, "result" | "detail" | "steps"> | undefined {
+  const unanswered = examined
+    .flatMap(({ exam }) => exam.exchanges)
+    .filter(({ step, outcome, idle }) => outcome === "timeout" && !idle && step.kind !== "execute")
+    .filter(({ step }) => step.channel === "shell");
+  const exchange = unanswered.find(({ busy }) => busy) ?? unanswered[0];
+  if (!exchange) return undefined;
+  const detail = `no ${exchange.busy ? "idle" : "busy or idle"} status for ${exchange.step.type}`;
+  return { result: exchange.busy ? "fail" : "unsupported", detail, steps: [toRecordedStep(exchange)] };
+}
+
+function adviceOn(checks: CheckResult[], language: string): string | undefined {
+  const lacking = KEYS.filter((key) => checks.some(({ detail }) => detail === noSample(key)));
+  if (lacking.length === 0) return undefined;
+  const count = checks.filter(lacksSample).length;
+  return (
+    `${plural(count, "check")} had no code sample in the language "${language}" (${lacking.join(", ")}). ` +
+    `Write a TOML file of languages = [${JSON.stringify(language)}] and ${lacking[0]} = 'CODE', and pass it as ` +
+    `--samples FILE; "Code samples" in golden's docs/conformance.md says what each must do`
+  );
+}
+
+export const lacksSample = ({ detail }: CheckResult): boolean => KEYS.some((key) => detail === noSample(key));
+
+async function gradeOf(run: () => Promise<unknown>): Promise<{ grade: Grade; message: string }> {
+  try {
+    await run();
+    return { grade: "pass", message: "" };
+  } catch (error) {
+    if (error instanceof Graded) return error;
+    if (error instanceof StartError) return { grade: "fail", message: `it did not start again: ${error.message}` };
+    throw error;
+  }
+}
+
+/** The report with the kernel's text in it scrubbed. Its findings are already. */
+export function quotedReport(report: KernelReport, quote: Quote): KernelReport {
+  const checks = report.checks.map((check) => ({
+    ...check,
+    detail: check.detail && quote(check.detail),
+    steps: check.steps?.map((step) => mapEntries(step, (entry) => quotedEntry(entry, quote))),
+  }));
+  return { ...report, checks, log: report.log && quote(report.log) };
+}

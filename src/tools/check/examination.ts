@@ -1,0 +1,154 @@
+import path from "node:path";
+import type { NonEmpty } from "../../base/lists.js";
+import { deadlineIn } from "../../base/time.js";
+import { caseIn } from "../../case/case.js";
+import type { KindName } from "../../case/kinds.js";
+import { DEFAULTS, type Settings } from "../../case/settings.js";
+import type { RecordedStep } from "../../case/transcript/types.js";
+import { type Finding, quotedFindings } from "../../judge/findings/findings.js";
+import type { Kernel } from "../../jupyter/kernel/kernel.js";
+import type { Session } from "../../jupyter/kernel/session.js";
+import { canonical, getString, type JsonObject } from "../../jupyter/protocol/json.js";
+import { errorText, type Message } from "../../jupyter/protocol/message.js";
+import { toEntry, toRecordedStep } from "../../record/entries.js";
+import type { Exchange } from "../../record/exchange.js";
+import { NEWEST } from "../../record/formats/formats.js";
+import { record } from "../../record/record.js";
+import { NEUTRAL_CODE, type SampleKey, type Samples } from "../samples/samples.js";
+
+export const GRADES = ["pass", "fail", "unsupported", "not tested"] as const;
+export type Grade = (typeof GRADES)[number];
+
+/** Thrown to end a check with anything but a pass. */
+export class Graded extends Error {
+  readonly grade: Grade;
+
+  constructor(grade: Grade, detail: string) {
+    super(detail);
+    this.grade = grade;
+  }
+}
+
+export function expect(condition: unknown, failure: string): asserts condition {
+  if (!condition) throw new Graded("fail", failure);
+}
+
+/** For what the specification leaves optional. */
+export function supported(condition: unknown, lack: string): asserts condition {
+  if (!condition) throw new Graded("unsupported", lack);
+}
+
+export const noSample = (key: SampleKey): string => `no "${key}" sample for this kernel`;
+
+export function testable(condition: unknown, why: string): asserts condition {
+  if (!condition) throw new Graded("not tested", why);
+}
+
+/** A step: its options, and its `kind` if that is not `execute`. */
+export type Ask = JsonObject & { kind?: KindName };
+
+export type Check = [name: string, promise: string, run: (exam: Examination) => Promise<unknown>];
+
+/** A kernel on ipykernel's base class, such as bash_kernel, often spends 10 s on a flush that nothing will finish. */
+const EXIT_SECONDS = 20;
+
+/** What one check can do with a kernel, and all that came of it. */
+export class Examination {
+  readonly kernel: Kernel;
+  readonly timeout: number;
+  readonly steps: RecordedStep[] = [];
+  readonly findings: Finding[] = [];
+  readonly exchanges: Exchange[] = [];
+  private readonly samples: Samples;
+  private readonly scrub: Settings["scrub"];
+
+  constructor(kernel: Kernel, samples: Samples, { timeout, scrub }: Pick<Settings, "timeout" | "scrub">) {
+    this.scrub = scrub;
+    this.kernel = kernel;
+    this.samples = samples;
+    this.timeout = timeout;
+  }
+
+  /** The first of these samples that the language has. */
+  sample(...keys: NonEmpty<SampleKey>): string {
+    const code = keys.map((key) => this.samples[key]).find((each) => each !== undefined);
+    testable(code !== undefined, noSample(keys[0]));
+    return code;
+  }
+
+  /** Code that runs, for a check that does not mind what it does. With no sample, a number may be such code. */
+  async anyCode(...keys: NonEmpty<SampleKey>): Promise<string> {
+    if (keys.some((key) => this.samples[key] !== undefined)) return this.sample(...keys);
+    const [tried] = await this.ask({ code: NEUTRAL_CODE }).catch((error): [undefined] => {
+      if (error instanceof Graded) return [undefined];
+      throw error;
+    });
+    testable(tried && statusOf(tried) === "ok", noSample(keys[0]));
+    return NEUTRAL_CODE;
+  }
+
+  /** Runs steps. One that does not end well fails the check, unless it is an optional request that got no reply. */
+  async ask<T extends Ask[]>(...asks: T): Promise<{ [K in keyof T]: Exchange }> {
+    const markers = asks.map(({ kind = "execute", ...options }) =>
+      [`# %% [${kind}]`, ...Object.entries(options).map(([key, value]) => `${key}=${canonical(value)}`)].join(" "),
+    );
+    const config = { settings: { ...DEFAULTS, timeout: this.timeout, scrub: this.scrub } };
+    const testCase = caseIn(NEWEST, { file: path.resolve("check"), bytes: Buffer.from(markers.join("\n")), config });
+    const recording = await record(testCase, this.kernel, { passesIgnored: true, exitSeconds: EXIT_SECONDS });
+    this.exchanges.push(...recording.exchanges);
+    this.steps.push(...recording.exchanges.map(toRecordedStep));
+    this.findings.push(...(await quotedFindings(recording)));
+    for (const { step, fault, outcome, reply, busy, idle } of recording.exchanges) {
+      const isRequired = step.kind === "execute" || step.kind === "kernel_info";
+      const isIgnored = outcome === "timeout" && !reply && !isRequired && (idle || !busy);
+      supported(!isIgnored, `no ${step.type.replace(/_request$/, "_reply")} came`);
+      expect(!fault, `${step.type}: ${fault}`);
+    }
+    return recording.exchanges as { [K in keyof T]: Exchange };
+  }
+
+  /** The bare session, for what no step can do, and the messages that come on it from now on. */
+  async listen(what: string): Promise<{ session: Session; heard: Message[]; deadline: number }> {
+    const session = await this.kernel.session();
+    const heard: Message[] = [];
+    const step: RecordedStep = { title: what, request: { msg_type: null } };
+    this.steps.push(step);
+    session.listener = (message) => {
+      heard.push(message);
+      step[message.channel] = [...(step[message.channel] ?? []), toEntry(message)];
+    };
+    return { session, heard, deadline: deadlineIn(this.timeout) };
+  }
+}
+
+export const statusOf = ({ reply }: Exchange): string => getString(reply?.content, "status") ?? "missing";
+
+export function published({ messages }: Exchange, type: string): Message[] {
+  return messages.filter((message) => message.channel === "iopub" && message.type === type);
+}
+
+export function printed(exchange: Exchange, name: "stdout" | "stderr"): string {
+  const streams = published(exchange, "stream").filter(({ content }) => getString(content, "name") === name);
+  return streams.map(({ content }) => getString(content, "text") ?? "").join("");
+}
+
+function endingOf(exchange: Exchange): string {
+  const error = errorText(exchange.reply?.content);
+  const status = statusOf(exchange);
+  return `ended with ${status === "missing" ? "no status" : status}${error && ` (${error})`}`;
+}
+
+export function expectOk(exchange: Exchange): void {
+  expect(statusOf(exchange) === "ok", `${exchange.step.type} ${endingOf(exchange)}`);
+}
+
+/** A sample that fails in this kernel, as for want of a library, says nothing about its protocol. */
+export function needSample(key: SampleKey, exchange: Exchange): void {
+  const [error] = published(exchange, "error");
+  const hasFailed = statusOf(exchange) === "error";
+  testable(
+    !hasFailed && !error,
+    `the "${key}" sample ${hasFailed ? endingOf(exchange) : `gave an error (${errorText(error?.content)})`}`,
+  );
+  expectOk(exchange);
+}

@@ -1,0 +1,102 @@
+// What counts as a fault, and when two are the same one.
+
+import { digest } from "../../base/digest.js";
+import type { RecordedStep } from "../../case/transcript/types.js";
+import type { WrittenStep } from "../../case/write.js";
+import type { Finding } from "../../judge/findings/findings.js";
+import { canonical, get, getString, type Json } from "../../jupyter/protocol/json.js";
+import type { Exchange } from "../../record/exchange.js";
+import type { Weighed } from "../../run/transcribe.js";
+import { type Complaint, endingOf, ofAnswer, ofEnding, ofFinding } from "../bug-report/complaint.js";
+import type { Samples } from "../samples/samples.js";
+import type { Symptom } from "../shrink/symptoms.js";
+
+/** The title of the steps that run one sample again and again, to see that the kernel still works. */
+export const CANARY = "still works";
+
+export const canaryStep = (code: string): WrittenStep => ({ title: CANARY, body: code });
+
+export interface Canary {
+  code: string;
+  /** What a fresh kernel answers; none if that is not the same each time. */
+  answer?: string;
+}
+
+/** What a step gives, without its counts. */
+export function answerOf({ iopub = [], reply }: RecordedStep): string {
+  const outputs = iopub.flatMap(({ content }) => get(content, "text") ?? get(content, "data") ?? []);
+  return canonical([getString(reply?.content, "status") ?? null, ...outputs]);
+}
+
+/** The key of a fault is the name of its case: its kind, and a digest of what tells it from others of that kind. */
+function fault(kind: string, marks: Json[], step: number | undefined, complaint: Complaint): Symptom {
+  return { key: `${kind}-${digest(canonical(marks), 8)}`, description: complaint.title, rank: 0, step, complaint };
+}
+
+export const isWrongAnswer = ({ key }: Symptom): boolean => key.startsWith("wrong-answer");
+
+/** A lost reply is a fault of its own kind. */
+const ARE_ENDINGS = ["missing-reply", "unanswered-request"];
+
+export function faultsIn(
+  { transcript, recording, testCase }: Weighed,
+  findings: Finding[],
+  canary: Canary,
+  samples: Samples,
+): Symptom[] {
+  const faults: Symptom[] = [];
+  /** By process: the step from which on it was broken, so that all else follows from that. */
+  const broken = new Map<number, number>();
+  for (const [at, exchange] of recording.exchanges.entries()) {
+    const step = transcript.steps[at];
+    if (!step || broken.has(exchange.process)) continue;
+    if (step.outcome === "death" || step.outcome === "timeout") {
+      const finding = exchange.step.type === "execute_request" ? "missing-reply" : "unanswered-request";
+      const ending = endingOf(step);
+      if (ending === "no-reply" && testCase.settings.allow.includes(finding)) continue;
+      faults.push(fault(ending, marksOf(exchange, samples), at, ofEnding(step)));
+    } else if (
+      !step.outcome &&
+      canary.answer !== undefined &&
+      isCanary(exchange, canary) &&
+      answerOf(step) !== canary.answer
+    ) {
+      broken.set(exchange.process, at);
+      const before = transcript.steps.slice(0, at).filter(({ title }) => title !== CANARY);
+      const cause = before.slice(-3).findLast(({ interrupted }) => interrupted) ?? before.at(-1);
+      const marks = [getString(step.reply?.content, "status") ?? null, cause?.interrupted ?? false];
+      faults.push(fault("wrong-answer", marks, at, ofAnswer(step, cause)));
+    }
+  }
+  for (const finding of findings.filter(({ level, name }) => level === "must" && !ARE_ENDINGS.includes(name))) {
+    const { name, step = -1 } = finding;
+    if (step > (broken.get(recording.exchanges[step]?.process ?? -1) ?? step)) continue;
+    const hasNoStatus = findings.some((other) => other.name === "missing-busy" && other.step === finding.step);
+    if (name === "missing-idle" && hasNoStatus) continue;
+    const recorded = transcript.steps[step];
+    faults.push(fault(name, [markOf(finding, recorded)], finding.step, ofFinding(finding, recorded)));
+  }
+  return faults;
+}
+
+/** A kernel wraps, signs and aborts every type of message in one place, so there the type tells no two faults apart. */
+function markOf({ name, detail }: Finding, step: RecordedStep | undefined): string {
+  if (name === "silent-output") return "";
+  if (step?.queued && /^missing-(?:busy|idle)$|^reply-type$/.test(name)) return "queue";
+  // The fields of an error are missing together.
+  if (/content\.(?:ename|evalue|traceback) is missing/.test(detail))
+    return step?.queued ? "queue" : detail.replace(/:.*/, "");
+  const isOfEnvelope = /^(?:not-a-dict|bad-signature|missing-frames|invalid-)/.test(name);
+  return (isOfEnvelope ? detail.replace(/^.*?: /, "") : detail).replace(/-?\d+/g, "");
+}
+
+const isCanary = ({ step }: Exchange, { code }: Canary): boolean => step.title === CANARY && step.content.code === code;
+
+/** An interrupt lands anywhere, so the log would make many faults of one. It only matters what the code was doing. */
+function marksOf({ step, interrupted, log = "", outcome, fault = "" }: Exchange, samples: Samples): Json[] {
+  const exit = outcome === "death" ? fault : "";
+  if (interrupted) return [exit, "interrupt", outcome !== "death" && step.content.code === samples.async_sleep];
+  const [, error = ""] = [...log.matchAll(/(\w*(?:Error|Exception)\b|panicked at \S+)/g)].at(-1) ?? [];
+  // A kernel that dies in a queue takes with it the replies that it had not sent yet, so any step may get the blame.
+  return [exit, outcome === "death" && step.queue ? "queue" : step.type, error];
+}

@@ -1,0 +1,126 @@
+// What is settled before anything is generated: where cases run and are written, and what the kernel is like.
+
+import path from "node:path";
+import { caseIn } from "../../case/case.js";
+import { commentSignOf } from "../../case/comments.js";
+import { defaultConfig } from "../../case/config.js";
+import type { Settings } from "../../case/settings.js";
+import type { RecordedStep } from "../../case/transcript/types.js";
+import type { WrittenStep } from "../../case/write.js";
+import { minorVersion } from "../../judge/findings/breach.js";
+import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
+import { NEWEST } from "../../record/formats/formats.js";
+import type { RecordOptions } from "../../record/record.js";
+import { type KernelChoice, specFor } from "../../run/kernels.js";
+import { Trials } from "../../run/trials.js";
+import { inputNamed } from "../../store/names.js";
+import { languageOf, NEUTRAL_CODE, type SampleFile, samplesOf } from "../samples/samples.js";
+import { Bench, type BenchOptions } from "../shrink/bench.js";
+import { carriedSettings, kernelSettings } from "../shrink/carry.js";
+import { type Sketch, sketchStepOf } from "../shrink/sketch.js";
+import { answerOf, type Canary, canaryStep } from "./faults.js";
+import type { Abilities } from "./scenes.js";
+
+export interface GroundOptions {
+  out: string;
+  choice: Pick<KernelChoice, "kernel" | "kernelCmd">;
+  samples: SampleFile[];
+  timeout?: number;
+  onWarnings(lines: string[]): void;
+}
+
+export interface Ground {
+  spec: KernelSpec;
+  abilities: Abilities;
+  canary: Canary;
+  /** Seconds after which a step hangs. */
+  timeout: number;
+  /** How long it takes to start the kernel and run a few steps. */
+  trialMs: number;
+  sketchOf(steps: WrittenStep[]): Sketch;
+  benchWith(options: BenchOptions): Bench;
+}
+
+/** A step hangs once it has taken so many times as long as the slowest sample, and at least so many seconds. */
+const HANG = { factor: 3, seconds: 3 };
+
+/** Throws a `StartError` if the kernel does not start. */
+export async function prepareGround({
+  out,
+  choice,
+  samples: files,
+  timeout,
+  onWarnings,
+}: GroundOptions): Promise<Ground> {
+  const file = path.join(out, inputNamed("explored"));
+  const config = defaultConfig();
+  const spec = specFor({ file, settings: config.settings }, choice);
+  const placed = { file, settings: withKernel(config.settings, spec, choice) };
+  const { timeout: _ownTimeout, ...carried } = carriedSettings(placed, out);
+  const base = { sign: "#", fixed: kernelSettings(placed, out), settings: carried };
+  const trials = new Trials(
+    caseIn(NEWEST, {
+      file,
+      bytes: Buffer.from(NEUTRAL_CODE),
+      config: { ...config, root: config.root ?? process.cwd() },
+    }),
+  );
+  onWarnings(trials.warnings([choice]));
+  const benchWith = (options: BenchOptions): Bench => new Bench(file, [{ choice: { spec } }], trials, options);
+  const withSteps = (steps: WrittenStep[]): Sketch => ({ ...base, steps: steps.map(sketchStepOf) });
+
+  const began = performance.now();
+  const met = await benchWith({}).run(withSteps([{ kind: "kernel_info" }]));
+  const trialMs = performance.now() - began;
+  const { info } = met.sides[0].recording;
+  const { samples } = samplesOf(files, info);
+  base.sign = commentSignOf(languageOf(info));
+
+  const code = samples.stdout ?? samples.result ?? NEUTRAL_CODE;
+  const canary = canaryStep(code);
+  const slowOnes = [{ body: samples.error ?? code }, { kind: "complete", body: (samples.name ?? code).slice(0, 3) }];
+  const { seconds, steps } = await timed(benchWith, withSteps([canary, canary, ...slowOnes]));
+  const [first, second] = steps.map((step) => (step.outcome ? undefined : answerOf(step)));
+  const canInterrupt = process.platform !== "win32" || spec.interrupt_mode === "message";
+  return {
+    spec,
+    abilities: {
+      samples,
+      minor: minorVersion(info),
+      interruptMode: canInterrupt ? (spec.interrupt_mode ?? "signal") : undefined,
+    },
+    canary: { code, answer: first === second ? first : undefined },
+    timeout: timeout ?? Math.ceil(Math.max(HANG.seconds, HANG.factor * seconds)),
+    trialMs,
+    sketchOf: withSteps,
+    benchWith,
+  };
+}
+
+/** The steps as recorded, and the time of the slowest that ended well. */
+async function timed(
+  benchWith: Ground["benchWith"],
+  sketch: Sketch,
+): Promise<{ seconds: number; steps: RecordedStep[] }> {
+  let [sentAt, seconds] = [0, 0];
+  const recording: RecordOptions = {
+    afterFault: "go on",
+    passesIgnored: true,
+    onStep(_, state) {
+      if (state === "sent") sentAt = performance.now();
+    },
+    onMessage(_, { channel }) {
+      if (channel === "shell") seconds = Math.max(seconds, (performance.now() - sentAt) / 1000);
+    },
+  };
+  const { sides } = await benchWith({ recording }).run(sketch);
+  return { seconds, steps: sides[0].transcript.steps };
+}
+
+/** The settings as they would be if `golden.toml` named the kernel that the flags do. */
+function withKernel(settings: Settings, spec: KernelSpec, { kernel, kernelCmd }: GroundOptions["choice"]): Settings {
+  if (kernelCmd === undefined)
+    return kernel === undefined ? settings : { ...settings, kernel, kernelBase: process.cwd() };
+  const { argv, folder, interrupt_mode } = spec;
+  return { ...settings, kernel: "explored", kernels: { explored: { argv, folder, interrupt_mode } } };
+}

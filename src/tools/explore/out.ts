@@ -1,0 +1,50 @@
+// The folder that holds a case and a report for each fault.
+import path from "node:path";
+import { unlessUsageError } from "../../base/errors.js";
+import { namesIn, readText } from "../../base/files.js";
+import { caseText } from "../../case/write.js";
+import { visible } from "../../report/text.js";
+import { createCase, removeCase, rewriteCase, takenFileOf } from "../../store/inputs.js";
+import { inputNamed, isInputName } from "../../store/names.js";
+import { type Sketch, textOf } from "../shrink/sketch.js";
+
+const KEYS_LINE = /^\W*golden explore knows this fault as: (.*)/m;
+
+/** The faults that the folder's cases stand for, whatever those are called now. */
+export function knownFaults(folder: string): Map<string, string> {
+  const files = namesIn(folder)
+    .filter(isInputName)
+    .map((name) => path.join(folder, name));
+  return new Map(
+    files.flatMap((file) => {
+      const [, keys = ""] = KEYS_LINE.exec(unlessUsageError(() => readText(file)) ?? "") ?? [];
+      return (keys.match(/[\w-]+/g) ?? []).map((key): [string, string] => [key, file]);
+    }),
+  );
+}
+
+/** A fault's case. It is written as soon as the fault is seen, and rewritten as it shrinks. */
+export class FaultFile {
+  readonly file: string;
+  /** More than one if the fault has been seen in several ways. */
+  readonly keys: string[];
+  text?: string;
+
+  constructor(folder: string, key: string) {
+    this.keys = [key];
+    this.file = path.join(folder, inputNamed(key));
+    for (let count = 2; takenFileOf(this.file); count++) this.file = path.join(folder, inputNamed(`${key}-${count}`));
+  }
+
+  write(sketch: Sketch, remarks: string[]): void {
+    const body = [...remarks.map(visible), `golden explore knows this fault as: ${this.keys.join(" ")}`].join("\n");
+    const text = `${caseText(sketch.sign, {}, [{ kind: "markdown", body }])}\n${textOf(sketch)}`;
+    if (this.text === undefined) createCase(this.file, text);
+    else rewriteCase(this.file, Buffer.from(this.text), Buffer.from(text));
+    this.text = text;
+  }
+
+  remove(): void {
+    if (this.text !== undefined) removeCase(this.file, Buffer.from(this.text));
+  }
+}

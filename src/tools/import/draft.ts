@@ -1,0 +1,39 @@
+import type { Stored } from "../../case/cell.js";
+import { commentSignOf } from "../../case/comments.js";
+import type { KindName } from "../../case/kinds.js";
+import type { Entry, RecordedStep } from "../../case/transcript/types.js";
+import { caseText } from "../../case/write.js";
+import type { JsonObject } from "../../jupyter/protocol/json.js";
+
+/** What the first recording has for a step, to hold against what the source asserted. */
+export interface ImportedStep {
+  /** As the kernel sent it, with only its chunks joined, its escapes removed and the case's own scrubs applied. */
+  step: RecordedStep;
+  /** Treats messages from the source in the same way. */
+  clean(entries: Entry[]): Entry[];
+}
+
+export interface DraftStep {
+  kind?: KindName | "markdown" | "raw";
+  title?: string;
+  options?: JsonObject;
+  body?: string;
+  stored?: Stored;
+  /** Gives what disagrees with the source, if anything does. */
+  verify?(importedStep: ImportedStep): string | undefined;
+}
+
+/** A case on its way from another tool's file. */
+export interface Draft {
+  name: string;
+  language?: string;
+  settings: JsonObject;
+  steps: DraftStep[];
+  /** What could not be carried over. */
+  notes: string[];
+}
+
+export const isProse = ({ kind }: DraftStep): boolean => kind === "markdown" || kind === "raw";
+
+export const draftText = ({ language, settings, steps }: Draft): string =>
+  caseText(commentSignOf(language), settings, steps);

@@ -1,0 +1,11 @@
+import { commentSignOf } from "../../case/comments.js";
+import { loadSamples, samplesFor } from "../samples/samples.js";
+
+/** A first case for a kernel of this language. With no sample of it, a step that needs no code. */
+export function starterCase(language = ""): string {
+  const { stdout, result } = samplesFor(loadSamples([]), language).samples;
+  const marker = `${commentSignOf(language)} %%`;
+  const cells = Object.entries({ greets: stdout, computes: result }).filter(([, code]) => code !== undefined);
+  if (cells.length === 0) return `${marker} says who it is [kernel_info]\n`;
+  return cells.map(([title, code]) => `${marker} ${title}\n${code}\n`).join("\n");
+}

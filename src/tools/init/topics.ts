@@ -1,0 +1,34 @@
+import type { WrittenStep } from "../../case/write.js";
+import { type SampleSet, type Samples, TOPICS, type Topic } from "../samples/samples.js";
+import { displays, errors, execution, interrupts, output, prompts, queues } from "./code-topics.js";
+import { comms, completeness, completion, control, history, inspection, lifeCycle } from "./request-topics.js";
+import type { Outline } from "./steps.js";
+
+const OUTLINES: Record<Topic, (samples: Samples, features: string[]) => Outline> = {
+  execution,
+  output,
+  displays,
+  errors,
+  queues,
+  prompts,
+  completion,
+  inspection,
+  "is-complete": completeness,
+  history,
+  comms,
+  control,
+  interrupts,
+  "life-cycle": lifeCycle,
+};
+
+/** The steps of each topic that has any: those that every kernel gets, and then the language's own. */
+export function stepsByTopic({ samples, steps }: SampleSet, features: string[]): [Topic, WrittenStep[]][] {
+  const all = TOPICS.map((topic): [Topic, WrittenStep[]] => {
+    const common = OUTLINES[topic](samples, features).filter((step) => step !== undefined);
+    const own = steps.flatMap(([name, some]) => (name === topic ? some : []));
+    // Nothing can follow a shutdown.
+    const isLast = ({ kind }: WrittenStep): boolean => kind === "shutdown";
+    return [topic, [...common.filter((step) => !isLast(step)), ...own, ...common.filter(isLast)]];
+  });
+  return all.filter(([, some]) => some.length > 0);
+}

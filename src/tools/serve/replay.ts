@@ -1,0 +1,237 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { within } from "../../base/time.js";
+import { idKindOf, UNFILLED_HEADER } from "../../case/transcript/placeholders.js";
+import type { Entry, RecordedStep, Transcript } from "../../case/transcript/types.js";
+import {
+  asNumber,
+  get,
+  getString,
+  isObject,
+  type Json,
+  type JsonObject,
+  mapStrings,
+} from "../../jupyter/protocol/json.js";
+import { type Channel, isCounted, replyTypeOf, stateOf } from "../../jupyter/protocol/message.js";
+import { answerLifeCycle, errorContent, refuseComm, respond } from "./basics.js";
+import { Comms } from "./comms.js";
+import { filled, unfilledIn } from "./fill.js";
+import { debugResponse, neutralReply } from "./neutral.js";
+import { featuresIn, keyOf, Script, type ScriptedStep } from "./script.js";
+import type { Mock, Turn } from "./server.js";
+
+/** A step that was recorded with an interrupt waits for one, but not for ever. */
+const INTERRUPT_WAIT_MS = 30_000;
+/** A replay fails in no time, so it pauses for the requests that a client is queueing behind the failure. */
+const QUEUE_WAIT_MS = 50;
+
+const UUID = /[0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12}/g;
+
+const isIdle = ({ msg_type, content }: Entry): boolean => stateOf(msg_type, content) === "idle";
+const hasFailed = (step: RecordedStep): boolean => getString(step.reply?.content, "status") === "error";
+
+/** A kernel that answers from transcripts. */
+export function replay(transcripts: Transcript[], log: (line: string) => void = () => {}): Mock {
+  const info = infoOf(transcripts);
+  const replayer = new Replayer(new Script(transcripts), info, log);
+  // So that golden, recording this replay, does not escape them as a kernel's own text.
+  const infoHeader = { [UNFILLED_HEADER]: unfilledIn(transcripts) };
+  return { version: getString(info, "protocol_version") ?? "5.3", infoHeader, handle: (turn) => replayer.handle(turn) };
+}
+
+function infoOf(transcripts: Transcript[]): JsonObject {
+  const replies = transcripts.flatMap(({ steps }) => steps.map(({ reply }) => reply));
+  const recorded = replies.find(
+    (reply) => reply?.msg_type === "kernel_info_reply" && get(reply.content, "language_info"),
+  )?.content;
+  const { name: _name, ...kernel } = transcripts[0]?.kernel ?? {};
+  const language_info = {
+    name: "text",
+    version: "",
+    mimetype: "text/plain",
+    file_extension: ".txt",
+    ...(kernel.language_info as JsonObject),
+  };
+  const defaults = {
+    status: "ok",
+    protocol_version: "5.3",
+    implementation: "golden-replay",
+    implementation_version: "",
+  };
+  const supported_features = featuresIn(transcripts);
+  const features: JsonObject =
+    supported_features.length > 0 ? { supported_features, debugger: supported_features.includes("debugger") } : {};
+  return isObject(recorded)
+    ? recorded
+    : { ...defaults, ...kernel, ...features, language_info, banner: "Replayed from golden transcripts" };
+}
+
+class Replayer {
+  private readonly script: Script;
+  private readonly info: JsonObject;
+  private readonly realIds = new Map<string, string>();
+  private readonly placeholders = new Map<string, string>();
+  private readonly comms = new Comms();
+  private readonly log: (line: string) => void;
+  private count = 0;
+  /** Execute requests that arrived before this moment stood behind a failure. */
+  private abortUntil = 0;
+
+  constructor(script: Script, info: JsonObject, log: (line: string) => void) {
+    this.log = log;
+    this.script = script;
+    this.info = info;
+  }
+
+  async handle(turn: Turn): Promise<void> {
+    const { type } = turn.request;
+    const content = mapStrings(
+      turn.request.content ?? {},
+      (text) => this.placeholders.get(text) ?? text.replace(UUID, (id) => this.placeholders.get(id) ?? id),
+    );
+    const following = this.script.following(keyOf(type, content));
+    if (type === "shutdown_request" && following?.step.reply) return this.shutDown(turn, following);
+    if (answerLifeCycle(turn, this.info)) return;
+    this.comms.see(type, turn.request.content, turn.request.buffers);
+    // What is open depends on what has been played, so a recording holds only in its own place.
+    if (!following && this.comms.answer(turn)) return;
+
+    const isExecute = type === "execute_request";
+    if (isExecute && turn.receivedAt < this.abortUntil && !following?.step.queued) {
+      return respond(turn, () => ({ status: "aborted", execution_count: this.count }));
+    }
+    const scripted = this.script.take(type, content);
+    const step = scripted?.step;
+    const cannotPrompt = step?.stdin?.length && get(content, "allow_stdin") === false;
+    const isBlank = isExecute && !getString(content, "code")?.trim();
+    const error = cannotPrompt ? "the recorded step asks for input, and this request does not allow that" : undefined;
+    const failure = error ?? (step || isBlank ? undefined : this.script.explainMiss(type, content));
+    const stops = isExecute && get(content, "stop_on_error") !== false && (failure || (step && hasFailed(step)));
+    if (stops) await sleep(QUEUE_WAIT_MS);
+    // A step with `record=false` has only its request.
+    if (scripted && !failure && (step?.iopub || step?.reply)) await this.play(turn, scripted);
+    else this.improvise(turn, failure);
+    if (stops) this.abortUntil = performance.now();
+  }
+
+  /** Answers without a recording: with this error, or else as if all went well. */
+  private improvise(turn: Turn, failure: string | undefined): void {
+    const { type, content } = turn.request;
+    const error = failure === undefined ? undefined : errorContent("NotRecorded", failure);
+    respond(turn, () => {
+      if (type !== "execute_request") return this.improvisedReply(turn, failure);
+      if (isCounted(content)) this.count++;
+      if (get(content, "silent") !== true) {
+        turn.send("iopub", "execute_input", { code: getString(content, "code") ?? "", execution_count: this.count });
+        if (error) turn.send("iopub", "error", error);
+      }
+      return {
+        execution_count: this.count,
+        ...(error ? { status: "error", ...error } : { status: "ok", payload: [], user_expressions: {} }),
+      };
+    });
+  }
+
+  private improvisedReply(turn: Turn, failure: string | undefined): JsonObject {
+    const { type, content } = turn.request;
+    const neutral = neutralReply(turn);
+    this.comms.echo(turn);
+    if (failure === undefined) return neutral ?? { status: "ok" };
+    if (type !== "comm_close") this.log(failure);
+    refuseComm(turn);
+    if (type === "comm_open") this.comms.see("comm_close", content);
+    const debug = type === "debug_request" ? { ...debugResponse(turn), success: false, message: failure } : {};
+    return neutral ?? { status: "error", ...errorContent("NotRecorded", failure), ...debug };
+  }
+
+  private shutDown(turn: Turn, { step, format }: ScriptedStep): void {
+    respond(turn, () => {
+      for (const entry of step.iopub ?? []) this.send(turn, "iopub", entry, format);
+      return step.reply?.content as JsonObject;
+    });
+    turn.shutDown();
+  }
+
+  private async play(turn: Turn, scripted: ScriptedStep): Promise<void> {
+    const { step } = scripted;
+    const { channel, type, content } = turn.request;
+    for (const placeholder of scripted.fresh) this.bind(placeholder, randomUUID());
+    const [recordedComm, realComm] = [step.request.content, content].map((each) => getString(each, "comm_id"));
+    if (type === "comm_open" && recordedComm && realComm) this.bind(recordedComm, realComm);
+    const shift = type === "execute_request" ? this.advance(scripted, content) : 0;
+    const send = (to: Channel, entries: Entry[]): void => {
+      for (const entry of entries) this.send(turn, to, entry, scripted.format, shift);
+    };
+
+    const isMuted = get(content, "silent") === true && get(step.request.content, "silent") !== true;
+    const published = (step.iopub ?? []).filter((entry) => !isMuted || entry.msg_type === "status");
+    const until = (isLater: (entry: Entry) => boolean): Entry[] => {
+      const end = published.findIndex(isLater);
+      return published.splice(0, end === -1 ? published.length : end);
+    };
+    const isWaiting = step.interrupted || (step.outcome === "timeout" && !published.some(isIdle) && !step.reply);
+    const interrupted = isWaiting ? turn.interrupted() : undefined;
+    // A planned death is recorded without its status.
+    if (step.outcome === "death" && published[0]?.msg_type !== "status")
+      turn.send("iopub", "status", { execution_state: "busy" });
+    send(
+      "iopub",
+      until((entry) => isIdle(entry) || !/^(?:status|execute_input)$/.test(entry.msg_type ?? "")),
+    );
+    const prompts = step.stdin?.filter(({ msg_type }) => msg_type === "input_request") ?? [];
+    for (const prompt of prompts) {
+      const answer = turn.input();
+      send("stdin", [prompt]);
+      if (!(await answer)) break;
+    }
+    send(
+      "iopub",
+      until((entry) => isIdle(entry) || entry.msg_type === "error"),
+    );
+    if (interrupted) await within(INTERRUPT_WAIT_MS, interrupted);
+    send("iopub", until(isIdle));
+    if (step.outcome === "death") return turn.shutDown();
+    if (step.reply) send(channel, [step.reply]);
+    else if (step.reply === undefined && replyTypeOf(type))
+      turn.send(channel, replyTypeOf(type) as string, { status: "ok", execution_count: this.count });
+    send("iopub", published);
+  }
+
+  private bind(placeholder: string, real: string): void {
+    this.realIds.set(placeholder, real);
+    this.placeholders.set(real, placeholder);
+  }
+
+  /** Moves the count as the recorded kernel did, and gives how far ours is ahead of the recorded one. */
+  private advance({ step, countBefore }: ScriptedStep, content: Json | undefined): number {
+    const recorded = asNumber(get(step.reply?.content, "execution_count"));
+    const isAlike = isCounted(content) === isCounted(step.request.content);
+    if (recorded === undefined) this.count += Number(isCounted(content) && !step.queued);
+    else this.count += isAlike ? recorded - countBefore : Number(isCounted(content));
+    return recorded === undefined ? 0 : this.count - recorded;
+  }
+
+  /** What was invalid on the wire is not sent again. */
+  private send(turn: Turn, channel: Channel, entry: Entry, format: number, shift = 0): void {
+    if (entry.invalid || !entry.msg_type) return;
+    const real = (recorded: string): string | undefined => {
+      if (idKindOf(recorded) && !this.realIds.has(recorded)) this.bind(recorded, randomUUID());
+      return this.realIds.get(recorded);
+    };
+    const content = filled(entry.content ?? {}, format, real);
+    if (isObject(content)) {
+      if (typeof content.execution_count === "number") content.execution_count += shift;
+      if (entry.msg_type === "execute_input" && "code" in content)
+        content.code = getString(turn.request.content, "code") ?? "";
+      if (entry.msg_type === "debug_reply" && "request_seq" in content)
+        content.request_seq = get(turn.request.content, "seq") ?? 0;
+    }
+    const buffers = entry.buffers?.map((buffer) => Buffer.from(buffer, "base64"));
+    this.comms.see(entry.msg_type, content, buffers);
+    turn.send(channel, entry.msg_type, content, {
+      metadata: filled(entry.metadata ?? {}, format, real),
+      buffers,
+      ...(entry.parent === undefined ? {} : { parent: {} }),
+    });
+  }
+}

@@ -1,0 +1,145 @@
+import { nearest } from "../../base/words.js";
+import { KINDS, type Kind } from "../../case/kinds.js";
+import { NUMBERED } from "../../case/transcript/placeholders.js";
+import type { RecordedStep, Transcript } from "../../case/transcript/types.js";
+import {
+  asNumber,
+  canonical,
+  get,
+  getString,
+  isObject,
+  type Json,
+  type JsonObject,
+} from "../../jupyter/protocol/json.js";
+import { isCounted } from "../../jupyter/protocol/message.js";
+import { findTranscripts } from "../../store/find.js";
+import { loadTranscript } from "../../store/recognize.js";
+
+/** A recorded step, with what a replay needs to know of its surroundings. */
+export interface ScriptedStep {
+  step: RecordedStep;
+  key: string;
+  format: number;
+  /** The kernel's execution count before it. */
+  countBefore: number;
+  /** The placeholders that its transcript has not used before it. */
+  fresh: Set<string>;
+  /** The step that came next in the same process. */
+  next?: ScriptedStep;
+}
+
+/** The transcripts in files, folders or globs. */
+export const loadTranscripts = (paths: readonly string[]): Transcript[] => findTranscripts(paths).map(loadTranscript);
+
+/** The kernel's `supported_features` that the transcripts use. A front end asks only for those that it is told of. */
+export function featuresIn(transcripts: Transcript[]): string[] {
+  const types = new Set(transcripts.flatMap(({ steps }) => steps.map(({ request }) => request.msg_type)));
+  const features = { debugger: "debug_request", "kernel subshells": "create_subshell_request" };
+  return Object.entries(features).flatMap(([feature, type]) => (types.has(type) ? feature : []));
+}
+
+/** The same for two requests that a kernel would answer alike. */
+export function keyOf(type: string, content: Json | undefined): string {
+  const given = isObject(content) ? content : {};
+  const kind: Kind | undefined = Object.values(KINDS).find((each) => each.type === type);
+  const { allow_stdin: _stdin, stop_on_error: _stop, ...fields }: JsonObject = { ...kind?.defaults?.(given), ...given };
+  if (type === "comm_open") delete fields.comm_id;
+  if (type === "debug_request") {
+    delete fields.seq;
+    // These arguments only describe the client.
+    if (/^(?:initialize|attach|configurationDone|disconnect|debugInfo)$/.test(String(fields.command)))
+      delete fields.arguments;
+  }
+  if (type === "execute_request") fields.store_history = isCounted(fields);
+  return `${type} ${canonical(Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null)))}`;
+}
+
+/** A step that was aborted shows what the kernel did in that queue, and nothing of what its code does. */
+const wasAborted = ({ queued, reply, iopub }: RecordedStep): boolean =>
+  Boolean(
+    queued &&
+      reply &&
+      getString(reply.content, "status") !== "ok" &&
+      !iopub?.some(({ msg_type }) => msg_type !== "status"),
+  );
+
+/** Finds the recorded step for each request. */
+export class Script {
+  private readonly scriptedSteps: ScriptedStep[] = [];
+  private readonly used = new Map<string, number>();
+  /** While the requests have followed some transcripts from their start, the next step of each. */
+  private expected: ScriptedStep[] = [];
+
+  constructor(transcripts: Transcript[]) {
+    const afterRestarts: ScriptedStep[] = [];
+    for (const { golden, steps } of transcripts) {
+      const seen = new Set<string>();
+      let [previous, starts, count]: [ScriptedStep | undefined, ScriptedStep[], number] = [undefined, this.expected, 0];
+      for (const step of steps.filter(({ outcome }) => outcome !== "skipped" && outcome !== "not run")) {
+        const { msg_type: type, content } = step.request;
+        // Clients ask for kernel_info at any time, so it has no place in the order.
+        if (type === "kernel_info_request") continue;
+        const fresh = new Set(
+          canonical(step as unknown as Json)
+            .match(NUMBERED)
+            ?.filter((name) => !seen.has(name)),
+        );
+        for (const name of fresh) seen.add(name);
+        const scripted: ScriptedStep = {
+          step,
+          key: keyOf(type ?? "", content),
+          format: golden,
+          countBefore: count,
+          fresh,
+        };
+        this.scriptedSteps.push(scripted);
+        if (previous) previous.next = scripted;
+        else starts.push(scripted);
+        previous = scripted;
+        const isGuessed = type === "execute_request" && !step.queued && isCounted(content);
+        count = asNumber(get(step.reply?.content, "execution_count")) ?? count + Number(isGuessed);
+        if (type === "shutdown_request" || step.outcome === "death")
+          [previous, starts, count] = [undefined, afterRestarts, 0];
+      }
+    }
+    this.expected.push(...afterRestarts);
+  }
+
+  /** The step that comes next in a transcript that has been followed so far, if this is its request. */
+  following(key: string): ScriptedStep | undefined {
+    return this.expected.find((scripted) => scripted.key === key);
+  }
+
+  /** That step; or else the request's recordings in turn, the last of them for ever. Code may differ in the space around it. */
+  take(type: string, content: Json | undefined): ScriptedStep | undefined {
+    const key = keyOf(type, content);
+    const code = type === "execute_request" ? getString(content, "code")?.trim() : undefined;
+    const usable = this.scriptedSteps.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
+    const exact = usable.filter((scripted) => scripted.key === key);
+    const matches =
+      exact.length > 0 || code === undefined
+        ? exact
+        : usable.filter(({ step }) => getString(step.request.content, "code")?.trim() === code);
+    const turn = this.used.get(code ?? key) ?? 0;
+    const scripted = this.following(key) ?? matches[Math.min(turn, matches.length - 1)];
+    if (!scripted) return undefined;
+    this.used.set(code ?? key, turn + 1);
+    const onward = this.expected.filter((each) => each.key === key).flatMap(({ next }) => next ?? []);
+    if (this.following(key) || type === "execute_request") this.expected = onward;
+    return scripted;
+  }
+
+  /** Says that a request was not recorded, and which one is most like it. */
+  explainMiss(type: string, content: Json | undefined): string {
+    const describe = (fields: Json | undefined): string =>
+      (type === "execute_request" && getString(fields, "code")) || canonical(fields);
+    const recorded = this.scriptedSteps.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
+    const best = nearest(
+      describe(content),
+      recorded.map(({ step }) => describe(step.request.content)),
+    );
+    return best === undefined
+      ? `no ${type} was recorded`
+      : `this ${type} was not recorded; the nearest that was is: ${best}`;
+  }
+}

@@ -1,0 +1,58 @@
+// The settings that a case needs in order to run in another folder as it does in its own.
+
+import path from "node:path";
+import { isFile, relativePath } from "../../base/files.js";
+import { type Case, folderOf } from "../../case/case.js";
+import { configReader } from "../../case/config.js";
+import { CASE_READERS } from "../../case/settings.js";
+import { kernelsOf } from "../../jupyter/kernel/spec/language.js";
+import { isKernelPath, type KernelDefinition } from "../../jupyter/kernel/spec/spec.js";
+import { asJson, canonical, type Json, type JsonObject } from "../../jupyter/protocol/json.js";
+
+type Placed = Pick<Case, "file" | "settings">;
+
+/** What says nothing about how the kernel behaves. */
+const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "preload", "max_case_mb", "against", "sanitize"];
+
+export function carriedSettings(testCase: Placed, folder: string): JsonObject {
+  const there = configReader()(folder).settings;
+  const carried: JsonObject = {};
+  for (const key of Object.keys(CASE_READERS).filter((each) => !NOT_CARRIED.includes(each))) {
+    const [own, given] = [asJson(testCase.settings)[key], asJson(there)[key]];
+    if (own === undefined || canonical(own) === canonical(given)) continue;
+    // Lists add up.
+    const isGiven = (item: Json): boolean => [given].flat().some((other) => canonical(other) === canonical(item));
+    carried[key] = Array.isArray(own) ? own.filter((item) => !isGiven(item)) : own;
+  }
+  const cwd = folderOf(testCase);
+  return cwd === (there.cwd ?? folder) ? carried : { ...carried, cwd: relativePath(folder, cwd) || "." };
+}
+
+/** `kernel`, and its entry of `kernels` if it has one. */
+export function kernelSettings({ file, settings }: Placed, folder: string): JsonObject {
+  const there = configReader()(folder).settings;
+  const { kernelBase = path.dirname(file), kernels, notebookKernel } = settings;
+  const kernel = settings.kernel ?? (notebookKernel && kernelsOf(notebookKernel.language ?? "", kernels)[0]);
+  if (!kernel) return {};
+  const key = kernel.toLowerCase();
+  const [definition, given] = [kernels, there.kernels].map((all) => (Object.hasOwn(all, key) ? all[key] : undefined));
+  if (definition && JSON.stringify(definition) !== JSON.stringify(given))
+    return { kernel, kernels: { [key]: moved(definition, folder) } };
+  if (kernel === there.kernel && kernelBase === there.kernelBase) return {};
+  const isPath = isKernelPath(kernel) && !path.isAbsolute(kernel);
+  return { kernel: isPath ? pathFrom(folder, path.resolve(kernelBase, kernel)) : kernel };
+}
+
+const pathFrom = (folder: string, target: string): string =>
+  `./${relativePath(folder, target) || "."}`.replace(/^\.\/(?=\.\.\/)/, "");
+
+/** A word that names a file beside a definition is a path from there. */
+function moved({ folder: base, argv, ...fields }: KernelDefinition, folder: string): JsonObject {
+  const words = argv.map((word, at) => {
+    const isPath =
+      (at === 0 ? /[\\/]/ : /[./]/).test(word) && !path.isAbsolute(word) && isFile(path.resolve(base, word));
+    return isPath ? pathFrom(folder, path.resolve(base, word)) : word.replaceAll("{resource_dir}", () => base);
+  });
+  const given = Object.entries(asJson(fields)).filter(([, value]) => value !== undefined);
+  return { argv: words, ...Object.fromEntries(given) };
+}

@@ -1,0 +1,61 @@
+import type { JsonObject } from "../../jupyter/protocol/json.js";
+import { lineCount, type Sketch, type SketchStep } from "./sketch.js";
+
+/** One kind of part that a case can lose. The parts are numbered through the whole case. */
+export interface Parts {
+  count(sketch: Sketch): number;
+  without(sketch: Sketch, from: number, to: number): Sketch;
+}
+
+const outside = (from: number, to: number, first = 0): (() => boolean) => {
+  let at = first;
+  return () => ++at <= from || at > to;
+};
+
+export const STEPS: Parts = {
+  count: ({ steps }) => steps.length,
+  without: (sketch, from, to) => ({ ...sketch, steps: sketch.steps.filter(outside(from, to)) }),
+};
+
+export const LINES: Parts = {
+  count: lineCount,
+  without(sketch, from, to) {
+    const stays = outside(from, to);
+    return { ...sketch, steps: sketch.steps.map((step) => ({ ...step, lines: step.lines.filter(stays) })) };
+  },
+};
+
+export const OPTIONS: Parts = {
+  count: ({ settings, steps }) => [settings, ...steps.map(({ options }) => options)].flatMap(Object.keys).length,
+  without(sketch, from, to) {
+    const stays = outside(from, to);
+    const kept = (options: JsonObject): JsonObject => Object.fromEntries(Object.entries(options).filter(stays));
+    const settings = kept(sketch.settings);
+    return { ...sketch, settings, steps: sketch.steps.map((step) => ({ ...step, options: kept(step.options) })) };
+  },
+};
+
+const indentOf = (line: string): number => (line.trim() === "" ? Number.POSITIVE_INFINITY : line.search(/\S/));
+
+/** No line of an indented block can go by itself. These are the case without a block, and with only its inside. */
+export function* blockCuts(sketch: Sketch): Generator<Sketch> {
+  for (const step of sketch.steps) {
+    const { lines } = step;
+    const having = (others: string[]): Sketch => ({
+      ...sketch,
+      steps: sketch.steps.map((each): SketchStep => (each === step ? { ...step, lines: others } : each)),
+    });
+    const margin = Math.min(...lines.map(indentOf));
+    if (margin > 0 && Number.isFinite(margin)) yield having(lines.map((line) => line.slice(margin)));
+    for (const [head, line] of lines.entries()) {
+      let end = head + 1;
+      while (end < lines.length && indentOf(lines[end] as string) > indentOf(line)) end++;
+      const inside = lines.slice(head + 1, end);
+      if (inside.every((each) => each.trim() === "")) continue;
+      if (/^\s*(?:[)\]}]+[;,]?|end|fi|done)\s*$/.test(lines[end] ?? "")) end++;
+      const depth = Math.min(...inside.map(indentOf)) - indentOf(line);
+      yield having(lines.toSpliced(head, end - head));
+      yield having(lines.toSpliced(head, end - head, ...inside.map((each) => each.slice(depth))));
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import { displayPath, readText } from "../../base/files.js";
+import type { Case } from "../../case/case.js";
+import { bodyOf, isStep } from "../../case/cell.js";
+import { configReader } from "../../case/config.js";
+import { sourceOf } from "../../case/parse.js";
+import { caseText, type WrittenStep } from "../../case/write.js";
+import type { JsonObject } from "../../jupyter/protocol/json.js";
+import { formatOf } from "../../record/formats/formats.js";
+import { carriedSettings, kernelSettings } from "./carry.js";
+
+export interface SketchStep {
+  /** Its index in the case that is being shrunk. */
+  origin: number;
+  kind: string;
+  title: string;
+  options: JsonObject;
+  lines: string[];
+}
+
+/** A case in a form from which parts can be taken. */
+export interface Sketch {
+  sign: string;
+  /** The settings that stay whatever else goes, so that the case can be run by itself. */
+  fixed: JsonObject;
+  settings: JsonObject;
+  steps: SketchStep[];
+}
+
+/** A case as it must be written in `folder` to run as it does in its own. */
+export function sketchOf(testCase: Case, folder: string): Sketch {
+  const { file, format } = testCase;
+  const { cells } = sourceOf(readText(file), displayPath(file), formatOf(format));
+  const steps = cells.filter(isStep).map(({ kind, title, options, body }, origin) => {
+    const lines = body.split(/\r\n?|\n/);
+    const trimmed = bodyOf(lines, 0, lines.length).body;
+    // A notebook's cell is sent with its blank lines, which seldom matter.
+    return { origin, kind, title, options, lines: trimmed === "" ? [] : trimmed.split("\n") };
+  });
+
+  const sign = cells.find((cell) => cell.sign?.length && !/[(*]/.test(cell.sign))?.sign ?? "#";
+  // An `.input` has no stored outputs.
+  const against = testCase.settings.against === "nothing" ? "nothing" : "expected";
+  const isGiven = against === configReader()(folder).settings.against;
+  const fixed = { ...kernelSettings(testCase, folder), ...(isGiven ? {} : { against }) };
+  return { sign, fixed, settings: carriedSettings(testCase, folder), steps };
+}
+
+export function textOf({ sign, fixed, settings, steps }: Sketch): string {
+  const written = steps.map(({ kind, title, options, lines }) => {
+    const body = bodyOf(lines, 0, lines.length).body;
+    // A bare marker is no step.
+    const named = kind || (body === "" ? "execute" : "");
+    const isPlainTitle = !/[=[{]/.test(title);
+    return { kind: named, title: isPlainTitle ? title : "", options, body: body === "" ? undefined : body };
+  });
+  return caseText(sign, { ...fixed, ...settings }, written);
+}
+
+export function sketchStepOf({ kind = "", title = "", options = {}, body }: WrittenStep, origin: number): SketchStep {
+  const lines = body?.split("\n") ?? [];
+  // Blank lines around a body are not sent.
+  const isExact = body === undefined || body === "" || bodyOf(lines, 0, lines.length).body === body;
+  return {
+    origin,
+    kind,
+    title,
+    options: isExact ? options : { ...options, code: body },
+    lines: isExact && body ? lines : [],
+  };
+}
+
+export const lineCount = ({ steps }: Sketch): number => steps.reduce((sum, { lines }) => sum + lines.length, 0);

@@ -1,0 +1,59 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { compare } from "../../../src/judge/compare/compare.ts";
+import { roomFor } from "../../../src/judge/compare/numbers.ts";
+import { judge } from "../../../src/judge/results/verdict.ts";
+import { display, SEEDED, stepOf, stream, transcriptOf } from "../../support/transcripts.ts";
+
+const TOLERANCE = { rtol: 1e-6, atol: 1e-10 };
+const entryOf = (value) => (typeof value === "string" ? stream(value) : display(value));
+const sideOf = (value, more) => transcriptOf(stepOf([entryOf(value)], more));
+const isSame = (before, after, tolerance = TOLERANCE) => compare(sideOf(before), sideOf(after, tolerance)).length === 0;
+const encoded = (Type, dtype, ...values) => ({
+  dtype,
+  bdata: Buffer.from(Type.from(values).buffer).toString("base64"),
+});
+const floats = (...values) => encoded(Float64Array, "f8", ...values);
+
+test.each([
+  ["8.4e-13", "9.7e-13"],
+  ["0.12345649", "0.12345651"],
+  ["[ 1.  0.]", "[ 1. -0.]"],
+  ["[1.e+00 1e-16]", "[ 1.0000001e+00 -2.2e-16]"],
+  ["(1.5+1e-17j)", "(1.5-2e-17j)"],
+  ["     a  b\n0  0.3  1\n", "           a  b\n0  0.3000001  1\n"],
+  [{ "application/json": { x: [1.5, 2] } }, { "application/json": { x: [1.5000001, 2] } }],
+  [{ "application/json": floats(1, 0.3) }, { "application/json": floats(1 + 1e-9, 0.1 + 0.2) }],
+  [`plot(${JSON.stringify(floats(1, 2))})`, `plot(${JSON.stringify(floats(1 + 1e-9, 2))})`],
+])("%j and %j are close, and differ with no tolerance", (before, after) => {
+  expect([isSame(before, after), isSame(before, after, {})]).toEqual([true, false]);
+});
+
+test.each([
+  ["accuracy 0.97", "accuracy 0.9701"],
+  ["100000000", "100000001"],
+  ["1.5", "-1.5"],
+  ["1.0", "1"],
+  ["[1.5 2.5]", "[1.5+0.j 2.5+0.j]"],
+  ["1.5", "nan"],
+  ["v1.00000001", "v1.00000002"],
+  ["10.0.00000001", "10.0.00000002"],
+  ["a b 1.5", "a  b 1.5"],
+  ["ok 0.3", "no 0.30000001"],
+  ["0.3\nend", "0.30000001end"],
+  [{ "application/json": 100000000 }, { "application/json": 100000001 }],
+  [{ "application/json": encoded(Int32Array, "i4", 1e8) }, { "application/json": encoded(Int32Array, "i4", 1e8 + 1) }],
+  [{ "application/json": floats(1, 2) }, { "application/json": floats(1, Number.NaN) }],
+])("%j and %j are not close", (before, after) => expect(isSame(before, after)).toBe(false));
+
+test("the option that is given for last digits passes them, and is no more than 100 times as wide", () => {
+  const number = fc.double({ min: 1e-6, max: 1e9, noNaN: true });
+  const property = fc.property(number, fc.integer({ min: 5, max: 13 }), (value, digits) => {
+    const [before, after] = [value, value * (1 + 10 ** -digits)].map((each) => `x ${each.toExponential(16)}`);
+    const rtol = Number(judge("a", sideOf(before), sideOf(after)).tolerance.replace("rtol=", ""));
+    expect([isSame(before, after, { rtol }), rtol <= 100.1 * 10 ** -digits]).toEqual([true, true]);
+  });
+  fc.assert(property, SEEDED);
+  expect([1e-6, 3e-6].map(roomFor)).toEqual([1e-5, 1e-4]);
+  expect(judge("a", sideOf("0.97"), sideOf("0.12")).tolerance).toBeUndefined();
+});
