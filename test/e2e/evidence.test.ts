@@ -227,12 +227,12 @@ test("--migrate rewrites what passes, variants too, and leaves the rest to revie
   expect((await p.exits(1, "run", "--migrate")).stderr).toMatch(
     /a.copy.expected is not migrated[\s\S]*a.echo.expected is not migrated/,
   );
-  expect([formats(), p.json("b.output").golden]).toEqual([[3, 1, 1, 1], 3]);
+  expect([formats(), p.json("b.output").golden]).toEqual([[4, 1, 1, 1], 4]);
   expect(p.read("a.expected")).toContain(`${KEY} <!time>`);
   await p.exits(0, "approve");
   await p.exits(0, "run", "--migrate", "a.input", ...echo);
   await p.exits(0, "run", "--migrate", "a.input", "--variant", "copy");
-  expect(formats()).toEqual([3, 3, 3, 3]);
+  expect(formats()).toEqual([4, 4, 4, 4]);
   expect((await p.exits(0, "run", { env: { CI: "1" } })).stdout).not.toContain("format");
 });
 
@@ -243,7 +243,7 @@ test("the library records in the format of the .expected, or else in 1, unless i
   expect([await formatOf(), await formatOf({ format: 2 })]).toEqual([1, 2]);
   await expect(formatOf({ format: 9 })).rejects.toMatchObject({ name: "UsageError" });
   await p.exits(0, "run", "--update");
-  expect(await formatOf()).toBe(3);
+  expect(await formatOf()).toBe(4);
 });
 
 test("a variant's file that lags behind its case is still no orphan", async () => {

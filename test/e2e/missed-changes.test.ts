@@ -290,7 +290,7 @@ python("the library's runSuite and record agree, though they record in different
   expect(compare(readTranscript(transcript), await recorded())).toEqual([]);
   p.write({ "data.txt": "FAILED" });
   expect(compare(readTranscript(transcript), await recorded())).toMatchObject([
-    { formats: "from format 3 to format 1" },
+    { formats: "from format 4 to format 1" },
   ]);
 });
 

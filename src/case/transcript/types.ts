@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from "../../jupyter/protocol/json.js";
 
 /** A format is a transcript's layout, and the way in which its case is parsed and normalized. */
-export const NEWEST_FORMAT = 3;
+export const NEWEST_FORMAT = 4;
 
 /** One message, without its header. */
 export interface Entry {

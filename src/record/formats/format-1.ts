@@ -1,4 +1,4 @@
-// Released, so nothing that this names may give another result than it does, not even a better one.
+// This format is released. Nothing that it names may change its result, since approved files depend on that.
 import { escapeRegExp } from "../../base/words.js";
 import { PLAIN_MARKERS } from "../../case/format-1.js";
 import { placeholder, withPlainPlaceholders } from "../../case/transcript/placeholders.js";

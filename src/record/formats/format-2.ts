@@ -1,4 +1,4 @@
-// Released, so nothing that this names may give another result than it does, not even a better one.
+// This format is released. Nothing that it names may change its result, since approved files depend on that.
 
 import { secretPattern } from "../../base/secret.js";
 import { warningOfTools } from "../../case/notebook/tools.js";

@@ -1,3 +1,4 @@
+// This format is released. Nothing that it names may change its result, since approved files depend on that.
 import { followingTools } from "../../case/notebook/tools.js";
 import { imagesWithAnySpacing } from "../normalize/images.js";
 import { withoutPythonVersion } from "../normalize/paths.js";

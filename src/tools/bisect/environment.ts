@@ -63,7 +63,7 @@ export async function bisectEnvironment(original: Case, options: EnvironmentOpti
   if (!approved) throw new UsageError(`${name} has no .expected, so there is no approved environment`);
   if (!approved.environment?.packages.python) {
     throw new UsageError(
-      `the .expected of ${name} names no Python packages. It takes format 3 and an IPython kernel; --pip needs neither`,
+      `the .expected of ${name} names no Python packages. It takes format 3 or later and an IPython kernel; --pip needs neither`,
     );
   }
   const spec = specFor(original, {});
