@@ -3,13 +3,17 @@ type Task = () => Promise<unknown>;
 const tasks = new Set<Task>();
 let stopping = false;
 
-/** Registers clean-up that an `exit` handler cannot do because it must wait. Returns how to withdraw it. */
+/**
+ * Registers clean-up that is asynchronous, and so cannot run in an `exit` handler. Returns a function to withdraw it.
+ */
 export function onStop(task: Task): () => void {
   tasks.add(task);
   return () => tasks.delete(task);
 }
 
-/** True once the program is on its way out: a kernel that dies now was killed by us, and is no result. */
+/**
+ * True once golden has begun to exit. A kernel that dies from then on was killed by golden, so its death is no fault.
+ */
 export const isStopping = (): boolean => stopping;
 
 /** Runs the registered clean-up, and exits. A second call, as from a second Ctrl-C, does not wait. */

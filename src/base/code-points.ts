@@ -1,4 +1,5 @@
-// These never spread a text into an array, which takes some forty times its memory.
+// Counts and offsets in Unicode code points. These functions avoid `[...text]`, which takes some forty times the text's
+// memory.
 
 const SURROGATE = /[\ud800-\udfff]/;
 

@@ -1,3 +1,6 @@
+// This folder holds helpers that know nothing of Jupyter or of cases: errors, files, text, processes and signals.
+// Each file is named for its subject. Start here, with the two errors that are shown without a stack trace.
+
 /** A wrong call, setting or file. Shown without a stack trace; exit code 2. */
 export class UsageError extends Error {
   override readonly name = "UsageError";
@@ -43,7 +46,7 @@ export function causeOf(error: unknown): string {
   return SYSTEM_CAUSES[errorCode(error) ?? ""] ?? (error instanceof Error ? error.message : String(error));
 }
 
-/** What `read` gives; nothing if a file or a setting is wrong. */
+/** Calls `read` and returns its result, or `undefined` if it throws a `UsageError`. */
 export function unlessUsageError<T>(read: () => T): T | undefined {
   try {
     return read();

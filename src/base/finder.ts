@@ -1,14 +1,18 @@
-/** So many searches are quicker than making an index. */
+/** Up to this many searches, scanning the text each time is quicker than building an index. */
 const FEW = 32;
 const LONGEST_PIECE = 8;
 
-/** `text.includes`, for so many words that a pass over the text for each would be quadratic. */
+/**
+ * Returns a function that works as `text.includes` does, but builds an index once it has been called often. Scanning a
+ * long text for each of thousands of words would take quadratic time.
+ */
 export function finderIn(text: string): (word: string) => boolean {
   const indexes = new Map<number, Map<string, number[]>>();
   let searches = 0;
   return (word) => {
     if (++searches <= FEW || word === "") return text.includes(word);
-    // Wherever the word stands, it holds one whole piece of this width, at one of its first `width` offsets.
+    // The index cuts the text at multiples of `width`. Wherever the word occurs, a cut falls on one of its first
+    // `width` characters, and a whole piece follows that cut.
     const width = Math.min(LONGEST_PIECE, Math.ceil(word.length / 2));
     const index = indexes.get(width) ?? piecesOf(text, width);
     indexes.set(width, index);
@@ -20,7 +24,7 @@ export function finderIn(text: string): (word: string) => boolean {
   };
 }
 
-/** The text cut into pieces of one width, with the places of each. */
+/** Cuts the text into pieces of `width` characters, and maps each piece to the offsets at which it stands. */
 function piecesOf(text: string, width: number): Map<string, number[]> {
   const index = new Map<string, number[]>();
   for (let place = 0; place + width <= text.length; place += width) {

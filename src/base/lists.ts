@@ -12,5 +12,5 @@ export function zip<A, B>(left: readonly A[], right: readonly B[]): [A, B][] {
   return left.map((item, at) => [item, right[at] as B]);
 }
 
-/** For a field of the results, which is absent if it has nothing. */
+/** Turns an empty list into `undefined`, so that the field is left out of the JSON results. */
 export const unlessEmpty = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);

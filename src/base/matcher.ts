@@ -4,7 +4,10 @@ import { truncate } from "./words.js";
 
 const LIMIT_MS = 1000;
 
-/** A test for a flag's pattern: it matches as plain text, or as a regular expression if it is one. */
+/**
+ * Returns a test for the pattern that was given to `flag`. A text passes if it contains the pattern literally, or
+ * matches it as a regular expression.
+ */
 export function matcher(flag: string, pattern: string): (text: string) => boolean {
   let expression: RegExp;
   try {

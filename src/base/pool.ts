@@ -24,7 +24,7 @@ export async function mapLimit<T, R>(
     }
   };
   await Promise.all(Array.from({ length: Math.min(limit, items.length) }, worker));
-  // A failure waits for the work that is under way, so that the caller can clean up behind all of it.
+  // Before an error is thrown, all work that has started must end, so that the caller can clean up after it.
   await Promise.allSettled(results);
   return Promise.all(results);
 }

@@ -6,7 +6,7 @@ const IS_WINDOWS = process.platform === "win32";
 
 /** Where a program is: the name itself if it is a path, or else the first match on the search path. */
 export function findProgram(name: string, searchPath = ""): string | undefined {
-  // npm puts a script for sh beside each .cmd, under the bare name.
+  // On Windows, npm puts a shell script with no extension beside each .cmd file, so the bare name is tried last.
   const endings = IS_WINDOWS ? [".exe", ".com", ".cmd", ".bat", ""] : [""];
   const folders = path.basename(name) === name ? searchPath.split(path.delimiter).filter(Boolean) : [""];
   return folders.flatMap((folder) => endings.map((ending) => path.resolve(folder, name + ending))).find(isFile);
@@ -23,7 +23,8 @@ export interface Invocation {
 export function invocation([name = "", ...args]: readonly string[], env: NodeJS.ProcessEnv): Invocation {
   const program = IS_WINDOWS ? (findProgram(name, env.PATH ?? env.Path) ?? name) : name;
   if (!IS_WINDOWS || !/\.(?:cmd|bat)$/i.test(program)) return { program, args, options: { env } };
-  // cmd.exe expands a variable only once, so a % in its value stays. Inside quotes nothing else is special.
+  // The command goes through a variable because cmd.exe expands variables only once: a % in an argument stays as it is.
+  // No other character is special inside quotes.
   return throughCmd("%GOLDEN_COMMAND%", { ...env, GOLDEN_COMMAND: [program, ...args].map(quotedForCmd).join(" ") });
 }
 

@@ -4,8 +4,9 @@ import { escapeRegExp } from "./words.js";
 const UNMISTAKABLE = 16;
 
 /**
- * A pattern for a server's token where it is the token, and not ordinary text: a long one anywhere, a short one as a
- * whole word, and one that is just a word or a number, such as `test`, behind a label such as `token=`.
+ * A regular expression that finds a server's token without matching ordinary text. A long token matches anywhere, and a
+ * short token only as a whole word. A token that is a plain word or number, such as `test`, matches only after a label
+ * such as `token=`.
  */
 export function secretPattern(token: string): string {
   const literal = escapeRegExp(token);

@@ -3,26 +3,27 @@ import { stop } from "./cleanup.js";
 import { errorCode } from "./errors.js";
 import { runInVm } from "./vm.js";
 
-/** Messages of this size in all take well under a second to normalize and compare. */
+/** Messages that total at most this size take well under a second to normalize and compare. */
 const SMALL_BYTES = 256 * 1024;
 const ENDING_SIGNALS = ["SIGTERM", "SIGHUP"] as const;
 
 const onSignal = (): void => void stop(130);
 let areHandled = false;
 
-/** From now on a signal ends the program with exit code 130, once it has cleaned up. */
+/** Makes SIGINT, SIGTERM and SIGHUP run the clean-up, and then exit with code 130. */
 export function handleSignals(): void {
   for (const signal of ["SIGINT", ...ENDING_SIGNALS]) process.on(signal, onSignal);
   areHandled = true;
 }
 
 /**
- * Does synchronous work that may be long, during which no handler could run. SIGINT breaks into it. The other signals
- * get their default action, which ends the process at once and leaves the clean-up to the watchdog.
+ * Runs long synchronous work so that a signal can still stop it, though no signal handler can run meanwhile. SIGINT
+ * breaks into the work. SIGTERM and SIGHUP get their default action, which ends the process at once and leaves the
+ * clean-up to the watchdog. `bytes` is the size of the work's input: small work is simply called.
  */
 export async function interruptibly<T>(work: () => T, bytes = Number.POSITIVE_INFINITY): Promise<Awaited<T>> {
   if (!areHandled || bytes <= SMALL_BYTES) return await work();
-  // A signal that has come, and is not handled yet, would be lost with its handler.
+  // Let the event loop deliver any pending signal first, because removing the handler would lose that signal.
   await nextTurn();
   await nextTurn();
   let result: T;

@@ -15,7 +15,10 @@ export function runInVm<T>(work: () => T, options: RunningScriptOptions): T {
   }
 }
 
-/** The work's result, or `undefined` if it is cut off after `ms`. It must leave nothing half done. */
+/**
+ * The result of `work`, or `undefined` if it takes over `ms`. It can be cut off anywhere, so it must change no shared
+ * state.
+ */
 export function runWithin<T>(ms: number, work: () => T): T | undefined {
   try {
     return runInVm(work, { timeout: ms });
