@@ -3,7 +3,7 @@ import { load } from "../base/lazy.js";
 import { isObject, isStringList, type JsonObject, set } from "../jupyter/protocol/json.js";
 import { EXECUTE_OPTIONS } from "./step.js";
 
-/** In lower case: the keys of nbformat, Jupytext, and the front ends and tools that most notebooks have met. */
+/** Keys of cell metadata that belong to nbformat, Jupytext, or a common front end or tool, in lower case. */
 const JUPYTER_KEYS = new Set(
   `tags name collapsed scrolled autoscroll deletable editable trusted format raw_mimetype jupyter execution slideshow
   active language magic_args lines_to_next_cell lines_to_end_of_cell_marker cell_marker cell_depth endofcell attributes
@@ -21,8 +21,12 @@ export function isTypoOf(word: string, names: string[]): boolean {
   return names.some((name) => distance(word, name) <= (name.length > 5 ? 2 : 1));
 }
 
-/** Under a Jupytext header any key may be an extension's. Elsewhere it takes an object, or a name that is plainly one's. */
-function isJupyters(key: string, value: unknown, hasHeader: boolean): boolean {
+/**
+ * Whether a marker's option is Jupyter's cell metadata, which golden ignores. In a file with a Jupytext header, any
+ * unknown key may belong to an extension. In other files the value must be an object, or the key must look like an
+ * extension's, as `jp-collapsed` does. A likely typo of one of golden's options is never ignored.
+ */
+function isJupyterMetadata(key: string, value: unknown, hasHeader: boolean): boolean {
   if (EXECUTE_OPTIONS.includes(key)) return false;
   if (JUPYTER_KEYS.has(key)) return true;
   return (
@@ -31,12 +35,15 @@ function isJupyters(key: string, value: unknown, hasHeader: boolean): boolean {
   );
 }
 
-/** A marker's options less Jupyter's, with those that the notebook had under `golden`. What is neither stays, to be refused. */
+/**
+ * The options of a marker that are meant for golden: those under the key `golden`, and all others that are not
+ * Jupyter's metadata. An unknown option is kept, so that the step refuses it by name.
+ */
 export function ownOptions({ golden = {}, ...others }: JsonObject, location: string, hasHeader: boolean): JsonObject {
   if (!isObject(golden)) throw new UsageError(`${location}: golden must hold options by name, as in {"timeout": 60}`);
   const options = { ...golden };
   for (const [key, value] of Object.entries(others)) {
-    if (isJupyters(key, value, hasHeader)) continue;
+    if (isJupyterMetadata(key, value, hasHeader)) continue;
     const below = Object.hasOwn(options, key) ? options[key] : undefined;
     set(options, key, Array.isArray(below) && Array.isArray(value) ? [...below, ...value] : value);
   }

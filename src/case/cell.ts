@@ -28,7 +28,7 @@ export interface Cell {
   sign?: string;
   body: string;
   bodyLine: number;
-  /** Its metadata, if it is a code cell of a notebook or of a Jupytext script. */
+  /** The cell's metadata, if it is a code cell of a notebook or of a Jupytext script. */
   metadata?: JsonObject;
   stored?: Stored;
 }
@@ -36,12 +36,14 @@ export interface Cell {
 /** What a case's file holds, however it is written. */
 export interface Source {
   cells: Cell[];
-  /** The kernel that it asks for in Jupyter's way. Any setting wins over it. */
+  /** The kernel that the notebook's metadata or the Jupytext header names. The `kernel` setting overrides it. */
   kernelspec?: string;
   language?: string;
-  /** That of a notebook, or of a script's header. */
+  /** The metadata of the notebook, or of the script's Jupytext header. */
   metadata?: JsonObject;
-  /** The text of a notebook's first cell, if that is no code. */
+  /**
+   * The text of a notebook's first cell, unless that is a code cell. Quarto and nbdev keep their front matter there.
+   */
   opening?: string;
   warnings?: Warning[];
 }
@@ -56,6 +58,6 @@ export function bodyOf(lines: string[], from: number, to: number): Pick<Cell, "b
   return { body: lines.slice(start, end).join("\n"), bodyLine: start + 1 };
 }
 
-/** A bare marker with nothing under it is none. */
+/** Whether a cell becomes a step. Settings and prose do not, and neither does a bare `# %%` with nothing under it. */
 export const isStep = ({ kind, title, body, options }: Cell): boolean =>
   kind !== "settings" && !PROSE.includes(kind) && (kind + title + body !== "" || !isEmptyObject(options));

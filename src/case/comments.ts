@@ -4,13 +4,13 @@ interface Sign {
   sign: string;
   /** For a language that has only block comments. */
   suffix?: string;
-  /** The languages for which golden writes it. For any other it writes `#`. */
+  /** The languages for which golden writes this sign. For a language that no entry lists, golden writes `#`. */
   languages?: RegExp;
-  /** True if it is too like code to count in a file that does not use it in its markers. */
+  /** True if code may begin with this sign too. It then starts a comment only in a file whose markers use it. */
   isRare?: true;
 }
 
-/** A longer sign stands before one that it begins with. */
+/** Order matters: `;;` must be tried before `;`, and `//` before `/`. */
 const SIGNS: Sign[] = [
   { sign: "#" },
   { sign: "//", languages: /^(?:javascript|typescript|c|c\+\+.*|c#|java|scala|kotlin|rust|go|swift|groovy)$/i },
@@ -26,7 +26,7 @@ const SIGNS: Sign[] = [
 
 const patternOf = (signs: Sign[]): string => `(?:${signs.map(({ sign }) => escapeRegExp(sign)).join("|")})`;
 
-/** Parts of a regular expression. */
+/** Patterns for use inside a regular expression: every comment sign, and the signs that are not rare. */
 export const ANY_SIGN = patternOf(SIGNS);
 export const COMMON_SIGN = patternOf(SIGNS.filter(({ isRare }) => !isRare));
 
@@ -34,7 +34,7 @@ export const suffixOf = (sign: string): string => SIGNS.find((each) => each.sign
 
 const COMMENT_OR_BLANK = new RegExp(String.raw`^\s*(?:${COMMON_SIGN}|$)`);
 
-/** `sign` is the file's own, which may be one that is too like code to count everywhere. */
+/** Whether a line is blank or a comment. `sign` is the sign of the file's markers, and counts even if it is rare. */
 export const isComment = (line: string, sign?: string): boolean =>
   COMMENT_OR_BLANK.test(line) || (sign !== undefined && line.trimStart().startsWith(sign));
 

@@ -14,7 +14,7 @@ export interface Config {
   settings: Settings;
   /** The repository's root, or else the outermost folder with a `golden.toml`. */
   root?: string;
-  /** Each place where a `golden.toml` was looked for, with the text of the one that was there. */
+  /** Each path at which a `golden.toml` was looked for, with the file's text if it exists. */
   sources?: [file: string, text: string | undefined][];
 }
 
@@ -41,7 +41,7 @@ export function configReader(): (folder: string) => Config {
 
 const textAt = (file: string): string | undefined => (isFile(file) ? readText(file) : undefined);
 
-/** A `golden.toml` that has come, gone or changed since this was read. */
+/** The path of a `golden.toml` that was added, removed or edited since the configuration was read, if there is any. */
 export function changedFileOf({ sources = [] }: Config): string | undefined {
   return sources.find(([file, text]) => textAt(file) !== text)?.[0];
 }

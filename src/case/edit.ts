@@ -19,9 +19,9 @@ export function withOptions(bytes: Buffer, file: string, syntax: Syntax, edits: 
   return encode(mark + edited);
 }
 
-/** A step that has no marker gets one. */
+/** Adds the options to the markers of an `.input` or a script. A step that has no marker is given a marker first. */
 function withMarkerOptions(text: string, name: string, syntax: Syntax, edits: StepEdit[], language?: string): string {
-  // Lines and their ends take turns.
+  // The even entries of `parts` are the lines, and the odd entries are their line ends.
   const parts = text.split(/(\r\n|\r|\n)/);
   const lines = parts.filter((_, at) => at % 2 === 0);
   const spanOf = syntax.markerIn;
@@ -32,7 +32,7 @@ function withMarkerOptions(text: string, name: string, syntax: Syntax, edits: St
     const old = lines[line - 1] ?? "";
     const marker = spanOf(old) ? old : `${sign} %% ${suffixOf(sign)}`.trimEnd();
     const span = spanOf(marker) as MarkerSpan;
-    // `In[3]` takes no options.
+    // A marker of an old form, `In[3]` or `<codecell>`, cannot take options, so it becomes `%%`.
     const head = marker.slice(0, span.start).replace(/(?:<codecell>|In\[.*)$/, "%%");
     const edited = head + editedText(marker.slice(span.start, span.end), options, syntax) + marker.slice(span.end);
     parts[(line - 1) * 2] = marker === old ? edited : edited + lineEnd + old;
@@ -41,7 +41,8 @@ function withMarkerOptions(text: string, name: string, syntax: Syntax, edits: St
   const markers = settings.map(
     (options) => `${sign} %%${editedText(" [settings]", options, syntax)} ${suffixOf(sign)}`,
   );
-  // At the end it moves no line, and takes in no code that has no marker.
+  // New settings go at the end of the file. At the top they would shift every line number, and any code before the
+  // first marker would become their body.
   const added = markers.map((marker) => lineEnd + marker.trimEnd() + lineEnd).join("");
   return parts.join("") + (added && lines.at(-1) !== "" ? lineEnd : "") + added;
 }

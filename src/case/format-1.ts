@@ -1,4 +1,4 @@
-// How format 1 splits an `.input`. It is released, so this may never give another result than it does.
+// How format 1 splits an `.input` into cells. That format is released, so the results of this file must never change.
 import { bodyOf, type Source } from "./cell.js";
 import { COMMON_SIGN, isComment } from "./comments.js";
 import { type MarkerSpan, optionsStart, parseMarkerText } from "./marker.js";
@@ -27,7 +27,10 @@ function split(text: string, file: string): Source {
   return { cells: [{ kind: "", title: "", options: {}, line: lead.bodyLine, ...lead }, ...cells] };
 }
 
-/** The lines that a Jupytext header takes: commented YAML between two `---`, maybe after a shebang or coding line. */
+/**
+ * The number of lines in a Jupytext header, or 0. It is commented YAML between two `---`, and may follow a shebang or
+ * coding line.
+ */
 export function headerLength(lines: string[], fence = FENCE, sign?: string): number {
   const open = lines.findIndex((line) => line.trim() !== "" && !/^#!|^#.*coding[:=]/.test(line));
   if (open === -1 || !fence.test(lines[open] ?? "")) return 0;

@@ -15,7 +15,7 @@ const KERNEL_READERS: read.Readers<Omit<KernelDefinition, "folder">> = {
   kernel_protocol_version: read.text,
 };
 
-/** The setting `kernels`. The folder of each is filled in once the file's is known. */
+/** Reads the setting `kernels`. Each definition's `folder` is left empty for `fromFolder` to fill in. */
 export function readKernels(
   table: JsonObject,
   locationOf: (key: string, table?: string) => string,

@@ -18,7 +18,7 @@ export interface MarkerSpan {
 export type Marker = Pick<Cell, "title" | "kind" | "options">;
 
 /** Where each option's value stands. */
-export type ValueSpans = Map<string, { start: number; end: number }>;
+type ValueSpans = Map<string, { start: number; end: number }>;
 
 export const kindName = (written: string): string => written.trim().toLowerCase().replace(/[ -]+/g, "_");
 

@@ -3,13 +3,16 @@ import type { JsonObject } from "../jupyter/protocol/json.js";
 const OUTPUT_TYPES = ["stream", "display_data", "update_display_data", "execute_result", "clear_output"];
 const WIDGET_TYPES = ["comm_open", "comm_msg", "comm_close"];
 
-/** A marker is a tag or a comment on a line of its own, and the comments win. */
+/**
+ * A cell's nbval markers, such as `NBVAL_SKIP`. Tags come first and comment lines last, so that a comment overrides a
+ * tag.
+ */
 function markersOf(tags: string[], code: string): string[] {
   const comments = [...code.matchAll(/^[ \t]*(?:#+|\/\/)[ \t]*([A-Z_]+)[ \t]*$/gm)].map(([, name = ""]) => name);
   return [...tags.map((tag) => tag.toUpperCase().replaceAll("-", "_")), ...comments];
 }
 
-/** What a cell says of its outputs, if anything. */
+/** Whether a cell is marked to have its outputs ignored or checked. The last such marker counts. */
 export function outputMarkerOf(tags: string[], code: string): "ignore" | "check" | undefined {
   const marker = markersOf(tags, code).findLast((each) =>
     /^(?:NBVAL|PYTEST_VALIDATE)_(?:IGNORE|CHECK)_OUTPUT$/.test(each),

@@ -1,3 +1,6 @@
+// This folder reads and writes golden's files as text: cases, settings and transcripts. It starts no kernel. Start
+// here: `parseInput` splits a file into cells, with `percent/` or `notebook/`, and makes a step of each. `case.ts` then
+// adds the settings of `golden.toml` and the flags.
 import { UsageError } from "../base/errors.js";
 import { plural, unknownName } from "../base/words.js";
 import type { JsonObject } from "../jupyter/protocol/json.js";
@@ -27,7 +30,9 @@ export function sourceOf(text: string, file: string, { syntax, forTools }: Parsi
   return forTools?.(source) ?? source;
 }
 
-/** Parses the text of an `.input` or a notebook, with LF line ends. `file` says which, and is what errors call it. */
+/**
+ * Parses an `.input`, script or notebook whose text has LF line ends. `file` tells which it is, and appears in errors.
+ */
 export function parseInput(text: string, file: string, parsing: Parsing): ParsedCase {
   const { cells, kernelspec, language, warnings = [] } = sourceOf(text, file, parsing);
   const parsed: ParsedCase = { settings: [], steps: [], warnings, kernelspec, language };
@@ -66,7 +71,7 @@ function readSettings(options: JsonObject, location: string): Partial<Settings> 
   return kernels ? { ...settings, kernels: readKernels(kernels, () => location) } : settings;
 }
 
-/** Prose is in comments, or is one string in triple quotes. Anything else under its marker was meant to run. */
+/** Warns of code under a prose marker, which is never sent. Prose must be comments, or one string in triple quotes. */
 function unsentCode({ kind, body, bodyLine, sign }: Cell): Warning[] {
   const lines = body.replace(/^[rR]?("""|''')[\s\S]*?\1/, (text) => text.replace(/.+/g, "")).split("\n");
   const unsent = lines.flatMap((line, at) => (isComment(line, sign) ? [] : at));

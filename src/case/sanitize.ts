@@ -20,7 +20,8 @@ export function readSanitizer(path: string): { scrub: Scrub[]; notes: string[] }
     const replacement = replace.replace(/\\(\d\d?)|\\g<(\w+)>|\\.|\$/g, (token, number?: string, name?: string) => {
       const group = number ?? name;
       if (group === undefined) return IN_REPLACEMENT[token] ?? token;
-      return group === "0" ? "$&" : /^\d/.test(group) ? `$${group.padStart(2, "0")}` : `$<${group}>`;
+      if (group === "0") return "$&";
+      return /^\d/.test(group) ? `$${group.padStart(2, "0")}` : `$<${group}>`;
     });
     try {
       compileScrub(pattern);
@@ -35,7 +36,10 @@ export function readSanitizer(path: string): { scrub: Scrub[]; notes: string[] }
   return { scrub, notes };
 }
 
-/** An escape, a set, or what has another meaning in a scrub, whose `^` and `$` are those of a line. */
+/**
+ * The parts of a Python pattern that may need translating. Escapes and character sets are matched whole, so that a `.`
+ * or `$` inside them is left alone. `^` and `$` need it because a scrub is compiled with the `m` flag.
+ */
 const PART = /\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\(\?P<\w+>|\(\?P=\w+\)|\{,|[.^$]/g;
 
 function patternOf(regex: string): string {
@@ -53,6 +57,7 @@ function patternOf(regex: string): string {
       .replace(/^\(\?P=(\w+)\)/, "\\k<$1>")
       .replace(/^(\[\^?)\](?=.)/, "$1\\]");
   const pattern = regex.slice(lead.length).replace(PART, (part) => parts[part] ?? translated(part));
-  // One that begins by taking all it can matches at the start or nowhere, and would be tried at every character.
+  // A pattern that begins with `[\s\S]*` matches at the start or nowhere. Anchoring it saves a retry at every
+  // character.
   return /^\[(?:\^|\\s\\S|\\S\\s)\]\*(?![?+])[^|]*$/.test(pattern) ? `(?<![^])${pattern}` : pattern;
 }

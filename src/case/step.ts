@@ -10,7 +10,7 @@ import { ENDINGS, type Ending, STEP_READERS, type StepSettings } from "./setting
 import * as read from "./values.js";
 
 /** The options that belong to one step alone. */
-export interface StepOptions {
+interface StepOptions {
   stdin?: string[];
   interrupt_after?: number;
   queue?: boolean;
@@ -30,9 +30,9 @@ export interface Step<S = StepSettings> extends StepOptions {
   line: number;
   /** In a notebook: the number of its cell, from 1. */
   cell?: number;
-  /** True for a cell that says nothing of errors, in a format in which one is then a fault. */
+  /** True if an error in this step is a fault: the cell sets no `expect`, and the case's format refuses such errors. */
   isErrorRefused?: boolean;
-  /** Only if the step is held against it. */
+  /** The outputs that the notebook has saved for this cell. Present only if the step is held against them. */
   stored?: Stored;
   channel: RequestChannel;
   type: string;

@@ -14,12 +14,15 @@ export const flag: Reader<boolean> = (value) => (typeof value === "boolean" ? va
 
 export const text: Reader<string> = (value) => (typeof value === "string" ? value : refuse("text in quotes"));
 
-/** Why something is skipped; empty if it is not. */
-export const skipReason: Reader<string> = (value) => (value === true ? "skipped" : value === false ? "" : text(value));
+/** Reads `skip` as the reason for skipping. An empty reason means that nothing is skipped. */
+export const skipReason: Reader<string> = (value) => {
+  if (typeof value !== "boolean") return text(value);
+  return value ? "skipped" : "";
+};
 
 export const table: Reader<JsonObject> = (value) => (isObject(value) ? value : refuse('an object, as in {"a": 1}'));
 
-/** A lone text stands for a list of one. */
+/** Reads a list of strings. A single string is accepted too: `"a"` means `["a"]`. */
 export const texts: Reader<string[]> = (value) => {
   if (typeof value === "string") return [value];
   return isStringList(value) ? value : refuse('a list of texts, as in ["a", "b"]');

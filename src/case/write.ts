@@ -16,16 +16,12 @@ export function caseText(sign: string, settings: JsonObject, steps: WrittenStep[
     const pairs = Object.entries(options).map(([key, value]) => `${key}=${canonical(value)}`);
     return `${[[`${sign} %%`, title, kind && `[${kind}]`, ...pairs].filter(Boolean).join(" "), ...lines].join("\n")}\n`;
   };
+  // A backslash keeps a line of prose such as `%% title` from becoming a marker.
+  const asComment = (line: string): string => `${sign} ${markerIn(`${sign} ${line}`) ? "\\" : ""}${line}`.trimEnd();
   const cells = steps.map((step) => {
     const { kind = "", title = "", options = {}, body } = step;
     const lines = body?.split(/\r\n?|\n/) ?? [];
-    if (PROSE.includes(kind))
-      return cell(
-        title,
-        kind,
-        options,
-        lines.map((line) => `${sign} ${markerIn(`${sign} ${line}`) ? "\\" : ""}${line}`.trimEnd()),
-      );
+    if (PROSE.includes(kind)) return cell(title, kind, options, lines.map(asComment));
     const isBlank = (line?: string): boolean => line?.trim() === "";
     const isTrimmed = !isBlank(lines[0]) && !isBlank(lines.at(-1));
     const fits = !body?.includes("\r") && !lines.some(markerIn) && isTrimmed && !leavesStringOpen(lines, sign);

@@ -1,3 +1,6 @@
+// This folder lets a notebook be a case. `read.ts` parses the `.ipynb`, and this file, the place to start, turns it
+// into the same cells that an `.input` gives. `tools.ts` applies metadata meant for tools such as nbmake, `edit.ts`
+// writes options back, and `script.ts` recognizes a notebook that is kept as a script.
 import { UsageError } from "../../base/errors.js";
 import { getString, isObject, type Json, type JsonObject } from "../../jupyter/protocol/json.js";
 import type { Cell, Source } from "../cell.js";
@@ -5,7 +8,7 @@ import { tagsOf } from "../cell-metadata.js";
 import { nbvalOptions, outputMarkerOf } from "../nbval.js";
 import { CELL_TYPES, DEFAULT_KERNEL, type Notebook, type NotebookCell } from "./read.js";
 
-/** A notebook as a case. Its prose is no part of that, and neither is a cell with no code. */
+/** Turns a notebook into the cells of a case. Markdown cells, raw cells and empty code cells are left out. */
 export function sourceOfNotebook(notebook: Notebook, file: string): Source {
   const { metadata, metadataLine: line } = notebook;
   const settings = { kind: "settings", title: "", options: underGolden(metadata, `${file}:${line}`), line };
@@ -26,7 +29,7 @@ export function sourceOfNotebook(notebook: Notebook, file: string): Source {
   };
 }
 
-/** Its own options stand over those that nbval's tags and comments stand for. */
+/** Options under `golden` in the cell's metadata override the options that nbval's tags and comments imply. */
 function codeCell({ metadata, source: body, line, json }: NotebookCell, number: number, file: string): Cell {
   const tags = tagsOf(metadata);
   const options = { ...nbvalOptions(tags, body), ...underGolden(metadata, `${file}:${line}`) };

@@ -3,7 +3,9 @@ import type { ObjectSpan } from "../../jupyter/protocol/json-parse.js";
 import { mergedValue, type StepEdit } from "../edit-value.js";
 import { readNotebook } from "./read.js";
 
-/** A notebook's text with options added under `golden` in its cells' metadata, or in its own, and all else as it was. */
+/**
+ * Adds options under the key `golden`, in a cell's metadata or the notebook's. The rest of the text stays as it was.
+ */
 export function withCellOptions(text: string, name: string, edits: StepEdit[]): string {
   const notebook = readNotebook(text, name);
   const layout = layoutOf(text);
@@ -22,7 +24,7 @@ export function withCellOptions(text: string, name: string, edits: StepEdit[]): 
   return fromTheEnd.reduce((result, { start, end, put }) => result.slice(0, start) + put + result.slice(end), text);
 }
 
-/** JSON text, or an object of such. */
+/** A value to write: either finished JSON text, or an object whose members are values. */
 type Value = string | Members;
 interface Members extends Map<string, Value> {}
 
@@ -32,7 +34,7 @@ interface Splice {
   put: string;
 }
 
-/** Both are empty in a file that is all on one line. */
+/** How the notebook's JSON is laid out. Both fields are empty if the whole file is on one line. */
 interface Layout {
   lineEnd: string;
   indent: string;

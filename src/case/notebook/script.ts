@@ -4,7 +4,9 @@ import { isFile, readText } from "../../base/files.js";
 import { markerIn } from "../percent/markers.js";
 import { isNotebookName } from "./read.js";
 
-/** The endings of the scripts that Jupytext writes, each with the name of its language if that is another. */
+/**
+ * The file extensions of Jupytext's scripts. `py:python` gives the language; a bare `lua` is its own language's name.
+ */
 const LANGUAGES = new Map(
   `py:python r jl:julia rs:rust cs:csharp fs:fsharp fsx:fsharp m:matlab js:javascript ts:typescript sh:bash cpp:c++
   clj:clojure scm:scheme ss:scheme hs:haskell ml:ocaml ps1:powershell scala java groovy go lua q sage sas tcl do:stata
@@ -14,7 +16,7 @@ const LANGUAGES = new Map(
     .map(([ending = "", language = ending]) => [ending, language]),
 );
 
-/** Nothing unless the file is named as a script is. */
+/** The language that a file's extension stands for, or `undefined` if Jupytext writes no script with that extension. */
 export const languageOfScript = (file: string): string | undefined =>
   LANGUAGES.get(path.extname(file).slice(1).toLowerCase());
 
@@ -26,5 +28,5 @@ export function isScript(file: string): boolean {
   return text?.split("\n").some(markerIn) ?? false;
 }
 
-/** A case that was not written for golden. */
+/** Whether the file is named like a notebook or a script, which, unlike an `.input`, was not written for golden. */
 export const isNotebookOrScript = (file: string): boolean => isNotebookName(file) || isScriptName(file);

@@ -1,4 +1,5 @@
-// What a notebook says to nbmake, nbclient, Sphinx, nbdev and Quarto, as golden's settings, options and steps.
+// Translates what a notebook says to nbmake, nbclient, Sphinx, nbdev and Quarto into golden's settings, options and
+// steps.
 import { load } from "../../base/lazy.js";
 import { asNumber, get, getString, isObject, isStringList, type JsonObject } from "../../jupyter/protocol/json.js";
 import { literal } from "../../jupyter/protocol/python.js";
@@ -27,14 +28,14 @@ export function followingTools(source: Source): Source {
   };
 }
 
-/** For a format that does not follow them. */
+/** Stands in for `followingTools` in format 2, which does not run nbmake's extra code: it warns of each such cell. */
 export function warningOfTools(source: Source): Source {
   const message = `nbmake's mock and post_cell_execute are not run in this format; "golden run --migrate" moves on`;
   const warnings = source.cells.flatMap(stepAfter).map(({ line, number }) => ({ line, cell: number, message }));
   return { ...source, warnings: [...(source.warnings ?? []), ...warnings] };
 }
 
-/** Prose may begin with a rule too, so what is no YAML is no front matter. */
+/** The YAML front matter of the first cell. Markdown may also begin with `---`, so invalid YAML is taken for prose. */
 function frontMatterOf(opening = ""): unknown {
   const yaml = /^---\s*\n([\s\S]*?)\n---\s*$/m.exec(opening.trimStart());
   if (yaml?.index !== 0) return undefined;
@@ -52,13 +53,13 @@ function settingsOf(metadata: JsonObject, frontMatter: unknown): JsonObject {
     );
   const settings: JsonObject = {};
   const seconds = given("timeout") === null ? -1 : asNumber(given("timeout"));
-  // To nbclient, a timeout that is not above 0 is none.
+  // nbclient reads a timeout of null, zero or less as no limit.
   if (seconds !== undefined) settings.timeout = seconds > 0 ? Math.min(seconds, LONGEST_SECONDS) : LONGEST_SECONDS;
   if (given("allow_errors") === true || get(frontMatter, "execute", "error") === true) settings.expect = "any";
   return settings;
 }
 
-/** Of the lines such as `#| eval: false` with which a cell begins. */
+/** The value of a true-or-false directive at the top of a cell, such as `#| eval: false`. */
 function directiveOf(code: string, name: string): boolean | undefined {
   const [head = ""] = /^(?:\s*(?:(?:#|\/\/|--|%) ?\||%%\w).*)+/.exec(code) ?? [];
   const value = new RegExp(String.raw`\| *${name}(?: *: *| +)(true|false)\b`, "i").exec(head)?.[1];
@@ -68,7 +69,7 @@ function directiveOf(code: string, name: string): boolean | undefined {
 function optionsOf({ options, body }: Cell, metadata: JsonObject, runsByDefault: boolean): JsonObject {
   if (!(directiveOf(body, "eval") ?? runsByDefault)) return { skip: "skipped in the notebook", ...options };
   const own: JsonObject = directiveOf(body, "error") ? { expect: "any", ...options } : options;
-  // To nbval, an error that a cell may raise is an output like any other.
+  // nbval treats an allowed error as an output, so ignoring a cell's outputs must ignore its error and reply too.
   const isIgnored = own.expect === "any" && outputMarkerOf(tagsOf(metadata), body) === "ignore";
   return isIgnored ? { ...own, ignore: [...[own.ignore ?? []].flat(), "error", "reply"] } : own;
 }

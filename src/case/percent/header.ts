@@ -17,7 +17,7 @@ export interface Header {
   kernelspec?: string;
   /** Whether Jupytext has commented out the magics. */
   commentsMagics: boolean;
-  /** The notebook's. */
+  /** The notebook's metadata, which the header has under the key `jupyter`. */
   metadata: JsonObject;
 }
 
@@ -25,7 +25,7 @@ const OPENING = new RegExp(String.raw`^(;+|${ANY_SIGN})[ \t]*---`);
 
 const LANGUAGES: Record<string, string> = { py: "python", jl: "julia", rs: "rust", cs: "csharp", m: "matlab" };
 
-/** A file that is named as a script is one, even if Jupytext was told to leave its header out. */
+/** The file's Jupytext header. A script such as `tour.py` gets a default header if Jupytext was told to write none. */
 export function headerOf(lines: string[], file: string): Header | undefined {
   const header = writtenHeader(lines, file);
   const language = languageOfScript(file);

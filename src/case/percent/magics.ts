@@ -29,10 +29,10 @@ function magicTest({ language, sign, commentsMagics }: Header): (line: string) =
   if (pattern === undefined) return () => false;
   const comment = escapeRegExp(sign);
   const magic = new RegExp(String.raw`^\s*(?:${comment} ?)*(?:${pattern})`);
-  const wish = new RegExp(String.raw`^\s*(?:${comment} ?)*${PERCENT_MAGIC}.*${comment}\s*(no)?escape`);
+  const escapeComment = new RegExp(String.raw`^\s*(?:${comment} ?)*${PERCENT_MAGIC}.*${comment}\s*(no)?escape`);
   return (line) => {
-    const wished = wish.exec(line);
-    if (wished) return wished[1] === undefined;
+    const escapeMatch = escapeComment.exec(line);
+    if (escapeMatch) return escapeMatch[1] === undefined;
     return commentsMagics && (magic.test(line) || (language === "python" && PYTHON_LINES.test(line)));
   };
 }
@@ -53,7 +53,9 @@ function withMagics(lines: string[], header: Header): string[] {
   });
 }
 
-/** Where a cell is marked to run, as endings of file names; nothing if it runs everywhere. */
+/**
+ * The file extensions in which Jupytext makes a cell active, such as `["ipynb"]`; `undefined` if it is active in all.
+ */
 export function activeIn(options: JsonObject): string[] | undefined {
   if (get(options, "run_control", "frozen") === true) return ["ipynb"];
   const tag = tagsOf(options).find((each) => each.startsWith("active-"));

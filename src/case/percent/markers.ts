@@ -4,7 +4,8 @@ import { PROSE } from "../cell.js";
 import { ANY_SIGN, suffixOf } from "../comments.js";
 import { KEYS, type Marker, type MarkerSpan, optionsStart, parseHead, parseOptions } from "../marker.js";
 
-// More than two % mark a cell within a cell. The last two forms are those of old notebooks that were saved as scripts.
+// A marker is `# %%`, or `# %%%` for a sub-cell. Old notebooks that were saved as scripts have `# <codecell>` or `#
+// In[3]:`.
 const MARKER = new RegExp(
   String.raw`^[ \t]*(${ANY_SIGN})[ \t]*(?:%{2,}(?=[ \t]|$)|(?:<codecell>|In\[[\d ]*\]:?)(?=[ \t]*$))`,
 );
@@ -33,7 +34,7 @@ export function optionsIn(text: string): { start: number; pairsStart: number; ob
   return { start: pairsStart, pairsStart };
 }
 
-/** The options of prose are not read, since they are never golden's. */
+/** Parses a marker's line. The options of a prose cell are skipped, since none of them is meant for golden. */
 export function parseMarker(line: string, span: MarkerSpan, location: string): Marker {
   const text = line.slice(span.start, span.end);
   const { start, pairsStart, object = {} } = optionsIn(text);

@@ -1,3 +1,6 @@
+// This folder reads the percent format, in which a line such as `# %% title` begins each cell. It follows Jupytext, so
+// that a script gives the same code as the notebook that it stands for. Start with `splitPercent` below; the other
+// files read the header, the markers, commented magics and multi-line strings.
 import { UsageError } from "../../base/errors.js";
 import { isEmptyObject, isObject } from "../../jupyter/protocol/json.js";
 import { bodyOf, type Cell, PROSE, type Source } from "../cell.js";
@@ -40,7 +43,7 @@ export function splitPercent(text: string, file: string): Source {
     start = end;
   }
   const { kernelspec, language, metadata } = header ?? {};
-  // An `.input` that names no kernel has none, but a script runs as its notebook would.
+  // An `.input` has no default kernel, but a script gets the same default as a notebook.
   if (!isScriptName(file)) return { cells, kernelspec, language: kernelspec && language, metadata };
   return { cells, kernelspec: kernelspec ?? DEFAULT_KERNEL, language, metadata };
 }
@@ -72,7 +75,10 @@ function nextMarker({ lines, markerAt }: CellStart, from: number): number {
   return at;
 }
 
-/** A marker inside a string is none. Code that is to be completed or judged may well leave a string open, though. */
+/**
+ * The index of the line at which a code cell ends. A marker inside a multi-line string does not end the cell. Only
+ * execute steps are scanned for strings, since the code of a step such as `[complete]` is often unfinished.
+ */
 function endOfCode(cellStart: CellStart, kind = "", header?: Header): number {
   const { lines, from, sign, markerAt } = cellStart;
   if (kind !== "" && kind !== "execute") return nextMarker(cellStart, from);
@@ -85,7 +91,8 @@ function endOfCode(cellStart: CellStart, kind = "", header?: Header): number {
     }
     scanner.read(lines[at] as string);
   }
-  // A string that never ends is the cell's mistake, and does not take the rest of the file with it.
+  // If a string is never closed, the cell ends at the next marker, so that the mistake does not swallow the later
+  // cells.
   return scanner.isInString ? nextMarker(cellStart, opened) : lines.length;
 }
 
@@ -122,18 +129,22 @@ function fenceEnd({ lines, sign, markerAt }: CellStart, start: number): number |
   return undefined;
 }
 
-/** Leaves of a cell's options golden's own and, under a header, gives it the code that the notebook has. */
+/**
+ * For an execute cell, drops the options that are Jupyter's metadata. If the file has a Jupytext header, also restores
+ * the code as the notebook has it, for example by uncommenting magics.
+ */
 function inNotebookTerms(cell: Cell, lines: string[], header: Header | undefined, file: string): Cell {
   if (cell.kind !== "" && cell.kind !== "execute") return cell;
   if (activeIn(cell.options)?.includes("ipynb") === false) return { ...cell, kind: "raw", body: "" };
   const options = ownOptions(cell.options, `${file}:${cell.line}`, header !== undefined);
   const body = header ? codeOf(withoutSeparator(lines), cell.options, header).join("\n") : cell.body;
   if (header && body.trim() === "" && isEmptyObject(options)) return { ...cell, title: "", options, body: "" };
-  const fromNbval = body === "" ? {} : nbvalOptions(tagsOf(cell.options), header ? body : "");
+  const nbvalCode = header ? body : "";
+  const fromNbval = body === "" ? {} : nbvalOptions(tagsOf(cell.options), nbvalCode);
   return { ...cell, body, options: { ...fromNbval, ...options }, metadata: header && cell.options };
 }
 
-/** Jupytext puts one empty line between cells, or the two that PEP 8 asks for. Any others are the cell's. */
+/** Removes the empty line that Jupytext puts between cells, or the two that PEP 8 asks for. Other empty lines stay. */
 function withoutSeparator(lines: string[]): string[] {
   const [third, second, last] = [-3, -2, -1].map((at) => lines.at(at));
   if (last !== "") return lines;

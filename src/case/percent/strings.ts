@@ -1,7 +1,7 @@
 import { escapeRegExp } from "../../base/words.js";
 
-/** How a language writes the strings that may hold a line break, and what a quote inside does not open. */
-interface Syntax {
+/** How a language writes multi-line strings, and the comments and short strings in which a quote must be skipped. */
+interface StringSyntax {
   /** Matches a comment, a short string or a character, or else the opening of a long string in its first group. */
   token(comment: string): string;
   closing(opening: string): RegExp;
@@ -10,13 +10,13 @@ interface Syntax {
 const untilUnescaped = (quote: string): RegExp => new RegExp(String.raw`\\.|(${escapeRegExp(quote)})`, "g");
 const SHORT_STRING = String.raw`"(?:[^"\\]|\\.){0,5000}(?:"|$)|'(?:[^'\\]|\\.){0,5000}(?:'|$)`;
 
-/** Jupytext takes every language to have these. */
-export const TRIPLE_QUOTES: Syntax = {
+/** Python's strings. Jupytext assumes them for every language, so they are the default. */
+export const TRIPLE_QUOTES: StringSyntax = {
   token: (comment) => String.raw`("""|''')|${comment}.*|\\.|${SHORT_STRING}`,
   closing: untilUnescaped,
 };
 
-const R: Syntax = {
+const R: StringSyntax = {
   token: (comment) => String.raw`(\b[rR]["']-*[([{]|["'\x60])|${comment}.*`,
   closing(opening) {
     if (opening.length === 1) return untilUnescaped(opening);
@@ -25,20 +25,20 @@ const R: Syntax = {
   },
 };
 
-const LISP: Syntax = { token: () => String.raw`(")|;.*|\\.`, closing: untilUnescaped };
+const LISP: StringSyntax = { token: () => String.raw`(")|;.*|\\.`, closing: untilUnescaped };
 
-export function syntaxOf(language: string | undefined, sign: string): Syntax {
+export function syntaxOf(language: string | undefined, sign: string): StringSyntax {
   if (language === "r") return R;
   return sign === ";;" ? LISP : TRIPLE_QUOTES;
 }
 
 /** Follows code line by line, and tells whether the next line begins inside a string. */
 export class StringScanner {
-  private readonly syntax: Syntax;
+  private readonly syntax: StringSyntax;
   private readonly token: RegExp;
   private closing?: RegExp;
 
-  constructor(syntax: Syntax, sign: string) {
+  constructor(syntax: StringSyntax, sign: string) {
     this.syntax = syntax;
     this.token = new RegExp(syntax.token(escapeRegExp(sign)), "g");
   }

@@ -9,8 +9,8 @@ export interface Batch {
   scrub: Scrub;
   texts: string[];
   /**
-   * A pattern for numbered ids. If it is given, a scrub may take one of those or a token whole, but one for numbers or
-   * words does not cut it to pieces.
+   * A pattern for numbered placeholders such as `<id-1>`. If it is given, those placeholders and hex tokens are
+   * protected: a scrub may replace a whole id, but a scrub such as `\d+` does not replace the digits inside it.
    */
   ids?: string;
 }
@@ -45,7 +45,10 @@ function replaceAround(text: string, pattern: RegExp, replacement: string, ids: 
 const endOfId = ({ start, text }: Span): number => start + text.length;
 const endOf = (match: RegExpExecArray): number => match.index + match[0].length;
 
-/** A match that takes most of an id means to, as one that hides all but the beginning of a key does. */
+/**
+ * Whether a match hits a part of an id by accident. A match that covers over half of the id, and is not just a number,
+ * is taken as deliberate: a scrub may hide all but the beginning of a key.
+ */
 function cutsInto(match: RegExpExecArray, id: Span): boolean {
   const isInside = match.index >= id.start && endOf(match) <= endOfId(id) && match[0].length < id.text.length;
   return isInside && (match[0].length <= id.text.length / 2 || /^[\d.e+-]*$/i.test(match[0]));

@@ -1,3 +1,6 @@
+// This folder applies the `scrub` setting: the user's regular expressions, each with its replacement. A pattern may
+// backtrack without end, so slow scrubbing moves to a worker thread that can be stopped. Start with `withScrubs` below;
+// `replace.ts` does the replacing.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { UsageError } from "../../base/errors.js";
@@ -6,7 +9,7 @@ import { within } from "../../base/time.js";
 import { runWithin } from "../../base/vm.js";
 import { type Batch, replaceIn, type Scrub } from "./replace.js";
 
-/** Nearly all scrubbing is done in this time. What is not starts again in another thread. */
+/** Nearly all scrubbing ends within this time. Scrubbing that takes longer is cut off, and starts again in a worker. */
 const INLINE_MS = 50;
 
 /** A list of the user's replacements, and how long each may take. */
@@ -23,8 +26,9 @@ export type ScrubText = (text: string, scrubs: Scrubs) => string;
 export class SlowPatternError extends UsageError {}
 
 /**
- * Gives what `build` makes with a function that scrubs. A user's pattern can take for ever, so none runs inside
- * `build`: it is called to learn the texts, and again once they are scrubbed. It must have no other effect.
+ * Calls `build` with a function that scrubs a text, and returns the result. No pattern runs inside `build`, where it
+ * could not be stopped. A first call only collects the texts, and `build` is called again once they are scrubbed, so it
+ * must have no side effects.
  */
 export async function withScrubs<T>(build: (scrub: ScrubText) => T): Promise<T> {
   const done = new Map<Scrubs, Map<string, string>>();

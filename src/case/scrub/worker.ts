@@ -1,4 +1,5 @@
-// The thread in which a slow pattern runs, so that signals are still handled and it can be given up.
+// The worker thread for slow patterns. The main thread stays free to handle signals, and to end this thread at the
+// timeout.
 import { parentPort } from "node:worker_threads";
 import { type Batch, replaceIn } from "./replace.js";
 
