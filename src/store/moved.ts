@@ -14,7 +14,7 @@ export interface MovedCase {
   orphan: string;
   /** The case. */
   path: string;
-  /** Where the orphan would be that case's. */
+  /** The path that the orphan must be moved to, to become that case's `.expected`. */
   expected: string;
   advice: string;
 }
@@ -25,7 +25,9 @@ function movedCase(files: [orphan: string, input: string, expected: string]): Mo
   return { orphan, path: input, expected, advice: `it fits ${input}, so move the .expected: ${command}` };
 }
 
-/** Its paths are as reports show them. */
+/**
+ * Finds the case, if any, that each orphan belongs to after a move. The paths in the result are as reports show them.
+ */
 export function movesOf(orphans: string[]): MovedCase[] {
   const ownerless = orphans.filter((orphan) => possibleOwners(orphan).length === 0);
   const candidates = ownerless.length > 0 ? searchNear("**/*.{input,ipynb}", ownerless) : [];

@@ -1,6 +1,9 @@
+// This folder finds a case's files, and is the only code that writes or removes them. Start here, with the names of the
+// `.expected` and `.output` of a case or its variant. `snapshot.ts` replaces a file only if nobody has edited it
+// meanwhile, and `recognize.ts` keeps golden from touching another tool's files.
 import path from "node:path";
 import { UsageError } from "../base/errors.js";
-import { displayPath, hasEntry, isFile, isInside } from "../base/files.js";
+import { displayPath, hasEntry, isFile, isInside, realPath } from "../base/files.js";
 import { isNotebookName } from "../case/notebook/read.js";
 import { isScript, isScriptName } from "../case/notebook/script.js";
 
@@ -12,7 +15,13 @@ export const isOutputName = (file: string): boolean => file.endsWith(".output");
 
 export const inputNamed = (stem: string): string => `${stem}.input`;
 
-/** The case whose files begin with this: `tour.ipynb.expected` is a notebook's, unless there is a `tour.ipynb.input`. */
+/** The path with the links among its folders resolved. If the file is itself a link, that link is not followed. */
+export const realEntry = (file: string): string => path.join(realPath(path.dirname(file)), path.basename(file));
+
+/**
+ * The case for a path that has lost its `.expected` or `.output`. For `tour.ipynb` that is the notebook, unless
+ * `tour.ipynb.input` exists.
+ */
 const caseNamed = (stem: string): string =>
   (isNotebookName(stem) || isScript(stem)) && !hasEntry(inputNamed(stem)) ? stem : inputNamed(stem);
 
@@ -44,7 +53,8 @@ export interface CaseFiles extends Owner {
 export function filesOf(input: string, { variant, outDir }: Layout = {}): CaseFiles {
   const plain = input.replace(/\.input$/, "");
   const stem = variant ? `${plain}.${variant}` : plain;
-  // A variant may be called `py` or `r`, so a script of that name is in its way only if it has an `.expected`.
+  // The variant `py` of `a.input` has the stem `a.py`, which may be an unrelated script. So scripts are not refused
+  // here; `refuseClash` decides by the content of the `.expected`.
   const other = [stem, plain].map(caseNamed).find((each) => each !== input && !isScriptName(each) && hasEntry(each));
   if (other) {
     const who = variant ? `its variant "${variant}"` : "it";
@@ -88,7 +98,7 @@ export function ownerNamed(file: string): Owner | undefined {
   return isFile(input) ? { input } : undefined;
 }
 
-/** For a flag that names a case to be written. */
+/** Throws unless `file`, which `flag` gave as the name of a new case, ends in `.input`. */
 export function checkInputName(flag: string, file: string): void {
   if (isInputName(file)) return;
   throw new UsageError(`${flag} ${file}: that is no name for a case; try ${inputNamed(path.parse(file).name)}`);

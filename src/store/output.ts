@@ -8,21 +8,24 @@ import { digestOf, freshStatus, type OutputStatus, readStatus, writeStatus } fro
 
 const OUT_DIR_HINT = "--out-dir DIR puts the outputs elsewhere";
 
-/** The text of a recording, which nothing ever edits, and what is known of it. */
+/** The text of an `.output`, which is never edited after it is written, and its status from the cache. */
 export interface Output {
   text: string;
   status: OutputStatus;
 }
 
-/** Old outputs go before anything runs, so that however a run ends, none is left to be approved as its own. */
+/**
+ * Removes an old output before its case runs. If the run is then cut short, the old output cannot be approved by
+ * mistake.
+ */
 export function discardOutput(output: string): void {
   refuseForeignOutput(output);
   withHint(() => removeTranscript(output));
 }
 
-/** For an output that is not in this run's way, but could still be approved. */
+/** Removes an outdated output that this run will not overwrite, so that it cannot be approved. Failing is no error. */
 export function discardOutputQuietly(output: string): void {
-  // Nothing can be approved into a read-only folder either.
+  // Removal fails in a read-only folder, where an approval would fail too.
   unlessUsageError(() => removeTranscript(output));
 }
 
@@ -30,12 +33,12 @@ function removeTranscript(file: string): void {
   if (kindOf(file) === "transcript") removeFile(file);
 }
 
-/** Writes a recording, and notes what it was recorded against. */
+/** Writes the `.output`, and notes in its status which `.expected` it was recorded against. */
 export function writeOutput(files: CaseFiles, text: string, expected?: Expected, failedStrict = false): Output {
   refuseForeignOutput(files.output);
   withHint(() => writeAtomic(files.output, text));
   const status = { ...freshStatus(text, expected?.digest), failedStrict };
-  // Without its status an output goes by the files' times.
+  // The cache may be unwritable. `readOutput` then compares the modification times of the two files.
   unlessUsageError(() => writeStatus(files.output, status));
   return { text, status };
 }
@@ -54,7 +57,10 @@ export function readOutput(files: CaseFiles, expected: Expected | undefined): Ou
   return { text, status: freshStatus(text, isExpectedNewer ? undefined : expected?.digest) };
 }
 
-/** Whether all that changed a variant's shared `.expected` was the approval of a plain output of the same age. */
+/**
+ * Whether a variant's shared `.expected` changed only because the plain output was approved, and both outputs were
+ * recorded against the same `.expected`. The variant's output can then still be approved.
+ */
 function isApprovedAlongside(files: CaseFiles, { expected: known }: OutputStatus, { digest }: Expected): boolean {
   const plain = files.expected === files.approved ? undefined : readStatus(files.plainOutput);
   return plain !== undefined && plain.recordedAgainst === known && [plain.expected, plain.output].includes(digest);
@@ -62,7 +68,10 @@ function isApprovedAlongside(files: CaseFiles, { expected: known }: OutputStatus
 
 export const hasOutput = ({ output }: CaseFiles): boolean => statOf(output) !== undefined;
 
-/** Notes that the `.expected` has changed by an approval of this output, and so has not left it behind. */
+/**
+ * Notes that the `.expected` changed by an approval of this output, so that the output does not count as outdated. If
+ * the cache is unwritable, a newer modification time on the output says the same.
+ */
 export function noteApproval({ output }: CaseFiles, status: OutputStatus): void {
   try {
     writeStatus(output, status);
@@ -72,7 +81,7 @@ export function noteApproval({ output }: CaseFiles, status: OutputStatus): void 
   }
 }
 
-/** No file's time can stand for a rejection, so one that cannot be noted is an error. */
+/** Notes a rejection. Unlike an approval, it has no fallback in a file's time, so an unwritable cache is an error. */
 export function noteRejection({ output }: CaseFiles, status: OutputStatus): void {
   writeStatus(output, status);
 }

@@ -10,24 +10,26 @@ import { type CaseFiles, filesOf, isExpectedName, type Owner, possibleOwners } f
 import { loadTranscript } from "./recognize.js";
 
 // `plot.svg.expected` may be that of the case `plot.svg.input`, or of the variant `svg` of `plot.input`.
-// Its name cannot tell, so its content does.
+// The name does not tell which, so the transcript's steps are compared with each case's.
 
-/** A variant's file may lag behind its case, but not by more than this share of its steps. */
+/** The least share of a transcript's steps that a case must have to own it. A case may be edited after its approval. */
 export const LEAST_FIT = 0.5;
 
-/** Whose an `.expected` is; nobody's if it is an orphan. What cannot be read goes by its name. */
+/**
+ * The case or variant that owns an `.expected`; `undefined` for an orphan. If the file is unreadable, its name decides.
+ */
 export function ownerOf(file: string): Owner | undefined {
   const owners = possibleOwners(file);
   const [nearest] = owners;
   if (!nearest || (owners.length === 1 && !nearest.variant)) return nearest;
   const transcript = unlessUsageError(() => loadTranscript(file));
-  // Scripts became cases only after formats came to name the variant.
+  // No script was a case in the formats that do not name the variant, so in those `a.py.expected` is the variant `py`.
   const isOld = transcript && !formatOf(transcript.golden).namesVariant;
   const named = owners.find(
     ({ variant }) => variant && (variant === transcript?.variant || (isOld && isScriptName(nearest.input))),
   );
   if (named) return named;
-  // The file of a notebook that has gone is no variant of the case that was imported from it.
+  // `tour.ipynb.expected` of a deleted notebook is an orphan, not the variant `ipynb` of an imported `tour.input`.
   if (transcript && formatOf(transcript.golden).namesVariant && /^ipynb(?:\.|$)/i.test(nearest.variant ?? ""))
     return undefined;
   const fits = transcript && owners.map((owner) => fitOf(transcript, owner));
@@ -47,7 +49,9 @@ export function refuseClash({ input, expected }: CaseFiles): void {
   throw new UsageError(`${displayPath(input)} would use ${file}, which is ${whose} of ${other}; rename one of them`);
 }
 
-/** The share of the transcript's steps that the owner has too, a title alone counting half; unknown for a broken case. */
+/**
+ * The share of the transcript's steps that the owner has too, from 0 to 1; `undefined` if the case cannot be parsed.
+ */
 function fitOf({ golden, steps }: Transcript, { input, variant }: Owner): number | undefined {
   const format = formatOf(golden);
   const testCase = unlessUsageError(() => caseIn(format, caseReader()(input)));
@@ -61,7 +65,8 @@ function fitOf({ golden, steps }: Transcript, { input, variant }: Owner): number
   const titles = new Set(known.map(({ title }) => title));
   const scores = steps.map(({ title, request }): number => {
     if (requests.has(requestKey(request))) return 1;
-    // Where a format names the variant, a variant's file says so, unless it was copied from the plain one.
+    // A step that matches only by its title counts half, and only in a format that does not name the variant. In later
+    // formats a variant's file says whose it is, unless it was copied from the plain `.expected`.
     return !format.namesVariant && title && titles.has(title) ? 0.5 : 0;
   });
   return scores.reduce((sum, score) => sum + score, 0) / Math.max(steps.length, 1);

@@ -10,11 +10,14 @@ const OPENING = /^\{"golden":\d+,"(?:kernel":\{|steps":\[)/;
 const WHOLE_OPENING = '{"golden":1,"kernel":{';
 const HEAD_BYTES = 4096;
 
-export type FileKind = "absent" | "empty" | "transcript" | "foreign";
+type FileKind = "absent" | "empty" | "transcript" | "foreign";
 
 export const loadTranscript = (file: string): Transcript => readTranscript(readText(file), displayPath(file));
 
-/** A transcript that is cut short, conflicted or otherwise damaged still counts as one, if it begins as one. */
+/**
+ * What stands at a path. A file that begins like a transcript counts as a transcript, even if it is cut short or
+ * conflicted.
+ */
 export function kindOf(file: string): FileKind {
   if (!hasEntry(file)) return "absent";
   const stats = statOf(file);
@@ -35,7 +38,7 @@ export function headOf(bytes: Buffer): string {
     .replace(/\s+/g, "");
 }
 
-/** For one whose keys a formatter has put in another order. */
+/** Parses the whole file, to recognize a transcript whose keys a JSON formatter has put in another order. */
 function readsAsTranscript(file: string): boolean {
   try {
     loadTranscript(file);

@@ -24,7 +24,10 @@ export function search(given: string, base: string, { isLenient = false } = {}):
   }
 }
 
-/** The folders with which a glob begins are taken literally, and so are round brackets that offer no choice. */
+/**
+ * Splits a glob into its leading folders that exist, which are taken literally, and the rest. Parentheses with no `|`
+ * inside, as in `copy (2)`, are escaped.
+ */
 function belowFolders(base: string, pattern: string): [cwd: string, rest: string] {
   const parts = pattern.split("/");
   const upTo = (count: number): string => path.resolve(base, parts.slice(0, count).join("/") + (count > 0 ? "/" : ""));
@@ -34,15 +37,15 @@ function belowFolders(base: string, pattern: string): [cwd: string, rest: string
   return [upTo(count), rest.replace(/(?<![\\@!+*?[])\(([^()|]*)\)/g, "[(]$1[)]") || "."];
 }
 
-/** The same for a glob from the command line, where Windows has backslashes between folders. */
+/** Searches for a glob from the command line, which on Windows has backslashes between folders. */
 export function searchGiven(pattern: string): string[] {
   const glob = process.platform === "win32" ? pattern.replaceAll("\\", "/") : pattern;
   return glob === "" ? [] : search(glob, process.cwd());
 }
 
-/** Finds a folder empty if a link leads to it when it has been read already. */
+/** A `readdirSync` that stops loops of links: a link to a folder that was already read is shown as an empty folder. */
 function loopFreeReader(pattern: string): typeof fs.readdirSync {
-  // Without `**` a search has an end, and what it finds in a folder depends on the way there.
+  // Without `**` the search cannot loop, and two paths to a folder may match different files, so both must be read.
   if (!pattern.includes("**")) return fs.readdirSync;
   const firstWays = new Map<string, string>();
   const read = (folder: string, options: { withFileTypes: true }): fs.Dirent[] => {
@@ -55,7 +58,10 @@ function loopFreeReader(pattern: string): typeof fs.readdirSync {
   return read as typeof fs.readdirSync;
 }
 
-/** Of the ways to one entry of a folder, the one with no link, or else the shortest. */
+/**
+ * Keeps one path for each file that linked folders give several paths: the real path if it is listed, or else the
+ * shortest.
+ */
 export function withoutAliases(files: string[]): string[] {
   const realFolders = new Map([...new Set(files.map(path.dirname))].map((folder) => [folder, realPath(folder)]));
   const entryOf = (file: string): string =>

@@ -6,7 +6,10 @@ import { NewerFormatError } from "../case/transcript/read.js";
 import { type Expected, expectedAt, expectedFrom, readExpected } from "./expected.js";
 import type { CaseFiles } from "./names.js";
 
-/** A case, its settings and its `.expected`, read once. Neither file is replaced once any of them has changed. */
+/**
+ * A case, its settings and its `.expected`, read once. If any of them changes on disk, golden replaces neither the case
+ * nor the `.expected`.
+ */
 export interface Snapshot {
   files: CaseFiles;
   input: CaseFile;
@@ -33,7 +36,10 @@ export function refuseIfChanged({ files, input, expected }: Snapshot): void {
   );
 }
 
-/** Throws if the `.expected` must not be replaced. A damaged one may be. */
+/**
+ * Throws if a file has changed since the snapshot, or the `.expected` is in a newer format. A damaged `.expected` may
+ * be replaced.
+ */
 export function refuseIfIrreplaceable(snapshot: Snapshot): void {
   refuseIfChanged(snapshot);
   try {
@@ -43,10 +49,10 @@ export function refuseIfIrreplaceable(snapshot: Snapshot): void {
   }
 }
 
-/** Makes `text` the case's `.expected`, and returns the snapshot of that. */
+/** Makes `text` the case's `.expected`, and returns the updated snapshot. */
 export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
   const { approved } = snapshot.files;
-  // Cases may share an `.expected` through a link, and another may have approved the same a moment ago.
+  // Cases may share an `.expected` through a link, and another case may have just approved the same text.
   if (expectedAt(approved)?.text !== text) {
     refuseIfIrreplaceable(snapshot);
     writeAtomic(approved, text, true);
@@ -58,7 +64,7 @@ export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
   };
 }
 
-/** Gives the case other bytes, and returns the snapshot of that. */
+/** Overwrites the case's file with `bytes`, and returns the updated snapshot. */
 export function replaceInput(snapshot: Snapshot, bytes: Buffer): Snapshot {
   refuseIfChanged(snapshot);
   writeAtomic(snapshot.files.input, bytes, true);

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { digest } from "../base/digest.js";
-import { cacheFolder, readText, realPath, writeAtomic } from "../base/files.js";
+import { cacheFolder, readText, writeAtomic } from "../base/files.js";
+import { realEntry } from "./names.js";
 
 /**
  * What is known of an `.output` beyond its text. It is kept in the cache folder, so that the output stays the same
@@ -11,14 +12,16 @@ export interface OutputStatus {
   output: string;
   /** A digest of the `.expected` as it was at the recording. */
   recordedAgainst?: string;
-  /** The same, until approving from this output changes the `.expected`: then a digest of what that has left. */
+  /**
+   * A digest of the `.expected` as this output last knew it: at the recording, or after the latest approval from it.
+   */
   expected?: string;
   /** True if `--strict` failed the case, which no approval mends. */
   failedStrict?: boolean;
-  /** Ids of changes. */
+  /** The ids of the changes that were accepted, and of those that were rejected. */
   accepted: string[];
   rejected: string[];
-  /** True if the output was rejected as a whole, as that of a new case is. */
+  /** True if the output was rejected as a whole, which is the only way to reject a new case. */
   isRejected?: boolean;
   /** Once a change is accepted: the text of the `.expected` at the recording. The other changes still start from it. */
   base?: string;
@@ -31,11 +34,10 @@ export function freshStatus(output: string, expected: string | undefined): Outpu
 }
 
 function statusFile(output: string): string {
-  const real = path.join(realPath(path.dirname(output)), path.basename(output));
-  return path.join(cacheFolder(), "outputs", `${digestOf(real)}.json`);
+  return path.join(cacheFolder(), "outputs", `${digestOf(realEntry(output))}.json`);
 }
 
-/** That of the last output that was recorded at this path; nothing if none was, or the cache has been emptied since. */
+/** The status of the last output that was recorded at this path; `undefined` if the cache does not have it. */
 export function readStatus(output: string): OutputStatus | undefined {
   try {
     return JSON.parse(readText(statusFile(output))) as OutputStatus;

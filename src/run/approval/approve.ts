@@ -1,3 +1,6 @@
+// This folder turns an `.output`, or some of its changes, into the case's `.expected`. It starts no kernel. Start with
+// `approve` below; `pending.ts` finds the changes that wait for a decision. `review.ts` serves `golden review`, and
+// `from-results.ts` serves `approve --from`.
 import { UsageError } from "../../base/errors.js";
 import { displayPath } from "../../base/files.js";
 import type { Warning } from "../../case/cell.js";
@@ -62,7 +65,9 @@ export function approve(pending: Pending, options: ApproveOptions = {}): Approva
   }
 }
 
-/** The `.expected` with these changes made, and the number that is then left to decide. */
+/**
+ * The text of the `.expected` with the accepted changes applied, and the number of changes that are still undecided.
+ */
 function approvedText(output: PendingOutput, accepted: ReadonlySet<string>): { text: string; left: number } {
   const { base, diff, status } = output;
   if (!base || !diff) return { text: output.text, left: 0 };

@@ -14,8 +14,8 @@ import { type Approval, type ApproveOptions, approve } from "./approve.js";
 import { assess, type Pending } from "./pending.js";
 
 /**
- * Approves the transcripts in the results that `file` holds. They come from another machine, so their paths only ever
- * choose among the cases that `paths` find here; no path in them is written to.
+ * Approves the transcripts in the JSON results that were read from `file`. Those results may come from another machine,
+ * so their paths are not trusted: a path only selects among the cases that `paths` find here.
  */
 export function approveFrom(
   { cases, variant }: Results,
@@ -47,7 +47,7 @@ export function approveFrom(
       );
       const changes = options.changes && localIds(options.changes, reported.changes, pending.result.changes);
       const approval = approve(pending, { ...options, changes });
-      // An older local recording says nothing about the `.expected` that there is now.
+      // A local `.output` was recorded against the `.expected` that has just been replaced, so it is out of date.
       if (approval.kind === "approved" && !options.dryRun) discardOutputQuietly(files.output);
       return [approval];
     } catch (error) {
@@ -57,7 +57,10 @@ export function approveFrom(
   });
 }
 
-/** A change that the results do not show can only come from an `.expected` that has changed since they were written. */
+/**
+ * Compares a transcript from the results with the local `.expected`. If that gives a change which the results do not
+ * list, the `.expected` was edited after they were written, and the transcript is marked as outdated.
+ */
 function assessReported(reported: CaseResult, text: string, snapshot: Snapshot, name: string): Pending {
   const pending = assess(snapshot, { text, status: freshStatus(text, snapshot.expected?.digest) }, name);
   const shown = new Set(reported.changes.map(contentOf));
@@ -66,7 +69,10 @@ function assessReported(reported: CaseResult, text: string, snapshot: Snapshot, 
   return pending;
 }
 
-/** The results may be those of a release that gives other ids to the same changes. */
+/**
+ * Translates the chosen ids into local ids by each change's content, since another release may give a change another
+ * id.
+ */
 function localIds(ids: ReadonlySet<string>, reported: Change[], local: Change[]): Set<string> {
   const chosen = new Set(reported.filter(({ id }) => ids.has(id)).map(contentOf));
   return new Set(local.filter((change) => chosen.has(contentOf(change))).map(({ id }) => id));

@@ -20,12 +20,12 @@ export interface PendingOutput extends Output {
   base?: Expected;
   /** All the changes, the accepted and the rejected too. Absent if there is no `.expected` that can be read. */
   diff?: Diff;
-  /** What has changed since the recording, if anything has. */
+  /** Which file was edited after the output was recorded, if any was. */
   outdatedBy?: "case" | "expected";
 }
 
 export interface Pending {
-  /** Its changes are those that are neither accepted nor rejected. */
+  /** The case's result, with only the changes that are neither accepted nor rejected. */
   result: CaseResult;
   /** Absent if the case or its output cannot be read. */
   output?: PendingOutput;
@@ -49,13 +49,17 @@ export function* pendingOutputs(sets: readonly CaseSet[]): Generator<Pending> {
   }
 }
 
-/** `name` is what errors call the output. `parsed` is the snapshot's case, if it is at hand. */
+/**
+ * Compares an output with its `.expected`. `name` is what errors call the output. Pass `parsed` to save parsing the
+ * case again.
+ */
 export function assess(snapshot: Snapshot, written: Output, name: string, parsed?: Case): Pending {
   const { files, input, expected } = snapshot;
   const { text } = written;
   const transcript = readTranscript(text, name);
   const testCase = parsed ?? caseIn(formatOf(transcript.golden), input);
-  // Decisions hold only as long as the `.expected` is as they left it. With none at all, there is nothing to lose.
+  // Earlier decisions are dropped if anything but an approval has changed the `.expected`. If that file was deleted,
+  // the output is not marked as outdated, since approving it overwrites nothing.
   const isCurrent = written.status.expected === expected?.digest;
   const status = isCurrent
     ? written.status
@@ -73,7 +77,10 @@ export function assess(snapshot: Snapshot, written: Output, name: string, parsed
   return { result: { ...result, ...(isDismissed ? { status: "passed" } : {}), output: name }, output };
 }
 
-/** Shifted counts and numbers are decided with the last of the changes that shifted them. */
+/**
+ * The changes that still need a decision. A change that only follows from others, such as a shifted execution count, is
+ * decided once all of those are.
+ */
 export function undecided({ changes }: Diff, decided: ReadonlySet<string>): CaseResult["changes"] {
   const open = changes.filter(({ change, follows }) => {
     return !decided.has(change.id) && !follows?.every((id) => decided.has(id));

@@ -12,7 +12,7 @@ export interface Question {
   input: string;
   layout: Layout;
   id?: string;
-  /** The same for two questions only if their diffs have the same removed and added lines. */
+  /** A key that two questions share only if their diffs have the same removed and added lines. */
   reading: string;
 }
 
@@ -22,7 +22,10 @@ export function readingOfAll(changes: Change[]): string {
 
 export type Decision = "accept" | "reject" | "skip";
 
-/** The case as it stands now, with the changes that the question is about; nothing if those are decided. */
+/**
+ * Reads the case's files again, and gives the changes that the question is about; `undefined` if none is left to
+ * decide.
+ */
 export function lookAt({ input, layout, id }: Question): { pending: Pending; changes: Change[] } | undefined {
   const [pending] = pendingOutputs([{ inputs: [input], layout }]);
   if (!pending?.output || pending.result.status === "passed" || refusalOf(pending)) return undefined;
@@ -33,7 +36,7 @@ export function lookAt({ input, layout, id }: Question): { pending: Pending; cha
   return changes.length > 0 ? { pending, changes } : undefined;
 }
 
-/** Carries a decision out at once, so that leaving a review loses none. */
+/** Writes a decision to disk at once, so that quitting a review loses no decision. */
 export function decide({ id }: Question, pending: Pending, decision: Decision): void {
   if (decision === "accept") {
     const approval = approve(pending, { changes: id === undefined ? undefined : new Set([id]) });
