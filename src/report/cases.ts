@@ -6,7 +6,7 @@ import { orphanReason } from "./orphans.js";
 import { terminalReport } from "./terminal.js";
 import { visible } from "./text.js";
 
-/** The cases, and each orphan as one more, for the formats that know only tests. */
+/** The cases, plus a result for each orphaned `.expected`. JUnit and TAP have no other way to report an orphan. */
 export function withOrphans(results: Results): CaseResult[] {
   const status = results.orphans_fail ? "error" : "skipped";
   const ofOrphan = (file: string): CaseResult =>

@@ -1,4 +1,5 @@
-// What a run's changes may come of, said once for the run.
+// The likely causes of a run's changes, such as an upgraded package or kernel. A report states them once, not for each
+// case.
 import { groupBy } from "../base/group.js";
 import { byRelevance, type EnvironmentChange } from "../judge/results/environment.js";
 import type { CaseResult } from "../judge/results/results.js";
@@ -11,10 +12,14 @@ export function environmentText({ name, before, after }: EnvironmentChange): str
   return after ? `${name} ${after} (newly loaded)` : `${name} (no longer loaded)`;
 }
 
-/** Lines that still have to be made visible. All that the cases import themselves is named, whatever the limit. */
+/**
+ * The caller must pass these lines through `visible`. A package that a case imports is named even beyond
+ * `MOST_PACKAGES`.
+ */
 export function causeLines(cases: CaseResult[], full = false): string[] {
   const all = cases.flatMap(({ environment = [] }) => environment).sort(byRelevance);
-  // What is only loaded or not follows from the change, as the packages that format a traceback do.
+  // A package that is merely loaded, or not loaded, is usually an effect and no cause: a new error loads the packages
+  // that format its traceback. So packages are listed only if a version changed, or a case imports such a package.
   const hasCause = all.some(({ before, after, imported }) => imported || (before && after));
   const changes = hasCause ? [...groupBy(all, environmentText)] : [];
   const named = changes

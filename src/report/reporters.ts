@@ -1,3 +1,6 @@
+// This folder turns results into text for a terminal, a browser or a CI service. Start with the table of reporters
+// below, or with `terminal.ts` for what `golden run` prints. The reporters share `groups.ts`, which gathers the same
+// change from many cases, and `text.ts`, which makes a kernel's text safe to show.
 import type { Results } from "../judge/results/results.js";
 import { summaryLines, terminalReport } from "./terminal.js";
 import { inert, PLAIN } from "./text.js";

@@ -1,8 +1,8 @@
 import { type Change, isConsequence } from "../judge/compare/change.js";
 
-/** In the order in which a person must read them. */
-export const URGENCIES = ["error", "value", "warning", "layout", "redrawn"] as const;
-export type Urgency = (typeof URGENCIES)[number];
+/** The kinds of change, the most urgent first. Reports list changes in this order. */
+const URGENCIES = ["error", "value", "warning", "layout", "redrawn"] as const;
+type Urgency = (typeof URGENCIES)[number];
 
 export function urgencyOf(change: Change): Urgency {
   const { kind, channel, message, field = "", after, only } = change;

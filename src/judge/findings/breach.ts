@@ -7,9 +7,9 @@ import type { Quote } from "../../record/quote.js";
 export interface Breach {
   name: FindingName;
   detail: string;
-  /** The offending message; none if the breach is that one is missing. */
+  /** The offending message. Absent if the breach is a missing message. */
   message?: Message;
-  /** Where it is not the one that goes with the name. */
+  /** The section of the specification, if it differs from the section that `FINDINGS` gives for this name. */
   section?: string;
 }
 

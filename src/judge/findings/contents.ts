@@ -31,7 +31,7 @@ const LANGUAGE_INFO: Fields = {
   "nbconvert_exporter?": "str",
 };
 
-// An output that was never made is null in the reference kernel, and the specification does not say otherwise.
+// ipykernel gives null as the output of an input that had none, and the specification does not forbid that.
 const HISTORY_ITEM: Shape = { tuple: ["int", "int", { oneOf: ["str", { tuple: ["str", "any"] }] }] };
 
 /** For each message that a kernel sends: its section of the specification, and its content when all went well. */

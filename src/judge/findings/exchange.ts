@@ -7,7 +7,7 @@ import type { Breach } from "./breach.js";
 
 const OUTPUT = new Set(["stream", "display_data", "update_display_data", "execute_result"]);
 
-/** The version 5.x that brought these requests. An older kernel need not know them. */
+/** The minor version of protocol 5 that introduced each request. An older kernel need not answer it. */
 const REQUEST_SINCE = new Map([
   ["comm_info_request", 1],
   ["interrupt_request", 3],
@@ -36,7 +36,7 @@ function* ofReplies({ step, reply, messages, outcome, idle }: Exchange, minor: n
   if (reply?.type && reply.type !== wanted) {
     yield { name: "reply-type", detail: `${step.type} was answered with ${reply.type}`, message: reply };
   }
-  // A kernel that is still busy has only been slow.
+  // A reply counts as missing only once the kernel is idle. A kernel that is still busy may just be slow.
   if (wanted && !reply && outcome === "timeout" && idle && minor >= (REQUEST_SINCE.get(step.type) ?? 0)) {
     const isRequired = step.type === "execute_request" || step.type === "kernel_info_request";
     yield { name: isRequired ? "missing-reply" : "unanswered-request", detail: `${step.type} got no ${wanted}` };
@@ -53,7 +53,10 @@ function* ofReplies({ step, reply, messages, outcome, idle }: Exchange, minor: n
   }
 }
 
-/** A parent is a copy of the request's header. Front ends tell their own messages from others' by its session. */
+/**
+ * `parent_header` must be a copy of the request's header. A front end recognizes its own messages by the `session` in
+ * it.
+ */
 function* ofParents({ sent, messages }: Exchange): Generator<Breach> {
   for (const message of messages) {
     if (message.parentId !== sent?.header.msg_id) continue;
@@ -70,7 +73,8 @@ function* ofStatus(exchange: Exchange): Generator<Breach> {
   if (endsProcess(exchange) || (outcome && outcome !== "timeout")) return;
   const own = messages.filter(({ channel, via }) => channel === "iopub" && !via);
   const states = own.map(({ type, content }) => stateOf(type, content));
-  // Kernels need not handle a request that they do not know, so only a reply shows that they did.
+  // A kernel may ignore a request that it does not know, so a status is required only if it sent something for the
+  // request.
   if (!busy && (reply ?? own[0])) yield { name: "missing-busy", detail: `no busy status for ${step.type}` };
   if (!idle && reply) yield { name: "missing-idle", detail: `no idle status for ${step.type}` };
   if (busy && states[0] !== "busy") {
@@ -112,7 +116,10 @@ function* ofExecution(exchange: Exchange, previous: Exchange | undefined): Gener
   }
 }
 
-/** A front end sends silent requests of its own, whose errors ipykernel does not let abort the user's queue. */
+/**
+ * Whether an error in this request must abort the queue. Silent requests are exempt, as in ipykernel: front ends send
+ * them in the background, and their errors must not abort the user's cells.
+ */
 const stopsOnError = ({ sent }: Exchange): boolean =>
   get(sent?.content, "stop_on_error") === true && get(sent?.content, "silent") !== true;
 
@@ -126,7 +133,7 @@ function* ofCursor({ reply, sent }: Exchange, minor: number): Generator<Breach> 
   yield { name: "cursor-range", detail, message: reply };
 }
 
-/** Follows the counter of each process through its steps. */
+/** Returns a check to call on each step in order. It tracks the execution count of each process and subshell. */
 export function countChecker(): (exchange: Exchange) => Breach[] {
   const counters = new Map<string, number | undefined>();
   return (exchange) => {

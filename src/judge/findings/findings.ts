@@ -1,3 +1,6 @@
+// This folder checks a recording against Jupyter's messaging specification, and gives a finding for each breach. Start
+// with `findingsOf` below. `message.ts` checks a single message against the fields in `contents.ts`, and `exchange.ts`
+// checks the messages of a step together.
 import { truncate } from "../../base/words.js";
 import type { Entry } from "../../case/transcript/types.js";
 import { FINDINGS, type FindingName, type Level } from "../../jupyter/protocol/findings.js";
@@ -27,7 +30,7 @@ export interface Finding {
 }
 
 /** A finding whose message is still as the kernel sent it. */
-export type RawFinding = Omit<Finding, "message"> & { message?: Message };
+type RawFinding = Omit<Finding, "message"> & { message?: Message };
 
 /** Checks all that was recorded, by the version that the kernel declares. Gives each finding where it first occurs. */
 export function findingsOf({ info, exchanges }: Pick<Recording, "info" | "exchanges">, quote: Quote): RawFinding[] {
@@ -65,7 +68,7 @@ export function findingsOf({ info, exchanges }: Pick<Recording, "info" | "exchan
   return [...findings.values()];
 }
 
-/** The findings as they may be shown. `tidy` treats a message before it is scrubbed and cut. */
+/** The findings, ready to be shown: each message is passed through `tidy`, then scrubbed, then cut to length. */
 export async function quotedFindings(recording: Recording, tidy = (entry: Entry): Entry => entry): Promise<Finding[]> {
   const found = await recording.quoting((quote) => findingsOf(recording, quote));
   const entries = found.map(({ message, step }) => {
@@ -87,7 +90,7 @@ export function quotedEntry(entry: Entry, quote: Quote): Entry {
 const shortened = (entry: Entry): Entry =>
   mapStrings(asJson(entry), (text) => truncate(text, 2000)) as unknown as Entry;
 
-/** A chunk of a stream may hold half a secret, which no scrub would know, so it gets the rest of its lines. */
+/** Extends a chunk of a stream to whole lines. A secret that is split between two chunks would match no scrub. */
 function withWholeLines(message: Message, exchange: Exchange | undefined): Message {
   const textOf = ({ type, content }: Message): string | undefined => {
     const isSameStream = type === "stream" && getString(content, "name") === getString(message.content, "name");

@@ -16,7 +16,7 @@ const DEFECTS: Partial<Record<Defect["kind"], FindingName>> = {
 const HEADER: Fields = { msg_id: "str", session: "str", username: "str", msg_type: "str", version: "str" };
 const ISO_DATE = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d(?::?\d\d)?)?$/;
 
-/** The version 5.x from which these replies have a status. */
+/** The minor version of protocol 5 from which each of these replies must have a `status`. */
 const STATUS_SINCE: Record<string, number> = {
   kernel_info_reply: 1,
   history_reply: 1,
@@ -60,7 +60,7 @@ function ofContent({ type, channel }: Message, content: JsonObject, minor: numbe
   if (type.endsWith("_reply") && type !== "debug_reply" && channel !== "iopub") {
     const { status } = content;
     const good = type === "is_complete_reply" ? ["complete", "incomplete", "invalid", "unknown"] : ["ok"];
-    // Up to 5.4 the text spells it both ways.
+    // Up to version 5.4, the specification has both "abort" and "aborted".
     const valid: unknown[] = [...good, "error", "aborted", ...(minor <= 4 ? ["abort"] : [])];
     if (status === undefined ? minor >= (STATUS_SINCE[type] ?? 0) : !valid.includes(status)) {
       const detail =
@@ -68,7 +68,8 @@ function ofContent({ type, channel }: Message, content: JsonObject, minor: numbe
       found.push({ name: "reply-status", detail });
     }
     const isAborted = status === "aborted" || status === "abort";
-    if (status === "error" || isAborted) fields = isAborted ? {} : ERROR_FIELDS;
+    if (isAborted) fields = {};
+    if (status === "error") fields = ERROR_FIELDS;
     if (type === "execute_reply") {
       fields = { ...fields, [isAborted ? "execution_count?" : "execution_count"]: "int" };
       if (isAborted && content.execution_count === undefined) {

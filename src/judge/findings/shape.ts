@@ -3,7 +3,7 @@ import type { Quote } from "../../record/quote.js";
 import { excerpt } from "./breach.js";
 import type { Shape } from "./contents.js";
 
-export interface Mismatch {
+interface Mismatch {
   isMissing: boolean;
   text: string;
 }
@@ -14,7 +14,8 @@ function typeOf(value: Json): string {
   if (isObject(value)) return "dict";
   if (typeof value === "string") return "str";
   if (typeof value === "boolean") return "bool";
-  return /^-?\d+$/.test(value instanceof ExactNumber ? value.text : String(value)) ? "int" : "float";
+  const digits = value instanceof ExactNumber ? value.text : String(value);
+  return /^-?\d+$/.test(digits) ? "int" : "float";
 }
 
 function nameOf(shape: Shape): string {
@@ -54,7 +55,10 @@ export function mismatches(value: Json, shape: Shape, path: string, quote: Quote
   });
 }
 
-/** The unknown key that probably holds what a missing one should. */
+/**
+ * A hint at where a missing field went: it is nested under an unknown key, or the only unknown key may be a
+ * misspelling.
+ */
 function hint(value: JsonObject, name: string, known: object, quote: Quote): string {
   const isExpected = (key: string): boolean =>
     key in known || `${key}?` in known || /^(?:status|execution_count)$/.test(key);

@@ -1,6 +1,6 @@
 import { escapeMarkup, visibleLines } from "../text.js";
 
-/** Markup that is ready. Anything else that goes into a page is escaped on the way. */
+/** HTML that is safe to insert as it is. Any other value is escaped when it goes into a page. */
 export class Markup {
   readonly text: string;
 
@@ -17,7 +17,7 @@ function toText(content: Content): string {
   return content === undefined || content === false ? "" : escapeMarkup(visibleLines(String(content)));
 }
 
-/** A template in which every value is text, unless it was made by this same tag. */
+/** A template tag for HTML. It escapes each value, except for `Markup`, such as the result of another `h` template. */
 export function h(parts: TemplateStringsArray, ...values: Content[]): Markup {
   return new Markup(parts.map((part, at) => part + toText(values[at])).join(""));
 }

@@ -40,7 +40,8 @@ document.addEventListener("keydown", (event) => {
 });
 `;
 
-// Kernel output is only ever text or an <img>. Should that ever slip, this still forbids every script and request.
+// Kernel output goes into the page only as text or an <img>. If escaping ever fails, this policy still blocks every
+// request, and every script but the page's own.
 const POLICY = [
   "default-src 'none'",
   "img-src data:",

@@ -1,3 +1,6 @@
+// This folder writes the HTML report: one file that needs no network, with changes side by side and their pictures.
+// Start with `html` below. `page.ts` is the frame around it, and all markup is built with the `h` tag of `markup.ts`,
+// which escapes a kernel's text.
 import { causeOf } from "../../base/errors.js";
 import { readTranscript } from "../../case/transcript/read.js";
 import type { Finding } from "../../judge/findings/findings.js";
