@@ -58,7 +58,7 @@ export function define(command: Command): () => number {
 
 function approveOutputs(sets: CaseSet[], options: ApproveOptions): Approval[] {
   if (options.changes) {
-    // An id that has been accepted already is no mistake, so that a list of them can be approved in any order.
+    // Ids that were accepted earlier still count as known, so that a list of ids can be approved in any order.
     const idsOf = ({ result, output }: Pending): string[] => [
       ...result.changes.map(({ id }) => id),
       ...(output?.status.accepted ?? []),
@@ -71,11 +71,8 @@ function approveOutputs(sets: CaseSet[], options: ApproveOptions): Approval[] {
 function approveResults(files: string[], paths: string[], options: ApproveOptions): Approval[] {
   const all = files.map((file) => ({ file, results: readResults(file) }));
   if (options.changes) {
-    const changes = all.flatMap(({ results }) => results.cases.flatMap((each) => each.changes));
-    refuseUnknown(
-      options.changes,
-      changes.map(({ id }) => id),
-    );
+    const ids = all.flatMap(({ results }) => results.cases.flatMap((each) => each.changes)).map(({ id }) => id);
+    refuseUnknown(options.changes, ids);
   }
   return all.flatMap(({ file, results }) => approveFrom(results, file, paths, options));
 }
@@ -90,16 +87,16 @@ function refuseUnknown(asked: ReadonlySet<string>, ids: string[]): void {
 /** Says what was approved and refused, and gives the exit code. */
 function report(approvals: Approval[], dryRun = false): number {
   const verb = dryRun ? "would approve" : "approved";
-  const written = approvals.flatMap((each) =>
-    each.kind === "approved"
-      ? [`${verb} ${visible(each.file)}${each.pending ? ` (${plural(each.pending, "change")} still pending)` : ""}`]
-      : [],
-  );
+  const approved = approvals.filter((each) => each.kind === "approved");
+  const written = approved.map(({ file, pending }) => {
+    const left = pending ? ` (${plural(pending, "change")} still pending)` : "";
+    return `${verb} ${visible(file)}${left}`;
+  });
   const refused = approvals.flatMap((each) =>
     "reason" in each ? [`refused ${visible(`${each.path}: ${each.reason}`)}`] : [],
   );
   print(dryRun ? written : capped(written, 20));
-  warn([...approvals.flatMap((each) => (each.kind === "approved" ? warningLines(each) : [])), ...refused]);
+  warn([...approved.flatMap((each) => warningLines(each)), ...refused]);
   if (written.length + refused.length === 0)
     print(['Nothing to approve: no output of "golden run" differs from its .expected.']);
   return approvals.some(({ kind }) => kind === "error") ? 2 : Math.min(refused.length, 1);
@@ -107,7 +104,7 @@ function report(approvals: Approval[], dryRun = false): number {
 
 function prune(orphans: string[], dryRun = false): number {
   let kept = 0;
-  // Without its .expected a notebook is no case, and would never run again.
+  // The `.expected` of a notebook that has moved is kept: without that file the notebook would stop being a case.
   const moves = movesOf(orphans).filter(({ path }) => isNotebookOrScript(path));
   for (const file of orphans) {
     const move = moves.find(({ orphan }) => orphan === displayPath(file));

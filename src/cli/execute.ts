@@ -8,14 +8,16 @@ import { warn } from "./output.js";
 
 /** Runs a command's action, and turns however it ends into an exit code with no process left behind. */
 export async function execute(action: () => number | Promise<number>): Promise<void> {
-  // In Node 20 the optimizing compiler takes a quarter of a run's own CPU time, which the kernels need. Hot loops still get it.
+  // In Node 20, V8's optimizing compiler takes a quarter of golden's CPU time, which the kernels need. A higher budget
+  // keeps that compiler for hot loops only.
   if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=4000000");
   handleSignals();
   process.on("uncaughtException", fail);
   let isOutputLost = false;
   process.stderr.on("error", () => {});
   process.stdout.on("error", (error) => {
-    // A reader that has left, such as `head`, changes nothing: the files and the exit code are still wanted.
+    // EPIPE means that a reader such as `head` has exited. The run goes on, as its files and exit code are still
+    // wanted.
     if (errorCode(error) === "EPIPE" || isOutputLost) return;
     isOutputLost = true;
     warn([`golden: cannot write the results: ${causeOf(error)}`]);

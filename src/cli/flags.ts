@@ -79,7 +79,7 @@ export function addLayoutFlags(command: Command): Command {
     .option("--out-dir <dir>", "keep the .output files in this folder, not beside the cases");
 }
 
-/** Another command's line for the same cases and the same files. */
+/** A command line to suggest to the user, such as `golden approve PATHS`, with the same `--variant` and `--out-dir`. */
 export function sibling(words: string[], paths: readonly string[], { variant, outDir }: Layout): string {
   const layout = [...(variant ? ["--variant", variant] : []), ...(outDir ? ["--out-dir", outDir] : [])];
   return quoteWords([
@@ -90,7 +90,7 @@ export function sibling(words: string[], paths: readonly string[], { variant, ou
   ]);
 }
 
-/** A shell turns `*.ipynb` into many paths, and the next command needs none whose case has passed. */
+/** Drops the paths of passed cases, to keep a suggested command short after a shell has expanded `*.ipynb`. */
 export function withoutPassed(paths: readonly string[], { cases }: Results): readonly string[] {
   const passed = new Set(cases.filter((result) => !isFailure(result)).map(({ path }) => resolve(path)));
   const left = paths.filter((path) => !passed.has(resolve(path)));

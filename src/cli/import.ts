@@ -51,11 +51,8 @@ export function define(command: Command): () => Promise<number> {
       disagreements === 0
         ? "The recording agrees with all that was carried over."
         : `${plural(disagreements, "disagreement")}.`;
-    const approve = sibling(
-      ["approve"],
-      recorded.map(({ path }) => path),
-      {},
-    );
+    const paths = recorded.map(({ path }) => path);
+    const approve = sibling(["approve"], paths, {});
     if (recorded.length > 0) print([`${verdict} Read the .output, then: ${visible(approve)}`]);
     return exitCodeOf(resultsOf(results));
   };

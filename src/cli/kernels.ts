@@ -18,11 +18,8 @@ export function define(command: Command): () => number {
       try {
         const { origin, folder, argv, language = "" } = findSpec(name, kernels, process.cwd());
         const where = origin === "golden.toml" ? displayPath(path.join(folder, CONFIG_NAME)) : folder;
-        return [
-          name,
-          language,
-          origin === "ipykernel" ? `ipykernel, in ${argv[0]}` : origin === "built in" ? origin : where,
-        ];
+        if (origin === "ipykernel") return [name, language, `ipykernel, in ${argv[0]}`];
+        return [name, language, origin === "built in" ? origin : where];
       } catch (error) {
         return [name, "broken", causeOf(error)];
       }

@@ -1,8 +1,11 @@
+// This folder is the command line: it parses flags, calls the other folders, and prints. Each command has a file of its
+// name, which exports `define`. Start with the table below; `execute.ts` turns a command's end into an exit code, and
+// `flags.ts` has the flags that commands share.
 import type { Command } from "commander";
 import { installedFile } from "../base/installed.js";
 import { load } from "../base/lazy.js";
 
-/** Each has a file of its own, which is loaded only when it is asked for. */
+/** A command's file is imported only when that command is run, which keeps the start quick. */
 const COMMANDS: Record<string, [summary: string, importIt: () => Promise<CommandModule>]> = {
   init: ["make a golden/ folder with a first case, or with --full a whole suite", () => import("./init.js")],
   run: ["record cases, write their .output, compare with their .expected", () => import("./run.js")],
@@ -20,7 +23,7 @@ const COMMANDS: Record<string, [summary: string, importIt: () => Promise<Command
   kernels: ["list the kernels, and where each was found", () => import("./kernels.js")],
 };
 
-/** A command's file adds its flags and help, and returns what to do: that gives the exit code. */
+/** `define` adds a command's flags and help. It returns the command's action, which in turn returns the exit code. */
 interface CommandModule {
   define(command: Command): () => number | Promise<number>;
 }

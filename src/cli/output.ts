@@ -1,6 +1,6 @@
 import { inert } from "../report/text.js";
 
-/** Results go to stdout. The lines must be `visible` already. */
+/** Prints results, by default to stdout. The caller must have escaped control characters with `visible`. */
 export function print(lines: string[], stream: NodeJS.WriteStream = process.stdout): void {
   if (lines.length > 0) stream.write(`${inert(lines.join("\n"))}\n`);
 }

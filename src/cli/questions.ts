@@ -18,7 +18,8 @@ interface Answer {
 export async function ask(questions: Question[]): Promise<void> {
   const colors = colorsFor(process.stdout);
   const typed = keys();
-  // A change is turned down by its id, but accepted unasked only where it reads as the one that was shown.
+  // "Reject all" and "skip all" apply to every change with the same id. "Accept all" is stricter: it applies only to
+  // changes whose diff has the same lines as the diff that was shown.
   const acceptedReadings = new Set<string>();
   const turnedDown = new Map<string | undefined, Decision>();
   const counts = { accept: 0, reject: 0, skip: 0 };
@@ -61,7 +62,7 @@ function keyHelp(alike: number, colors: Colors): string {
     .join("  ");
 }
 
-/** Nothing means to quit. */
+/** Shows a question and waits for a key that decides it. Returns `undefined` if the user quits. */
 async function answerTo(show: (full: boolean) => void, typed: AsyncGenerator<string>): Promise<Answer | undefined> {
   show(false);
   for (;;) {

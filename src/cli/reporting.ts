@@ -5,7 +5,7 @@ import { interruptibly } from "../base/signals.js";
 import { unknownName } from "../base/words.js";
 import { isSuiteFile } from "../store/inputs.js";
 
-/** A format, and the file that it goes to; none means stdout. */
+/** A reporter's name, and the file that it writes. Without a file it writes to stdout. */
 export interface Destination {
   name: string;
   file?: string;
@@ -32,7 +32,7 @@ export class Reporting {
   private readonly destinations: Destination[];
 
   constructor(destinations: Destination[] = []) {
-    // Annotations are lines of a log, so they can share it.
+    // GitHub's annotations are lines of a log, so they can share stdout with another reporter.
     const onStdout = [
       ...new Set(destinations.filter(({ name, file }) => !file && name !== "github").map(({ name }) => name)),
     ];
@@ -46,7 +46,9 @@ export class Reporting {
     return this.destinations.some(({ name }) => names.includes(name));
   }
 
-  /** So that a run that is cut short leaves no report of an earlier one. */
+  /**
+   * Removes the report files of an earlier run, so that they cannot pass for the reports of a run that is cut short.
+   */
   discardOld(): void {
     for (const { file } of this.destinations)
       if (file && isFile(file) && !file.startsWith("/dev/")) removeFile(realPath(file));

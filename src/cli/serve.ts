@@ -10,7 +10,7 @@ import { visible, visibleLines } from "../report/text.js";
 import { checkInputName } from "../store/names.js";
 import { echo } from "../tools/serve/echo.js";
 import { installKernel, traitsOfKernel, traitsOfReplay } from "../tools/serve/install.js";
-import type { Recording } from "../tools/serve/record/record.js";
+import type { RecorderKernel } from "../tools/serve/record/record.js";
 import { replay } from "../tools/serve/replay.js";
 import { loadTranscripts } from "../tools/serve/script.js";
 import { KernelServer } from "../tools/serve/server.js";
@@ -27,7 +27,7 @@ interface Flags {
   connectionFile?: string;
   install?: string;
   prefix?: string;
-  /** In the kernelspec of an installed recorder: the copy of its kernel's. */
+  /** The path of the copied kernelspec that an installed recorder starts. Only `--install` writes this hidden flag. */
   kept?: string;
 }
 
@@ -87,9 +87,8 @@ function connectionFileOf({ connectionFile }: Flags): string {
 async function mock(flags: Flags): Promise<number> {
   const transcripts = flags.echo ? [] : loadTranscripts(flags.replay ?? [SHOWCASE]);
   if (flags.install !== undefined) {
-    const args = flags.replay
-      ? ["--replay", ...flags.replay.map((each) => path.resolve(each))]
-      : [flags.echo ? "--echo" : "--showcase"];
+    const builtIn = flags.echo ? "--echo" : "--showcase";
+    const args = flags.replay ? ["--replay", ...flags.replay.map((each) => path.resolve(each))] : [builtIn];
     return installed(installKernel(flags.install, flags.prefix, args, traitsOfReplay(transcripts)));
   }
   const connection = readConnection(connectionFileOf(flags));
@@ -101,7 +100,7 @@ async function mock(flags: Flags): Promise<number> {
 
 async function record(file: string, flags: Flags): Promise<number> {
   checkInputName("--record", file);
-  const { settingsAround, startRecording } = await import("../tools/serve/record/record.js");
+  const { settingsAround, startRecorder } = await import("../tools/serve/record/record.js");
   const { specFor } = await import("../run/kernels.js");
   const { kernel, install, prefix, kept } = flags;
   const spec = specFor({ file, settings: settingsAround(file) }, { kernel: kept ?? kernel });
@@ -110,23 +109,20 @@ async function record(file: string, flags: Flags): Promise<number> {
       `"${spec.name}" would record itself; give the recorder a name of its own, and --kernel a real one`,
     );
   if (install !== undefined) {
-    const args = [
-      "--record",
-      file,
-      ...(kernel ? ["--kernel", isKernelPath(kernel) ? path.resolve(kernel) : kernel] : []),
-    ];
+    const args = ["--record", file];
+    if (kernel) args.push("--kernel", isKernelPath(kernel) ? path.resolve(kernel) : kernel);
     const isSearchedFor = spec.origin === "kernelspec" || spec.origin === "ipykernel";
     return installed(installKernel(install, prefix, args, traitsOfKernel(spec), isSearchedFor ? spec : undefined));
   }
   // Until the kernel is up, there is nothing to interrupt.
-  let recording: Recording | undefined;
-  actAsKernel({ interrupt: () => recording?.interrupt(), close: () => (recording ? recording.close() : void stop(0)) });
-  recording = await startRecording(file, { kernel, spec }, connectionFileOf(flags), log);
-  return (await recording.closed) ? 0 : 1;
+  let recorder: RecorderKernel | undefined;
+  actAsKernel({ interrupt: () => recorder?.interrupt(), close: () => (recorder ? recorder.close() : void stop(0)) });
+  recorder = await startRecorder(file, { kernel, spec }, connectionFileOf(flags), log);
+  return (await recorder.closed) ? 0 : 1;
 }
 
 function actAsKernel(kernel: { interrupt(): void; close(): unknown }): void {
-  // To a kernel, SIGINT is an interrupt. Started by hand in a terminal, it is still the way out.
+  // A front end sends SIGINT to interrupt the kernel. In a terminal, Ctrl-C must still end the program.
   if (!process.stdin.isTTY) process.removeAllListeners("SIGINT").on("SIGINT", () => kernel.interrupt());
   const parent = process.ppid;
   if (process.env.JPY_PARENT_PID === String(parent))

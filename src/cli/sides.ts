@@ -1,7 +1,10 @@
 import type { Command } from "commander";
 import type { KernelChoice } from "../run/kernels.js";
 
-/** Adds the flags by which a command takes several kernels. The function gives them in their order. */
+/**
+ * Adds the flags by which a command takes several kernels. Returns a function that lists the kernels in the order
+ * given.
+ */
 export function addSideFlags(command: Command, howMany: string): () => KernelChoice[] {
   const sides: KernelChoice[] = [];
   let server: string | undefined;
@@ -17,8 +20,9 @@ export function addSideFlags(command: Command, howMany: string): () => KernelCho
     );
   command.on("option:existing", (existing: string) => sides.push({ existing }));
   return () => {
-    // After all the kernels, it is meant for all.
+    // A `--server` that comes after all the kernels applies to each `--kernel`.
     if (sides.some((side) => side.server) || server === undefined) return sides;
-    return sides.length === 0 ? [{ server }] : sides.map((side) => (side.kernel ? { ...side, server } : side));
+    if (sides.length === 0) return [{ server }];
+    return sides.map((side) => (side.kernel ? { ...side, server } : side));
   };
 }

@@ -1,4 +1,5 @@
-// What is wrong, in the three forms that a report needs: a title, a section of the specification, and a test in Python.
+// Describes what is wrong in the three forms that a bug report needs: a title, a section of the specification, and a
+// test in Python.
 import { truncate } from "../../base/words.js";
 import type { RecordedStep } from "../../case/transcript/types.js";
 import type { Change } from "../../judge/compare/change.js";
@@ -13,15 +14,19 @@ import { headline } from "../../report/groups.js";
 export interface Complaint {
   title: string;
   section?: string;
-  /** An expression over `step`, that step's messages, and the script's functions. Absent if a person must judge. */
+  /**
+   * A Python expression that is true if the bug shows. It may use `step`, the list of that step's messages, and the
+   * functions of `script.ts`. Absent if a person must judge.
+   */
   test?: string;
 }
 
-/** `execute_request "print(1)", when interrupted` */
+/** Names a step for a title, as in `execute_request "print(1)" when it is interrupted`. */
 function subjectOf({ request, interrupted, queued }: RecordedStep): string {
   const code = getString(request.content, "code");
   const what = code === undefined ? request.msg_type : `${request.msg_type} ${canonical(truncate(code, 50))}`;
-  return `${what}${interrupted ? " when it is interrupted" : queued ? " in a queue" : ""}`;
+  if (interrupted) return `${what} when it is interrupted`;
+  return `${what}${queued ? " in a queue" : ""}`;
 }
 
 function sectionOf({ request, interrupted }: RecordedStep): string | undefined {
@@ -30,10 +35,11 @@ function sectionOf({ request, interrupted }: RecordedStep): string | undefined {
     : CONTENTS[replyTypeOf(request.msg_type ?? "") ?? request.msg_type ?? ""]?.[0];
 }
 
-export type Ending = "death" | "no-reply" | "hang" | "no-idle" | "deaf";
+/** `deaf` means that the step lacks neither a reply nor an idle status, but the kernel answers no later request. */
+type FaultKind = "death" | "no-reply" | "hang" | "no-idle" | "deaf";
 
 /** How a step with the outcome `death` or `timeout` ended. */
-export function endingOf({ outcome, reply, iopub = [] }: RecordedStep): Ending {
+export function endingOf({ outcome, reply, iopub = [] }: RecordedStep): FaultKind {
   if (outcome === "death") return "death";
   const states = iopub.map(({ content }) => getString(content, "execution_state"));
   const isBusy = states.includes("busy") && !states.includes("idle");
@@ -44,7 +50,7 @@ export function endingOf({ outcome, reply, iopub = [] }: RecordedStep): Ending {
 export function ofEnding(step: RecordedStep): Complaint {
   const [subject, section] = [subjectOf(step), sectionOf(step)];
   const how = step.fault?.replace(/^the kernel /, "") ?? "died";
-  const complaints: Record<Ending, Complaint> = {
+  const complaints: Record<FaultKind, Complaint> = {
     death: { title: `The kernel ${how} on ${subject}`, section, test: "has_died()" },
     "no-reply": {
       title: `No reply to ${subject}`,
@@ -79,7 +85,7 @@ export function ofError(step: RecordedStep): Complaint {
   };
 }
 
-/** `step` gave another answer than `first`, which is the same code in a fresh kernel. */
+/** For a step whose answer differs from that of the script's step `first`, which is the same code in a fresh kernel. */
 export function ofAnswer(step: RecordedStep, before: RecordedStep | undefined): Complaint {
   return {
     title: `${subjectOf(step)} gives another answer${before ? ` after ${subjectOf(before)}` : ""}`,
@@ -106,7 +112,7 @@ export function ofFinding(finding: Finding, step: RecordedStep | undefined): Com
   const test = TESTS[name]?.replaceAll("TYPE", () => type) ?? fieldTest(finding, type);
   const subject = step && subjectOf(step);
   const isSaid = !subject || detail.includes(subject) || detail.endsWith(` for ${step?.request.msg_type}`);
-  return { title: !isSaid ? `${detail}, for ${subject}` : detail, section, test };
+  return { title: isSaid ? detail : `${detail}, for ${subject}`, section, test };
 }
 
 const UNREADABLE = '"unreadable" in types(step)';
@@ -144,7 +150,7 @@ const TESTS: Partial<Record<FindingName, string>> = {
     'any(not 0 <= m["content"]["cursor_start"] <= m["content"]["cursor_end"] <= len(step.request["code"]) for m in replies(step))',
 };
 
-/** For a finding that names a field: whether a message of that type has there what the offending one had. */
+/** The test for a finding about a field: it is true if any message of that type has the same defect in that field. */
 function fieldTest({ name, detail, message }: Finding, type: string): string | undefined {
   const some = (path: (string | number)[], test: string): string =>
     `any(${test} for m in step if m["msg_type"] == ${type} for value in values(m, ${literal(path)}))`;

@@ -1,3 +1,6 @@
+// This folder writes bug reports for a kernel's maintainer, who may not have golden. Start with `bugMarkdown` below.
+// `complaint.ts` words the title and the test for a symptom, and `script.ts` writes a Python script that reproduces it
+// with only jupyter_client.
 import { truncate } from "../../base/words.js";
 import { type Entry, entriesOf, type RecordedStep } from "../../case/transcript/types.js";
 import { writeEntry } from "../../case/transcript/write.js";
@@ -7,11 +10,11 @@ import { groupChanges, headline, stepName } from "../../report/groups.js";
 import { code, fenced } from "../../report/markdown.js";
 import { capped, visible } from "../../report/text.js";
 
-/** What a kernel's maintainer needs to see a thing for themselves. */
+/** What a kernel's maintainer needs to reproduce a bug. */
 export interface BugReport {
   title: string;
   facts: [name: string, value: string][];
-  /** Of the messaging specification. */
+  /** The section of the messaging specification that the kernel breaks. */
   section?: string;
   cases: { path: string; text: string }[];
   changes: CaseResult[];
@@ -19,7 +22,7 @@ export interface BugReport {
   step?: RecordedStep;
   log?: string;
   script: string;
-  /** golden's own sentences. */
+  /** Paragraphs that golden wrote itself. They are not escaped, so they must hold no text from a kernel. */
   notes?: string[];
   command: string;
 }
@@ -28,26 +31,15 @@ const MAX_CHANGES = 20;
 const LOG_LINES = 30;
 const SPECIFICATION = "https://jupyter-client.readthedocs.io/en/stable/messaging.html";
 
-/** Markdown for a tracker. All that comes from a kernel or a user stands in code. */
-export function bugMarkdown({
-  title,
-  facts,
-  section,
-  cases,
-  changes,
-  step,
-  log,
-  script,
-  notes = [],
-  command,
-}: BugReport): string {
+/**
+ * Markdown for an issue tracker. Text from a kernel or a user goes into code spans or blocks, where it cannot be
+ * markup.
+ */
+export function bugMarkdown(report: BugReport): string {
+  const { title, facts, section, cases, changes, step, log, script, notes = [], command } = report;
   const system = `${process.platform} ${process.arch}`;
-  const logTail = log
-    ? log
-        .split(/\r?\n/)
-        .slice(-LOG_LINES)
-        .map((line) => visible(truncate(line, 300)))
-    : [];
+  const logLines = log ? log.split(/\r?\n/) : [];
+  const logTail = logLines.slice(-LOG_LINES).map((line) => visible(truncate(line, 300)));
   return [
     `## ${code(truncate(title, 200))}`,
     "",
@@ -77,15 +69,16 @@ export function bugMarkdown({
 
 const anchorOf = (section: string): string => (section.toLowerCase().match(/[a-z]+/g) ?? []).join("-");
 
-const lineOf = (entry: Entry): string => visible(truncate(writeEntry(entry).replace(/\n */g, " "), 300));
+/** A message on one line, cut to length and safe to print. */
+export const messageLine = (entry: Entry): string => visible(truncate(writeEntry(entry).replace(/\n */g, " "), 300));
 
 function stepLines(step: RecordedStep): string[] {
-  const came = capped(entriesOf(step).map(lineOf), 20, "more messages");
+  const came = capped(entriesOf(step).map(messageLine), 20, "more messages");
   const ending = step.fault ? [`(${visible(step.fault.replace(/; the setting is.*/, ""))})`] : [];
   return [
     `Sent${step.queued ? " in a queue" : ""}${step.interrupted ? ", and then interrupted" : ""}:`,
     "",
-    ...fenced([lineOf(step.request)]),
+    ...fenced([messageLine(step.request)]),
     "What came:",
     "",
     ...fenced([...(came.length > 0 ? came : ["nothing"]), ...ending]),

@@ -8,19 +8,19 @@ import type { Exchange } from "../../record/exchange.js";
 import { endsProcess } from "../../record/finish.js";
 import { groupByQueue, planExchanges, requestOf } from "../../record/request.js";
 
-export interface ScriptOptions {
+interface ScriptOptions {
   /** The kernel, or its name. */
   kernel: KernelSpec | string;
-  /** The step in question; none for the kernel's `kernel_info_reply`. */
+  /** The index of the step that shows the bug. Absent if the bug is in the kernel's `kernel_info_reply`. */
   step?: number;
   test?: string;
-  /** How many fresh kernels it may take to show. */
+  /** How many fresh kernels the script tries, since a race may not show in the first. */
   tries: number;
-  /** How often each of them is sent the steps. */
+  /** How many times the steps are sent to each kernel. */
   repeats?: number;
 }
 
-/** Each is written only if the script calls it. */
+/** Python helpers, by name. A script includes only the helpers that it calls. */
 const FUNCTIONS: Record<string, string> = {
   send: `class Step(list):
     """The messages that came for one request."""
@@ -84,7 +84,7 @@ def send(msg_type, content, channel="shell", answers=(), **more):
     return [each for key in members if path[0] in (key, "*") for each in values(members[key], path[1:])]`,
 };
 
-/** It exits with 1 if it has a test, and that shows the fault. */
+/** The text of the script. With `options.test`, the script exits with 1 when that test shows the bug. */
 export function scriptOf(testCase: Case, options: ScriptOptions): string {
   const { test, tries, repeats = 1 } = options;
   const body = [...requestLines(testCase, options.step), ...(test ? [`return ${test}`] : [])];
@@ -123,7 +123,10 @@ function functionsFor(scenario: string): string[] {
   return Object.values(FUNCTIONS).filter((source) => needed.has(source));
 }
 
-/** Up to the end of the queue that has the step in question, which is called `step`. The first is called `first`. */
+/**
+ * The Python lines that send the case's steps, up to the end of the queue that holds the step at `index`. That step's
+ * variable is `step`, and the first step's is `first`.
+ */
 function requestLines({ steps, settings }: Case, index: number | undefined): string[] {
   if (index === undefined) return ['step = finish(send("kernel_info_request", {}))'];
   const exchanges = planExchanges(steps);
@@ -169,7 +172,7 @@ function groupLines(group: NonEmpty<Exchange>, nameOf: (exchange: Exchange) => s
   return [...sends, ...waits];
 }
 
-/** By its name if Jupyter knows it by that, and else by its command. */
+/** How the script starts the kernel: by name if Jupyter can find it by that name, and otherwise by its command. */
 function launchOf(kernel: KernelSpec | string, { settings }: Case): { definitions: string[]; manager: string } {
   const isKnown =
     typeof kernel === "string" ||

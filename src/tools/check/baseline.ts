@@ -1,4 +1,5 @@
-// What `check` is known to say of some kernels, as a TOML file with one line for each verdict and finding.
+// A baseline is a TOML file of the results that `golden check` is known to give, with a line for each verdict and
+// finding.
 import { UsageError } from "../../base/errors.js";
 import { lineOfKey, parseToml } from "../../base/toml.js";
 import * as read from "../../case/values.js";
@@ -63,7 +64,7 @@ export function unexpectedIn({ name, checks, findings }: KernelReport, { kernels
   return [...verdicts, ...come.map((key) => `new finding ${key}`), ...gone.map((key) => `no longer found ${key}`)];
 }
 
-/** The baseline with these reports in it. Other kernels, marks and comments stay. */
+/** The text of the baseline, updated with these reports. Other kernels, "varies" marks and comments are kept. */
 export function updatedBaseline(reports: KernelReport[], old?: Baseline): string {
   const kernels = new Map(old?.kernels);
   for (const { name, checks, findings } of reports) {
@@ -98,7 +99,7 @@ const byKey = ([one]: unknown[], [other]: unknown[]): number =>
 const tomlKey = (key: string): string =>
   /^[\w-]+$/.test(key) ? key : JSON.stringify(key).replaceAll("\x7f", "\\u007f");
 
-/** By the path of the table or the key that they stand above or beside. */
+/** The comments of a TOML text, keyed by the path of the table or key that they stand above or beside. */
 function commentsIn(text: string): Map<string, { above: string; beside?: string }> {
   const comments = new Map<string, { above: string; beside?: string }>();
   const top = /^(?:[ \t]*#.*\n)*/.exec(text)?.[0] ?? "";

@@ -1,3 +1,6 @@
+// This folder is `golden check`, which tests a kernel against the messaging specification and needs no cases. Start
+// with `checkKernel` below. The checks are listed in `checks/`, and talk to the kernel through `examination.ts`.
+// `matrix.ts` shows the results, and `baseline.ts` compares them with known results.
 import { StartError } from "../../base/errors.js";
 import { groupBy } from "../../base/group.js";
 import { plural } from "../../base/words.js";
@@ -33,11 +36,11 @@ export interface KernelReport {
   /** Why the kernel did not start. */
   error?: string;
   log?: string;
-  /** Why checks had no sample, and how to write those. */
+  /** Says which code samples were missing for the kernel's language, and how to supply them. */
   advice?: string;
   checks: CheckResult[];
   findings: Finding[];
-  /** What is not as in the baseline, if there is one. */
+  /** The differences from the baseline. Absent if no baseline was given. */
   unexpected?: string[];
 }
 
@@ -50,10 +53,13 @@ export interface CheckOptions {
 
 const WITH_CODE: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
 
-/** In the order in which they run. */
+/** Every check, in the order in which they run. */
 export const CHECKS: Check[] = [...WITH_CODE, ...BARE];
 
-/** A fault in every header would fail every check, so such findings have checks of their own, over all messages. */
+/**
+ * A defect in every header would fail every check. So these findings fail only a check of their own, which covers all
+ * messages.
+ */
 const OVERALL: [name: string, description: string, findings: FindingName[]][] = [
   [
     "wire-format",
@@ -66,7 +72,7 @@ const OVERALL: [name: string, description: string, findings: FindingName[]][] = 
 
 const isOverall = ({ name }: Finding): boolean => OVERALL.some(([, , names]) => names.includes(name));
 
-/** In the order of the report. */
+/** A "not tested" result for every check, in the order of the report. */
 const LISTED = [...WITH_CODE, ...OVERALL, ...BARE].map(
   ([name, description]): CheckResult => ({ name, description, result: "not tested" }),
 );
@@ -117,7 +123,8 @@ async function examine([name, description, run]: Check, exam: Examination, allow
   const must = findings.find((each) => each.level === "must" && !isOverall(each) && isOwn(each));
   if (must && grade !== "not tested") [grade, message] = ["fail", message ? `${message}; ${must.detail}` : must.detail];
 
-  // One check must not fail the next: the kernel may be deaf by now, and tslab aborts all for a while after an error.
+  // Use a fresh kernel for the next check: this kernel may have stopped answering, and tslab aborts every request for a
+  // while after an error.
   const hadError = exam.steps.some(({ reply }) => getString(reply?.content, "status") === "error");
   if (grade === "fail" || hadError) await exam.kernel.end(false);
   const hasMessages = (grade === "fail" || grade === "unsupported") && exam.steps.length > 0;
@@ -133,7 +140,10 @@ function overall([name, description, names]: (typeof OVERALL)[number], examined:
   return { name, description, ...((name === "busy-idle" ? unfinished(examined) : undefined) ?? { result: "pass" }) };
 }
 
-/** A kernel may ignore an optional request, and that has no finding. But it is no pass either. */
+/**
+ * Grades `busy-idle` if a request other than execute timed out with no idle status. A kernel may ignore an optional
+ * request, so there is no finding, but the check must not pass.
+ */
 function unfinished(examined: Examined[]): Pick<CheckResult, "result" | "detail" | "steps"> | undefined {
   const unanswered = examined
     .flatMap(({ exam }) => exam.exchanges)
@@ -169,7 +179,7 @@ async function gradeOf(run: () => Promise<unknown>): Promise<{ grade: Grade; mes
   }
 }
 
-/** The report with the kernel's text in it scrubbed. Its findings are already. */
+/** Scrubs the kernel's text in a report. The findings were scrubbed when they were made. */
 export function quotedReport(report: KernelReport, quote: Quote): KernelReport {
   const checks = report.checks.map((check) => ({
     ...check,

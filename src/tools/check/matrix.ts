@@ -1,10 +1,10 @@
 import { truncate } from "../../base/words.js";
 import { entriesOf } from "../../case/transcript/types.js";
-import { writeEntry } from "../../case/transcript/write.js";
 import { kernelLabel } from "../../report/groups.js";
 import { code, fenced } from "../../report/markdown.js";
 import { logLines } from "../../report/terminal.js";
 import { type Colors, capped, indent, visible } from "../../report/text.js";
+import { messageLine } from "../bug-report/markdown.js";
 import { type CheckResult, type KernelReport, lacksSample } from "./check.js";
 import { GRADES, type Grade } from "./examination.js";
 
@@ -21,8 +21,8 @@ export function gradeCounts(checks: CheckResult[]): [Grade, number][] {
   return counts.filter(([, count]) => count > 0);
 }
 
-/** The checks with no sample share one note, the report's advice. */
-export const hasNote = (check: CheckResult): boolean => check.detail !== undefined && !lacksSample(check);
+/** Whether a check gets a note of its own. The checks that lack a sample share the report's `advice` instead. */
+const hasNote = (check: CheckResult): boolean => check.detail !== undefined && !lacksSample(check);
 
 const summary = ({ checks }: KernelReport): string =>
   gradeCounts(checks)
@@ -31,14 +31,10 @@ const summary = ({ checks }: KernelReport): string =>
 
 function messageLines({ steps = [] }: CheckResult): string[] {
   const entries = steps.flatMap((step) => [...(step.request.msg_type ? [step.request] : []), ...entriesOf(step)]);
-  return capped(
-    entries.map((entry) => visible(truncate(writeEntry(entry).replace(/\n */g, " "), 300))),
-    40,
-    "more messages",
-  );
+  return capped(entries.map(messageLine), 40, "more messages");
 }
 
-/** `withMessages` opens each failure to its messages. */
+/** The report for a terminal. With `withMessages`, each failed check is followed by its messages. */
 export function matrixLines(reports: KernelReport[], colors: Colors, withMessages = false): string[] {
   const paint = { pass: colors.green, fail: colors.red, unsupported: colors.yellow, "not tested": colors.dim };
   const row = (head: string, cells: [text: string, paint: (text: string) => string][]): string =>

@@ -21,7 +21,7 @@ export async function readDefinitions(source: string, file: string): Promise<Def
     });
 }
 
-/** One definition at the top, or several as tables. */
+/** A TOML file holds either one definition at its top level, or a table for each of several definitions. */
 function tomlDocuments(root: Record<string, unknown>): unknown[] {
   const tables = Object.values(root).flat();
   const isCollection =
@@ -32,7 +32,7 @@ function tomlDocuments(root: Record<string, unknown>): unknown[] {
 async function yamlDocuments(source: string, file: string): Promise<unknown[]> {
   const { parseAllDocuments } = await import("yaml");
   return parseAllDocuments(source, { merge: true }).map((document) => {
-    // A tag that builds an object, such as !!python/object, is only a warning to this parser.
+    // Warnings count as errors, because the parser only warns of a tag that builds an object, such as !!python/object.
     const [problem] = [...document.errors, ...document.warnings];
     if (problem)
       throw new UsageError(

@@ -7,9 +7,11 @@ import type { JsonObject } from "../../jupyter/protocol/json.js";
 
 /** What the first recording has for a step, to hold against what the source asserted. */
 export interface ImportedStep {
-  /** As the kernel sent it, with only its chunks joined, its escapes removed and the case's own scrubs applied. */
+  /**
+   * The step as the kernel sent it, but with stream chunks joined, escapes removed and the case's own scrubs applied.
+   */
   step: RecordedStep;
-  /** Treats messages from the source in the same way. */
+  /** Cleans the messages that the source expects in the same way as `step`, so that the two can be compared. */
   clean(entries: Entry[]): Entry[];
 }
 
@@ -23,7 +25,7 @@ export interface DraftStep {
   verify?(importedStep: ImportedStep): string | undefined;
 }
 
-/** A case on its way from another tool's file. */
+/** A case that was made from another tool's file, and is not written yet. */
 export interface Draft {
   name: string;
   language?: string;

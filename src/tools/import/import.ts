@@ -1,3 +1,6 @@
+// This folder is `golden import`, which makes cases from notebooks and from jupyter_kernel_test definitions. Start with
+// `writeCases` below. `notebook.ts` and `kernel-test.ts` each turn a source into a draft, and `verify.ts` records the
+// new case and compares it with what the source asserted.
 import path from "node:path";
 import { UsageError } from "../../base/errors.js";
 import { displayPath, readText, relativePath } from "../../base/files.js";
@@ -20,13 +23,16 @@ export interface ImportOptions extends KernelChoice {
   sanitize?: string;
 }
 
-export interface Imported {
+interface Imported {
   draft: Draft;
   /** Absent if the source had nothing to make a step of. */
   input?: string;
 }
 
-/** Writes a case for each test class, document or notebook; or, if a file is wrong or a name is taken, none. */
+/**
+ * Writes a case for each test class, document or notebook. If any source is invalid or any name is taken, writes
+ * nothing.
+ */
 export async function writeCases(paths: string[], options: ImportOptions): Promise<Imported[]> {
   const { sanitize } = options;
   const notes = sanitize === undefined ? [] : readSanitizer(sanitize).notes;
@@ -78,7 +84,9 @@ async function draftsOf({ file, isNamed }: SourceFile): Promise<Draft[]> {
   return drafts;
 }
 
-/** Sets the kernel and the folder, as a case in `folder` must name them. */
+/**
+ * Sets the draft's `kernel`, `cwd` and `sanitize`, with their paths made relative to `folder`, where the case will be.
+ */
 function placeIn(folder: string, { settings }: Draft, source: string, { kernel }: ImportOptions): void {
   if (kernel)
     settings.kernel = isKernelPath(kernel) && !path.isAbsolute(kernel) ? `./${relativePath(folder, kernel)}` : kernel;

@@ -7,15 +7,15 @@ import type { Definition } from "./python.js";
 type Verify = NonNullable<DraftStep["verify"]>;
 
 /** The attribute does not have the form that jupyter_kernel_test gives it. */
-class Misshapen extends Error {}
+class InvalidAttribute extends Error {}
 
 function text(value: Json | undefined): string {
-  if (typeof value !== "string") throw new Misshapen();
+  if (typeof value !== "string") throw new InvalidAttribute();
   return value;
 }
 
 function list(value: Json | undefined): Json[] {
-  if (!Array.isArray(value)) throw new Misshapen();
+  if (!Array.isArray(value)) throw new InvalidAttribute();
   return value;
 }
 
@@ -200,7 +200,7 @@ export function draftOfDefinition({ name, attributes, notes: earlier }: Definiti
     try {
       return isSet(attributes[key]) ? build(attributes[key], attributes) : [];
     } catch (error) {
-      if (!(error instanceof Misshapen)) throw error;
+      if (!(error instanceof InvalidAttribute)) throw error;
       notes.push(`${key} does not have the form that its test needs`);
       return [];
     }

@@ -3,7 +3,7 @@ import { parser } from "@lezer/python";
 import { lineAt, truncate } from "../../base/words.js";
 import { type Json, type JsonObject, set } from "../../jupyter/protocol/json.js";
 
-/** A test class as far as its text alone tells. */
+/** A test class, with the attributes that can be read without running its code. */
 export interface Definition {
   name: string;
   attributes: JsonObject;
@@ -27,7 +27,9 @@ export function readPythonClasses(source: string): Definition[] {
   const constants = new Map<string, Json>();
   const classes = new Map<string, Definition>();
 
-  /** A list of samples loses only the items that are not literals. */
+  /**
+   * Evaluates a list of samples. An item that is not a literal is left out with a note, and the other items are kept.
+   */
   const samples = (list: SyntaxNode, scope: Map<string, Json>, notes: string[]): Json[] =>
     operandsOf(childrenOf(list)).flatMap((item) => {
       try {

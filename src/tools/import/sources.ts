@@ -8,13 +8,13 @@ export interface SourceFile {
   file: string;
   /** True if it was given by its own path, so that having nothing to import is an error. */
   isNamed: boolean;
-  /** Its folder, from the one that all the files share. */
+  /** The file's folder, relative to the deepest folder that holds all the files to import. */
   below: string;
 }
 
 const isReadable = (file: string): boolean => /\.(?:ipynb|py|toml|ya?ml)$/i.test(file);
 
-/** Of the many Python files in a project, only the tests of a kernel are meant. */
+/** For a search in a folder: takes every notebook, but a Python file only if it mentions jupyter_kernel_test. */
 const isWorthImporting = (file: string): boolean =>
   isNotebookName(file) ||
   (file.endsWith(".py") && /\bjupyter_kernel_test\b/.test(unlessUsageError(() => readText(file)) ?? ""));

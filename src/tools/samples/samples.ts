@@ -51,7 +51,7 @@ export type SampleKey = keyof typeof PURPOSES;
 export type Samples = Partial<Record<SampleKey, string>>;
 export const KEYS = Object.keys(PURPOSES) as SampleKey[];
 
-/** It does nothing in any language, and is an expression in most. */
+/** Code that has no effect in any language, and is a valid expression in most. */
 export const NEUTRAL_CODE = "1";
 
 export const TOPICS = [
@@ -60,20 +60,20 @@ export const TOPICS = [
 ] as const;
 export type Topic = (typeof TOPICS)[number];
 
-/** What is known of a language or of one kernel. `steps` are for what only it has. */
+/** The samples for a language or a kernel. `steps` are extra steps, by topic, for features that only it has. */
 export interface SampleSet {
   samples: Samples;
   steps: [Topic, WrittenStep[]][];
 }
 
-/** Code in one language. What needs one kernel's own library stands under the name of its implementation. */
+/** The samples of one language. Those that need a certain kernel's library are under `implementations`, by its name. */
 export interface SampleFile extends SampleSet {
   /** In lower case. Empty means any. */
   languages: string[];
   implementations: Map<string, SampleSet>;
 }
 
-/** The suite's own file, which needs no flag. */
+/** The name of the samples file that is loaded from the suite's folder without `--samples`. */
 export const SAMPLES_NAME = "samples.toml";
 
 const SHIPPED = installedFile("src/tools/samples/languages");

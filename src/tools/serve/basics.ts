@@ -16,7 +16,7 @@ export function errorContent(ename: string, evalue: string): JsonObject {
   return { ename, evalue, traceback: [`${ename}: ${evalue}`] };
 }
 
-/** Answers what every kernel must, whatever else it does; false for any other request. */
+/** Answers the kernel_info, interrupt and shutdown requests. Returns false for any other request. */
 export function answerLifeCycle(turn: Turn, info: JsonObject): boolean {
   const { type, content } = turn.request;
   if (type === "kernel_info_request") respond(turn, () => info);

@@ -2,7 +2,7 @@ import { canonical, get, getString, isObject, type Json, type JsonObject } from 
 import { respond } from "./basics.js";
 import type { Turn } from "./server.js";
 
-export const WIDGET = "jupyter.widget";
+const WIDGET = "jupyter.widget";
 /** The comm on which a front end asks for all widgets' states, as after a page is reloaded. */
 export const WIDGET_CONTROL = "jupyter.widget.control";
 
@@ -33,7 +33,7 @@ export class Comms {
     for (const [at, path] of paths.entries()) comm.buffers.set(canonical(path), [path, buffers[at] ?? Buffer.alloc(0)]);
   }
 
-  /** Answers a request that asks what is open now, and says whether it was one. */
+  /** Answers a request for the open comms or for widgets' states. Returns false for any other request. */
   answer(turn: Turn): boolean {
     const { type, content } = turn.request;
     const id = getString(content, "comm_id") ?? "";
@@ -47,7 +47,9 @@ export class Comms {
     return true;
   }
 
-  /** A widget's view ignores the kernel until its own update has come back. */
+  /**
+   * Sends a widget's update back as `echo_update`. The front end ignores the kernel's updates until that echo comes.
+   */
   echo(turn: Turn): void {
     const { type, content, buffers } = turn.request;
     const [comm_id = "", data] = [getString(content, "comm_id"), get(content, "data")];

@@ -19,7 +19,8 @@ interface Traits {
 }
 
 export function traitsOfReplay(transcripts: Transcript[]): Traits {
-  // An interrupt by message leaves its reply in a transcript, so the replay must be interrupted as the kernel was.
+  // An interrupt by message leaves a reply in the transcript and a signal does not, so the replay must use the recorded
+  // mode.
   const bySignal = transcripts.some(({ steps }) => steps.some(({ interrupted, control }) => interrupted && !control));
   return {
     language: getString(transcripts[0]?.kernel, "language_info", "name"),
@@ -40,7 +41,10 @@ function keep(spec: KernelSpec, folder: string): string {
   return file;
 }
 
-/** Writes a kernelspec that runs `golden serve` with `args`, and gives its folder. It replaces only one of its own. */
+/**
+ * Writes a kernelspec that runs `golden serve` with `args`, and returns its folder. It overwrites only a kernelspec
+ * that golden wrote.
+ */
 export function installKernel(
   name: string,
   prefix: string | undefined,

@@ -15,7 +15,9 @@ const IDLE_DEBUGGER: JsonObject = {
   exceptionPaths: [],
 };
 
-/** What a replay says to a routine request that was not recorded; nothing for any other. */
+/**
+ * The reply to a routine request that was not recorded, such as `is_complete_request`; `undefined` for other requests.
+ */
 export function neutralReply(turn: Turn): JsonObject | undefined {
   const { type, content } = turn.request;
   if (type === "is_complete_request") return { status: "unknown" };
@@ -27,7 +29,7 @@ export function neutralReply(turn: Turn): JsonObject | undefined {
   return emptyReply(turn);
 }
 
-/** How every answer to a debug request begins. */
+/** The fields that every reply to a debug request has. */
 export function debugResponse({ request: { content } }: Turn): JsonObject {
   return { type: "response", seq: 0, request_seq: get(content, "seq") ?? 0, command: get(content, "command") ?? "" };
 }

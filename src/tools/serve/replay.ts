@@ -20,9 +20,9 @@ import { debugResponse, neutralReply } from "./neutral.js";
 import { featuresIn, keyOf, Script, type ScriptedStep } from "./script.js";
 import type { Mock, Turn } from "./server.js";
 
-/** A step that was recorded with an interrupt waits for one, but not for ever. */
+/** A step that was recorded with an interrupt waits this long for the client to interrupt it. */
 const INTERRUPT_WAIT_MS = 30_000;
-/** A replay fails in no time, so it pauses for the requests that a client is queueing behind the failure. */
+/** A replayed error is instant, so it is delayed this long to let the client queue the requests that it must abort. */
 const QUEUE_WAIT_MS = 50;
 
 const UUID = /[0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12}/g;
@@ -34,7 +34,8 @@ const hasFailed = (step: RecordedStep): boolean => getString(step.reply?.content
 export function replay(transcripts: Transcript[], log: (line: string) => void = () => {}): Mock {
   const info = infoOf(transcripts);
   const replayer = new Replayer(new Script(transcripts), info, log);
-  // So that golden, recording this replay, does not escape them as a kernel's own text.
+  // The header lists the placeholders that the replay sends as they are, so that golden does not escape them when it
+  // records this kernel.
   const infoHeader = { [UNFILLED_HEADER]: unfilledIn(transcripts) };
   return { version: getString(info, "protocol_version") ?? "5.3", infoHeader, handle: (turn) => replayer.handle(turn) };
 }
@@ -74,7 +75,7 @@ class Replayer {
   private readonly comms = new Comms();
   private readonly log: (line: string) => void;
   private count = 0;
-  /** Execute requests that arrived before this moment stood behind a failure. */
+  /** Execute requests that arrived before this moment were queued behind an error, and are aborted. */
   private abortUntil = 0;
 
   constructor(script: Script, info: JsonObject, log: (line: string) => void) {
@@ -93,7 +94,8 @@ class Replayer {
     if (type === "shutdown_request" && following?.step.reply) return this.shutDown(turn, following);
     if (answerLifeCycle(turn, this.info)) return;
     this.comms.see(type, turn.request.content, turn.request.buffers);
-    // What is open depends on what has been played, so a recording holds only in its own place.
+    // Which comms are open depends on the steps played so far. So a recorded answer about them is used only if it is
+    // the next step of its transcript.
     if (!following && this.comms.answer(turn)) return;
 
     const isExecute = type === "execute_request";
@@ -110,16 +112,16 @@ class Replayer {
     if (stops) await sleep(QUEUE_WAIT_MS);
     // A step with `record=false` has only its request.
     if (scripted && !failure && (step?.iopub || step?.reply)) await this.play(turn, scripted);
-    else this.improvise(turn, failure);
+    else this.answerUnrecorded(turn, failure);
     if (stops) this.abortUntil = performance.now();
   }
 
   /** Answers without a recording: with this error, or else as if all went well. */
-  private improvise(turn: Turn, failure: string | undefined): void {
+  private answerUnrecorded(turn: Turn, failure: string | undefined): void {
     const { type, content } = turn.request;
     const error = failure === undefined ? undefined : errorContent("NotRecorded", failure);
     respond(turn, () => {
-      if (type !== "execute_request") return this.improvisedReply(turn, failure);
+      if (type !== "execute_request") return this.unrecordedReply(turn, failure);
       if (isCounted(content)) this.count++;
       if (get(content, "silent") !== true) {
         turn.send("iopub", "execute_input", { code: getString(content, "code") ?? "", execution_count: this.count });
@@ -132,7 +134,7 @@ class Replayer {
     });
   }
 
-  private improvisedReply(turn: Turn, failure: string | undefined): JsonObject {
+  private unrecordedReply(turn: Turn, failure: string | undefined): JsonObject {
     const { type, content } = turn.request;
     const neutral = neutralReply(turn);
     this.comms.echo(turn);
@@ -202,7 +204,7 @@ class Replayer {
     this.placeholders.set(real, placeholder);
   }
 
-  /** Moves the count as the recorded kernel did, and gives how far ours is ahead of the recorded one. */
+  /** Advances the execution count as the recorded kernel did. Returns the replay's count minus the recorded count. */
   private advance({ step, countBefore }: ScriptedStep, content: Json | undefined): number {
     const recorded = asNumber(get(step.reply?.content, "execution_count"));
     const isAlike = isCounted(content) === isCounted(step.request.content);
@@ -211,7 +213,7 @@ class Replayer {
     return recorded === undefined ? 0 : this.count - recorded;
   }
 
-  /** What was invalid on the wire is not sent again. */
+  /** Sends a recorded message with its placeholders filled in. A message that was recorded as invalid is skipped. */
   private send(turn: Turn, channel: Channel, entry: Entry, format: number, shift = 0): void {
     if (entry.invalid || !entry.msg_type) return;
     const real = (recorded: string): string | undefined => {

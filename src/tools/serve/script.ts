@@ -20,9 +20,9 @@ export interface ScriptedStep {
   step: RecordedStep;
   key: string;
   format: number;
-  /** The kernel's execution count before it. */
+  /** The kernel's execution count before this step. */
   countBefore: number;
-  /** The placeholders that its transcript has not used before it. */
+  /** The placeholders that first appear in this step of its transcript. */
   fresh: Set<string>;
   /** The step that came next in the same process. */
   next?: ScriptedStep;
@@ -31,14 +31,14 @@ export interface ScriptedStep {
 /** The transcripts in files, folders or globs. */
 export const loadTranscripts = (paths: readonly string[]): Transcript[] => findTranscripts(paths).map(loadTranscript);
 
-/** The kernel's `supported_features` that the transcripts use. A front end asks only for those that it is told of. */
+/** The `supported_features` that the transcripts use. A front end uses a feature only if the kernel declares it. */
 export function featuresIn(transcripts: Transcript[]): string[] {
   const types = new Set(transcripts.flatMap(({ steps }) => steps.map(({ request }) => request.msg_type)));
   const features = { debugger: "debug_request", "kernel subshells": "create_subshell_request" };
   return Object.entries(features).flatMap(([feature, type]) => (types.has(type) ? feature : []));
 }
 
-/** The same for two requests that a kernel would answer alike. */
+/** A key that two requests share if a kernel would answer them alike. */
 export function keyOf(type: string, content: Json | undefined): string {
   const given = isObject(content) ? content : {};
   const kind: Kind | undefined = Object.values(KINDS).find((each) => each.type === type);
@@ -54,7 +54,7 @@ export function keyOf(type: string, content: Json | undefined): string {
   return `${type} ${canonical(Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null)))}`;
 }
 
-/** A step that was aborted shows what the kernel did in that queue, and nothing of what its code does. */
+/** An aborted step never ran its code, so it cannot answer the same request outside that queue. */
 const wasAborted = ({ queued, reply, iopub }: RecordedStep): boolean =>
   Boolean(
     queued &&
@@ -67,7 +67,7 @@ const wasAborted = ({ queued, reply, iopub }: RecordedStep): boolean =>
 export class Script {
   private readonly scriptedSteps: ScriptedStep[] = [];
   private readonly used = new Map<string, number>();
-  /** While the requests have followed some transcripts from their start, the next step of each. */
+  /** The next step of each transcript that the requests have followed from its start. */
   private expected: ScriptedStep[] = [];
 
   constructor(transcripts: Transcript[]) {
@@ -110,11 +110,14 @@ export class Script {
     return this.expected.find((scripted) => scripted.key === key);
   }
 
-  /** That step; or else the request's recordings in turn, the last of them for ever. Code may differ in the space around it. */
+  /**
+   * The recorded step that answers a request. The next step of a followed transcript comes first. Otherwise the
+   * recorded steps with this request are used in turn, and the last is repeated. Whitespace around code may differ.
+   */
   take(type: string, content: Json | undefined): ScriptedStep | undefined {
     const key = keyOf(type, content);
     const code = type === "execute_request" ? getString(content, "code")?.trim() : undefined;
-    const usable = this.scriptedSteps.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
+    const usable = this.usableFor(type);
     const exact = usable.filter((scripted) => scripted.key === key);
     const matches =
       exact.length > 0 || code === undefined
@@ -129,15 +132,16 @@ export class Script {
     return scripted;
   }
 
+  private usableFor(type: string): ScriptedStep[] {
+    return this.scriptedSteps.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
+  }
+
   /** Says that a request was not recorded, and which one is most like it. */
   explainMiss(type: string, content: Json | undefined): string {
     const describe = (fields: Json | undefined): string =>
       (type === "execute_request" && getString(fields, "code")) || canonical(fields);
-    const recorded = this.scriptedSteps.filter(({ step }) => step.request.msg_type === type && !wasAborted(step));
-    const best = nearest(
-      describe(content),
-      recorded.map(({ step }) => describe(step.request.content)),
-    );
+    const recorded = this.usableFor(type).map(({ step }) => describe(step.request.content));
+    const best = nearest(describe(content), recorded);
     return best === undefined
       ? `no ${type} was recorded`
       : `this ${type} was not recorded; the nearest that was is: ${best}`;

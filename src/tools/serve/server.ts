@@ -1,3 +1,6 @@
+// This folder is `golden serve`, in which golden is itself a kernel. Start here: `KernelServer` has the sockets, and
+// hands each request to a `Mock`, which is `echo.ts` or `replay.ts`. `record/` instead stands between a front end and a
+// real kernel, and writes the requests down as a case.
 import { randomUUID } from "node:crypto";
 import { type Connection, signerOf } from "../../jupyter/kernel/connection.js";
 import type { Json, JsonObject } from "../../jupyter/protocol/json.js";
@@ -22,9 +25,9 @@ export interface Turn {
   input(): Promise<Message | undefined>;
   /** Settles at the next interrupt. */
   interrupted(): Promise<undefined>;
-  /** Interrupts whatever waits for that. */
+  /** Wakes every handler that is waiting in `input` or `interrupted`. */
   interrupt(): void;
-  /** Ends the kernel once what was sent is out. */
+  /** Ends the kernel once all queued messages have been sent. */
   shutDown(): void;
 }
 
@@ -37,7 +40,9 @@ export interface Mock {
   handle(turn: Turn): void | Promise<void>;
 }
 
-/** Serves a mock. Shell requests take turns; control requests do not wait for them. */
+/**
+ * Serves a mock on a kernel's sockets. Each channel handles one request at a time, and control does not wait for shell.
+ */
 export class KernelServer {
   /** Settles when the kernel has shut down. */
   readonly closed: Promise<void>;
@@ -79,7 +84,7 @@ export class KernelServer {
     }
   }
 
-  /** What is badly signed or unreadable is dropped. */
+  /** Listens on a channel. A message that is badly signed or unreadable is dropped. */
   private receive(channel: RequestChannel | "stdin", handle: (message: Message, route: Buffer[]) => void): void {
     this.sockets.receive(channel, (frames) => {
       const message = decodeFrames(channel, frames, this.signer);

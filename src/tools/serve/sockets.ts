@@ -41,12 +41,12 @@ export class KernelSockets {
     });
   }
 
-  /** One chain for all channels keeps a reply behind the output that was published before it. */
+  /** All channels share one queue, so that a reply is never sent before the output that was published ahead of it. */
   send(name: SocketName, frames: Buffer[]): void {
     this.sent = this.sent.then(() => this.senders[name](frames));
   }
 
-  /** Once what was sent is out. */
+  /** Closes the sockets once all queued messages have been sent. */
   async close(): Promise<void> {
     await this.sent;
     for (const socket of Object.values(this.sockets)) if (!socket.closed) socket.close();

@@ -2,7 +2,7 @@
 import { get, type JsonObject } from "../../../jupyter/protocol/json.js";
 import { type Ask, type Check, expect, statusOf, supported } from "../examination.js";
 
-/** A reply that breaks the specification has a finding, and that fails the check. */
+/** A check that each request gets a reply with no error. A malformed reply fails it too, through its finding. */
 const isAnswered = (name: string, promise: string, ...asks: Ask[]): Check => [
   name,
   promise,

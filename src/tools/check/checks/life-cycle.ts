@@ -68,7 +68,8 @@ export const LIFE_CYCLE: Check[] = [
       testable(session.link.forge, NOT_REMOTELY);
       const forged = createMessage(session.id, "kernel_info_request", {});
       session.link.forge(forged);
-      // A request right behind it would be lost with a connection that the kernel drops. ILua answers one, and then exits.
+      // Wait before the next request, which would be lost if the kernel drops the connection. Ask twice, because ILua
+      // answers one more request and then exits.
       const answersLater = async (): Promise<boolean> => {
         await session.until(() => false, deadlineIn(1));
         return session.roundTrip(deadline);

@@ -17,11 +17,14 @@ import {
   testable,
 } from "../examination.js";
 
-/** Completes the sample's name, less its last letters, behind `lead`. Says what is wrong with the matches, if any is. */
-async function completionFault(exam: Examination, lead: string): Promise<string | undefined> {
+/**
+ * Asks to complete `lead` plus the sample's name without its last three letters. Returns what is wrong with the
+ * matches, if anything.
+ */
+async function completionProblem(exam: Examination, lead: string): Promise<string | undefined> {
   const name = exam.sample("name");
   const code = lead + name.slice(0, -3);
-  // What follows the cursor gives a kernel that counts wrongly something to stumble on.
+  // The space after the cursor exposes a kernel that counts the cursor's position wrongly.
   const ask: Ask = { kind: "complete", code: `${code} `, cursor_pos: codePointCount(code) };
   const [defined, exchange] = await exam.ask({ code: exam.sample("define") }, ask);
   needSample("define", defined);
@@ -36,17 +39,20 @@ async function completionFault(exam: Examination, lead: string): Promise<string 
   return isRight ? undefined : `no match, put at ${start} to ${end}, gives ${lead}${name}`;
 }
 
-/** The same line with a letter in the place of the wide character shows whether that is what the kernel stumbles on. */
+/**
+ * Tests completion after a character beyond U+FFFF. Plain ASCII is tried first, to be sure that this character is the
+ * cause of a failure.
+ */
 async function completeBehindAstral(exam: Examination): Promise<void> {
   const lead = exam.sample("astral");
   for (const plain of ["", lead.replace(/[\u{10000}-\u{10ffff}]/gu, "x")]) {
-    const fault = await completionFault(exam, plain);
-    testable(!fault, `it fails in plain ASCII too: ${fault}`);
+    const problem = await completionProblem(exam, plain);
+    testable(!problem, `it fails in plain ASCII too: ${problem}`);
   }
-  const fault = await completionFault(exam, lead);
+  const problem = await completionProblem(exam, lead);
   const { info } = await exam.kernel.session();
-  supported(!fault || minorVersion(info as Message) >= 2, "before 5.2 it may count UTF-16 units");
-  expect(!fault, fault ?? "");
+  supported(!problem || minorVersion(info as Message) >= 2, "before 5.2 it may count UTF-16 units");
+  expect(!problem, problem ?? "");
 }
 
 async function inspect(exam: Examination, detail_level: number): Promise<Json | undefined> {
@@ -78,7 +84,10 @@ function itemsOf(exchange: Exchange): Json[][] {
   return [get(exchange.reply?.content, "history") ?? []].flat().map((item) => (Array.isArray(item) ? item : []));
 }
 
-/** Runs one input three times, and then two others. Gives those three, and the history's last item. */
+/**
+ * Runs one input three times, and then two other inputs. Returns the three distinct inputs, and the history's last
+ * item.
+ */
 async function fillHistory(exam: Examination): Promise<[codes: string[], last: Json[]]> {
   const code = await exam.anyCode("stdout", "result");
   const tail: Ask = { kind: "history", n: 2 };
@@ -97,8 +106,8 @@ export const REQUESTS: Check[] = [
     "completion",
     "a name that was defined is completed",
     async (exam) => {
-      const fault = await completionFault(exam, "");
-      expect(!fault, fault ?? "");
+      const problem = await completionProblem(exam, "");
+      expect(!problem, problem ?? "");
     },
   ],
   ["code-point-cursor", "cursor positions count code points", completeBehindAstral],

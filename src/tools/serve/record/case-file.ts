@@ -9,7 +9,7 @@ import { createCase, rewriteCase, takenFileOf } from "../../../store/inputs.js";
 import { inputNamed } from "../../../store/names.js";
 import type { Written } from "./recorder.js";
 
-/** The file that a recording goes to. It is made at the first step, under the first name that is free. */
+/** The case that the recorder writes. It is made at the first step, under the first name that is free. */
 export class CaseFile {
   private readonly wanted: string;
   private readonly note: string;
@@ -37,11 +37,14 @@ export class CaseFile {
     return written;
   }
 
+  /** Saves the steps so far in the cache, for `resume` to read in the process that follows a restart. */
   handOver(written: Written): void {
     if (this.own) writeAtomic(this.note, canonical(asJson({ ...this.own, written })));
   }
 
-  /** Gives the file's name if it is a new one. A file that someone has edited meanwhile is left to them. */
+  /**
+   * Writes the case, and returns its path if a new file was made. If someone has edited the file, a new name is used.
+   */
   write(text: string): string | undefined {
     if (this.own && isFile(this.own.file)) {
       const { file, text: last } = this.own;

@@ -15,8 +15,9 @@ import { CaseFile } from "./case-file.js";
 import { Recorder, type Written } from "./recorder.js";
 import { Relay } from "./relay.js";
 
-export interface Recording {
-  /** Settles when the kernel has ended, with whether it was asked to. */
+/** The running recorder, which a front end takes for its kernel. */
+export interface RecorderKernel {
+  /** Resolves when the kernel has ended: with true if it was asked to end, and false if it died. */
   closed: Promise<boolean>;
   interrupt(): void;
   close(): void;
@@ -25,12 +26,12 @@ export interface Recording {
 export const settingsAround = (file: string): Settings => configReader()(path.dirname(file)).settings;
 
 /** Serves a kernel on the ports of a connection file, and writes what its front ends ask to `file`. */
-export async function startRecording(
+export async function startRecorder(
   file: string,
   choice: KernelChoice,
   connectionFile: string,
   log: (line: string) => void,
-): Promise<Recording> {
+): Promise<RecorderKernel> {
   const connection = readConnection(connectionFile);
   const around = settingsAround(file);
   // A front end starts its kernel in the notebook's folder.
@@ -46,7 +47,7 @@ export async function startRecording(
       const created = steps.length > 0 && caseFile.write(caseText(sign, settings, steps));
       if (created) log(`recording to ${displayPath(created)}`);
     } catch (error) {
-      // The person's work in the kernel matters more, and the next step writes everything again.
+      // A failed write must not end the user's session. The next step writes the whole case again.
       log(causeOf(error));
     }
   };

@@ -3,7 +3,7 @@ import { asNumber, get, getString, isObject } from "../../../jupyter/protocol/js
 import { isCounted, type Message, replyTypeOf, stateOf } from "../../../jupyter/protocol/message.js";
 import { WIDGET_CONTROL } from "../comms.js";
 import { idOf, type Listener } from "./relay.js";
-import { answerFor, type Seen, stepFor } from "./steps.js";
+import { answerFor, stepFor, type UserRequest } from "./steps.js";
 
 /** A case so far, with the real id of each comm in the order in which a transcript numbers them. */
 export interface Written {
@@ -11,11 +11,14 @@ export interface Written {
   comms: string[];
 }
 
-/** A front end asks all else by itself: at its start, by polling, or to restore its widgets. */
-function isAPersons({ type, content, channel }: Message): boolean {
+/**
+ * Whether a request comes from a user's action. A front end sends the others by itself: at its start, by polling, or to
+ * restore widgets.
+ */
+function isFromUser({ type, content, channel }: Message): boolean {
   if (type === "shutdown_request") return get(content, "restart") === true;
   if (channel !== "shell" || !isObject(content)) return false;
-  // VS Code's own code is not silent, but it keeps that out of the history.
+  // VS Code sends code of its own that is not silent, but has `store_history` off.
   if (type === "execute_request") return isCounted(content) && Boolean(getString(content, "code")?.trim());
   if (type === "comm_open") return get(content, "target_name") !== WIDGET_CONTROL;
   if (type === "comm_msg") return get(content, "data", "method") !== "request_state";
@@ -25,19 +28,19 @@ function isAPersons({ type, content, channel }: Message): boolean {
   return type === "comm_close" || type === "complete_request";
 }
 
-const isExecute = (seen: Seen | undefined): boolean => seen?.request.type === "execute_request";
-/** IRkernel sends no status for a request that it aborts, so the reply alone ends one. */
-const isOver = ({ request, reply, isIdle, hasDied }: Seen): boolean =>
+const isExecute = (seen: UserRequest | undefined): boolean => seen?.request.type === "execute_request";
+/** Whether a request has ended. Its reply is enough, because IRkernel sends no status for a request that it aborts. */
+const isOver = ({ request, reply, isIdle, hasDied }: UserRequest): boolean =>
   Boolean(hasDied || request.type === "shutdown_request" || (replyTypeOf(request.type) ? reply : isIdle));
 
-/** Turns what passes between a front end and a kernel into steps. Only one that has ended is written. */
+/** Turns the messages between a front end and a kernel into steps. A request is written only once it has ended. */
 export class Recorder implements Listener {
-  private readonly seen: Seen[] = [];
-  private readonly byId = new Map<string, Seen>();
+  private readonly seen: UserRequest[] = [];
+  private readonly byId = new Map<string, UserRequest>();
   private readonly earlier: Written;
   private readonly onChange: (written: Written) => void;
   isShuttingDown = false;
-  /** Hears that the case is to go on in a new process. */
+  /** Called when the kernel restarts or dies, so that the case can go on in a new process. */
   onRestart: () => void = () => {};
 
   /** `earlier` is what was recorded before a restart. */
@@ -54,11 +57,11 @@ export class Recorder implements Listener {
     }
     if (this.isShuttingDown) return;
     this.isShuttingDown = message.type === "shutdown_request";
-    if (!isAPersons(message)) return;
+    if (!isFromUser(message)) return;
     const last = this.seen.at(-1);
     const isQueued = message.type === "execute_request" && isExecute(last) && !last?.reply;
     const opened = message.type === "comm_open" ? [getString(message.content, "comm_id") ?? ""] : [];
-    const seen: Seen = { request: message, isQueued, opened, answers: [] };
+    const seen: UserRequest = { request: message, isQueued, opened, answers: [] };
     this.seen.push(seen);
     this.byId.set(idOf(message), seen);
     if (!isOver(seen)) return;
@@ -88,14 +91,14 @@ export class Recorder implements Listener {
   }
 
   kernelEnded(): void {
-    const doomed = this.isShuttingDown ? undefined : this.seen.find((seen) => !isOver(seen));
-    if (!doomed) return;
-    doomed.hasDied = true;
+    const unfinished = this.isShuttingDown ? undefined : this.seen.find((seen) => !isOver(seen));
+    if (!unfinished) return;
+    unfinished.hasDied = true;
     this.onChange(this.written());
     this.onRestart();
   }
 
-  private running(): Seen | undefined {
+  private running(): UserRequest | undefined {
     return this.seen.find((seen) => isExecute(seen) && !seen.reply && !seen.isIdle);
   }
 
@@ -104,7 +107,8 @@ export class Recorder implements Listener {
     const ended = this.seen.filter(isOver);
     for (const [at, seen] of ended.entries()) {
       const isQueued = seen.isQueued && ended[at - 1] === this.seen[this.seen.indexOf(seen) - 1];
-      // With no queue to stand in, it would run. IRkernel gives an interrupted step this status too.
+      // Leave out an aborted request whose queue is not in the case, since as a step it would run. An interrupted
+      // request stays, though IRkernel gives it the same status.
       if (
         !isQueued &&
         seen.interruptedAfter === undefined &&
@@ -120,4 +124,4 @@ export class Recorder implements Listener {
   }
 }
 
-const sinceWork = ({ workingSince }: Seen): number => performance.now() - (workingSince ?? performance.now());
+const sinceWork = ({ workingSince }: UserRequest): number => performance.now() - (workingSince ?? performance.now());

@@ -7,7 +7,7 @@ import { type Channel, createMessage, type Message, replyTypeOf } from "../../..
 import { decodeFrames, encodeFrames, partsOf, resigned, routeOf, type Signer } from "../../../jupyter/protocol/wire.js";
 import type { KernelSockets } from "../sockets.js";
 
-/** Hears what passes, before it is passed on. */
+/** Is told of each message and interrupt before the relay passes it on. */
 export interface Listener {
   fromFrontEnd(message: Message): void;
   fromKernel(message: Message): void;
@@ -31,7 +31,7 @@ export class Relay {
     this.listener = listener;
   }
 
-  /** Until the kernel ends. */
+  /** Relays messages until the kernel ends, and returns how it ended. */
   async run(): Promise<Ending> {
     const { front, session } = this;
     const send = session.link.passThrough?.();
@@ -51,7 +51,7 @@ export class Relay {
     return session.ending;
   }
 
-  /** Says whether the message is to be passed on. */
+  /** Notes a message from a front end, and returns whether to pass it on to the kernel. */
   private take(message: Message, route: Buffer[]): boolean {
     const { type, header, channel } = message;
     if (type === "interrupt_request") {
@@ -76,7 +76,7 @@ export class Relay {
     if (isTrusted(message)) this.front.send(channel, [...route, ...resigned(partsOf(frames), this.signer)]);
   }
 
-  /** For a signal, which does not come through a socket. */
+  /** Interrupts the kernel when the front end has sent SIGINT, and not an `interrupt_request`. */
   interrupt(): void {
     this.listener.interrupted();
     this.session.interrupt();
@@ -88,7 +88,7 @@ export class Relay {
   }
 }
 
-/** What was signed wrongly must not come out signed rightly. */
+/** A message with a bad signature or missing frames is dropped. Relaying it would give it a valid signature. */
 const isTrusted = ({ defects }: Message): boolean =>
   !defects?.some(({ kind }) => kind === "signature" || kind === "frames");
 

@@ -18,14 +18,14 @@ import { idPattern } from "../../../record/normalize/declared-ids.js";
 const NO_PASSWORD = "not recorded";
 
 /** A request that a person made, and what came of it. Times are in milliseconds. */
-export interface Seen {
+export interface UserRequest {
   request: Message;
   isQueued: boolean;
-  /** The comms that it opened, in their order. */
+  /** The ids of the comms that were opened by or during the request, in order. */
   opened: string[];
   answers: string[];
   isAskingPassword?: boolean;
-  /** When it last began to work: at its busy status, or at an answer. */
+  /** When the kernel last began to work on the request: at its busy status, or at the answer to a prompt. */
   workingSince?: number;
   interruptedAfter?: number;
   took?: number;
@@ -34,11 +34,14 @@ export interface Seen {
   hasDied?: boolean;
 }
 
-export const answerFor = (seen: Seen, { content }: Message): string =>
+export const answerFor = (seen: UserRequest, { content }: Message): string =>
   seen.isAskingPassword ? NO_PASSWORD : (getString(content, "value") ?? "");
 
-/** The step that repeats a request. `comms` are those that the case has opened before it; nothing if it needs another. */
-export function stepFor(seen: Seen, next: Seen | undefined, comms: string[]): WrittenStep | undefined {
+/**
+ * The step that repeats a request. `comms` are the ids of the comms that earlier steps opened; a message to any other
+ * comm gives no step.
+ */
+export function stepFor(seen: UserRequest, next: UserRequest | undefined, comms: string[]): WrittenStep | undefined {
   const { type, content } = seen.request;
   const body = getString(content, "code") ?? "";
   const ending: JsonObject = seen.hasDied ? { expect: "death" } : {};
@@ -55,8 +58,8 @@ export function stepFor(seen: Seen, next: Seen | undefined, comms: string[]): Wr
 }
 
 function executeOptions(
-  { request: { content }, isQueued, answers, interruptedAfter, reply }: Seen,
-  next?: Seen,
+  { request: { content }, isQueued, answers, interruptedAfter, reply }: UserRequest,
+  next?: UserRequest,
 ): JsonObject {
   const options: JsonObject = {};
   const expressions = get(content, "user_expressions");
