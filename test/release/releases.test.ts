@@ -1,4 +1,4 @@
-// All that is in 1/ and 2/ was written for or by the release of that format, and is never edited or migrated.
+// Every file in 1/, 2/ and 3/ was written for or by the release of that format, and is never edited or migrated.
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import path from "node:path";
 import glob from "fast-glob";
@@ -16,6 +16,11 @@ const RELEASES = [
     format: 2,
     variant: "other",
     suites: { notebooks: "python3", evidence: "python3", fixed: "python3", ir: "ir", bash: "bash" },
+  },
+  {
+    format: 3,
+    variant: "other",
+    suites: { notebooks: "python3", figures: "python3", evidence: "python3", ir: "ir", bash: "bash" },
   },
 ];
 
@@ -125,13 +130,70 @@ describe.each(RELEASES)("the release of format $format", ({ format, variant, sui
   });
 });
 
-withKernel("python3")(
-  "a program that uses the library gets the results that it got from the release of format 2",
-  async () => {
-    const { p, within } = released(2);
-    const program = path.join(ROOT, "test/release/2/library/program.js");
+withKernel("python3").each([2, 3])(
+  "a program that uses the library gets the results that it got from the release of format %i",
+  async (format) => {
+    const { p, within } = released(format);
+    const program = path.join(ROOT, `test/release/${format}/library/program.js`);
     const { stdout, stderr } = await p.exec(process.execPath, [program], within("library"));
     expect(stderr).toBe("");
-    expect(JSON.parse(stdout)).toMatchObject(asReleased(fixture(2, "library/results.json")));
+    expect(JSON.parse(stdout)).toMatchObject(asReleased(fixture(format, "library/results.json")));
   },
 );
+
+describe("what came with the release of format 3", () => {
+  /** Runs golden in a folder of the fixtures, and gives its JSON results. */
+  async function resultsIn(folder, code, ...args) {
+    const { p, within } = released(3);
+    const options = within(folder, { HOME: process.env.HOME, GOLDEN_CACHE_DIR: p.at("cache") });
+    return JSON.parse((await p.exits(code, ...args, "--reporter", "json", options)).stdout);
+  }
+
+  test("numbers whose last digits differ from the approved ones pass under rtol and atol", async () => {
+    const { p, within, read } = released(3);
+    await p.exits(0, "run", "tolerant", within());
+    expect(read("tolerant/numbers.output")).not.toBe(read("tolerant/numbers.expected"));
+  });
+
+  // The picture was approved on matplotlib 3.10.8, which is older than the one that the tests install.
+  withKernel("python3")('a figure that is only redrawn passes under figures = "content"', async () => {
+    const { cases } = await resultsIn("redrawn", 0, "run");
+    expect(cases).toMatchObject([{ status: "passed", redrawn: 1 }]);
+  });
+
+  // nbclient saved these notebooks, in a folder that was then renamed to /home/ana/analysis in their outputs.
+  withKernel("python3")("notebooks pass against their stored outputs, and against nothing", async () => {
+    const { cases } = await resultsIn("", 0, "run", "stored", "nothing");
+    expect(cases).toMatchObject([
+      { path: "nothing/runs.ipynb", status: "passed", against: "nothing" },
+      { path: "stored/saved.ipynb", status: "passed", against: "stored" },
+    ]);
+  });
+
+  withKernel("python3")("a stale notebook and one that raises an error fail with the same results", async () => {
+    // The transcript of a notebook with no .expected is in the newest format.
+    const cases = fixture(3, "failing/results.json").cases.map(
+      ({ transcript: _text, format: _format, ...rest }) => rest,
+    );
+    const results = await resultsIn("", 1, "run", "--against", "stored", "failing");
+    expect(results.cases).toMatchObject(asReleased(cases));
+  });
+
+  // The faulty kernel leaves five requests unanswered, and waiting for those takes 25 seconds.
+  test.each(process.env.GOLDEN_TEST_ALL ? ["echo", "faulty"] : ["echo"])("the baseline of %s holds", async (kernel) => {
+    const { p, within } = released(3);
+    const { stdout } = await p.run(
+      "check",
+      kernel,
+      "--baseline",
+      "check.toml",
+      "--reporter",
+      "json",
+      within("baseline"),
+    );
+    const [{ checks, unexpected }] = JSON.parse(stdout).kernels;
+    // A check that a later release adds is reported as not listed.
+    const later = checks.slice(fixture(3, "check.json").kernels[0].checks.length);
+    expect(unexpected).toEqual(later.map(({ name, result }) => `${name}: not listed, now ${result}`));
+  });
+});
