@@ -122,7 +122,10 @@ python("preload gives the transcript that a fresh process does", async () => {
   const p = project({
     "golden.toml": `${settingsOf("python3")}isolation = "fork"\npreload = ["pandas", "matplotlib.pyplot", "logs"]`,
     "a.input": cells.map((cell) => `# %%\n${cell}\n`).join(""),
-    "logs.py": "import os, sys\nos.environ['A'] = 'set'\ndef say(to=sys.stdout): print(os.environ['A'], file=to)",
+    "quiet.py":
+      'import warnings\nwith warnings.catch_warnings():\n  warnings.simplefilter("ignore"); warnings.warn("a")',
+    "logs.py":
+      "import os, sys, quiet\nos.environ['A'] = 'set'\ndef say(to=sys.stdout): print(os.environ['A'], file=to)",
     matplotlibrc: "lines.linewidth: 9",
   });
   await p.exits(0, "run", "-u");
@@ -143,4 +146,33 @@ python("a module that would notice its early import is not preloaded, and is nam
   const { stderr } = await p.exits(0, "run");
   expect(stderr).toContain("preload is not used: loud prints or warns");
   expect(stderr).toContain("preload is not used: hooks looks at IPython's shell");
+});
+
+python("a module that gains a warning or a log line has the same verdict with preload as without", async () => {
+  const warn = (more) => `import warnings; warnings.warn("old", ${more})`;
+  // Each has the module's new code, what the cell does before its import, and why the module is not preloaded.
+  const modules = {
+    direct: [warn("DeprecationWarning, stacklevel=2"), "", "warns"],
+    nested: ["import inner", "", "warns"],
+    pending: [warn("PendingDeprecationWarning"), 'warnings.simplefilter("once")', "warns"],
+    compiled: ["same = 1 is 1", "", "warns"],
+    logs: ['import logging; logging.getLogger("a").info("hi")', 'logging.basicConfig(level="INFO")', "logs"],
+    silences: ['import warnings; warnings.simplefilter("ignore")', 'warnings.warn("shown")', "changes how"],
+  };
+  const p = project({
+    "golden.toml": `${settingsOf("python3")}isolation = "fork"`,
+    "inner.py": warn("DeprecationWarning, stacklevel=3"),
+  });
+  for (const [name, [, before]] of Object.entries(modules)) {
+    const input = `# %% [settings] preload="${name}"\n# %%\nimport logging, warnings\n${before}\nimport ${name}`;
+    p.write({ [`${name}.py`]: "", [`${name}.input`]: input });
+  }
+  await p.exits(0, "run", "-u");
+  for (const [name, [code]] of Object.entries(modules)) p.write({ [`${name}.py`]: code });
+  const { stdout, stderr } = await p.exits(1, "run");
+  expect(stdout).toContain("1 passed, 5 failed");
+  for (const [name, [, , why]] of Object.entries(modules))
+    expect(stderr).toContain(`preload is not used: ${name} ${why}`);
+  await p.exits(0, "run", "-u", "direct.input");
+  await p.exits(0, "run", "direct.input");
 });
