@@ -1,8 +1,8 @@
-import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, renameSync, statSync, symlinkSync } from "node:fs";
 import path from "node:path";
 import { describe, expect } from "vitest";
-import { needing, settingsOf, specOf } from "../support/kernels.ts";
-import { project } from "../support/project.ts";
+import { needing, ROOT, settingsOf, specOf, tomlFor } from "../support/kernels.ts";
+import { BIN, project } from "../support/project.ts";
 
 const BWRAP = "/usr/bin/bwrap";
 const real = needing(specOf("python3"), specOf("bash"), BWRAP);
@@ -46,6 +46,42 @@ describe.each([true, false])("with a sandbox: %s", (hasSandbox) => {
     expect([stderr.startsWith("Each trial"), stderr.includes(WARNING), stderr.includes("links to: large.bin")]).toEqual(
       Array(3).fill(!hasSandbox),
     );
+  });
+
+  real("an ordinary user's trials leave nothing behind, whatever they lock", async () => {
+    // The original case is a trial too. The link must not lead the clean-up to the real folder.
+    const lock = `for top in . "$TMPDIR"; do
+      mkdir -p "$top/read-only/in" "$top/unreadable/in" && ln -s "$KEPT" "$top/read-only/link" || exit 1
+      chmod 500 "$top/read-only" "$top"; chmod 0 "$top/unreadable"
+    done
+    until [ -s "$GOLDEN_KERNEL_FOLDER/pid" ]; do sleep 0.01; done
+    chmod 500 "$GOLDEN_KERNEL_FOLDER"; exec node '${ROOT}/test/kernels/faulty.js' "$0"`;
+    const p = project({ "golden.toml": tomlFor(["sh", "-c", lock, "{connection_file}"]), "a.input": "exit" });
+    const kept = path.join(p.base, "kept");
+    mkdirSync(kept, 0o500);
+    // Permissions do not hold for root. In a user namespace it is an ordinary user who still owns the test's files.
+    const asUser = process.getuid() === 0 ? ["unshare", "--map-user=1000", "--map-group=1000"] : [];
+    const [program, ...args] = [...asUser, process.execPath, BIN, "shrink", "a.input", "--out", "small.input"];
+    const { code, all } = await p.exec(program, args, {
+      env: { KEPT: kept, ...(hasSandbox ? {} : withoutSandbox(p).env) },
+    });
+    expect([code, all.includes(WARNING)], all).toEqual([0, !hasSandbox]);
+    await p.expectNothingLeft();
+    expect(statSync(kept).mode & 0o777).toBe(0o500);
+  });
+
+  real.each(["home/.cache", "home tmp project"])("a trial starts where these are links: %s", async (links) => {
+    const p = project({ "golden.toml": settingsOf("python3"), "../home/.cache/other": "" });
+    p.write({
+      "a.input": 'import os; [open(f"{at}/a", "w") for at in (".", os.environ["MPLCONFIGDIR"])]; os._exit(7)',
+    });
+    for (const link of links.split(" ").map((name) => path.join(p.base, name))) {
+      renameSync(link, `${link}-real`);
+      symlinkSync(`${link}-real`, link);
+    }
+    const args = ["shrink", p.at("a.input"), "--out", "small.input", "--max-time", "1"];
+    const { stdout } = await p.exits(0, ...args, hasSandbox ? {} : withoutSandbox(p));
+    expect([stdout.includes("exited with code 7"), p.has("a")]).toEqual([true, false]);
   });
 
   real("no candidate relies on what an earlier one wrote", async () => {

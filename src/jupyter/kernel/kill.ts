@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { chmodSync, lstatSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import path from "node:path";
 import { namesIn } from "../../base/files.js";
 import { IS_LINUX } from "../../base/linux.js";
@@ -58,11 +58,35 @@ export function reap(root: string): void {
   removeFolder(root);
 }
 
+/** Removes a folder of golden's own, even if a kernel has made folders in it read-only or unreadable. */
 export function removeFolder(folder: string): void {
+  if (tryToRemove(folder)) return;
+  unlockFolders(Buffer.from(folder));
+  // What still cannot be removed, such as another user's files, is left: an error here would hide the run's result.
+  tryToRemove(folder);
+}
+
+function tryToRemove(folder: string): boolean {
   try {
     // A process that was just killed may still finish a write.
     rmSync(folder, { recursive: true, force: true, maxRetries: 3, retryDelay: 20 });
+    return true;
   } catch {
-    // A kernel made a part of it unremovable; that must not hide the run's result.
+    return false;
+  }
+}
+
+/**
+ * Gives the owner all rights to a folder and the folders in it. Links are not followed, since they may lead to the
+ * user's real files. Paths are bytes, because a name need not be valid UTF-8.
+ */
+function unlockFolders(folder: Buffer): void {
+  try {
+    if (!lstatSync(folder).isDirectory()) return;
+    chmodSync(folder, 0o700);
+    for (const name of readdirSync(folder, "buffer"))
+      unlockFolders(Buffer.concat([folder, Buffer.from(path.sep), name]));
+  } catch {
+    // The folder is gone, or belongs to another user.
   }
 }

@@ -5,7 +5,7 @@ import { constants } from "node:os";
 import path from "node:path";
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
-import { cacheFolder } from "../../base/files.js";
+import { cacheFolder, realPath } from "../../base/files.js";
 import { IS_LINUX } from "../../base/linux.js";
 import { findProgram } from "../../base/programs.js";
 import { describeExit, type Spawner, spawnChild } from "../../jupyter/kernel/local/process.js";
@@ -30,8 +30,9 @@ export function sandboxed(program: string, { tops, entries }: Listing, copy: Cop
     ...linked.flatMap(({ file }) => ["--ro-bind-try", file, file]),
     ...["--bind", copy.empty, copy.empty],
   ];
-  const caches = path.join(cacheFolder(), "kernels");
   return async ({ argv, env, cwd }, folder) => {
+    // bwrap cannot mount on a path that leads through a link, as it does where `~/.cache` is a link to another disk.
+    const caches = realPath(path.join(cacheFolder(), "kernels"));
     const own = ["--bind", folder, folder, ...["--bind-try", caches, caches], "--chdir", cwd, "--info-fd", "3"];
     let info = Promise.resolve("");
     const child = spawnChild({ argv: [program, ...READ_ONLY, ...mounts, ...own, "--", ...argv], env, cwd }, folder, {

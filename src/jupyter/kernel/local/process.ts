@@ -1,5 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
-import { rmSync, writeFileSync } from "node:fs";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf } from "../../../base/errors.js";
 import { invocation } from "../../../base/programs.js";
@@ -103,7 +103,7 @@ export class Process {
       this.pid = undefined;
       this.activity?.close();
       if (pid) killMarked(folder, pid);
-      rmSync(pidFile, { force: true });
+      removePidFile(pidFile);
       return how;
     });
     try {
@@ -131,5 +131,16 @@ export class Process {
     if ((await within(1000, this.exited)) !== undefined) return;
     this.signal("SIGKILL");
     await this.exited;
+  }
+}
+
+/** The reaper must not find the id of a process that has ended, since another process may get that id. */
+function removePidFile(file: string): void {
+  try {
+    // The kernel may have made its private folder read-only.
+    chmodSync(path.dirname(file), 0o700);
+    rmSync(file, { force: true });
+  } catch {
+    // The kernel has removed its private folder.
   }
 }
