@@ -1,9 +1,10 @@
 import { createServer } from "node:http";
 import { onTestFinished } from "vitest";
 
-/** Serves what `routes(url)` gives by path, on loopback: bytes, or else a value as JSON. */
-export async function registry(routes) {
+/** Serves what `routes(url)` gives by path, on loopback: bytes, or else a value as JSON. Adds each path to `asked`. */
+export async function registry(routes, asked = []) {
   const server = createServer((request, response) => {
+    asked.push(request.url);
     const body = routes(url)[decodeURIComponent(request.url)];
     if (body === undefined) response.writeHead(404).end();
     else if (Buffer.isBuffer(body)) response.end(body);

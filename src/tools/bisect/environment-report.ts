@@ -22,8 +22,16 @@ const changesOf = (differences: Difference[]): string[] =>
     visible(`${stepName(change)}: ${headline(change)}`),
   );
 
+/** The heading of the changes that putting the packages back did not take away. */
+function headOfRemaining({ isInconclusive, leftPackages }: EnvironmentOutcome): string {
+  if (isInconclusive)
+    return "These have no known cause, since the case does not get to its end with the approved packages.";
+  if (leftPackages.length > 0) return "These remain, and may come from a package that was not put back.";
+  return "These are there with the approved packages too.";
+}
+
 export function environmentLines(outcome: EnvironmentOutcome, command: string, all: boolean, colors: Colors): string[] {
-  const { searches, left, beyondPackages, fixed } = outcome;
+  const { searches, left, beyondPackages, fixed, leftPackages } = outcome;
   if (searches.length + left.length === 0) return ["The case gives what was approved, so there is nothing to bisect."];
   const [beyond, others] = [
     changesOf(beyondPackages),
@@ -34,13 +42,17 @@ export function environmentLines(outcome: EnvironmentOutcome, command: string, a
   const wereSought = all || searches.length === 0;
   const alsoDiffers =
     fixed.length > 0 ? ` What could not be put back: ${visible(fixed.map(environmentText).join(", "))}.` : "";
+  const packageLines = leftPackages.map(({ name, before, reason }) => visible(`${name} ${before}: ${reason}`));
   const lines = [
     ...outcomesOf(outcome, command).flatMap((each) => ["", ...outcomeLines(each, colors)]),
     ...listed(
       wereSought ? "No one package brings these:" : `${plural(others.length, "more change")}; --all attributes each:`,
       others,
     ),
-    ...listed(`These are there with the approved packages too.${alsoDiffers}`, beyond),
+    ...listed(`${headOfRemaining(outcome)}${alsoDiffers}`, beyond),
+    ...(packageLines.length > 0
+      ? ["", "These packages were not put back to their approved releases:", ...indent(packageLines)]
+      : []),
   ];
   return lines.slice(1);
 }
@@ -63,6 +75,12 @@ export function environmentJson(outcome: EnvironmentOutcome, command: string): o
     ...results[0],
     culprits: results.flatMap(({ culprits }) => culprits),
     tried: results.flatMap(({ tried }) => tried),
+    not_put_back: outcome.leftPackages.map(({ name, before, after = null, reason }) => ({
+      package: name,
+      before,
+      after,
+      reason,
+    })),
   };
 }
 

@@ -34,10 +34,11 @@ export interface Answer {
   stderr: string;
 }
 
-export function ask(argv: string[], env: NodeJS.ProcessEnv = {}): Answer {
+export function ask(argv: string[], env: NodeJS.ProcessEnv = {}, cwd?: string): Answer {
   const { program, args, options } = invocation(argv, { ...process.env, ...env });
   const { status, stdout, stderr, error } = spawnSync(program, args, {
     ...options,
+    cwd,
     encoding: "utf8",
     maxBuffer: 2 ** 28,
   });

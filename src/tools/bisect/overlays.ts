@@ -4,11 +4,12 @@ import path from "node:path";
 import { digest } from "../../base/digest.js";
 import { UsageError } from "../../base/errors.js";
 import { cacheFolder } from "../../base/files.js";
-import { commandFor } from "../../jupyter/kernel/local/command.js";
+import { type Command, commandFor, type Surroundings } from "../../jupyter/kernel/local/command.js";
 import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
 import { cached } from "./cache.js";
 import type { Built } from "./history.js";
 import { output } from "./manager.js";
+import { searchPathOf } from "./origins.js";
 import { installAlone, pip } from "./pip.js";
 
 /** A version for each of some packages. */
@@ -21,20 +22,24 @@ export class Overlays {
   private readonly spec: KernelSpec;
   private readonly python: string;
   private readonly platform: string;
-  private readonly ownPath: string;
+  private readonly command: Command;
 
-  /** `env` is the case's setting. */
-  constructor(spec: KernelSpec, env: Record<string, string>) {
-    const command = commandFor(spec, { cwd: ".", env }, "");
+  constructor(spec: KernelSpec, surroundings: Surroundings) {
+    const command = commandFor(spec, surroundings, "");
     [this.python] = command.argv;
     if (!/^(?:python|pypy)[\d.]*t?(?:\.exe)?$/i.test(path.basename(this.python)))
       throw new UsageError(`--environment needs a kernel that is started by python, and this one is by ${this.python}`);
     this.spec = spec;
-    this.ownPath = command.env.PYTHONPATH ?? "";
+    this.command = command;
     this.platform = output([this.python, "-c", "import sys; print(sys.base_prefix, sys.version)"]);
   }
 
-  /** Throws `Unusable`. */
+  /** The folders in which the kernel finds its packages when it has no overlay. */
+  searchPath(): string[] {
+    return searchPathOf(this.command);
+  }
+
+  /** Installs a release from the index, and gives its folder. Throws `Unusable`. */
   async install(name: string, version: string, log: string): Promise<string> {
     // Both come from an .expected, which is data.
     if (!/^[a-z0-9][\w.-]*$/i.test(name) || !/^\d[\w.!+-]*$/.test(version))
@@ -56,7 +61,10 @@ export class Overlays {
     const folders: string[] = [];
     for (const [name, version] of pins) folders.push(await this.install(name, version, log));
     // Kernelspecs expand `$NAME` in their variables.
-    const PYTHONPATH = [...folders, this.ownPath].filter(Boolean).join(path.delimiter).replaceAll("$", "$$$$");
+    const PYTHONPATH = [...folders, this.command.env.PYTHONPATH]
+      .filter(Boolean)
+      .join(path.delimiter)
+      .replaceAll("$", "$$$$");
     return { spec: { ...this.spec, env: { ...this.spec.env, PYTHONPATH } }, knownFolders: [] };
   }
 }

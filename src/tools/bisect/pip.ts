@@ -136,7 +136,8 @@ async function installWith(pipCommand: string[], interpreter: string, words: str
   });
 }
 
-const plainName = (name: string): string =>
+/** One spelling for `Foo.Bar`, `foo-bar` and `foo_bar[extra]`. */
+export const plainName = (name: string): string =>
   withoutExtras(name)
     .toLowerCase()
     .replace(/[-_.]+/g, "_");
