@@ -8,10 +8,10 @@ import { findSandbox, sandboxed } from "../record/workspace/sandbox.js";
 import type { KernelChoice } from "./kernels.js";
 import { onFreshKernels, type RecordOnce } from "./record.js";
 
-/** A plain `copy` is for harmless code that must meet the kernel as a run would, with its caches and its home. */
+/** `copy` has no sandbox. It is for harmless code whose kernel must be able to write to its caches and its home. */
 export type Confinement = "sandbox" | "copy" | "in place";
 
-/** Runs code that the user did not write as it stands: each time in a fresh copy of the project, unless in place. */
+/** Runs generated or cut-down code. Each trial gets a fresh copy of the project, unless the user chose `--in-place`. */
 export class Trials {
   private readonly listing?: Listing;
   private readonly sandbox?: string;

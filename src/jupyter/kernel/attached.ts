@@ -20,7 +20,7 @@ export class AttachedBackend implements Backend {
 
   constructor(connectionFile: string, limits: Limits) {
     const connection = readConnection(findConnectionFile(connectionFile));
-    // A kernel that listens on every interface is reached on this machine's own.
+    // A kernel that listens on every interface is reached on loopback.
     this.connection = /^(?:0\.0\.0\.0|\*)$/.test(connection.ip) ? { ...connection, ip: "127.0.0.1" } : connection;
     this.name = String(connection.kernel_name || "existing");
     this.limits = limits;

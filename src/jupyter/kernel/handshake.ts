@@ -13,7 +13,7 @@ const WELCOMED_SECONDS = 0.25;
 /** The kernel listens in the clear, though its connection file has CurveZMQ keys. */
 export class KeysIgnored extends StartError {}
 
-/** It may have been asked too early. */
+/** The start failed, perhaps only because the kernel got its first request too early. */
 class Premature extends StartError {}
 
 type Opener = () => Session | Promise<Session>;
@@ -21,9 +21,9 @@ type Fault = [cause: string, type?: typeof StartError];
 
 /**
  * Opens a session, and waits until the kernel answers on shell and its IOPub messages reach us. A session that fails is
- * closed. If it lacked only IOPub, or exited as if all were well, one more is opened, which asks nothing until the kernel
- * has come to rest. A request that is waiting for it when it starts makes async-kernel never publish a status for that
- * type, and ILua exit.
+ * closed. Some kernels cannot bear a request that is already waiting when they start: async-kernel then never publishes
+ * a status for that type of request, and ILua exits with code 0. After either sign, a second session is opened, which
+ * sends nothing until the kernel has come to rest.
  */
 export async function handshake(open: Opener, seconds: number): Promise<Session> {
   try {
@@ -96,7 +96,7 @@ async function awaitShell(session: Session, seconds: number, deadline: number): 
     : [`${silence}, nor does its heartbeat: it seems never to have bound its ports`];
 }
 
-/** What is published before a subscription is live is lost, so only a status message for our own request proves it. */
+/** What is published before a subscription is live is lost, so only a status for our own request proves that it is live. */
 async function awaitIopub(
   session: Session,
   seconds: number,

@@ -1,3 +1,7 @@
+// This folder starts or reaches a kernel, and exchanges messages with it. It knows nothing of cases or transcripts.
+// A `Backend` provides kernel processes: local/ starts them, remote/ asks a Jupyter Server, and attached.ts joins a
+// running kernel. Each process is reached through a `Link`, on which a `Session` sends requests and waits for answers.
+// spec/ finds kernelspecs. scratch.ts and kill.ts see to it that no process or temporary file outlives golden.
 import type { Session } from "./session.js";
 
 /** A folder whose path differs between machines or runs, and the name of its placeholder. */
@@ -15,11 +19,11 @@ export interface Backend {
   readonly secret?: string;
   /** False for a kernel that must be left running. */
   readonly owned: boolean;
-  /** Why it cannot be interrupted, if so. */
+  /** Why the kernel cannot be interrupted, if it cannot. */
   readonly uninterruptible?: string;
-  /** A session that is ready. A second call stands for a restart. */
+  /** Starts a kernel process, and gives its session once it is ready. A second call is a restart. */
   start(): Promise<Session>;
-  /** Ends a session, with the kernel's consent if `polite`. */
+  /** Ends a session. If `polite`, the kernel is first sent a `shutdown_request`. */
   stop(session: Session, polite: boolean): Promise<void>;
   dispose(): Promise<void>;
 }
@@ -27,7 +31,7 @@ export interface Backend {
 /** The kernel of a case, through all its restarts. */
 export class Kernel {
   readonly backend: Backend;
-  /** Before its first process started, in milliseconds since 1970. */
+  /** A moment before the first process started, in milliseconds since 1970. */
   readonly createdAt: number = Date.now();
   private current?: Promise<Session>;
 
@@ -41,7 +45,7 @@ export class Kernel {
     return this.current;
   }
 
-  /** The same, only if there is one that can still be asked. */
+  /** The current session, if its process can still answer. This starts no process. */
   async running(): Promise<Session | undefined> {
     const session = await this.current?.catch(() => undefined);
     return session?.ending ? undefined : session;

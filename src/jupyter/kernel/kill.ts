@@ -11,7 +11,7 @@ export const MARK = "GOLDEN_KERNEL_FOLDER";
 /** The name of the file in a kernel's private folder that holds its process id while it runs. */
 export const PID_FILE = "pid";
 
-/** The name of the file there that holds the server and the path of a remote kernel, until that is deleted. */
+/** The name of the file in that folder that holds a remote kernel's server and path, until the kernel is deleted. */
 export const REMOTE_FILE = "remote";
 
 /** Signals a kernel and all that it started in its process group. */
@@ -24,7 +24,7 @@ function signalQuietly(pid: number, signal: NodeJS.Signals): void {
   try {
     process.kill(pid, signal);
   } catch {
-    // It is gone already.
+    // The process has already ended.
   }
 }
 

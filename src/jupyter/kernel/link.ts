@@ -27,22 +27,22 @@ export interface Limits {
 export interface Link {
   /** True if other clients talk to the kernel too. */
   readonly shared: boolean;
-  /** True if the end of the process does not show in time to be waited for. */
+  /** True if golden hears of the process's exit too late to wait for it, as behind a server. */
   readonly hidesExit?: boolean;
   send(channel: SendChannel, message: Outgoing): void;
   /** Interrupts outside the protocol. Absent if the kernel takes an `interrupt_request`. */
   interrupt?(): void;
   /** Whether a new client gets through to the kernel now. */
   isListening?(): Promise<boolean>;
-  /** Whether one gets through without the CurveZMQ keys that it should need. */
+  /** Whether a client gets through without the CurveZMQ keys that the kernel should demand. */
   ignoresKeys?(): Promise<boolean>;
   /** Called once the kernel has answered on shell. */
   answered?(): void;
-  /** Settles once prompts can reach us. */
+  /** Settles once the stdin channel is connected, so that the kernel's `input_request` can arrive. */
   stdinReady?(): Promise<void>;
   /** Settles once the kernel has no work left that it could do now, where that can be known. */
   rest?(): Promise<void>;
-  /** The same, for the processes that it has started too. */
+  /** Like `rest`, but also waits for the processes that the kernel has started. */
   restAll?(): Promise<void>;
   /** Settles once the kernel's process has ended, which may be long after its sockets have closed. */
   readonly exited?: Promise<unknown>;

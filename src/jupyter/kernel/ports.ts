@@ -14,7 +14,7 @@ export interface Ports {
   release(): void;
 }
 
-/** Five free ports. A sixth before them stays bound as a lock, so that other golden processes choose other ones. */
+/** Five free ports. A sixth before them stays bound as a lock, so that other golden processes choose other ports. */
 export async function reservePorts(): Promise<Ports> {
   for (let attempt = 0; attempt < 200; attempt++) {
     const first = FIRST + randomInt(BLOCKS) * BLOCK_SIZE;

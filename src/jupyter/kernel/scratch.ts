@@ -12,7 +12,7 @@ import { makeShortWay } from "./short-way.js";
 let root: string | undefined;
 let count = 0;
 
-/** A new private folder. It goes, with any process marked with it, when golden ends in any way. */
+/** A new private folder. However golden ends, the folder is removed, and each process that has it as `MARK` is killed. */
 export function scratchFolder(): string {
   try {
     root ??= createRoot();

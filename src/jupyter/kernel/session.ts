@@ -28,7 +28,7 @@ export class Session {
   ending?: Ending;
   /** The `kernel_info_reply` of the handshake. */
   info?: Message;
-  /** What that reply says of the kernel. */
+  /** What golden may rely on in this kernel, going by the implementation that the reply names. */
   habits: Habits = habitsOf(undefined);
   welcome?: Message;
   /** When the handshake got that reply, by our clock. */
@@ -58,7 +58,7 @@ export class Session {
 
   private receive(message: Message): void {
     if (this.ending) return;
-    // It belongs to no request, and comes again whenever anyone subscribes.
+    // An `iopub_welcome` belongs to no request, and comes again whenever any client subscribes.
     if (message.type === "iopub_welcome") {
       this.welcome ??= message;
       return;
@@ -120,7 +120,7 @@ export class Session {
     return true;
   }
 
-  /** A request that changes nothing. IOPub keeps its order, so all that was published before it has arrived after it. */
+  /** Sends a request that changes nothing, and waits for its status. IOPub keeps its order, so all earlier output is then in. */
   async roundTrip(deadline: number, abandon: () => unknown = () => false): Promise<boolean> {
     const probe = this.habits.mindsKernelInfo
       ? this.sendOwn("shell", "comm_info_request", { target_name: "golden" })

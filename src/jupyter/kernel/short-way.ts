@@ -19,11 +19,11 @@ export function makeShortWay(root: string): void {
   try {
     if (process.platform !== "win32" && Buffer.byteLength(root) > LONGEST_ROOT) symlinkSync(root, linkTo(root));
   } catch {
-    // The long way will do for all but sockets.
+    // Without the link, kernels use the long path, which works for everything but Unix sockets.
   }
 }
 
-/** For a folder that stands right in the root. */
+/** The short path of a folder that stands directly in golden's temporary folder, or else its own path. */
 export const shortWayTo = (folder: string): string =>
   hasLink(path.dirname(folder)) ? path.join(linkTo(path.dirname(folder)), path.basename(folder)) : folder;
 

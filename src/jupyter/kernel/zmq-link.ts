@@ -18,7 +18,7 @@ import { despiteSignals, receiveAll, sender, zeromq } from "./sockets.js";
 
 // The default reconnect interval of 100 ms would be paid at every start; without `linger: 0` zeromq hangs at exit.
 const BASICS = { linger: 0, reconnectInterval: 5 };
-/** Shell knocks for as long as the kernel starts, and each knock takes CPU time from it. */
+/** The shell socket retries its connection while the kernel starts, and each try takes CPU time from the kernel. */
 const BACKING_OFF = { reconnectMaxInterval: 20 };
 
 /** The five ZeroMQ channels to a kernel. */
@@ -48,7 +48,7 @@ export class ZmqLink implements Link {
     this.events = events;
     this.limits = limits;
     this.signer = signerOf(connection);
-    // A high-water mark of 0 is none: with one, a burst of output is dropped silently.
+    // A high-water mark of 0 means no limit. With a limit, zeromq silently drops a burst of output.
     const maxMessageSize = maxMessageBytes(limits);
     const options = { ...this.basics, receiveHighWaterMark: 0, maxMessageSize };
     // Prompts arrive only if shell and stdin share one identity.
@@ -61,7 +61,7 @@ export class ZmqLink implements Link {
     this.receiveOn("shell");
   }
 
-  /** For a kernel that has chosen other ports than it was offered. */
+  /** Reconnects to a kernel that has chosen other ports than it was offered. */
   moveTo(connection: Connection): void {
     const { shell } = this.sockets;
     if (shell.closed) return;
@@ -87,7 +87,7 @@ export class ZmqLink implements Link {
     return writable;
   }
 
-  /** The other channels connect only now, so that a slow start does not have four sockets knocking. */
+  /** The other channels connect only now, so that a slow start does not have four sockets retrying. */
   answered(): void {
     for (const channel of ["shell", "iopub"] as const) this.watch(channel);
     for (const channel of ["iopub", "control", "stdin"] as const) this.receiveOn(channel);
@@ -150,7 +150,7 @@ export class ZmqLink implements Link {
   }
 
   async stdinReady(): Promise<void> {
-    // The socket is `immediate`, so it is writable only once its handshake is done. That is nearly always so by now.
+    // The socket is `immediate`, so it is writable only once its handshake is done. By now it nearly always is.
     const { stdin } = this.sockets;
     while (!stdin.closed && !stdin.writable) await sleep(2);
   }

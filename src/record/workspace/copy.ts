@@ -1,3 +1,6 @@
+// This folder keeps trials away from the user's files. A trial runs generated or cut-down code, which may do harm, so
+// it gets a copy of the project. listing.ts chooses what is copied and what is only linked, this file makes the copy,
+// and sandbox.ts makes all else read-only where the system allows that.
 import * as fs from "node:fs";
 import path from "node:path";
 import { causeOf, errorCode, UsageError } from "../../base/errors.js";
@@ -11,14 +14,14 @@ import type { Listed, Listing } from "./listing.js";
 export interface Copy {
   /** Where a file of the project stands in the copy; nothing for one outside the project. */
   placeOf(file: string): string | undefined;
-  /** Where the real file is seen by a process that has the copy at the real path. */
+  /** Where a sandboxed kernel finds the real file, since the copy is mounted over the file's own path. */
   asideOf(file: string): string;
   /** An empty folder beside the copy. */
   empty: string;
   remove(): void;
 }
 
-/** `isMounted` says that the copy will stand at the real path, so that its links must not lead there. */
+/** Copies a project. `isMounted` is true if a sandbox will mount the copy over the project's real path. */
 export function copyOf({ tops, entries }: Listing, isMounted = false): Copy {
   const folder = scratchFolder();
   const below = (name: string, file: string): string | undefined => {
@@ -38,7 +41,7 @@ export function copyOf({ tops, entries }: Listing, isMounted = false): Copy {
     try {
       copyEntry(entry, copy, isMounted);
     } catch (error) {
-      // What has gone since it was listed, or cannot be read, is not there for the case either.
+      // A file that has been deleted or cannot be read is skipped, since the case could not read the original either.
       if (errorCode(error) === "ENOENT" || errorCode(error) === "EACCES") continue;
       copy.remove();
       throw new UsageError(`cannot copy ${displayPath(entry.file)} to a temporary folder: ${causeOf(error)}`);
@@ -65,13 +68,13 @@ function copyEntry({ file, kind }: Listed, copy: Copy, isMounted: boolean): void
   else link(copy.asideOf(file), place, kind !== "large file");
 }
 
-/** Windows lets any user make a junction or a hard link, and few a symbolic link. */
+/** Windows lets any user make a junction or a hard link, but a symbolic link takes a privilege. */
 function link(target: string, place: string, isToFolder: boolean): void {
   if (process.platform === "win32" && !isToFolder) fs.linkSync(target, place);
   else fs.symlinkSync(target, place, "junction");
 }
 
-/** The case as it is in a copy of its folders. What has no place there stays where it is. */
+/** The case with its paths pointing into a copy. A path outside the project is left as it is. */
 export function movedCase(testCase: Case, placeOf: Copy["placeOf"]): Case {
   const moved = (folder: string): string => placeOf(realPath(folder)) ?? folder;
   const { file, root, settings } = testCase;

@@ -6,14 +6,14 @@ import { MEGABYTE } from "../../case/settings.js";
 import { isScratch } from "../../jupyter/kernel/scratch.js";
 
 const LARGE_FILE = 10 * MEGABYTE;
-/** A file that is needed as a copy is one up to this size. */
+/** A file that `listProject` is told it needs is copied up to this size. */
 const HUGE_FILE = 500 * MEGABYTE;
 const LARGE_FOLDER = { entries: 5000, bytes: 200 * MEGABYTE };
 
 export interface Listed {
   /** Absolute. */
   file: string;
-  /** A `git objects` folder is borrowed, as git allows; the last three kinds are not copied, but linked to. */
+  /** A `git objects` folder is shared through git's `alternates` file. The last three kinds are linked, not copied. */
   kind: "folder" | "file" | "symlink" | "git objects" | "environment" | "large file" | "large folder";
 }
 
@@ -30,13 +30,13 @@ export function projectFoldersOf(testCase: Case): string[] {
   return [...folders].filter((folder) => ![...folders].some((other) => other !== folder && isInside(other, folder)));
 }
 
-/** What a package manager or a compiler has filled. */
+/** Whether a package manager or a compiler has filled this folder, as with `node_modules` or a virtualenv. */
 export function isEnvironment(folder: string): boolean {
   if (/(?:^|[\\/])(?:node_modules|\.pixi|\.tox|\.nox|renv[\\/]library|\.git[\\/]lfs)$/.test(folder)) return true;
   return ["pyvenv.cfg", "conda-meta", ".rustc_info.json"].some((name) => hasEntry(path.join(folder, name)));
 }
 
-/** None if the folder cannot be read. golden's own temporary folder may be inside a project. */
+/** A folder's entries, if it can be read. golden's own temporary folder, which may be in a project, is left out. */
 export function childrenOf(folder: string): { file: string; entry: Dirent }[] {
   try {
     const children = readdirSync(folder, { withFileTypes: true });
@@ -58,7 +58,7 @@ export function listProject(testCase: Case, needed: string[] = []): Listing {
   const entries: Listed[] = [];
   let bytes = 0;
 
-  /** Stops, and says so, once the folder around it `isFull`. */
+  /** Lists a folder. Stops and returns false as soon as `isFull` says that there is too much to copy. */
   const addFolder = (folder: string, isFull: () => boolean): boolean => {
     entries.push({ file: folder, kind: "folder" });
     for (const { file, entry } of childrenOf(folder)) {

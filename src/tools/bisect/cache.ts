@@ -5,8 +5,9 @@ import { removeFolder } from "../../jupyter/kernel/kill.js";
 import { Unusable } from "./history.js";
 
 /**
- * A virtualenv cannot be moved, so it is made under a name of its own, and a note marks it as whole afterwards.
- * `flawOf` says what is wrong with an installation, if anything is. Such a one is never used.
+ * Gives the folder of a cached installation, and runs `install` if there is none. A virtualenv cannot be renamed, so
+ * it is made in its final folder, and the file `STEM.ready` names that folder once the installation is complete.
+ * `flawOf` says what is wrong with an installation, if anything is. An installation with a flaw is never used.
  */
 export async function cached(
   stem: string,

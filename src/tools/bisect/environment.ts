@@ -38,7 +38,7 @@ export interface EnvironmentOutcome {
   searches: PackageSearch[];
   /** The differences that no package was found for, or looked for. */
   left: Difference[];
-  /** Those of them that are still there with the approved packages. */
+  /** The differences in `left` that remain when the packages are put back. */
   beyondPackages: Difference[];
   /** The system, the processor and Python, where they differ. They cannot be put back. */
   fixed: EnvironmentChange[];
@@ -143,7 +143,7 @@ class Search {
     return differences.filter(({ change }) => !isConsequence(change));
   }
 
-  /** Nothing if the kernel does not start with these. Nor if it does not get to the end. */
+  /** Runs the case with these releases. Gives nothing if the kernel does not start, or does not get to the end. */
   private async seenWith(pins: Pins): Promise<Seen | undefined> {
     const transcript = await this.record(pins).catch((error: unknown) => {
       if (error instanceof StartError) return undefined;
@@ -167,7 +167,7 @@ class Search {
     return !reason;
   }
 
-  /** Those of `wanted` that go when only this package is put back, or come when only it is upgraded. */
+  /** The differences in `wanted` that go when only this package is put back, or come when only this package is upgraded. */
   private async carriedBy(upgrade: Upgrade, others: Pins, wanted: Difference[]): Promise<Difference[]> {
     const { name, before } = upgrade;
     const isPutBack = others.size === 0;
@@ -233,7 +233,7 @@ function unswappedIn({ environment }: Transcript, pins: Pins): Map<string, strin
   return reasons;
 }
 
-/** Each package with what the others are pinned to: to nothing, and failing that to the approved releases. */
+/** The order of the search. Each package is tried with the others as they are today, and then with the others put back. */
 function attemptsFor(upgrades: Upgrade[], old: Pins): [Upgrade, Pins][] {
   const present = upgrades.filter(({ after }) => after !== undefined);
   const bothWays = (some: Upgrade[]): [Upgrade, Pins][] => [

@@ -18,9 +18,9 @@ export interface Manager {
   /** Whether these are two spellings of one version. */
   isSame(given: string, version: string): boolean;
   install(name: string, version: string, others: string[], dir: string, log: string): Promise<void>;
-  /** Why what has been installed is not that release, if it is not. */
+  /** What is wrong, if `dir` holds another release than the one that was asked for. */
   flawOf(name: string, version: string, dir: string): string | undefined;
-  /** Besides the packages, what an installation depends on. */
+  /** What an installation depends on besides its packages, such as Python's version. It is part of the cache's key. */
   platform(): string;
   /** The folder of an installation's programs. */
   programs: string;

@@ -1,4 +1,4 @@
-// Other releases of a kernel's packages, each in a folder of its own that goes before the installed one on PYTHONPATH.
+// An overlay is a folder with another release of one package. It goes first on PYTHONPATH, and hides the installed release.
 // So the kernel keeps its own Python, and whatever was not installed from an index.
 import path from "node:path";
 import { digest } from "../../base/digest.js";
@@ -41,7 +41,7 @@ export class Overlays {
 
   /** Installs a release from the index, and gives its folder. Throws `Unusable`. */
   async install(name: string, version: string, log: string): Promise<string> {
-    // Both come from an .expected, which is data.
+    // The name and the version come from an .expected, and must not be able to pass pip an option or a URL.
     if (!/^[a-z0-9][\w.-]*$/i.test(name) || !/^\d[\w.!+-]*$/.test(version))
       throw new UsageError(`"${name} ${version}" is no release of a package`);
     const stem = path.join(

@@ -22,7 +22,7 @@ const findUv = (): string | undefined => findProgram("uv", process.env.PATH);
 const pythonIn = (dir: string): string => path.join(dir, PROGRAMS, "python");
 const withoutExtras = (name: string): string => name.replace(/\s*\[.*/, "");
 
-/** Each of the two tools gets the other's index, so that a release that is listed can be installed. */
+/** pip lists releases and uv may install them, so each is given the index that is set for the other. */
 const UV_NAMES = {
   "index-url": "UV_INDEX_URL",
   "extra-index-url": "UV_EXTRA_INDEX_URL",
@@ -62,7 +62,7 @@ function anyPip(): Promise<string[]> {
   return knownPip;
 }
 
-/** A virtualenv that uv has made has no pip, so then one is kept in the cache. */
+/** A virtualenv that uv has made has no pip, so golden then keeps a pip in its cache. */
 async function findPip(): Promise<string[]> {
   if (ask([python(), "-c", "import pip"]).isOk) return [python(), "-m", "pip"];
   const dir = await cached(path.join(cacheFolder(), "pip", `pip-${digest(pip.platform(), 8)}`), async (fresh) => {
@@ -108,7 +108,7 @@ async function install(name: string, version: string, others: string[], dir: str
   await installWith([pythonIn(dir), "-m", "pip"], pythonIn(dir), [`${name}==${version}`, ...others], log);
 }
 
-/** One release for this Python, without what it needs, as a folder for `PYTHONPATH`. */
+/** Installs one release for this Python, without its dependencies, into a folder for `PYTHONPATH`. */
 export async function installAlone(
   interpreter: string,
   name: string,
@@ -121,7 +121,7 @@ export async function installAlone(
   await installWith(command, interpreter, ["--no-deps", "--target", dir, `${name}==${version}`], log);
 }
 
-/** uv is used where there is one. */
+/** Installs with uv if that is on `PATH`, and otherwise with pip. */
 async function installWith(pipCommand: string[], interpreter: string, words: string[], log: string): Promise<void> {
   const uv = findUv();
   const command = uv

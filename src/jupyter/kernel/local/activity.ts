@@ -9,7 +9,7 @@ const buffer = Buffer.alloc(64);
 /**
  * Tells when no thread of a process is running or waiting for a core. ipykernel forwards what `os.system` prints
  * in a thread of its own, which a busy machine can hold back for longer than any round trip.
- * Only Linux tells, and it has no event for it.
+ * Only Linux shows a thread's state, and the state has to be polled.
  */
 export class Activity {
   private readonly folder: string;
@@ -25,7 +25,7 @@ export class Activity {
   async rest(): Promise<void> {
     const began = performance.now();
     if (this.isWatching) this.findThreads();
-    // Twice, since one thread can wake another between our looks at the two.
+    // The threads must be idle twice in a row, since one thread can wake another between our looks at the two.
     while (this.isBusy() || this.isBusy()) {
       const waited = performance.now() - began;
       if (waited > PATIENCE_MS) return this.close();
@@ -39,7 +39,7 @@ export class Activity {
       try {
         this.files.set(thread, openSync(`${this.folder}/${thread}/stat`, "r"));
       } catch {
-        // It has ended.
+        // The thread has ended.
       }
     }
   }

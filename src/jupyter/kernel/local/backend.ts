@@ -121,7 +121,7 @@ export class LocalBackend implements Backend {
     }
   }
 
-  /** The protocol lets a client take the reply as the end of the shutdown, and kill what is left. Not all bear it. */
+  /** The protocol lets a client take the reply as the end of the shutdown, and kill what is left. Some kernels need longer; see `Habits`. */
   async stop(session: Session, polite: boolean): Promise<void> {
     const { patience } = this;
     session.listener = () => {};
@@ -158,7 +158,7 @@ class ProcessLink extends ZmqLink {
     void child.exited.then((how) => this.endAfterFlush({ outcome: "death", cause: `the kernel ${how}` }));
   }
 
-  /** A kernel closes its sockets on its way out, so its exit gets time to tell more. A launcher may outlive it, though. */
+  /** A kernel closes its sockets on its way out, so golden waits for the exit code, which tells more. The wait is limited, since a launcher may outlive the kernel. */
   protected override hungUp(channel: Channel): void {
     setTimeout(() => super.hungUp(channel), LAUNCHER_MS).unref();
   }

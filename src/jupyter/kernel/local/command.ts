@@ -22,10 +22,10 @@ export interface Surroundings {
   inheritance?: Inheritance;
 }
 
-/** What a format keeps from a kernel, besides what all formats do. */
+/** Which of golden's variables a format withholds from a kernel, and which it adds, beyond what all formats do. */
 export interface Inheritance {
   withholds(name: string): boolean;
-  /** More variables, by those that the kernelspec and the case give, and the kernel's private folder. */
+  /** The variables to add. `given` has those of the kernelspec and the case, and `folder` is the kernel's private folder. */
   defaults(given: Record<string, string>, folder: string): Record<string, string>;
 }
 

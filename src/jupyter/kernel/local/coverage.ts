@@ -1,13 +1,13 @@
 import path from "node:path";
 import type { Command } from "./command.js";
 
-/** Python's, LLVM's, GCC's, V8's, Deno's and Go's. */
+/** The variables that turn coverage on in Python, LLVM, GCC, V8, Deno and Go. */
 const VARIABLES =
   /^(?:COVERAGE_PROCESS_(?:START|CONFIG)|COV_CORE_SOURCE|LLVM_PROFILE_FILE|GCOV_PREFIX|NODE_V8_COVERAGE|DENO_COVERAGE_DIR|GOCOVERDIR)$/;
 
 const JAVA_OPTIONS = /JAVA_(?:TOOL_)?OPT(?:ION)?S$/;
 
-/** These are looked for in the whole command, which may be a shell's script. */
+/** The names and flags of coverage tools. They are looked for in the whole command, which may be a shell's script. */
 const WORDS =
   /(?:^|\s|-m)(?:coverage[\d.-]*(?:\.exe)? run|slipcover|c8|nyc|llvm-cov|--(?:code-)?coverage|-+test\.(?:coverprofile|gocoverdir))(?![\w./-])|-javaagent:\S*jacoco/i;
 

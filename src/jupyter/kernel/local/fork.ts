@@ -46,7 +46,7 @@ export class Forker {
   private readonly zygotes = new Map<string, Zygote>();
   private readonly retired: Promise<unknown>[] = [];
 
-  /** `onNotice` hears of each slower way that has to be taken, and what the zygote said last if it failed. */
+  /** `onNotice` is called for each fallback to a slower start, with the zygote's last line of output if it failed. */
   async spawn(
     command: Command,
     folder: string,
@@ -104,6 +104,7 @@ export class Forker {
   }
 }
 
+/** A Python process that has imported a kernel's modules, and forks a kernel for each request. See zygote.py. */
 class Zygote {
   private readonly process: Process;
   private readonly listeners = new Map<number, (event?: ZygoteEvent) => void>();
@@ -158,7 +159,7 @@ class Zygote {
     return this.process.log().split("\n").at(-1) ?? "";
   }
 
-  /** It exits once its kernels have. */
+  /** Lets the zygote exit once the kernels that it has forked have exited. */
   retire(): Promise<unknown> {
     this.pipes?.stdin?.end();
     return this.process.exited;

@@ -47,7 +47,7 @@ export class Tail {
 interface Conversation {
   /** Gets the process, to use its stdin; without it, stdin is closed. */
   converse?(child: ChildProcessWithoutNullStreams): void;
-  /** So many more pipes, from descriptor 3 on. */
+  /** How many more pipes the process gets, from descriptor 3 on. */
   extraPipes?: number;
 }
 
@@ -71,7 +71,7 @@ export function spawnChild(
     const exited = new Promise<string>((resolve) => {
       child.once("error", (error) => resolve(`could not be run (${causeOf(error)})`));
       child.once("exit", async (code, signal) => {
-        // Its last words may still be in the pipes, which its children may hold open.
+        // The last output of the process may still be in the pipes, which its children may hold open.
         if (child.pid) signalGroup(child.pid, "SIGKILL");
         await within(200, closed);
         child.stdout.destroy();

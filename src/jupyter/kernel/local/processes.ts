@@ -3,12 +3,12 @@ import { readFileSync } from "node:fs";
 import { groupBy } from "../../../base/group.js";
 import { IS_LINUX } from "../../../base/linux.js";
 
-/** A process, those that it has started, and theirs: a kernel may sit behind a launcher. */
+/** A process and all its descendants: a kernel may sit behind a launcher. */
 export function withDescendants(pid: number, childrenOf = IS_LINUX ? childrenInProc : childrenByPs()): number[] {
   return [pid, ...childrenOf(pid).flatMap((child) => withDescendants(child, childrenOf))];
 }
 
-/** Those of its main thread. */
+/** The children of a process's main thread. */
 function childrenInProc(pid: number): number[] {
   try {
     return (readFileSync(`/proc/${pid}/task/${pid}/children`, "latin1").match(/\d+/g) ?? []).map(Number);

@@ -9,11 +9,11 @@ import { receiveAll, sender, zeromq } from "../sockets.js";
 
 /**
  * The start-up handshake of protocol 5.6, in which a kernel chooses its ports and tells them on a socket of ours.
- * Its file offers ports too, for a kernel that declares 5.6 and reads those.
+ * The connection file offers ports too, for a kernel that declares 5.6 but still reads its ports from the file.
  */
 export class Registration {
   private onPorts: (connection: Connection) => void = () => {};
-  /** With the ports that the kernel chose, once it has. */
+  /** Settles with the connection once the kernel has chosen its ports. */
   readonly chosen: Promise<Connection> = new Promise((resolve) => {
     this.onPorts = resolve;
   });

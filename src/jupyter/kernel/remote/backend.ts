@@ -100,7 +100,7 @@ export class RemoteBackend implements Backend {
     });
   }
 
-  /** A kernel that died is restarted by the server in its own time, so that one is replaced instead. */
+  /** A kernel that died is restarted by the server in its own time, so golden deletes a dead kernel and asks for a new one. */
   async stop(session: Session): Promise<void> {
     const { ending } = session;
     this.canRestart = !ending;

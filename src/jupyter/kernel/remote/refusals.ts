@@ -11,7 +11,7 @@ export interface Answer {
 
 /** A refusal that may end by itself: too many kernels, or too many requests. */
 export class AtLimit extends StartError {
-  /** As long as the server asks us to wait, if it says. */
+  /** How long the server asks us to wait, if it says so. */
   retryAfter?: number;
 }
 

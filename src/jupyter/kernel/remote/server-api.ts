@@ -34,12 +34,12 @@ export class ServerApi {
     this.base = url.origin + url.pathname.replace(/\/*$/, "/");
   }
 
-  /** The address from which another process can make the same object. */
+  /** The address from which another process, such as the reaper, can make an equal `ServerApi`. */
   get address(): string {
     return `${this.base}?token=${encodeURIComponent(this.token)}`;
   }
 
-  /** Takes a page such as `/lab` off the address. A base may have such a name too, so the server is asked. */
+  /** Takes a page such as `/lab` off the address. A base URL may end in `/lab` too, so the server is asked. */
   async findBase(seconds: number): Promise<void> {
     const { origin, pathname } = new URL(this.base);
     const shorter = [...pathname.matchAll(PAGE)].map(({ index }) => `${origin}${pathname.slice(0, index)}/`).reverse();
@@ -68,7 +68,7 @@ export class ServerApi {
     try {
       const response = await fetch(`${this.base}api${path}`, {
         method,
-        // A connection that is kept may have been cut by the time the kernel is to be deleted.
+        // Connections are not reused, since an idle connection may have been cut by the time the kernel is deleted.
         headers: { ...this.headers(), "content-type": "application/json", connection: "close" },
         body: method === "POST" ? JSON.stringify(body ?? {}) : undefined,
         redirect: "manual",

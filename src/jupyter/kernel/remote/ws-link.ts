@@ -17,7 +17,7 @@ export class WsLink implements Link {
   private readonly limits: Limits;
   private kernelSession?: string;
 
-  /** `path` is the kernel's in the server's API. */
+  /** `path` is the kernel's path in the server's API. */
   constructor(socket: WebSocket, api: ServerApi, path: string, limits: Limits, events: LinkEvents) {
     this.socket = socket;
     this.api = api;
@@ -29,7 +29,7 @@ export class WsLink implements Link {
       if (!message) return this.lose("it sent what is not a kernel's message");
       const ending = this.endingIn(message);
       if (ending) events.end(ending);
-      // The echo of a case's own code tells nothing, and must still equal the request.
+      // The token is not hidden in the echo of a case's own code: the case has it already, and the echo must equal the request.
       else if (message.type === "execute_input") events.message(message);
       else events.message(api.token && data.includes(api.token) ? this.withoutToken(message) : message);
     });

@@ -3,7 +3,7 @@ import { UsageError } from "../../../base/errors.js";
 import { hasEntry, namesIn } from "../../../base/files.js";
 import { userDataFolder } from "./search-path.js";
 
-/** The connection file of this path or else, in Jupyter's runtime folder, of this name or with it in its name. */
+/** Finds a connection file by its path, or else by its name or a part of its name in Jupyter's runtime folder. */
 export function findConnectionFile(name: string): string {
   if (hasEntry(name) || path.basename(name) !== name) return name;
   const folder = process.env.JUPYTER_RUNTIME_DIR || path.join(userDataFolder(), "runtime");

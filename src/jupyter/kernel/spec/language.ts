@@ -1,4 +1,4 @@
-// A notebook's own word on its kernel.
+// Finds a notebook's kernel from the kernelspec or the language in its metadata.
 import { StartError, UsageError, unlessUsageError } from "../../../base/errors.js";
 import { findSpec, type KernelDefinition, type KernelSpec, kernelNames } from "./spec.js";
 
@@ -13,7 +13,7 @@ export function kernelsOf(language: string, defined: Defined): string[] {
     .sort((a, b) => Number(b === "python3") - Number(a === "python3"));
 }
 
-/** The kernel that a notebook names or, if it names none, the one that there is for its language. */
+/** The kernel that a notebook names or, if it names none, an installed kernel for its language. */
 export function specOfNotebook(
   { name, language = "" }: { name?: string; language?: string },
   defined: Defined,

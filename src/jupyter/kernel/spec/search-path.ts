@@ -21,7 +21,7 @@ export function userDataFolder({ env, platform, home }: Host = thisHost()): stri
   return join(env.XDG_DATA_HOME || join(home, ".local", "share"), "jupyter");
 }
 
-/** These come first, so a kernel that is there is found without starting a Python. */
+/** The folders of `JUPYTER_PATH`. They come first, so a kernel in them is found without starting a Python. */
 export const jupyterPath = ({ env, platform }: Omit<Host, "home"> = process): string[] =>
   (env.JUPYTER_PATH ?? "").split(platform === "win32" ? ";" : ":").filter(Boolean);
 
@@ -30,7 +30,7 @@ export function kernelFolders(host: Host = thisHost(), asksPython = false): stri
   const { env, platform } = host;
   const { join, dirname } = platform === "win32" ? path.win32 : path.posix;
   const shared = (prefix: string | undefined): string[] => (prefix ? [join(prefix, "share", "jupyter")] : []);
-  // Jupyter always searches the prefix of the Python that runs it; the one on PATH stands in for that.
+  // Jupyter always searches the prefix of the Python that runs it; golden takes the Python on PATH for that.
   const python = findPython(env.PATH ?? "");
   const facts = python && (asksPython || isScript(python)) ? pythonFacts() : undefined;
   const prefixOf = (program?: string): string | undefined =>
@@ -44,7 +44,7 @@ export function kernelFolders(host: Host = thisHost(), asksPython = false): stri
       ? Boolean(env.VIRTUAL_ENV) || virtual.length > 0 || env.CONDA_DEFAULT_ENV !== "base"
       : isOn(env.JUPYTER_PREFER_ENV_PATH);
   const user = [userDataFolder(host), ...shared(env.PYTHONUSERBASE)];
-  // Any user may write there.
+  // Jupyter searches PROGRAMDATA only on request, because any user may write there.
   const programData =
     env.PROGRAMDATA && isOn(env.JUPYTER_USE_PROGRAMDATA ?? "0") ? [join(env.PROGRAMDATA, "jupyter")] : [];
   const system = platform === "win32" ? programData : ["/usr/local/share/jupyter", "/usr/share/jupyter"];

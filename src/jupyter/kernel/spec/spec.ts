@@ -23,7 +23,7 @@ export interface KernelDefinition {
 
 export interface KernelSpec extends KernelDefinition {
   name: string;
-  /** `ipykernel` is one that can be imported, and has no kernelspec. */
+  /** `ipykernel` means that Python can import ipykernel, but no kernelspec is installed for it. */
   origin: "built in" | "golden.toml" | "kernelspec" | "ipykernel" | "command";
   /** More `{name}`s to fill in `argv`. */
   names?: Record<string, string>;
@@ -41,7 +41,7 @@ const ECHO: KernelSpec = {
   folder: path.dirname(ECHO_MAIN),
 };
 
-/** The folder of each installed kernelspec, by its name in lower case. `asksPython` takes the time to be sure of all. */
+/** The folder of each installed kernelspec, by its name in lower case. `asksPython` starts Python to learn its folders too. */
 export const installedKernels = (asksPython = true): Map<string, string> =>
   kernelsIn(kernelFolders(undefined, asksPython));
 
