@@ -3,7 +3,7 @@ import type { Channel, Message, Outgoing } from "../protocol/message.js";
 export type SendChannel = Exclude<Channel, "iopub">;
 
 /** Why no more messages will come. */
-export interface Ending {
+export interface Disconnection {
   outcome: "death" | "limit";
   /** A whole clause: "the kernel exited with code 1". */
   cause: string;
@@ -13,7 +13,7 @@ export interface Ending {
 
 export interface LinkEvents {
   message(message: Message): void;
-  end(ending: Ending): void;
+  end(ending: Disconnection): void;
 }
 
 export interface Limits {
@@ -60,7 +60,7 @@ export interface Link {
   close(): Promise<void>;
 }
 
-export function oversized(channel: string, limits: Limits): Ending {
+export function oversized(channel: string, limits: Limits): Disconnection {
   const cause = `the kernel sent a message on ${channel} over the limit of ${limits.max_message_mb} MB; raise max_message_mb`;
   return { outcome: "limit", cause };
 }

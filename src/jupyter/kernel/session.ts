@@ -4,7 +4,7 @@ import { deadlineIn } from "../../base/time.js";
 import type { Json } from "../protocol/json.js";
 import { createMessage, type Extras, type Message, type Outgoing, stateOf } from "../protocol/message.js";
 import { type Habits, habitsOf } from "./habits.js";
-import type { Ending, Link, LinkEvents, SendChannel } from "./link.js";
+import type { Disconnection, Link, LinkEvents, SendChannel } from "./link.js";
 import { socketError } from "./sockets.js";
 
 const NUDGE_SECONDS = 0.5;
@@ -25,7 +25,7 @@ export class Session {
   readonly id: string = randomUUID();
   readonly link: Link;
   /** Set once no more messages will come. */
-  ending?: Ending;
+  ending?: Disconnection;
   /** The `kernel_info_reply` of the handshake. */
   info?: Message;
   /** What golden may rely on in this kernel, going by the implementation that the reply names. */
@@ -51,7 +51,7 @@ export class Session {
   }
 
   /** Ends every wait, now and later. */
-  end(ending: Ending): void {
+  end(ending: Disconnection): void {
     this.ending ??= ending;
     this.wake();
   }

@@ -6,7 +6,7 @@ import type { Channel, Outgoing } from "../protocol/message.js";
 import { decodeFrames, encodeFrames, resigned, type Signer } from "../protocol/wire.js";
 import { addressOf, type Connection, curveOptions, type SocketName, signerOf } from "./connection.js";
 import {
-  type Ending,
+  type Disconnection,
   type Limits,
   type Link,
   type LinkEvents,
@@ -126,7 +126,7 @@ export class ZmqLink implements Link {
   }
 
   /** Reports the end once all that the kernel sent before it has been handed over. */
-  protected async endAfterFlush(ending: Ending): Promise<void> {
+  protected async endAfterFlush(ending: Disconnection): Promise<void> {
     // A socket that we have closed tells of no disconnect, and the wait would hold up golden's exit.
     await within(400, Promise.race([Promise.all(this.disconnects), this.closed]));
     const unread = (): boolean => Object.values(this.sockets).some((socket) => !socket.closed && socket.readable);

@@ -2,7 +2,7 @@ import type { WebSocket } from "ws";
 import { causeOf, errorCode } from "../../../base/errors.js";
 import { getString, mapStrings } from "../../protocol/json.js";
 import { type Message, type Outgoing, stateOf } from "../../protocol/message.js";
-import { type Ending, type Limits, type Link, type LinkEvents, oversized, type SendChannel } from "../link.js";
+import { type Disconnection, type Limits, type Link, type LinkEvents, oversized, type SendChannel } from "../link.js";
 import type { ServerApi } from "./server-api.js";
 import { decodeWs, encodeWs, V1 } from "./ws-frames.js";
 
@@ -50,7 +50,7 @@ export class WsLink implements Link {
   }
 
   /** The server speaks on IOPub too, under a session id that is not the kernel's. */
-  private endingIn({ type, header, content }: Message): Ending | undefined {
+  private endingIn({ type, header, content }: Message): Disconnection | undefined {
     const session = getString(header, "session");
     if (type === "kernel_info_reply") this.kernelSession = session;
     if (session === this.kernelSession) return undefined;

@@ -1,6 +1,6 @@
 import { deadlineIn } from "../../../base/time.js";
 import { type Connection, signerOf } from "../../../jupyter/kernel/connection.js";
-import type { Ending } from "../../../jupyter/kernel/link.js";
+import type { Disconnection } from "../../../jupyter/kernel/link.js";
 import type { Session } from "../../../jupyter/kernel/session.js";
 import { getString, type Json } from "../../../jupyter/protocol/json.js";
 import { type Channel, createMessage, type Message, replyTypeOf } from "../../../jupyter/protocol/message.js";
@@ -32,7 +32,7 @@ export class Relay {
   }
 
   /** Relays messages until the kernel ends, and returns how it ended. */
-  async run(): Promise<Ending> {
+  async run(): Promise<Disconnection> {
     const { front, session } = this;
     const send = session.link.passThrough?.();
     session.listener = (message, ownRequest) => void (ownRequest || this.toFrontEnd(message));
