@@ -3,15 +3,15 @@ import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { mapLimit } from "../base/pool.js";
 import { type Case, caseReader } from "../case/case.js";
+import { recordingReference } from "../judge/reference.js";
 import { type CaseResult, emptyResult, exitCodeOf, resultsOf } from "../judge/results/results.js";
-import { errorResult, judge } from "../judge/results/verdict.js";
+import { errorResult, holdAgainst, judge } from "../judge/results/verdict.js";
 import { kernelLabel } from "../report/groups.js";
 import { terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
-import { skipReason } from "../run/case.js";
 import type { KernelChoice } from "../run/kernels.js";
+import { loadCase, skipReason } from "../run/load.js";
 import { transcribeFresh } from "../run/transcribe.js";
-import { loadCase } from "../store/expected.js";
 import { findCases } from "../store/find.js";
 import { addPaths, addWorkFlags } from "./flags.js";
 import { examples, print } from "./output.js";
@@ -64,13 +64,13 @@ async function onBoth(testCase: Case, [a, b]: [KernelChoice, KernelChoice]): Pro
   const reason = skipReason(testCase);
   if (reason) return emptyResult(path, "skipped", { reason });
   const { transcript: first } = await transcribeFresh(testCase, a);
-  const { transcript: second } = await transcribeFresh(testCase, b);
-  const faults = [first, second].flatMap((side) =>
+  const second = await transcribeFresh(testCase, b);
+  const faults = [first, second.transcript].flatMap((side) =>
     judge(path, undefined, side, testCase).faults.map((fault) => ({
       ...fault,
       message: `on ${kernelLabel(side.kernel)}: ${fault.message}`,
     })),
   );
-  const result = judge(path, first, second, testCase);
+  const result = await holdAgainst(recordingReference(first), second, path);
   return { ...result, faults, status: faults.length > 0 ? "failed" : result.status, approved_kernel: first.kernel };
 }

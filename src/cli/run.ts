@@ -12,7 +12,7 @@ import { Progress } from "../report/progress.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
-import { FIX_RECORDINGS } from "../run/case.js";
+import { mostForFix, refuseContradictions } from "../run/plan.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
 import { outsideDefault } from "../store/find.js";
@@ -64,8 +64,8 @@ export function define(command: Command): () => Promise<number> {
     .addOption(
       new Option(
         "--fix",
-        `record each case ${FIX_RECORDINGS} times, and write the options that make it stable`,
-      ).conflicts(["installed", "watch", "migrate"]),
+        `record each case up to ${mostForFix({})} times, and write the options that make it stable`,
+      ).conflicts(["installed", "watch"]),
     )
     .addOption(
       new Option("--migrate", "rewrite each passing .expected of an older format in the newest").conflicts([
@@ -88,10 +88,7 @@ export function define(command: Command): () => Promise<number> {
     );
   return async () => {
     const [paths, flags] = [command.args, command.opts<Flags>()];
-    if (flags.fix && flags.repeat === 1) throw new UsageError("--fix needs --repeat 2 or more, to see what varies");
-    const forExpected = (["update", "fix", "migrate", "repeat"] as const).find((name) => flags[name]);
-    if (forExpected && (flags.against ?? "expected") !== "expected")
-      throw new UsageError(`--${forExpected} is for an .expected, and --against ${flags.against} has none`);
+    refuseContradictions(flags);
     if (flags.installed) flags.outDir ??= path.join(cacheFolder(), "installed");
     if (flags.watch) return watch(paths, flags);
     const selection = select(paths, flags);

@@ -6,7 +6,7 @@ import { caseReader } from "../case/case.js";
 import type { Against } from "../case/settings.js";
 import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
 import { isChosen, type KernelChoice, specFor } from "../run/kernels.js";
-import { loadCase } from "../store/expected.js";
+import { loadCase } from "../run/load.js";
 import { findCases } from "../store/find.js";
 import { bugMarkdown } from "../tools/bug-report/markdown.js";
 import { bugOf, isShrunk, shrinkingLines } from "../tools/shrink/report.js";

@@ -30,6 +30,12 @@ export interface Exchange {
   interrupted: boolean;
   /** After a `shutdown_request`: whether the process ended by itself, if that could be seen. */
   exited?: boolean;
+  /** True if golden went on to the next step as soon as this step had its approved output. */
+  wasHurried?: boolean;
+  /** True if it was hurried, and the next step's output suggests that its own work or output went on. */
+  mayHaveRunOn?: boolean;
+  /** True if golden waited for a stretch of silence before it sent the next step. */
+  waitedForSilence?: boolean;
   outcome?: Outcome;
   fault?: string;
   /** With a fault: what the kernel's process printed during the step. */
@@ -75,6 +81,8 @@ export interface Recording {
   /** For whatever else of this recording is shown outside its transcript. */
   quoting: Quoting;
 }
+
+export const hasFault = ({ exchanges }: Recording): boolean => exchanges.some(({ fault }) => fault);
 
 export interface Observer {
   onStep?(step: Step, state: "sent" | "running"): void;

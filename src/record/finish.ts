@@ -160,7 +160,8 @@ export class Finisher {
     for (;;) {
       const received = collector.received;
       // Nothing comes after the last step that would give late output the time to show up.
-      if (isLast || mayBeLate || collector.sendsLate) await this.wait(() => false, deadlineIn(QUIET_SECONDS));
+      last.waitedForSilence = !isLast && (mayBeLate || collector.sendsLate);
+      if (isLast || last.waitedForSilence) await this.wait(() => false, deadlineIn(QUIET_SECONDS));
       await session.link.rest?.();
       if (!(await session.roundTrip(deadline, () => collector.earlyEnd)) || collector.earlyEnd) {
         const overrun = collector.received > received && last.idle ? "output went on after the step" : undefined;

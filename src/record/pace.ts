@@ -16,7 +16,7 @@ const PLACEHOLDER = new RegExp(`${ANY_PLACEHOLDER}|<!`);
 const COLOUR = /\x1b\[[\d;]*m|\\u001b\[[\d;]*m/g;
 
 /** What has been published, however it was cut into chunks and coloured, and whatever its count. */
-function outputOf(entries: Pick<Entry, "msg_type" | "content">[]): string {
+export function outputOf(entries: Pick<Entry, "msg_type" | "content">[]): string {
   const streams = new Map<string | undefined, string>();
   const others: string[] = [];
   for (const { msg_type, content } of entries) {
@@ -49,9 +49,9 @@ function plainOutput(step: Step, approved: RecordedStep | undefined): string | u
 
 /** Knows, for one recording, which steps may be left early. */
 export class Pace {
-  /** For each step that may: its approved output, and the next step. */
-  private readonly plans = new Map<Step, { output: string; next: Step; nextOutput: string }>();
-  /** Those that were, each with whether it had a quiet window to skip. */
+  /** For each step that may be left early: its approved output, and the next step with the approved output of that. */
+  private readonly goals = new Map<Step, { output: string; next: Step; nextOutput: string }>();
+  /** The steps that were left early, each with whether that skipped a wait for silence. */
   private readonly hurried = new Map<Exchange, boolean>();
 
   /** The transcript must have been recorded from this very case. */
@@ -61,30 +61,32 @@ export class Pace {
     );
     for (const [at, { step, output }] of sent.entries()) {
       const { step: next, output: nextOutput } = sent[at + 1] ?? {};
-      if (output !== undefined && next && nextOutput !== undefined) this.plans.set(step, { output, next, nextOutput });
+      if (output !== undefined && next && nextOutput !== undefined) this.goals.set(step, { output, next, nextOutput });
     }
   }
 
   mayHurry({ step }: Exchange): boolean {
-    return this.plans.has(step);
+    return this.goals.has(step);
   }
 
   hasSaidAll(exchange: Exchange): boolean {
-    return exchange.messages.length <= MOST.messages && publishedIn(exchange) === this.plans.get(exchange.step)?.output;
+    return exchange.messages.length <= MOST.messages && publishedIn(exchange) === this.goals.get(exchange.step)?.output;
   }
 
   noteHurried(exchange: Exchange, skipsWindow: boolean): void {
+    exchange.wasHurried = true;
     this.hurried.set(exchange, skipsWindow);
   }
 
-  /** The first step that was left early, and whose output or work may have run on into the next. */
-  firstInDoubt(exchanges: Exchange[]): Exchange | undefined {
+  /** Once the recording is over, marks each hurried step whose output or work may have run on into the next step. */
+  markDoubts(exchanges: Exchange[]): void {
     const byStep = new Map(exchanges.map((exchange) => [exchange.step, exchange]));
-    return [...this.hurried].find(([exchange, skipsWindow]) => {
-      const { next, nextOutput = "" } = this.plans.get(exchange.step) ?? {};
+    for (const [exchange, skipsWindow] of this.hurried) {
+      const { next, nextOutput = "" } = this.goals.get(exchange.step) ?? {};
       const following = next && byStep.get(next);
       const output = following ? publishedIn(following) : nextOutput;
-      return !this.hasSaidAll(exchange) || (skipsWindow ? output !== nextOutput : output.length > nextOutput.length);
-    })?.[0];
+      const isNextOther = skipsWindow ? output !== nextOutput : output.length > nextOutput.length;
+      exchange.mayHaveRunOn = !this.hasSaidAll(exchange) || isNextOther;
+    }
   }
 }

@@ -44,6 +44,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   try {
     const recording = await drive(testCase, kernel, { ...options, onMessage: live?.add }, quoting);
     recording.endedAt = Date.now();
+    options.pace?.markDoubts(recording.exchanges);
     recording.log = await quoting((quote) => quote(recording.log));
     const session = await kernel.running();
     if (session && testCase.hasProbes && takesProbes(recording.info)) {

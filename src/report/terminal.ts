@@ -10,6 +10,7 @@ import { type Colors, capped, indent, seconds, visible } from "./text.js";
 import { fixLines, variationLines, warningBlocks } from "./variations.js";
 
 const MAX_ITEMS = 10;
+const NAMED_CASES = 3;
 const LOG_LINES = 12;
 const TRACEBACK_LINES = 25;
 
@@ -32,6 +33,7 @@ export function terminalReport(results: Results, style: ReportStyle): string[] {
     ...section(causeLines(changed, style.full).map(visible)),
     ...section(cases.flatMap((result) => fixLines(result, style.colors))),
     ...newLines(cases, limit),
+    ...section(repeatLines(cases).map(style.colors.dim)),
     ...section(capped(cases.flatMap(warningLines), limit, "more warnings").map(style.colors.yellow)),
     ...varyingLines(cases, style.colors, limit),
     ...problemLines(cases, style.colors, limit),
@@ -76,6 +78,19 @@ function newLines(cases: CaseResult[], limit: number): string[] {
     .filter(({ status }) => status === "new")
     .map(({ path, output }) => `${visible(path)} has no .expected yet; read ${visible(output ?? "its .output")}`);
   return section(capped(lines, limit, "more new cases"));
+}
+
+/** A case's code may have side effects, so its author must know how often it ran. */
+function repeatLines(cases: CaseResult[]): string[] {
+  const byCount = groupBy(
+    cases.filter(({ recordings }) => recordings),
+    ({ recordings = 1 }) => recordings,
+  );
+  return [...byCount].map(([count, some]) => {
+    const named = some.slice(0, NAMED_CASES).map(({ path }) => visible(path));
+    const rest = some.length > NAMED_CASES ? ` and ${plural(some.length - NAMED_CASES, "more case")}` : "";
+    return `${named.join(", ")}${rest} ran ${count === 2 ? "twice" : `${count} times`}, to show what varies between runs`;
+  });
 }
 
 export function warningLines({ path, warnings = [] }: Pick<CaseResult, "path" | "warnings">): string[] {

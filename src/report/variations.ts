@@ -17,14 +17,23 @@ export function variationLines(variations: Variation[], colors: Colors): string[
   const advice = [...new Set(variations.flatMap((each) => each.advice ?? []))].slice(0, MAX_FIELDS).map(visible);
   const where = variations[0]?.cell ? "the cell's metadata, under golden" : "the step's marker";
   const fix = variations.find((each) => each.fix)?.fix;
-  return [...details, ...rest, ...advice, ...(fix ? [`add to ${where}: ${colors.bold(visible(fix))}`] : [])];
+  const files = variations.find((each) => each.files)?.files;
+  const changed = files ? [`the case changed ${visible(files.join(", "))}, which a later recording may have read`] : [];
+  return [
+    ...details,
+    ...rest,
+    ...changed,
+    ...advice,
+    ...(fix ? [`add to ${where}: ${colors.bold(visible(fix))}`] : []),
+  ];
 }
 
 /** A block for each step that differed in a second recording, where that is no fault. */
-export function warningBlocks({ path, faults, variations = [] }: CaseResult, colors: Colors): string[][] {
+export function warningBlocks({ path, against, faults, variations = [] }: CaseResult, colors: Colors): string[][] {
   const unfaulted = variations.filter(({ step }) => !faults.some((fault) => fault.step === step));
   return [...groupBy(unfaulted, ({ step }) => step).values()].map((ofStep) => {
-    const hint = ofStep.every(({ advice }) => !advice) ? '; "golden run --fix" mends that' : "";
+    const hint =
+      !against && ofStep.every(({ advice, files }) => !advice && !files) ? '; "golden run --fix" mends that' : "";
     return [
       `${colors.bold(visible(locate(path, ofStep[0])))}  ${visible(stepName(ofStep[0]))}`,
       ...indent([colors.yellow(`warning: it varies between runs${hint}`), ...variationLines(ofStep, colors)]),

@@ -1,5 +1,7 @@
-import { mapNonEmpty, type NonEmpty, zip } from "../base/lists.js";
-import { type Case, caseIn, locationOf } from "../case/case.js";
+// `--fix` writes into a case what makes it stable: first a seed, under which random numbers stay tested, and then options.
+import { isStopping } from "../base/cleanup.js";
+import { zip } from "../base/lists.js";
+import { caseIn, locationOf } from "../case/case.js";
 import { withOptions } from "../case/edit.js";
 import type { StepEdit } from "../case/edit-value.js";
 import { titleOf } from "../judge/compare/change.js";
@@ -9,111 +11,148 @@ import { cameLate } from "../judge/stability/samples.js";
 import { canSeed, FIRST_SEED, isSteadier } from "../judge/stability/seed.js";
 import { type Diagnosis, diagnose } from "../judge/stability/variations.js";
 import { getString } from "../jupyter/protocol/json.js";
-import type { Recording } from "../record/exchange.js";
 import { formatOf } from "../record/formats/formats.js";
 import { refuseIfChanged, replaceInput, type Snapshot } from "../store/snapshot.js";
 import type { Subject } from "./evidence.js";
+import type { Plan } from "./plan.js";
 import type { RecordOnce } from "./record.js";
-import { type Recordings, recordEnough, retranscribe, transcribe, type Weighed } from "./transcribe.js";
+import { type Recordings, recordByPlan, retranscribe } from "./transcribe.js";
 
-/** A proof that fails shows more of the noise, from which a better fix may follow. */
-const MAX_PROOFS = 3;
-
-/** By the index of the step. */
+/** The options to add, by the index of the step. */
 type Fixes = Map<number, Options>;
 
 /** The case as it is now, and its recordings. */
 export interface Fixed {
   snapshot: Snapshot;
-  recordings: Recordings & { isSeedTried?: boolean };
+  recorded: Recordings;
   fixes: AppliedFix[];
+  isSeedTried?: boolean;
 }
 
-/** Writes into a case what makes it stable: first a seed, under which a random number stays tested, and then options. */
-export async function fix(snapshot: Snapshot, asWritten: Recordings, recordOnce: RecordOnce): Promise<Fixed> {
-  refuseIfChanged(snapshot);
-  const seeded = await withSeed(snapshot, asWritten, recordOnce);
-  const fixed = await withStepOptions(seeded?.snapshot ?? snapshot, seeded?.recordings ?? asWritten, recordOnce);
-  const recordings = { ...fixed.recordings, isSeedTried: canSeed(asWritten.recordings[0]) };
-  return { ...fixed, recordings, fixes: [...(seeded?.fixes ?? []), ...fixed.fixes] };
-}
+/** Spends the recordings that the plan allows, a batch at a time. */
+class Budget {
+  /** How many recordings must agree. */
+  readonly samples: number;
+  private left: number;
+  private readonly plan: Plan;
+  private readonly recordOnce: RecordOnce;
 
-async function withSeed(snapshot: Snapshot, asWritten: Recordings, recordOnce: RecordOnce): Promise<Fixed | undefined> {
-  const [first] = asWritten.recordings;
-  if (!canSeed(first) || diagnose(asWritten).variations.length === 0) return undefined;
-  const { input, expected } = snapshot;
-  const format = formatOf(first.testCase.format);
-  const edit = { options: new Map([["seed", String(FIRST_SEED)]]) };
-  const bytes = withOptions(input.bytes, input.file, format.syntax, [edit], languageOf(first));
-  const subject = { testCase: caseIn(format, { ...input, bytes }), expected };
-  const recordings = await transcribe(subject, recordOnce, { times: asWritten.recordings.length });
-  if (!isSteadier(asWritten.recordings, recordings.recordings)) return undefined;
-  const fixes = [{ step: 0, title: "the case's settings", options: `seed=${FIRST_SEED}` }];
-  return { snapshot: replaceInput(snapshot, bytes), recordings, fixes };
-}
-
-const languageOf = ({ transcript }: Weighed): string | undefined =>
-  getString(transcript.kernel, "language_info", "name");
-
-/** Options are written once as many fresh recordings have proved them. */
-async function withStepOptions(snapshot: Snapshot, asWritten: Recordings, recordOnce: RecordOnce): Promise<Fixed> {
-  const { input, expected } = snapshot;
-  const [first] = asWritten.recordings;
-  const { testCase } = first;
-  const format = formatOf(testCase.format);
-  const bytesWith = (fixes: Fixes): Buffer =>
-    withOptions(input.bytes, input.file, format.syntax, editsOf(fixes, testCase), languageOf(first));
-  const subjectWith = (fixes: Fixes): Subject => ({
-    testCase: caseIn(format, { ...input, bytes: bytesWith(fixes) }),
-    expected,
-  });
-
-  // Only `settle` changes what is recorded. Any other option can be tried on all the recordings with the same settles.
-  const bySettles = new Map([["", mapNonEmpty(asWritten.recordings, rawOf)]]);
-  const leftovers = asWritten.leftovers && { ...asWritten.leftovers, twins: asWritten.leftovers.twins.map(rawOf) };
-  const recordAfresh = async (fixes: Fixes): Promise<NonEmpty<Recording>> => {
-    const weighed = await recordEnough(subjectWith(fixes), recordOnce, { times: asWritten.recordings.length });
-    const [key, fresh] = [textOf(settlesOf(fixes)), mapNonEmpty(weighed, rawOf)];
-    const earlier = bySettles.get(key);
-    const all: NonEmpty<Recording> = earlier ? [...earlier, ...fresh] : fresh;
-    bySettles.set(key, all);
-    return all;
-  };
-  const recordingsUnder = async (fixes: Fixes): Promise<Recordings> => {
-    const recordings = bySettles.get(textOf(settlesOf(fixes))) ?? (await recordAfresh(fixes));
-    return retranscribe(subjectWith(fixes), { recordings, leftovers });
-  };
-
-  let fixes: Fixes = new Map();
-  let recordings = asWritten;
-  const attempts = new Set<number>();
-  for (let proofs = 0; proofs < MAX_PROOFS && diagnose(recordings).variations.length > 0; proofs++) {
-    const settles = settlesOf(fixes);
-    const proposed = nextFixes(settles, diagnose(await recordingsUnder(settles)), attempts);
-    if (textOf(proposed) === textOf(fixes)) break;
-    fixes = proposed;
-    await recordAfresh(fixes);
-    recordings = await recordingsUnder(fixes);
+  constructor(plan: Plan, recordOnce: RecordOnce) {
+    this.samples = plan.least;
+    this.left = plan.most;
+    this.plan = plan;
+    this.recordOnce = (testCase, options) => {
+      this.left--;
+      return recordOnce(testCase, options);
+    };
   }
 
-  const proven = provenOf(fixes, recordings, attempts);
-  if (proven.size < fixes.size) recordings = await recordingsUnder(proven);
-  const [fixed] = recordings.recordings;
-  const applied = zip(fixed.testCase.steps, fixed.transcript.steps).flatMap(([{ line, cell }, recorded], step) => {
-    const options = proven.get(step);
-    return options ? { step, title: titleOf(recorded), line, cell, options: markerText(options) } : [];
-  });
-  return {
-    snapshot: proven.size > 0 ? replaceInput(snapshot, bytesWith(proven)) : snapshot,
-    recordings,
-    fixes: applied,
-  };
+  /** Fewer than two fresh recordings would prove nothing. */
+  get canProve(): boolean {
+    return this.left >= 2;
+  }
+
+  /** Adds up to `count` recordings to the `earlier` ones. A batch of half the samples leaves room for a second idea. */
+  record(
+    subject: Subject,
+    earlier?: Recordings,
+    count = Math.max(2, Math.ceil(this.samples / 2)),
+  ): Promise<Recordings> {
+    const least = (earlier?.recordings.length ?? 0) + Math.min(count, this.left);
+    const quickFrom = this.plan.quickFrom && Math.min(this.plan.quickFrom, least);
+    return recordByPlan(subject, { ...this.plan, least, quickFrom }, this.recordOnce, earlier);
+  }
+
+  /** Records until there are enough samples. */
+  fill(subject: Subject, earlier: Recordings): Promise<Recordings> | Recordings {
+    const missing = this.samples - earlier.recordings.length;
+    return missing > 0 ? this.record(subject, earlier, missing) : earlier;
+  }
 }
 
-const rawOf = ({ recording }: Weighed): Recording => recording;
+export async function fix(snapshot: Snapshot, subject: Subject, plan: Plan, recordOnce: RecordOnce): Promise<Fixed> {
+  const budget = new Budget(plan, recordOnce);
+  let recorded = await budget.record(subject);
+  if (!varies(recorded) || !canSeed(recorded.recordings[0])) recorded = await budget.fill(subject, recorded);
+  refuseIfChanged(snapshot);
+  const isSeedTried = canSeed(recorded.recordings[0]) && varies(recorded);
+  const asWritten: Fixed = { snapshot, recorded, fixes: [] };
+  const seeded = isSeedTried ? await withSeed(asWritten, subject, budget) : asWritten;
+  return { ...(await withStepOptions(seeded, subject, budget)), isSeedTried };
+}
 
-function editsOf(fixes: Fixes, testCase: Case): StepEdit[] {
-  return [...fixes].map(([step, options]) => ({ ...locationOf(testCase, step), options: optionTexts(options) }));
+const varies = (recorded: Recordings): boolean => diagnose(recorded).variations.length > 0;
+
+/** The case with these edits made: the bytes of its file, and the case that those are parsed to. */
+function edited(
+  { snapshot, recorded }: Fixed,
+  subject: Subject,
+  edits: StepEdit[],
+): { bytes: Buffer; subject: Subject } {
+  const { input } = snapshot;
+  const format = formatOf(subject.testCase.format);
+  const language = getString(recorded.recordings[0].transcript.kernel, "language_info", "name");
+  const bytes = withOptions(input.bytes, input.file, format.syntax, edits, language);
+  return { bytes, subject: { ...subject, testCase: caseIn(format, { ...input, bytes }) } };
+}
+
+async function withSeed(asWritten: Fixed, subject: Subject, budget: Budget): Promise<Fixed> {
+  const { snapshot, recorded } = asWritten;
+  const seeded = edited(asWritten, subject, [{ options: new Map([["seed", String(FIRST_SEED)]]) }]);
+  const withIt = await budget.record(seeded.subject);
+  // What only the first recording shows, before any file was written, is gone from the seeded ones whatever the seed does.
+  const isFirstCold = recorded.recordings.length > 2 && recorded.leftovers() !== undefined;
+  if (isSteadier(recorded.recordings.slice(isFirstCold ? 1 : 0), withIt.recordings)) {
+    const fixes = [{ step: 0, title: "the case's settings", options: `seed=${FIRST_SEED}` }];
+    return { snapshot: replaceInput(snapshot, seeded.bytes), recorded: withIt, fixes };
+  }
+  // The seed has made no difference, so its recordings are as good samples as any.
+  const all: Recordings = { ...recorded, recordings: [...recorded.recordings, ...withIt.recordings] };
+  return { ...asWritten, recorded: await retranscribe(subject, all) };
+}
+
+/** An option is written only once fresh recordings have proved it. A proof that fails shows more noise, for a better option. */
+async function withStepOptions(start: Fixed, subject: Subject, budget: Budget): Promise<Fixed> {
+  const { testCase } = start.recorded.recordings[0];
+  const editedWith = (fixes: Fixes) => {
+    const edits = [...fixes].map(([step, options]) => ({
+      ...locationOf(testCase, step),
+      options: optionTexts(options),
+    }));
+    return edited(start, subject, edits);
+  };
+  // Only `settle` changes what is recorded. Any other option can be tried on all the recordings with the same settles.
+  const bySettles = new Map([["", start.recorded]]);
+  const samplesFor = (fixes: Fixes): Recordings | undefined => bySettles.get(textOf(settlesOf(fixes)));
+  const under = (fixes: Fixes): Promise<Recordings> =>
+    retranscribe(editedWith(fixes).subject, samplesFor(fixes) ?? start.recorded);
+
+  let fixes: Fixes = new Map();
+  let { recorded } = start;
+  const attempts = new Set<number>();
+  while (budget.canProve) {
+    const settles = settlesOf(fixes);
+    const proposed = varies(recorded) ? nextFixes(settles, diagnose(await under(settles)), attempts) : fixes;
+    const isProposalNew = textOf(proposed) !== textOf(fixes);
+    if (!isProposalNew && recorded.recordings.length >= budget.samples) break;
+    fixes = proposed;
+    const next = editedWith(fixes).subject;
+    recorded = await (isProposalNew ? budget.record(next, samplesFor(fixes)) : budget.fill(next, recorded));
+    bySettles.set(textOf(settlesOf(fixes)), recorded);
+    if (isStopping()) return start;
+  }
+
+  let proven = provenOf(fixes, recorded, attempts);
+  // If only some of the settles held, no recording shows the case with just those, and none is left to make.
+  if (!samplesFor(proven)) proven = provenOf(withoutSettles(proven), await under(withoutSettles(proven)), attempts);
+  if (textOf(proven) !== textOf(fixes)) recorded = await under(proven);
+  const [first] = recorded.recordings;
+  const applied = zip(first.testCase.steps, first.transcript.steps).flatMap(([{ line, cell }, step], at) => {
+    const options = proven.get(at);
+    return options ? { step: at, title: titleOf(step), line, cell, options: markerText(options) } : [];
+  });
+  const snapshot = proven.size > 0 ? replaceInput(start.snapshot, editedWith(proven).bytes) : start.snapshot;
+  return { snapshot, recorded, fixes: [...start.fixes, ...applied] };
 }
 
 const inOrder = (fixes: Fixes): [number, Options][] => [...fixes].sort(([a], [b]) => a - b);
@@ -128,7 +167,9 @@ function settlesOf(fixes: Fixes): Fixes {
   return new Map([...fixes].flatMap(([step, { settle }]) => (settle ? [[step, { settle }]] : [])));
 }
 
-/** The settles so far, and what the diagnosis under them says. An attempt is noted, and made only once. */
+const withoutSettles = (fixes: Fixes): Fixes => new Map([...fixes].filter(([, { settle }]) => !settle));
+
+/** The settles so far, and the options that the diagnosis under them gives. Each attempt is noted in `attempts`. */
 function nextFixes(settles: Fixes, diagnosis: Diagnosis, attempts: Set<number>): Fixes {
   const next = new Map(settles);
   for (const [step, options] of diagnosis.fixes) next.set(step, combined([next.get(step), options]));
@@ -141,12 +182,12 @@ function nextFixes(settles: Fixes, diagnosis: Diagnosis, attempts: Set<number>):
 }
 
 /** A kernel that loses output may have had a few good runs, so an attempt holds only if output was seen to come late. */
-function provenOf(fixes: Fixes, recordings: Recordings, attempts: Set<number>): Fixes {
+function provenOf(fixes: Fixes, recorded: Recordings, attempts: Set<number>): Fixes {
   if (fixes.size === 0) return fixes;
-  const { variations, owners } = diagnose(recordings);
+  const { variations, owners } = diagnose(recorded);
   const unstable = new Set([...variations.map(({ step }) => step), ...owners]);
   const firstUnjudged = variations.find(({ field }) => field === "outcome")?.step ?? Number.POSITIVE_INFINITY;
   const isProven = (step: number): boolean =>
-    !unstable.has(step) && step < firstUnjudged && (!attempts.has(step) || cameLate(recordings.recordings, step));
+    !unstable.has(step) && step < firstUnjudged && (!attempts.has(step) || cameLate(recorded.recordings, step));
   return new Map(inOrder(fixes).filter(([step]) => isProven(step)));
 }

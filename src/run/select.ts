@@ -6,11 +6,11 @@ import { type Case, caseReader } from "../case/case.js";
 import type { Against } from "../case/settings.js";
 import type { Results, Shard } from "../judge/results/results.js";
 import type { KernelSpec } from "../jupyter/kernel/spec/spec.js";
-import { loadCase, withoutExpected } from "../store/expected.js";
 import { type CaseSet, type Found, findCases } from "../store/find.js";
-import type { Layout } from "../store/names.js";
+import { filesOf, type Layout } from "../store/names.js";
 import { hasPassed, pendingOutputs } from "./approval/pending.js";
 import { installedSuites } from "./installed.js";
+import { againstOf, loadCase } from "./load.js";
 
 export interface Filters extends Layout {
   /** Only the cases whose path, or the title of one of whose steps, matches. */
@@ -75,7 +75,8 @@ function grep(inputs: string[], pattern: string, layout: Layout): string[] {
 
 /** A case that did not get as far as an output has not passed, and one that writes none is not known to have. */
 function hasPassedLast(input: string, layout: Layout, against?: Against): boolean {
-  if (unlessUsageError(() => withoutExpected(caseReader({ against })(input)))) return false;
+  const heldAgainst = unlessUsageError(() => againstOf(caseReader({ against })(input), filesOf(input, layout)));
+  if (heldAgainst !== "expected") return false;
   const [last] = pendingOutputs([{ inputs: [input], layout }]);
   return last !== undefined && hasPassed(last);
 }

@@ -1,25 +1,27 @@
 import { availableParallelism } from "node:os";
+import { basename } from "node:path";
 import { isStopping } from "../base/cleanup.js";
+import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { unlessEmpty } from "../base/lists.js";
 import { mapLimit } from "../base/pool.js";
 import { caseReader } from "../case/case.js";
-import type { Settings } from "../case/settings.js";
 import type { RunObserver } from "../judge/results/observer.js";
 import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "../judge/results/results.js";
 import { errorResult } from "../judge/results/verdict.js";
+import { caseTextOf } from "../record/normalize/context.js";
 import { knownDurations, rememberDurations } from "../store/durations.js";
 import { movesOf } from "../store/moved.js";
-import { type CaseOptions, type Prepared, preloads, prepare, runCase, skipReason } from "./case.js";
+import { type CaseOptions, runCase } from "./case.js";
+import { type Prepared, prepare, skipReason } from "./load.js";
+import { type PlanFlags, refuseContradictions } from "./plan.js";
 import type { RecordOnce } from "./record.js";
 import type { Selection } from "./select.js";
 import { KernelSupply } from "./supply.js";
 
-export interface RunOptions extends CaseOptions {
+export interface RunOptions extends CaseOptions, PlanFlags {
   jobs?: number;
   timeout?: number;
-  isolation?: Settings["isolation"];
-  against?: Settings["against"];
   /** Starts no more cases once one has not passed. */
   bail?: boolean;
 }
@@ -30,6 +32,7 @@ export async function runSelection(
   options: RunOptions,
   observer: RunObserver = {},
 ): Promise<Results> {
+  refuseContradictions(options);
   const began = performance.now();
   const { inputs, orphans, shard, layout } = selection;
   const read = caseReader({ timeout: options.timeout, isolation: options.isolation, against: options.against });
@@ -45,7 +48,7 @@ export async function runSelection(
   const ready: Prepared[] = [];
   for (const input of inputs) {
     try {
-      const prepared = prepare(input, selection, read, options.migrate);
+      const prepared = prepare(input, selection, read, options);
       const reason = skipReason(prepared.testCase);
       if (reason) finish(input, emptyResult(displayPath(input), "skipped", { reason }));
       else ready.push(prepared);
@@ -54,21 +57,25 @@ export async function runSelection(
     }
   }
 
+  refuseUnusedFlags(ready);
+
   const jobs = options.existing === undefined ? (options.jobs ?? availableParallelism()) : 1;
   const durations = jobs > 1 && ready.length > jobs ? knownDurations() : undefined;
   const order = durations && !options.bail ? longestFirst(ready, durations) : ready;
   const onNotice = (text: string): void => observer.onNotice?.(text);
-  const modules = new Map(order.map(({ testCase, isNew }) => [testCase, preloads(testCase, { isNew, ...options })]));
+  const modules = new Map(order.map(({ testCase, plan }) => [testCase, plan.preload]));
+  const fixing = ready.find(({ plan }) => plan.writes.options);
+  if (fixing)
+    onNotice(`--fix runs each case up to ${fixing.plan.most} times, with whatever side effects its code has.`);
   const supply = new KernelSupply(modules, options, jobs, onNotice);
   await mapLimit(order, jobs, async (prepared, makeRoom) => {
-    const { testCase, snapshot, isNew } = prepared;
+    const { testCase, snapshot, plan } = prepared;
     const { files } = snapshot;
     const path = displayPath(files.input);
     if (options.bail && hasFailure) return finish(files.input, emptyResult(path, "skipped", { reason: "--bail" }));
     const start = performance.now();
-    const isRepeated = isNew || options.repeat || options.fix;
     // The next case may need this one's kernel, or its result.
-    const isAwaited = !supply.mayOverlap || options.bail || isRepeated || testCase.settings.isolation === "none";
+    const isAwaited = !supply.mayOverlap || options.bail || plan.least > 1 || testCase.settings.isolation === "none";
     let recordings = 0;
     const recordOnce: RecordOnce = (each, recordOptions) => {
       observer.onRecording?.(path, ++recordings);
@@ -79,11 +86,16 @@ export async function runSelection(
         onMessage: observer.onMessage?.bind(observer, path),
       });
     };
-    const result = await runCase(prepared, options, { recordOnce, onNotice });
+    const isOthersFile = (file: string): boolean => jobs > 1 && isNamedOnlyByOthers(file, prepared, ready);
+    const result = await runCase(prepared, options, { recordOnce, onNotice, isOthersFile });
     // A large suite's transcripts would not all fit in memory.
     snapshot.expected = undefined;
     for (const step of testCase.steps) step.stored = undefined;
-    finish(files.input, { ...result, duration_ms: Math.round(performance.now() - start) });
+    finish(files.input, {
+      ...result,
+      recordings: recordings > 1 ? recordings : undefined,
+      duration_ms: Math.round(performance.now() - start),
+    });
   }).finally(() => supply.close());
   if (durations) rememberDurations(durations, [...results.values()]);
   return resultsOf(
@@ -99,7 +111,30 @@ export async function runSelection(
   );
 }
 
-/** So that none is left running alone at the end. A case that has never run may be long. */
+/** A flag that only some cases cannot use is a warning on those, so that one command serves a mixed suite. */
+function refuseUnusedFlags(cases: Prepared[]): void {
+  const [first] = cases;
+  const [unused] = first?.plan.unusedFlags ?? [];
+  if (!first || !unused || cases.some(({ plan }) => plan.unusedFlags.length === 0)) return;
+  const path = displayPath(first.snapshot.files.input);
+  throw new UsageError(
+    `${unused.flag} cannot be used on ${path}, since ${unused.reason}; add --against expected to use an .expected`,
+  );
+}
+
+const caseTexts = new WeakMap<Prepared, string>();
+
+/** No system says which process wrote a file. But a file whose name stands only in another case's code is that case's. */
+function isNamedOnlyByOthers(file: string, own: Prepared, all: Prepared[]): boolean {
+  const namesIt = (prepared: Prepared): boolean => {
+    const text = caseTexts.get(prepared) ?? caseTextOf(prepared.testCase);
+    caseTexts.set(prepared, text);
+    return ["'", '"', "/", " "].some((before) => text.includes(before + basename(file)));
+  };
+  return !namesIt(own) && all.some(namesIt);
+}
+
+/** The longest cases start first, so that no case is left running alone at the end. A case that has never run may be long. */
 function longestFirst(cases: Prepared[], durations: Map<string, number>): Prepared[] {
   const lengths = cases.map((prepared) => {
     const known = durations.get(displayPath(prepared.snapshot.files.input));

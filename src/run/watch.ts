@@ -4,9 +4,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isFile, isFolder, namesIn, realPath, statOf } from "../base/files.js";
 import { type CaseReader, caseReader } from "../case/case.js";
 import { CONFIG_NAME, defaultPaths } from "../case/config.js";
-import { loadCase } from "../store/expected.js";
 import { filesOf, type Layout } from "../store/names.js";
 import { type KernelChoice, specFor } from "./kernels.js";
+import { loadCase } from "./load.js";
 
 /** An editor saves a file in several steps; this long after the first, it is done. */
 const SAVE_MS = 100;

@@ -1,13 +1,11 @@
 import { decodeText } from "../base/decode.js";
-import { UsageError, unlessUsageError } from "../base/errors.js";
+import { unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readBytes } from "../base/files.js";
-import { type Case, type CaseFile, type CaseReader, caseIn } from "../case/case.js";
-import { isNotebookName } from "../case/notebook/read.js";
 import { readTranscript } from "../case/transcript/read.js";
 import { NEWEST_FORMAT, type Transcript } from "../case/transcript/types.js";
 import type { Format } from "../record/formats/format.js";
-import { formatOf, NEWEST } from "../record/formats/formats.js";
-import { type CaseFiles, filesOf, type Layout } from "./names.js";
+import { formatOf } from "../record/formats/formats.js";
+import type { CaseFiles } from "./names.js";
 import { refuseClash } from "./ownership.js";
 import { headOf, refuseForeign } from "./recognize.js";
 import { digestOf } from "./status.js";
@@ -63,29 +61,4 @@ export function peekExpected(files: CaseFiles): Expected | undefined {
 /** Nothing if there is no `.expected`, or it cannot be read. */
 export function readableTranscript(expected: Expected | undefined): Transcript | undefined {
   return unlessUsageError(() => expected?.transcript());
-}
-
-/** The case, if it is held against anything but an `.expected`. That is then not read, so the format is the newest. */
-export function withoutExpected(input: CaseFile): Case | undefined {
-  const { bytes, config, flags } = input;
-  const mayBe = (flags?.against ?? config.settings.against) !== "expected" || bytes.includes("against");
-  const testCase = mayBe ? unlessUsageError(() => caseIn(NEWEST, input)) : undefined;
-  if (testCase) return testCase.settings.against === "expected" ? undefined : withStored(testCase);
-  // This throws what is wrong with it.
-  return (flags?.against ?? config.settings.against) === "expected" ? undefined : caseIn(NEWEST, input);
-}
-
-function withStored(testCase: Case): Case {
-  const { file, settings } = testCase;
-  if (settings.against !== "stored" || isNotebookName(file) || settings.skip) return testCase;
-  throw new UsageError(
-    `${displayPath(file)}: only a notebook has stored outputs; hold this against expected or nothing`,
-  );
-}
-
-/** A case in the format of its `.expected`, or else in the newest. Nothing is approved of it, so an error is output. */
-export function loadCase(read: CaseReader, file: string, layout?: Layout): Case {
-  const input = read(file);
-  const format = (): Format => peekExpected(filesOf(file, layout))?.format ?? NEWEST;
-  return withoutExpected(input) ?? caseIn({ ...format(), refusesNotebookErrors: false }, input);
 }

@@ -132,7 +132,7 @@ test("shards, --watch, and flags that need an .expected", async () => {
   await eventually(() => seen.stdout).toContain("1 failed");
   child.kill("SIGINT");
   await done;
-  p.write({ "d.input": "x" });
+  p.write({ "d.input": '# %% [settings] against="stored"\n# %%\nx' });
   expect((await p.exits(2, "run", "--against", "stored")).stdout).toContain("only a notebook has stored outputs");
 });
 

@@ -43,7 +43,5 @@ test("a late line in any step fails the case, and stands in that step", async ()
 test("a late line that does not come again fails it all the same", async () => {
   const p = await approved();
   p.write({ lag: "a once" });
-  expect((await p.exits(1, "run")).stdout).toMatch(
-    /\+ late[\s\S]*a.input:1: the case passed when it was recorded again/,
-  );
+  expect((await p.exits(1, "run")).stdout).toMatch(/\+ late[\s\S]*only in recording 1 of 2: late/);
 });

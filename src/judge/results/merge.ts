@@ -95,6 +95,7 @@ const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findin
   status: oneOf(...STATUSES),
   duration_ms: NUMBER,
   not_run: NUMBER,
+  recordings: NUMBER,
   redrawn: NUMBER,
   environment: listOf(open(["name"], texts("name", "before", "after"))),
   kernel: OBJECT,
@@ -111,7 +112,12 @@ const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findin
     }),
   ),
   variations: listOf(
-    open(["field", "samples", "fix"], { ...LOCATION, ...texts("field", "fix", "advice"), samples: TEXTS }),
+    open(["field", "samples", "fix"], {
+      ...LOCATION,
+      ...texts("field", "fix", "advice"),
+      samples: TEXTS,
+      files: TEXTS,
+    }),
   ),
   fixes: listOf(open(["title", "options"], { ...LOCATION, options: TEXT })),
   warnings: listOf(open(["message"], { ...LOCATION, message: TEXT })),

@@ -32,6 +32,8 @@ export interface Fault extends StepLocation {
 export interface Variation extends StepLocation {
   field: string;
   samples: string[];
+  /** The files that the case changed while it was recorded. A later recording may have read them. */
+  files?: string[];
   /** The options that would end all that varies in the step; empty if there are none. */
   fix: string;
   /** What else to know or do, where options are no whole answer. */
@@ -60,6 +62,8 @@ export interface CaseResult {
   /** How many steps a fault kept from running. */
   not_run?: number;
   warnings?: Warning[];
+  /** How often the case ran, if that was more than once. */
+  recordings?: number;
   variations?: Variation[];
   fixes?: AppliedFix[];
   /** The format that it was recorded in. */

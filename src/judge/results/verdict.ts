@@ -1,6 +1,7 @@
 import { errorCode, StartError, UsageError } from "../../base/errors.js";
 import { unlessEmpty } from "../../base/lists.js";
-import { truncate } from "../../base/words.js";
+import { interruptibly } from "../../base/signals.js";
+import { plural, truncate } from "../../base/words.js";
 import { type Case, locationOf } from "../../case/case.js";
 import type { Warning } from "../../case/cell.js";
 import { NewerFormatError } from "../../case/transcript/read.js";
@@ -13,18 +14,20 @@ import { diffOf, pairedSteps } from "../compare/compare.js";
 import type { Diff } from "../compare/edit.js";
 import { differingNumbers, type NumberPair, toleranceFor } from "../compare/numbers.js";
 import { keyOf } from "../compare/readable.js";
+import type { Reference, Transcribed } from "../reference.js";
 import { environmentChanges } from "./environment.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
 
 const allOf = ({ changes }: Diff): Change[] => changes.map(({ change }) => change);
 
-/** The result of a case whose recording is `now`, and whose approved transcript is `approved` if it has one. */
+/** The result of a case whose recording is `now`, and whose reference is `approved`. `compared` is the part of `now` that the reference covers. */
 export function judge(
   path: string,
   approved: Transcript | undefined,
   now: Transcript,
   testCase?: Case,
   changesOf = allOf,
+  compared = now,
 ): CaseResult {
   const locate = (step: number): Pick<Fault, "line" | "cell"> => (testCase ? locationOf(testCase, step) : {});
   const faults = now.steps.flatMap((recorded, step): Fault[] => {
@@ -33,12 +36,13 @@ export function judge(
     const traceback = isStringList(frames) && frames.length > 0 ? { traceback: frames.join("\n") } : {};
     return [{ step, title: titleOf(recorded), ...locate(step), message: recorded.fault, ...traceback }];
   });
-  const diff = approved && approved !== now ? diffOf(approved, now) : undefined;
+  const diff = approved && approved !== compared ? diffOf(approved, compared) : undefined;
   const changes = diff ? changesOf(diff) : [];
   for (const change of changes) Object.assign(change, locate(change.step));
   const warnings = [
     ...(testCase?.warnings ?? []),
-    ...(testCase && (!approved || changes.length > 0) ? newErrors(testCase, approved, now) : []),
+    ...(testCase && compared === now && (!approved || changes.length > 0) ? newErrors(testCase, approved, now) : []),
+    ...(testCase ? neverRun(testCase) : []),
   ];
   const status = faults.length > 0 || changes.length > 0 ? "failed" : approved ? "passed" : "new";
   const isOtherKernel = approved && canonical(approved.kernel) !== canonical(now.kernel);
@@ -94,7 +98,27 @@ export function errorOf({ iopub, reply }: RecordedStep): Entry | undefined {
   return published ?? (reply && getString(reply.content, "status") === "error" ? reply : undefined);
 }
 
-/** The same, for an `.expected` that may be damaged. */
+function neverRun({ steps }: Case): Warning[] {
+  const [first, ...others] = steps.filter(({ stored, skip }) => stored && !stored.wasRun && !skip);
+  if (!first) return [];
+  const more = others.length > 0 ? `, like ${plural(others.length, "more cell")}` : "";
+  const message = `it was never run before the notebook was saved${more}, so there is no output to compare`;
+  return [{ line: first.line, cell: first.cell, message }];
+}
+
+/** The verdict on a recording, whatever it is held against. */
+export async function holdAgainst(reference: Reference, recorded: Transcribed, path: string): Promise<CaseResult> {
+  const { transcript, testCase, recording } = recorded;
+  try {
+    const [approved, compared] = await reference.sidesOf(recorded);
+    return await interruptibly(() => judge(path, approved, transcript, testCase, allOf, compared), recording.bytes);
+  } catch (error) {
+    if (!reference.expected) throw error;
+    return withDamagedExpected(judge(path, undefined, transcript, testCase), error);
+  }
+}
+
+/** The verdict on an `.output` that an earlier run has written. */
 export function judgeAgainst(
   expected: Expected | undefined,
   { transcript: now, text }: { transcript: Transcript; text: string },
@@ -105,11 +129,14 @@ export function judgeAgainst(
   try {
     return judge(path, expected?.text === text ? now : expected?.transcript(), now, testCase, changesOf);
   } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    const remedy = error instanceof NewerFormatError ? "" : '; "golden approve" replaces it with the new output';
-    const reason = error.message.replace(/\.$/, "") + remedy;
-    return { ...judge(path, undefined, now, testCase), status: "error", error: "file", reason };
+    return withDamagedExpected(judge(path, undefined, now, testCase), error);
   }
+}
+
+function withDamagedExpected(result: CaseResult, error: unknown): CaseResult {
+  if (!(error instanceof UsageError)) throw error;
+  const remedy = error instanceof NewerFormatError ? "" : '; "golden approve" replaces it with the new output';
+  return { ...result, status: "error", error: "file", reason: error.message.replace(/\.$/, "") + remedy };
 }
 
 export const breaksMust = ({ findings }: Pick<CaseResult, "findings">): boolean =>

@@ -5,7 +5,7 @@ import { entriesOf, type RecordedStep } from "../../case/transcript/types.js";
 import { getString } from "../../jupyter/protocol/json.js";
 import { labelOf } from "../compare/change.js";
 import { OTHER_ORDER } from "./order.js";
-import { type Remedy, withSeedAdvice } from "./remedy.js";
+import { type Options, type Remedy, withSeedAdvice } from "./remedy.js";
 import { cameLate, formOf, itemsOf, type Sample, stepsAt } from "./samples.js";
 
 const STARTS_SOMETHING = /Timer|Thread|set(?:Timeout|Interval)|later|create_task|ensure_future|Popen|spawn|&\s*$/m;
@@ -62,7 +62,7 @@ export function presenceRemedy(
   if (allAgree(lists)) return { owner: index, advice: OTHER_ORDER };
   const varying = [...steps.keys()].filter((at) => !allAgree(stepsAt(samples, at).map(formsOf)));
   const owner = starterOf(steps, varying[0] ?? index);
-  const settle = { settle: Math.max(1, (steps[owner]?.settings.settle ?? 0) * 3) };
+  const settle = settleFor(steps[owner]);
 
   const hasMoved = allAgree(samples.map((sample) => varying.flatMap((at) => stepsAt([sample], at).flatMap(formsOf))));
   if (hasMoved) return { owner, options: settle };
@@ -80,10 +80,12 @@ export function presenceRemedy(
   return lacksOnlyItsEnd ? { owner, advice, attempt: settle } : { owner: index, advice };
 }
 
-const startsSomething = (step?: Step): boolean => STARTS_SOMETHING.test(getString(step?.content, "code") ?? "");
+export const settleFor = (step?: Step): Options => ({ settle: Math.max(1, (step?.settings.settle ?? 0) * 3) });
+
+export const startsSomething = (step?: Step): boolean => STARTS_SOMETHING.test(getString(step?.content, "code") ?? "");
 
 /** The step that seems to have started what prints late, or else the first that it was seen in. */
-function starterOf(steps: Step[], firstSeen: number): number {
+export function starterOf(steps: Step[], firstSeen: number): number {
   const at = steps.slice(0, firstSeen + 1).findLastIndex(startsSomething);
   return at === -1 ? firstSeen : at;
 }

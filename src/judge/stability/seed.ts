@@ -41,8 +41,8 @@ function wordsOf(step: RecordedStep): string[] {
 const kindsOf = (values: (string | undefined)[]): number => new Set(values).size;
 
 /** Whether a step varied without a seed and does not with one; or, beside a timing that still varies, some of its words. */
-export function isSteadier(unseeded: NonEmpty<Sample>, seeded: NonEmpty<Sample>): boolean {
-  return unseeded[0].transcript.steps.some((_, step) => {
+export function isSteadier(unseeded: Sample[], seeded: NonEmpty<Sample>): boolean {
+  return seeded[0].transcript.steps.some((_, step) => {
     const [before, after] = [stepsAt(unseeded, step).map(wordsOf), stepsAt(seeded, step).map(wordsOf)];
     const [wholeBefore, wholeAfter] = [before, after].map((all) => kindsOf(all.map((words) => words.join(" "))));
     return wholeAfter === 1 ? wholeBefore !== 1 : haveSettled(before, after);

@@ -1,3 +1,5 @@
+// This folder finds what varies between the recordings of one case, and works out the narrowest option that would end it.
+// Start here: `diagnose` sorts each variation by its kind, and the other files each hold the remedy for one kind.
 import { groupBy } from "../../base/group.js";
 import { isNonEmpty, type NonEmpty, zip } from "../../base/lists.js";
 import { locationOf } from "../../case/case.js";
@@ -8,18 +10,20 @@ import { diffOf } from "../compare/compare.js";
 import type { AddressedChange } from "../compare/edit.js";
 import type { Variation } from "../results/results.js";
 import { described } from "./excerpts.js";
-import { dependsOnLeftovers, leftoversAdvice } from "./leftovers.js";
+import { dependsOnLeftovers, LEFTOVERS_ADVICE, type Leftovers, namesOfLeftovers } from "./leftovers.js";
 import { OTHER_ORDER, ROWS_IN_OTHER_ORDER } from "./order.js";
+import { paceRemedy } from "./pace.js";
 import { comingAndGoing, differsInOrder, differsInPresence, presenceRemedy } from "./presence.js";
 import { combined, markerText, type Options, type Remedy } from "./remedy.js";
 import { type Sample, stepsAt } from "./samples.js";
 import { seedAdviceFor } from "./seed.js";
 import { type VaryingField, valueRemedies } from "./values.js";
 
-/** The recordings of a case. If they changed files: those, and two more recordings that started from the same ones. */
+/** The recordings of a case. */
 export interface Samples {
   recordings: NonEmpty<Sample>;
-  leftovers?: { files: string[]; twins: Sample[] };
+  /** Gives what the recordings have left on disk. It is called only if something varies. */
+  leftovers?(): Leftovers | undefined;
   /** True if they vary as much with the setting `seed`. */
   isSeedTried?: boolean;
 }
@@ -36,7 +40,7 @@ export interface Diagnosis {
 }
 
 /** One thing that varies in a step. */
-interface Found extends Remedy, Pick<Variation, "field" | "samples"> {
+interface Found extends Remedy, Pick<Variation, "field" | "samples" | "files"> {
   /** The step that the options are for, if it is another. */
   owner?: number;
 }
@@ -55,11 +59,16 @@ export function diagnose({ recordings, leftovers, isSeedTried }: Samples): Diagn
     const ending = endingVariation(stepsAt(recordings, step));
     const changes = byStep.map((each) => each.get(step) ?? []);
     const own = ending ? [ending] : inStep(recordings, step, changes, seedAdvice);
-    const isLeftOver = own.length > 0 && leftovers && dependsOnLeftovers(recordings, leftovers.twins, step);
+    const left = own.length > 0 ? leftovers?.() : undefined;
+    const hasOtherRemedy = own.every(({ options }) => options);
+    const ofPace = own.length > 0 && !ending ? paceRemedy(recordings, step, steps, hasOtherRemedy) : undefined;
+    const isLeftOver = left && dependsOnLeftovers(recordings, step, left);
     for (const each of own) {
-      const blamed =
-        isLeftOver && !each.options?.settle ? asLeftOver(each, leftoversAdvice(leftovers.files, code)) : each;
-      found.push({ owner: step, ...blamed, step, title: titleOf(recorded) });
+      let explained = each;
+      if (ofPace && !each.options?.settle) explained = { field: each.field, samples: each.samples, ...ofPace };
+      else if (isLeftOver && !each.options?.settle) explained = asLeftOver(each);
+      const files = left && namesOfLeftovers(left, code);
+      found.push({ owner: step, ...explained, files, step, title: titleOf(recorded) });
     }
     // The later steps ran in only some of the recordings.
     if (ending) break;
@@ -68,11 +77,11 @@ export function diagnose({ recordings, leftovers, isSeedTried }: Samples): Diagn
   const byOwner = [...groupBy(found, ({ owner }) => owner)];
   const options = new Map(byOwner.map(([owner, some]) => [owner, combined(some.map((each) => each.options))]));
   const hopeless = new Set(found.filter(({ advice }) => advice).map(({ owner }) => owner));
-  const variations = found.map(({ step, title, owner, field, samples, advice }): Variation => {
+  const variations = found.map(({ step, title, owner, field, samples, files, advice }): Variation => {
     const fix = markerText(options.get(owner) ?? {});
     const elsewhere = `add ${fix} to the step at line ${steps[owner]?.line}, which starts this`;
     const remedy = owner === step || advice ? { fix, advice } : { fix: "", advice: elsewhere };
-    return { step, title, ...locationOf(testCase, step), field, samples, ...remedy };
+    return { step, title, ...locationOf(testCase, step), field, samples, files, ...remedy };
   });
   return {
     variations,
@@ -82,10 +91,9 @@ export function diagnose({ recordings, leftovers, isSeedTried }: Samples): Diagn
   };
 }
 
-/** What files decide is no noise, so no option may hide it. */
-function asLeftOver({ field, samples, advice }: Found, leftOver: string): Found {
+function asLeftOver({ field, samples, advice }: Found): Found {
   const stillHolds = field === "outcome" || advice === ROWS_IN_OTHER_ORDER;
-  return { field, samples, advice: stillHolds ? `${advice}; ${leftOver}` : leftOver };
+  return { field, samples, advice: stillHolds ? `${advice}; ${LEFTOVERS_ADVICE}` : LEFTOVERS_ADVICE };
 }
 
 const ENDINGS: Record<string, string> = {

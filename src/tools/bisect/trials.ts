@@ -5,9 +5,12 @@ import { cacheFolder, displayPath } from "../../base/files.js";
 import { mapLimit } from "../../base/pool.js";
 import type { Case } from "../../case/case.js";
 import type { Transcripts } from "../../judge/compare/differences.js";
-import { heldPart, recordToHold } from "../../run/against.js";
+import { judgedPart, referenceOf } from "../../judge/reference.js";
+import { AS_NEEDED } from "../../run/plan.js";
 import { onFreshKernels } from "../../run/record.js";
-import { transcribeFresh } from "../../run/transcribe.js";
+import { recordByPlan } from "../../run/transcribe.js";
+import { peekExpected } from "../../store/expected.js";
+import { filesOf } from "../../store/names.js";
 import { type Built, type History, Unusable } from "./history.js";
 import { PicturePool } from "./pictures.js";
 
@@ -65,10 +68,14 @@ export class Trials {
   private async record({ spec, knownFolders }: Built, logs?: Logs): Promise<Transcripts> {
     const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
       const isHeld = testCase.settings.against !== "expected";
-      const weighed = isHeld
-        ? await recordToHold(testCase, onFreshKernels({ spec }, knownFolders))
-        : await transcribeFresh(testCase, { spec }, knownFolders);
-      const transcript = isHeld ? await heldPart(weighed) : weighed.transcript;
+      const reference = referenceOf(testCase, isHeld ? undefined : peekExpected(filesOf(testCase.file)));
+      const { recordings } = await recordByPlan(
+        { testCase, reference },
+        AS_NEEDED,
+        onFreshKernels({ spec }, knownFolders),
+      );
+      const [weighed] = recordings;
+      const transcript = await judgedPart(reference, weighed);
       const file = displayPath(testCase.file);
       logs?.set(file, weighed.recording.log);
       return [file, this.pictures.unify(file, transcript)] as const;

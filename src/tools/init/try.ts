@@ -5,12 +5,14 @@ import { zip } from "../../base/lists.js";
 import { truncate } from "../../base/words.js";
 import type { Case } from "../../case/case.js";
 import type { WrittenStep } from "../../case/write.js";
+import { expectedReference } from "../../judge/reference.js";
 import type { Variation } from "../../judge/results/results.js";
 import { diagnose } from "../../judge/stability/variations.js";
 import { getString } from "../../jupyter/protocol/json.js";
 import type { Exchange } from "../../record/exchange.js";
+import { trialPlan } from "../../run/plan.js";
 import type { RecordOnce } from "../../run/record.js";
-import { transcribe } from "../../run/transcribe.js";
+import { recordByPlan } from "../../run/transcribe.js";
 import { statusOf } from "../check/examination.js";
 
 /** A case must give the same so many times in a row. */
@@ -34,7 +36,11 @@ export async function tried(untried: WrittenStep[], { caseOf, recordOnce }: Benc
   // One recording finds the steps that hang, each of which would cost a timeout in every other.
   let times = 1;
   while (!steps.every(skipOf) && !isStopping()) {
-    const recorded = await transcribe({ testCase: caseOf(steps), environment: "never" }, recordAll, { times });
+    const recorded = await recordByPlan(
+      { testCase: caseOf(steps), reference: expectedReference(undefined) },
+      trialPlan(times),
+      recordAll,
+    );
     const runs = recorded.recordings.map(({ recording }) => recording.exchanges);
     const faults: Reasons = new Map(runs.flatMap(faultsIn));
     const paused = faults.size === 0 && runs.some(abortsLater) ? withPauses(steps, runs) : undefined;

@@ -6,11 +6,13 @@ import { isNonEmpty, type NonEmpty } from "../../base/lists.js";
 import { type Case, type CaseFile, caseIn } from "../../case/case.js";
 import { configReader } from "../../case/config.js";
 import { type Finding, quotedFindings } from "../../judge/findings/findings.js";
+import { expectedReference } from "../../judge/reference.js";
 import type { KnownFolder } from "../../jupyter/kernel/kernel.js";
 import { NEWEST } from "../../record/formats/formats.js";
 import type { RecordOptions } from "../../record/record.js";
 import type { KernelChoice } from "../../run/kernels.js";
-import { recordEnough, type Weighed } from "../../run/transcribe.js";
+import { trialPlan } from "../../run/plan.js";
+import { recordByPlan, type Weighed } from "../../run/transcribe.js";
 import type { Trials } from "../../run/trials.js";
 import { type Sketch, textOf } from "./sketch.js";
 import { differencesOf, faultsOf, type Symptom } from "./symptoms.js";
@@ -62,14 +64,11 @@ export class Bench {
     for (const { choice, knownFolders } of this.sides) {
       this.kernelsStarted++;
       const recordOnce = this.trials.on(choice, knownFolders);
-      const [first] = await recordEnough(
-        { testCase, environment: "never" },
-        (each, own) => recordOnce(each, { ...own, ...recording }),
-        {
-          times: 1,
-        },
+      const subject = { testCase, reference: expectedReference(undefined) };
+      const { recordings } = await recordByPlan(subject, trialPlan(1), (each, own) =>
+        recordOnce(each, { ...own, ...recording }),
       );
-      sides.push(first);
+      sides.push(recordings[0]);
     }
     // A kernel that dies now was killed by us.
     if (isStopping()) await new Promise(() => {});

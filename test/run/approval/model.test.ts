@@ -14,8 +14,8 @@ import { NEWEST } from "../../../src/record/formats/formats.ts";
 import { approve } from "../../../src/run/approval/approve.ts";
 import { pendingOutputs } from "../../../src/run/approval/pending.ts";
 import { decide, lookAt } from "../../../src/run/approval/review.ts";
-import { prepare } from "../../../src/run/case.ts";
 import { conclude } from "../../../src/run/conclude.ts";
+import { prepare } from "../../../src/run/load.ts";
 import { select } from "../../../src/run/select.ts";
 import { findCases } from "../../../src/store/find.ts";
 import { removeOrphan } from "../../../src/store/orphans.ts";
@@ -75,9 +75,9 @@ class World {
     for (const input of selection.inputs) {
       const name = path.basename(input, ".input");
       try {
-        const { testCase, snapshot } = prepare(input, selection, caseReader());
+        const { testCase, snapshot, plan } = prepare(input, selection, caseReader(), {});
         const transcript = transcriptOf(testCase, this.versions, variant);
-        const result = conclude(snapshot, { testCase, transcript, recording: { warnings: [] } }, [], {});
+        const result = await conclude(snapshot, { testCase, transcript, recording: { warnings: [] } }, [], plan, {});
         const seen = result.status === "new" ? transcript : result.changes.map(({ after }) => after);
         this.shown.set(this.approvedName(name, variant), wordsIn(JSON.stringify(seen)));
         statuses[name] = result.status;
