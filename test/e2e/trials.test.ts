@@ -70,19 +70,23 @@ describe.each([true, false])("with a sandbox: %s", (hasSandbox) => {
     expect(statSync(kept).mode & 0o777).toBe(0o500);
   });
 
-  real.each(["home/.cache", "home tmp project"])("a trial starts where these are links: %s", async (links) => {
-    const p = project({ "golden.toml": settingsOf("python3"), "../home/.cache/other": "" });
-    p.write({
-      "a.input": 'import os; [open(f"{at}/a", "w") for at in (".", os.environ["MPLCONFIGDIR"])]; os._exit(7)',
-    });
-    for (const link of links.split(" ").map((name) => path.join(p.base, name))) {
-      renameSync(link, `${link}-real`);
-      symlinkSync(`${link}-real`, link);
-    }
-    const args = ["shrink", p.at("a.input"), "--out", "small.input", "--max-time", "1"];
-    const { stdout } = await p.exits(0, ...args, hasSandbox ? {} : withoutSandbox(p));
-    expect([stdout.includes("exited with code 7"), p.has("a")]).toEqual([true, false]);
-  });
+  // bwrap 0.12 follows a link above the folder that it mounts on, but refuses a link in the place of that folder.
+  real.each(["home/.cache", "home/.cache/jupyter-golden/kernels", "home tmp project"])(
+    "a trial starts where these are links: %s",
+    async (links) => {
+      const p = project({ "golden.toml": settingsOf("python3"), "../home/.cache/jupyter-golden/kernels/other": "" });
+      p.write({
+        "a.input": 'import os; [open(f"{at}/a", "w") for at in (".", os.environ["MPLCONFIGDIR"])]; os._exit(7)',
+      });
+      for (const link of links.split(" ").map((name) => path.join(p.base, name))) {
+        renameSync(link, `${link}-real`);
+        symlinkSync(`${link}-real`, link);
+      }
+      const args = ["shrink", p.at("a.input"), "--out", "small.input", "--max-time", "1"];
+      const { stdout } = await p.exits(0, ...args, hasSandbox ? {} : withoutSandbox(p));
+      expect([stdout.includes("exited with code 7"), p.has("a")]).toEqual([true, false]);
+    },
+  );
 
   real("no candidate relies on what an earlier one wrote", async () => {
     const p = project({

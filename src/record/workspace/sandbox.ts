@@ -31,7 +31,7 @@ export function sandboxed(program: string, { tops, entries }: Listing, copy: Cop
     ...["--bind", copy.empty, copy.empty],
   ];
   return async ({ argv, env, cwd }, folder) => {
-    // bwrap cannot mount on a path that leads through a link, as it does where `~/.cache` is a link to another disk.
+    // bwrap may refuse to mount on a path that leads through a link, as where `~/.cache` is a link to another disk.
     const caches = realPath(path.join(cacheFolder(), "kernels"));
     const own = ["--bind", folder, folder, ...["--bind-try", caches, caches], "--chdir", cwd, "--info-fd", "3"];
     let info = Promise.resolve("");
