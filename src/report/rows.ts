@@ -1,9 +1,9 @@
 import { load } from "../base/lazy.js";
-import { plural, splitLines } from "../base/words.js";
+import { plural } from "../base/words.js";
 import { type Entry, entriesOf, type RecordedStep } from "../case/transcript/types.js";
 import { writeEntry, writeValue } from "../case/transcript/write.js";
-import { align, type Pair } from "../judge/compare/align.js";
 import type { Change } from "../judge/compare/change.js";
+import { blocksOf, type Lines, linesIn, linesOf, type Range } from "../judge/compare/lines.js";
 import { keyOf, readable } from "../judge/compare/readable.js";
 import { get, getString, isStringList, type Json } from "../jupyter/protocol/json.js";
 import { errorText } from "../jupyter/protocol/message.js";
@@ -30,19 +30,26 @@ export function rowsOf(change: Change, limits: RowLimits): Row[] {
   if (change.note !== undefined) return [];
   const sides = [change.before, change.after].map((side) => side && readable(side, keyOf(change.field)));
   const areTexts = sides.every((side) => typeof side === "string");
-  const [olds = [], news = []] = sides.map((side) =>
-    side === undefined ? [] : areTexts ? splitLines(side as string) : splitLines(`${describe(change, side)}\n`),
-  );
-  const showEnd = areTexts && olds.at(-1)?.endsWith("\n") !== news.at(-1)?.endsWith("\n");
+  const linesOfSide = (side: Json | undefined): Lines => {
+    if (side === undefined) return linesOf("");
+    return linesOf(areTexts ? (side as string) : `${describe(change, side)}\n`);
+  };
+  const [olds, news] = [linesOfSide(sides[0]), linesOfSide(sides[1])];
+  const endsInNewline = ({ text }: Lines): boolean | undefined => (text === "" ? undefined : text.endsWith("\n"));
+  const showEnd = areTexts && endsInNewline(olds) !== endsInNewline(news);
   const rows: Row[] = [];
-  const blocks = blocksOf(align(olds, news, [(line) => line]));
   let hidden = 0;
-  for (const [at, block] of blocks.entries()) {
+  for (const { isSame, old, now } of blocksOf(olds, news)) {
     const room = limits.rows - rows.length;
-    if (block.same.length > 0 && room > 0) rows.push(...fold(block.same, at > 0, at < blocks.length - 1, limits.width));
-    const share = Math.max(0, block.removed.length > 0 && block.added.length > 0 ? Math.ceil(room / 2) : room);
-    const [removed, added] = [block.removed.slice(0, share), block.added.slice(0, share)];
-    hidden += block.removed.length - removed.length + block.added.length - added.length;
+    if (isSame) {
+      const [afterChange, beforeChange] = [old[0] > 0 || now[0] > 0, old[1] < olds.count || now[1] < news.count];
+      if (room > 0) rows.push(...fold(olds, old, afterChange, beforeChange, limits.width));
+      continue;
+    }
+    const [removals, additions] = [old[1] - old[0], now[1] - now[0]];
+    const share = Math.max(0, removals > 0 && additions > 0 ? Math.ceil(room / 2) : room);
+    const [removed, added] = [linesIn(olds, old, share), linesIn(news, now, share)];
+    hidden += removals - removed.length + additions - added.length;
     const marked = removed.map((line, index) => markWords(line, added[index], limits.width));
     const row = (kind: Row["kind"], line: string, spans?: Span[]): Row => ({
       kind,
@@ -78,34 +85,15 @@ function messageText(entry: Entry): string {
   return text?.trim() ? text.replace(/\n$/, "") : writeEntry(entry);
 }
 
-type Block = Record<"same" | "removed" | "added", string[]>;
-
-/** Runs of unchanged lines, and runs of changed ones. */
-function blocksOf(pairs: Pair<string>[]): Block[] {
-  const blocks: Block[] = [];
-  for (const [old, now] of pairs) {
-    let block = blocks.at(-1);
-    if (!block || block.same.length > 0 !== (old === now)) {
-      block = { same: [], removed: [], added: [] };
-      blocks.push(block);
-    }
-    block[old === now ? "same" : now === undefined ? "removed" : "added"].push((old ?? now) as string);
-  }
-  return blocks;
-}
-
 const foldRow = (text: string): Row => ({ kind: "fold", spans: [[`… ${text}`, false]] });
 
-function fold(lines: string[], afterChange: boolean, beforeChange: boolean, width: number): Row[] {
-  const row = (line: string): Row => ({ kind: "same", spans: display([[line, false]], width, false) });
+function fold(lines: Lines, [from, to]: Range, afterChange: boolean, beforeChange: boolean, width: number): Row[] {
+  const rowsIn = (...range: Range): Row[] =>
+    linesIn(lines, range).map((line) => ({ kind: "same", spans: display([[line, false]], width, false) }));
   const [head, tail] = [afterChange ? CONTEXT : 0, beforeChange ? CONTEXT : 0];
-  const folded = lines.length - head - tail;
-  if (folded <= 1) return lines.map(row);
-  return [
-    ...lines.slice(0, head).map(row),
-    foldRow(plural(folded, "unchanged line")),
-    ...lines.slice(head + folded).map(row),
-  ];
+  const folded = to - from - head - tail;
+  if (folded <= 1) return rowsIn(from, to);
+  return [...rowsIn(from, from + head), foldRow(plural(folded, "unchanged line")), ...rowsIn(to - tail, to)];
 }
 
 /** Both lines with the words that differ marked. Only the stretch from the first difference on goes to `diff`. */

@@ -10,7 +10,7 @@ export interface NotebookCell {
   metadata: JsonObject;
   /** The line of the file on which its source begins. */
   line: number;
-  /** The cell as the file has it. */
+  /** The cell as the file has it, except that the lines of each output are joined. */
   json: JsonObject;
 }
 
@@ -82,10 +82,21 @@ function lineCounter(text: string): (offset: number) => number {
   };
 }
 
+/** Whether these keys lead to a text that nbformat saves as a list of lines. A list under a JSON type is a real list. */
+function isOutputText([cells, outputs, field, mime, ...deeper]: readonly string[]): boolean {
+  if (cells !== "cells" || outputs !== "outputs" || deeper.length > 0) return false;
+  return mime === undefined ? field === "text" : field === "data" && !mime.endsWith("json");
+}
+
 function parse(text: string, file: string, spans: Map<JsonObject, ObjectSpan>): Json {
   try {
     // A cell's metadata under `golden` is the fifth level. Python writes NaN into the outputs that it saves.
-    return parseJson(text, { keepRepeated: true, nonFinite: true, spans: { into: spans, maxDepth: 5 } });
+    return parseJson(text, {
+      keepRepeated: true,
+      nonFinite: true,
+      joinsTexts: isOutputText,
+      spans: { into: spans, maxDepth: 5 },
+    });
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
     if (text.startsWith("version https://git-lfs"))

@@ -32,14 +32,15 @@ export function fieldChanges(before: JsonObject, after: JsonObject): FieldChange
 
 /**
  * A value in the form that json-diff is safe on. Keys are quoted, since it gives meaning to names such as `a__added`.
- * Scalars are exact text. Lists, on which it is quadratic, are objects if their lengths agree and text otherwise.
+ * Other scalars than texts are exact text. Lists, on which it is quadratic, are objects if their lengths agree and text otherwise.
  */
 function outline(value: Json, other: Json | undefined, key?: string): Outline {
+  // A text may be megabytes long, so it stands only as how it compares with the other side.
+  if (typeof value === "string") return value === other ? '"same' : `"${typeof other === "string" && value < other}`;
   // A traceback is one text, however many of its frames have changed.
   const areLists = key !== "traceback" && Array.isArray(value) && Array.isArray(other) && value.length === other.length;
   // An encoded array can only be read whole, with its type.
-  if (!areLists && !(isObject(value) && isObject(other) && !isEncodedArray(value)))
-    return typeof value === "string" ? `"${value}` : canonical(value);
+  if (!areLists && !(isObject(value) && isObject(other) && !isEncodedArray(value))) return canonical(value);
   const members = Object.entries(value as JsonObject).filter(([, item]) => item !== undefined);
   return Object.fromEntries(members.map(([name, item]) => [`"${name}"`, outline(item, member(other, name), name)]));
 }

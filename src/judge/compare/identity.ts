@@ -2,6 +2,7 @@ import { digest } from "../../base/digest.js";
 import { canonical, isObject, type Json } from "../../jupyter/protocol/json.js";
 import { type Change, isConsequence } from "./change.js";
 import type { AddressedChange } from "./edit.js";
+import { linesOf } from "./lines.js";
 
 type Details = Omit<Change, "id">;
 
@@ -37,20 +38,41 @@ function withoutEcho(entry: Json | undefined): Json | undefined {
 /** For a change of text: each line that differs or, if the number of lines does, the stretch that holds all of them. */
 function changedLines({ before, after, note }: Details): [old: string, now: string][] | undefined {
   if (typeof before !== "string" || typeof after !== "string" || note !== undefined) return undefined;
-  const [olds, news] = [before.split("\n"), after.split("\n")];
+  const [olds, news] = [piecesOf(before), piecesOf(after)];
   if (olds.length === news.length) {
-    return olds.flatMap((line, at): [string, string][] => (line === news[at] ? [] : [[line, news[at] as string]]));
+    const changed: [string, string][] = [];
+    for (let at = 0; at < olds.length; at++) {
+      const [old, now] = [olds.at(at), news.at(at)];
+      if (old !== now) changed.push([old, now]);
+    }
+    return changed;
   }
   const { head, tail } = sharedEnds(olds, news);
-  const stretch = (lines: string[]): string => ["", ...lines.slice(head, lines.length - tail)].join("\n");
+  const stretch = (pieces: Pieces): string =>
+    head + tail < pieces.length ? `\n${pieces.joined(head, pieces.length - tail)}` : "";
   return [[stretch(olds), stretch(news)]];
 }
 
-function sharedEnds(before: ArrayLike<string>, after: ArrayLike<string>): { head: number; tail: number } {
+/** What `text.split("\n")` gives, without a string for each line. */
+interface Pieces {
+  length: number;
+  at(index: number): string;
+  joined(from: number, to: number): string;
+}
+
+function piecesOf(text: string): Pieces {
+  const { count, starts } = linesOf(text);
+  const length = text === "" || text.endsWith("\n") ? count + 1 : count;
+  const joined = (from: number, to: number): string =>
+    text.slice(starts[from], to < length ? (starts[to] as number) - 1 : undefined);
+  return { length, at: (index) => joined(index, index + 1), joined };
+}
+
+function sharedEnds(before: string | Pieces, after: string | Pieces): { head: number; tail: number } {
   const shortest = Math.min(before.length, after.length);
   let [head, tail] = [0, 0];
-  while (head < shortest && before[head] === after[head]) head++;
-  while (tail < shortest - head && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
+  while (head < shortest && before.at(head) === after.at(head)) head++;
+  while (tail < shortest - head && before.at(before.length - 1 - tail) === after.at(after.length - 1 - tail)) tail++;
   return { head, tail };
 }
 

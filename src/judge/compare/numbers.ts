@@ -13,7 +13,7 @@ export interface Tolerance {
 export type NumberPair = [before: number, after: number];
 
 /** With its sign, which NumPy sets apart in a complex number. Not a part of a name, or of a version such as 1.2.3. */
-const DECIMAL = /([-+]?(?<![\w.])(?:(?:\d+\.\d*|\.\d+)(?:[eE][-+]?\d+)?|\d+[eE][-+]\d+)(?!\.?\d|[a-hk-z_]{0,8}\d))/;
+const DECIMAL = /([-+]?(?<![\w.])(?:(?:\d+\.\d*|\.\d+)(?:[eE][-+]?\d+)?|\d+[eE][-+]\d+)(?!\.?\d|[a-hk-z_]{0,8}\d))/g;
 
 /** The numbers that differ, if the values differ in nothing but decimals and their padding. `key` is their field's name. */
 export function differingNumbers(
@@ -52,19 +52,34 @@ function inArrays(before: Json, after: Json, olds: string[], news: string[]): Nu
 }
 
 function inTexts(before: string, after: string): NumberPair[] | undefined {
-  const [olds = [], news = []] = [before, after].map((text) => withArraysDecoded(text).split(DECIMAL));
-  if (olds.length !== news.length) return undefined;
+  const [nextOld, nextNew] = [decimalsIn(withArraysDecoded(before)), decimalsIn(withArraysDecoded(after))];
   const pairs: NumberPair[] = [];
-  let hasOtherWidth = false;
-  for (let at = 1; at < olds.length; at += 2) {
-    const [old = "", now = ""] = [olds[at], news[at]];
-    if (old !== now) pairs.push([Number(old), Number(now)]);
-    hasOtherWidth ||= old.length !== now.length;
+  let [hasOtherWidth, hasOtherPadding] = [false, false];
+  for (;;) {
+    const [old, now] = [nextOld(), nextNew()];
+    if (old.lead !== now.lead) {
+      if (withoutPadding(old.lead) !== withoutPadding(now.lead)) return undefined;
+      hasOtherPadding = true;
+    }
+    if (old.decimal === undefined || now.decimal === undefined) {
+      // A number of another width moves its whole column, and the heading above that. Nothing else excuses other padding.
+      return old.decimal === now.decimal && (hasOtherWidth || !hasOtherPadding) ? pairs : undefined;
+    }
+    if (old.decimal !== now.decimal) pairs.push([Number(old.decimal), Number(now.decimal)]);
+    hasOtherWidth ||= old.decimal.length !== now.decimal.length;
   }
-  // A number of another width moves its whole column, and the heading above that.
-  const unpadded = (text = ""): string => (hasOtherWidth ? withoutPadding(text) : text);
-  const isSameText = olds.every((text, at) => at % 2 === 1 || unpadded(text) === unpadded(news[at]));
-  return isSameText ? pairs : undefined;
+}
+
+/** Each call of the result gives the next decimal and the text that leads up to it. The last gives the rest of the text. */
+function decimalsIn(text: string): () => { lead: string; decimal?: string } {
+  let end = 0;
+  return () => {
+    DECIMAL.lastIndex = end;
+    const match = DECIMAL.exec(text);
+    const lead = text.slice(end, match?.index);
+    end = DECIMAL.lastIndex;
+    return { lead, decimal: match?.[0] };
+  };
 }
 
 /** Between two numbers of an array, a line may break at another place too. */

@@ -1,11 +1,10 @@
 // A notebook was saved in another folder, at another time. Where this run has its own folder or time, the rules have
 // put a placeholder, and there the notebook may have anything of that shape.
-import { splitLines } from "../../base/words.js";
 import { ANY_PLACEHOLDER, idKindOf, timeOf } from "../../case/transcript/placeholders.js";
 import { asNumber, isObject, type Json } from "../../jupyter/protocol/json.js";
 import { isMomentIn } from "../../record/normalize/timestamps.js";
 import { isWords } from "../../record/normalize/token-shapes.js";
-import { align } from "../compare/align.js";
+import { blocksOf, lineOf, linesOf } from "../compare/lines.js";
 
 /** In milliseconds since 1970. */
 export type Period = [from: number, to: number];
@@ -76,14 +75,31 @@ function fits(saved: string, own: string, period: Period): boolean {
   return ends.includes(line.length);
 }
 
+/** Only a line with a piece, or with the figures of `%time`, can fit another line than itself. */
+const mayFitOthers = (own: string): boolean => own.search(PIECE) !== -1 || own.includes("CPU times:");
+
+/** In each block of changed lines, the first saved line is tried against the run's first line, and so on. */
+function withFittingLines(saved: string, own: string, period: Period): string {
+  if (!mayFitOthers(own)) return saved;
+  const [olds, news] = [linesOf(saved), linesOf(own)];
+  const parts: string[] = [];
+  let copied: number | undefined = 0;
+  for (const { isSame, old, now } of blocksOf(olds, news)) {
+    for (let [oldAt, newAt] = [old[0], now[0]]; !isSame && oldAt < old[1] && newAt < now[1]; oldAt++, newAt++) {
+      const line = lineOf(news, newAt);
+      if (!mayFitOthers(line) || !fits(lineOf(olds, oldAt), line, period)) continue;
+      parts.push(saved.slice(copied, olds.starts[oldAt]), line);
+      copied = olds.starts[oldAt + 1];
+    }
+  }
+  return parts.length === 0 ? saved : [...parts, saved.slice(copied)].join("");
+}
+
 /** The saved value, with this run's own line wherever the two differ only by the machine and the moment. */
 export function asOnThisRun(saved: Json, own: Json | undefined, period: Period): Json {
   if (saved === own) return saved;
   if (typeof own === "string" && asNumber(saved) !== undefined) return timeOf(own)?.isNumber ? own : saved;
-  if (typeof saved === "string" && typeof own === "string") {
-    const pairs = align(splitLines(saved), splitLines(own), [(line) => line, () => ""]);
-    return pairs.map(([old = "", now = ""]) => (old !== now && old && fits(old, now, period) ? now : old)).join("");
-  }
+  if (typeof saved === "string" && typeof own === "string") return withFittingLines(saved, own, period);
   if (Array.isArray(saved) && Array.isArray(own)) return saved.map((item, at) => asOnThisRun(item, own[at], period));
   if (!isObject(saved) || !isObject(own)) return saved;
   return Object.fromEntries(Object.entries(saved).map(([key, item]) => [key, asOnThisRun(item, own[key], period)]));

@@ -4,7 +4,7 @@ import type { Stored } from "../../case/cell.js";
 import { type ScrubText, withScrubs } from "../../case/scrub/scrub.js";
 import { RULE_NAMES } from "../../case/settings.js";
 import type { Entry, RecordedStep, Transcript } from "../../case/transcript/types.js";
-import { asJson, canonical, type Json } from "../../jupyter/protocol/json.js";
+import { canonical, isSameJson, type Json } from "../../jupyter/protocol/json.js";
 import { toRecordedStep } from "../../record/entries.js";
 import { contextOf } from "../../record/normalize/context.js";
 import { applyReplacements, applyRules } from "../../record/normalize/normalize.js";
@@ -47,8 +47,6 @@ export class Cleaner {
   }
 }
 
-const textOf = ({ iopub = [] }: RecordedStep): string => canonical(iopub.map(asJson));
-
 /**
  * `stored` has what each step is held against. Any other step has no output on either side, and neither has one that
  * did not end well. The first side is the notebook's.
@@ -60,7 +58,7 @@ export function storedSides(
   const { transcript, recording } = recorded;
   const period: Period = [recording.startedAt, recording.endedAt ?? Date.now()];
   const shown = shownOutputs(transcript.steps);
-  let shownRaw: Entry[][] | undefined;
+  const shownRaw = shownOutputs(recording.exchanges.map(toRecordedStep));
   return withScrubs((scrub) => {
     const cleaner = new Cleaner(recorded, scrub);
     const pairs = zip(transcript.steps, recorded.steps).map(([step, { tolerances }], at) => {
@@ -70,15 +68,15 @@ export function storedSides(
       if (!cell?.wasRun || outcome || fault) return { saved: bare, own: bare };
       const own = { ...bare, iopub: inOrder(shown[at]) };
       const raw = { ...bare, iopub: inOrder(savedOutputs(cell.outputs)) };
+      const ownRaw = { ...bare, iopub: inOrder(shownRaw[at]) };
+      // Outputs that are the same before any rule need no rule, which spares a large notebook most of the work.
+      if (isSameJson(raw.iopub, ownRaw.iopub)) return { saved: own, own };
       // A scrub may cut into the saved machine's path or time, or may have to come before a line can fit.
       const ruled = fitted(cleaner.ruled(raw, tolerances), own, period);
       const saved = fitted(cleaner.scrubbed(ruled, tolerances), own, period);
-      if (textOf(saved) === textOf(own)) return { saved, own };
-      shownRaw ??= shownOutputs(recording.exchanges.map(toRecordedStep));
-      const [was, is] = [raw, { ...bare, iopub: inOrder(shownRaw[at]) }].map((each) =>
-        cleaner.lightly(each, tolerances),
-      );
-      return { saved: was && is && textOf(was) === textOf(is) ? own : saved, own };
+      if (isSameJson(saved.iopub, own.iopub)) return { saved, own };
+      const [was, is] = [raw, ownRaw].map((each) => cleaner.lightly(each, tolerances).iopub);
+      return { saved: isSameJson(was, is) ? own : saved, own };
     });
     const sideOf = (side: "saved" | "own"): Transcript => ({ ...transcript, steps: pairs.map((pair) => pair[side]) });
     return [sideOf("saved"), sideOf("own")];

@@ -25,6 +25,8 @@ export interface ParseOptions {
   keepRepeated?: boolean;
   /** Also reads `NaN` and `Infinity`, as Python writes them. */
   nonFinite?: boolean;
+  /** Whether a list of texts is read as one text, by the keys that lead to it. Such a list may have a million lines. */
+  joinsTexts?: (keys: readonly string[]) => boolean;
   /** Notes where each object stands that is nested no deeper than `maxDepth`. */
   spans?: { into: Map<JsonObject, ObjectSpan>; maxDepth: number };
 }
@@ -41,6 +43,8 @@ const BARE_FRACTION = /\.\d+/y;
 const NON_FINITE = /NaN|-?Infinity/y;
 const WORD = /[A-Za-z]+/y;
 const NEEDS_DECODING = /[\\\x00-\x1f]/;
+/** So many texts of a list are joined at a time, so that the garbage collector frees them while they are young. */
+const BATCH = 1000;
 const LITERALS = new Map<string, Json>([
   ["true", true],
   ["false", false],
@@ -73,6 +77,8 @@ export function parseJsonAt(text: string, start: number, options: ParseOptions):
 class Parser {
   private readonly text: string;
   private readonly options: ParseOptions;
+  /** The keys that lead to the value that is being read. */
+  private readonly keys: string[] = [];
   at: number;
 
   constructor(text: string, start: number, options: ParseOptions) {
@@ -158,11 +164,36 @@ class Parser {
       this.at++;
       this.peek();
       const start = this.at;
-      set(object, key, this.value(depth));
+      set(object, key, this.member(key, depth));
       span?.members.set(key, { start, end: this.at });
     }
     if (span) spans?.into.set(object, { ...span, end: this.at });
     return object;
+  }
+
+  private member(key: string, depth: number): Json {
+    const { joinsTexts } = this.options;
+    if (!joinsTexts) return this.value(depth);
+    this.keys.push(key);
+    const joined = this.peek() === "[" && joinsTexts(this.keys) ? this.joinedTexts() : undefined;
+    const value = joined ?? this.value(depth);
+    this.keys.pop();
+    return value;
+  }
+
+  /** Reads a list of texts as one text. For any other list it gives nothing, and stays at the opening bracket. */
+  private joinedTexts(): string | undefined {
+    const start = this.at;
+    const batches: string[] = [];
+    const texts: string[] = [];
+    for (let first = true; this.hasMember("]", first); first = false) {
+      if (!this.isQuote(this.peek())) {
+        this.at = start;
+        return undefined;
+      }
+      if (texts.push(this.string()) === BATCH) batches.push(texts.splice(0).join(""));
+    }
+    return [...batches, ...texts].join("");
   }
 
   private string(): string {

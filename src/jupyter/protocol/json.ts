@@ -85,6 +85,7 @@ export function quoteText(text: string): string {
 /** As if both were written by `canonical`, which takes several times as long. */
 export function isSameJson(one: unknown, other: unknown): boolean {
   if (one === other) return true;
+  if (typeof one === "string" || typeof other === "string") return false;
   if (Array.isArray(one))
     return Array.isArray(other) && one.length === other.length && one.every((item, at) => isSameJson(item, other[at]));
   if (!isObject(one) || !isObject(other)) return canonical(one as Json) === canonical(other as Json);
