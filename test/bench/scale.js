@@ -1,6 +1,8 @@
-// How golden's own cost grows: its start, many cases, large outputs and large diffs. Usage: npm run bench:scale
+// How golden's own cost grows: its start, many cases, large outputs, large diffs and large notebooks.
+// Usage: npm run bench:scale
 import { readFileSync } from "node:fs";
 import path from "node:path";
+import { largeNotebook, SHAPES } from "./large-notebooks.js";
 import { folderWith, GOLDEN, MACHINE, measure, median, ROOT, target } from "./measure.js";
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -30,8 +32,8 @@ async function echoCases(count) {
 }
 
 const argv = [process.execPath, path.join(ROOT, "test/kernels/faulty.js"), "{connection_file}"];
-const faulty = (code) =>
-  folderWith(code, { "golden.toml": `kernel = "k"\n[kernels.k]\nargv = ${JSON.stringify(argv)}`, "a.input": code });
+const FAULTY = `kernel = "k"\n[kernels.k]\nargv = ${JSON.stringify(argv)}`;
+const faulty = (code) => folderWith(code, { "golden.toml": FAULTY, "a.input": code });
 const recording = (what, code) =>
   row(`record ${what}`, [...GOLDEN, "run"], { cwd: faulty(code), code: 1, proof: "1 new" });
 
@@ -51,6 +53,18 @@ const messages = (count) =>
     times(count, (n) => ({ msg_type: "display_data", content: { data: { "text/plain": `${side}${n}` } } })),
   );
 
+/** Holds a notebook against its stored outputs, once with the same outputs and once with every tenth line changed. */
+async function stored(shape) {
+  const run = (what, isChanged, outcome) => {
+    const cwd = folderWith(what, { "golden.toml": FAULTY, ...largeNotebook(shape, isChanged) });
+    return row(what, [...GOLDEN, "run", "--against", "stored", "a.ipynb"], { cwd, ...outcome }, 1);
+  };
+  return [
+    await run(`20 MB stored as ${shape}`, false, { proof: "1 passed" }),
+    await run(`20 MB stored as ${shape}, a tenth changed`, true, { code: 1, proof: "1 failed" }),
+  ];
+}
+
 console.log(`${MACHINE}\n\n| work | time | own memory |\n| --- | --- | --- |`);
 const pairs = {
   "echo cases": [await echoCases(100), await echoCases(1000)],
@@ -62,6 +76,8 @@ const pairs = {
   "different lines": [await lines(10_000), await lines(100_000)],
   "different messages": [await messages(2000), await messages(20_000)],
 };
+const notebooks = new Map();
+for (const shape of Object.keys(SHAPES)) notebooks.set(shape, await stored(shape));
 
 const starts = [[], []];
 for (let round = 0; round < 41; round++) {
@@ -78,6 +94,10 @@ for (const [what, [small, large]] of Object.entries(pairs)) {
   target(`ten times ${what}, at most 12 times the memory`, large.own / small.own, (ratio) => ratio <= 12);
   if (what.startsWith("different"))
     target(`seconds for the diff of ${what} (${large.lines} lines shown), under 3`, large.seconds, (time) => time < 3);
+}
+for (const [shape, [same, changed]] of notebooks) {
+  target(`MB for 20 MB stored as ${shape}, at most 300`, same.own, (size) => size <= 300);
+  target(`MB for the same with a tenth changed, at most 500`, changed.own, (size) => size <= 500);
 }
 
 const cwd = faulty("segfault");
