@@ -17,14 +17,16 @@ const URL_SAFE = /[\w-]{21}[\w-]*/g;
 /** The lengths of nanoid's ids, and of 16, 24 and 32 bytes in URL-safe base64. */
 const URL_SAFE_LENGTHS = [21, 22, 32, 43];
 
-/** Anything longer is a payload. */
+/** A longer run is a payload, such as a picture, and no token. */
 const MAX_LENGTH = 128;
 const PAYLOAD = /[A-Za-z0-9+/]{256}/y;
 
-/** Fewer different characters than this, as in a row of zeros, are not random. */
+/** A run with fewer different characters than this, such as a row of zeros, is not random. */
 const MIN_VARIETY = 5;
 
-/** The runs of characters that may be too random to come twice by chance. Whether one is an id, only evidence tells. */
+/**
+ * The tokens of a text: runs of characters that look random. Only a second recording can tell whether a token is an id.
+ */
 export function tokensIn(text: string): Span[] {
   if (text.length < 16) return [];
   const tokens: Span[] = [];
@@ -54,7 +56,10 @@ const isMixedCase = (text: string): boolean => /[a-z]/.test(text) && /[A-Z]/.tes
 
 const isVaried = (token: string): boolean => new Set(token).size >= MIN_VARIETY;
 
-/** The digits of 0.8444218515250481 are a number's, whatever their number. */
+/**
+ * Whether the token is a part of a decimal such as 0.8444218515250481. Those digits are no token, however many they
+ * are.
+ */
 function isDecimalPart(text: string, start: number, token: string): boolean {
   const isFraction = /^\d{13}/.test(token) && /(?:^|[^A-Za-z_])\.$/.test(text.slice(Math.max(0, start - 2), start));
   const end = start + token.length;

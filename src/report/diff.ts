@@ -28,7 +28,7 @@ function diffLines(change: Change, colors: Colors, limits: RowLimits): string[] 
   return rowsOf(change, limits).flatMap((row) => drawRow(row, colors));
 }
 
-/** The diff of each MIME type, the plain text first. Once that is read, a few lines of each other will do. */
+/** The diff of each MIME type. The plain text comes first, so the other types get only a few lines each. */
 export function occurrenceLines({ change, alternatives }: Occurrence, style: ReportStyle): string[] {
   const { colors, full, pictures } = style;
   const others = alternatives.flatMap((other) => [
@@ -46,7 +46,10 @@ function foldedLine({ field }: Change, { more = "golden diff --full" }: ReportSt
   return `… ${same}; "${more}" shows the change`;
 }
 
-/** A single line is at hand in the title or the file's line; more are shown. */
+/**
+ * The first lines of the step's code. Code of a single line is left out, since the title or the file's line already
+ * shows it.
+ */
 function codeLines({ code = "", title, kind, channel }: Change, { colors, full }: ReportStyle): string[] {
   const lines = code.trimEnd().split("\n");
   const isInDiff = channel === "request" || (channel === undefined && (kind === "added" || kind === "removed"));

@@ -31,7 +31,10 @@ export interface Group extends Occurrence {
   paths: string[];
 }
 
-/** One of each way in which the group's later occurrences read differently from its first. A report shows them all. */
+/**
+ * The later occurrences whose diff reads differently from the first, one for each distinct diff. A report shows them
+ * all.
+ */
 export function otherReadings({ occurrences }: Group): Occurrence[] {
   if (occurrences.length === 1 || occurrences[0]?.change.only) return [];
   const [, ...others] = groupBy(occurrences, ({ change, alternatives }) =>
@@ -40,7 +43,10 @@ export function otherReadings({ occurrences }: Group): Occurrence[] {
   return others.map(([first]) => first);
 }
 
-/** The most urgent first, and of those the rarest: after an upgrade, the one case that broke is what the reviewer must not miss. */
+/**
+ * Errors come first. Within each urgency, a change in one case comes before a change in many, so that the one case
+ * which an upgrade broke is not missed.
+ */
 export function groupChanges(cases: CaseResult[]): Group[] {
   const all = cases.flatMap(occurrencesIn);
   return [...groupBy(all, ({ change }) => change.id).values()]

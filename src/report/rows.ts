@@ -75,7 +75,7 @@ function describe({ channel, field }: Change, value: Json): string {
   return [getString(step.request.content, "code") ?? writeEntry(step.request), ...outputs.map(messageText)].join("\n");
 }
 
-/** A print, a warning or an error is its text, if it is nothing more. */
+/** A stream or an error is shown as its plain text, unless the message has further parts such as metadata. */
 function messageText(entry: Entry): string {
   const { msg_type, content, ...others } = entry;
   const text = msg_type === "stream" ? getString(content, "text") : undefined;

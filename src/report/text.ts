@@ -36,7 +36,7 @@ export function seconds(ms: number): string {
   return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`;
 }
 
-/** The first `limit` lines, and one that counts the rest. */
+/** The first `limit` lines, and then a line that counts the rest. */
 export function capped(lines: string[], limit: number, noun = "more"): string[] {
   return lines.length <= limit + 1 ? lines : [...lines.slice(0, limit), `… and ${lines.length - limit} ${noun}`];
 }

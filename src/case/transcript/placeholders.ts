@@ -1,5 +1,5 @@
-// The grammar of what the rules put in place of noise: `<name>`, `<kind-N>` and `<time:form>`. From format 2 on, a
-// kernel's own text of that shape gets a `!` after its bracket, and one that has some already gets one more.
+// The grammar of the placeholders that the rules write: `<name>`, `<kind-N>` and `<time:form>`. From format 2 on, a
+// kernel's own text of that shape is escaped with one more `!` after its bracket: `<time>` becomes `<!time>`.
 
 export const ID_KINDS = ["id", "comm", "display"] as const;
 export type IdKind = (typeof ID_KINDS)[number];
@@ -68,10 +68,16 @@ export function escapePlaceholders(text: string, genuine?: ReadonlySet<string>):
     : text;
 }
 
-/** HTML's element, which may hold a placeholder. Only its end tag tells it from one in format 1. */
+/**
+ * HTML's `<time>` element, which may hold a placeholder. In format 1, only the end tag tells the element from a
+ * placeholder.
+ */
 const TIME_ELEMENT = /<time(?: [^<>]*)?>[^<]*(?:<time>[^<]*)?<\/time>/g;
 
-/** Replaces each placeholder in a transcript's text, and gives back what was escaped. `hasEscapes` is by its format. */
+/**
+ * Replaces each placeholder in a transcript's text, and removes the escapes. `hasEscapes` says whether the transcript's
+ * format has escapes.
+ */
 export function fillPlaceholders(text: string, hasEscapes: boolean, fill: (placeholder: string) => string): string {
   const tags = new Set(hasEscapes ? [] : [...text.matchAll(TIME_ELEMENT)].map(({ index }) => index));
   return text.replace(ANY, (found, ...rest) => {
@@ -81,7 +87,7 @@ export function fillPlaceholders(text: string, hasEscapes: boolean, fill: (place
   });
 }
 
-/** A text as a format with no escapes and one placeholder for all moments would have it. */
+/** The text as format 1 would spell it: with no escapes, and with `<time>` for every moment. */
 export function withPlainPlaceholders(text: string): string {
   return text.replace(ANY, (found) => {
     if (found.startsWith("<!")) return `<${found.slice(2)}`;

@@ -5,7 +5,7 @@ import { fromWritten } from "./lines.js";
 import { ANY, listOf, must, OBJECT, oneOf, orNull, record, TEXT, TEXTS } from "./shape.js";
 import { LISTS, NEWEST_FORMAT, OUTCOMES, type Transcript } from "./types.js";
 
-/** A transcript from a later release. Unlike a damaged one, it must not be replaced. */
+/** The transcript is from a later release of golden. Unlike a damaged transcript, it must not be replaced. */
 export class NewerFormatError extends UsageError {}
 
 /** Reads a transcript's text. `name` is what errors call it. */

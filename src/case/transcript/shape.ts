@@ -1,6 +1,8 @@
 import { isObject, isStringList } from "../../jupyter/protocol/json.js";
 
-/** Gives the path to what is wrong and what it must be, or nothing. */
+/**
+ * Checks a value. Gives the path of a wrong field and what that field must be, or `undefined` if the value is valid.
+ */
 export type Shape = (value: unknown) => string | undefined;
 
 export const must =

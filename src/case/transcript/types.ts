@@ -1,3 +1,6 @@
+// This folder defines the transcript, which is a recording after the rules, and the content of an `.expected` or
+// `.output` file. This file has its types. `read.ts` and `write.ts` convert between those and the file's text, and
+// `placeholders.ts` defines the placeholders, such as `<id-1>`, that a transcript may hold.
 import type { Json, JsonObject } from "../../jupyter/protocol/json.js";
 
 /** A format is a transcript's layout, and the way in which its case is parsed and normalized. */
@@ -21,18 +24,18 @@ export interface Entry {
   buffers?: string[];
   /** The parts that could not be read, in an escaped form. */
   raw?: JsonObject;
-  /** Beside a matplotlib picture. It is golden's, and no part of what the kernel would send by itself. */
+  /** Present beside a matplotlib picture. golden adds it; the kernel does not send it by itself. */
   figure?: Figure;
 }
 
 export interface Figure {
   /** The description. */
   shows: string;
-  /** What drew it. Not compared itself. */
+  /** The versions and the system that drew the picture. A different renderer alone is no change. */
   renderer: string;
 }
 
-/** Where in a display's metadata a figure comes from the probe, and stays until it has been normalized. */
+/** The key of a display's metadata under which the probe sends a figure. Normalizing moves it to `Entry.figure`. */
 export const FIGURE_KEY = "golden/figure";
 
 export interface Environment {
@@ -40,7 +43,7 @@ export interface Environment {
   processor: string;
   /** The version of the language, and of each package that was loaded. */
   packages: Record<string, string>;
-  /** Those that the case imports itself. */
+  /** The packages that the case imports itself. */
   imported: string[];
 }
 
@@ -63,10 +66,10 @@ export interface RecordedStep extends Partial<Record<List, Entry[]>> {
   fault?: string;
   /** How this step's PNGs are compared, from the case. Not compared itself. */
   image_tolerance?: number | "bytes";
-  /** How its decimals are compared, likewise. */
+  /** How this step's decimals are compared, from the case. Not compared itself. */
   rtol?: number;
   atol?: number;
-  /** Present if a picture that is only redrawn passes, likewise. */
+  /** Present if the case lets a picture pass that is only redrawn. Not compared itself. */
   figures?: "content";
   /** What the tokens that first became ids in this step looked like. Not compared. */
   id_shapes?: string[];
@@ -74,7 +77,7 @@ export interface RecordedStep extends Partial<Record<List, Entry[]>> {
 
 export interface Transcript {
   golden: number;
-  /** What produced it. Not compared. */
+  /** The kernel that produced the transcript. Not compared. */
   kernel: JsonObject;
   /** A digest of the case that it was recorded from. Not compared. */
   input?: string;

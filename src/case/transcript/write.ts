@@ -15,7 +15,7 @@ const WIDTH = 120;
 /** What the file holds: a finished scalar, or members between brackets. */
 type Node = string | { brackets: "[]" | "{}"; members: [prefix: string, value: Node][]; open?: boolean };
 
-/** The one text of a transcript, laid out for `git diff`. */
+/** The text of a transcript, laid out for `git diff`. Equal transcripts give the same bytes. */
 export function writeTranscript({ golden, kernel, input, variant, steps, environment }: Transcript): string {
   const root = fields({
     golden: String(golden),

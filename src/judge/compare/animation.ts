@@ -39,7 +39,7 @@ function chunksOf(file: Buffer): Chunk[] {
   return chunks;
 }
 
-/** With zeros for its checksum, so it must be read without checking that. */
+/** The chunk gets zeros for its checksum, so the decoder must not check it. */
 function bytesOf({ type, data }: Chunk): Buffer {
   const head = Buffer.from(`\0\0\0\0${type}`, "latin1");
   head.writeUInt32BE(data.length);

@@ -5,7 +5,7 @@ import { stateOf } from "../../jupyter/protocol/message.js";
 
 /** One difference between two transcripts: in a whole step, a whole message, or one field. */
 export interface Change {
-  /** The same for the same change in any step of any case. */
+  /** Equal for equal changes, in any step of any case. */
   id: string;
   /**
    * `counts` stands for all the execution counts that new or removed steps have shifted, and `renumbered` for all the
@@ -28,15 +28,15 @@ export interface Change {
   before?: Json;
   after?: Json;
   note?: string;
-  /** If the two transcripts are of different formats, whose rules may be all that differs: which they are. */
+  /** Names the two formats if they differ, since their rules may be the only cause of the change. */
   formats?: string;
-  /** True if this is the change before it in another MIME type. The two have one id. */
+  /** True if this repeats the previous change in another MIME type. Both changes have the same id. */
   alternative?: true;
   /** `layout`: a traceback of the same error, or markup whose plain text is the same. `redrawn`: the same figure. */
   only?: "layout" | "redrawn";
 }
 
-/** True for the changes that only follow from others. Such a one has a note, and no `before` or `after`. */
+/** True for a change that only follows from other changes. It has a note, and no `before` or `after`. */
 export const isConsequence = ({ kind }: Pick<Change, "kind">): boolean => kind === "counts" || kind === "renumbered";
 
 /** What a step is called: its title, or else how its request begins. */

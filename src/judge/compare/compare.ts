@@ -1,3 +1,6 @@
+// This folder finds the changes between two transcripts. It pairs their steps, then the messages of each pair of steps,
+// and then the fields of each pair of messages. Tolerances such as `rtol` apply here. Each change comes with the edits
+// that would make it, so that `patch.ts` can approve some changes and leave others.
 import { plural } from "../../base/words.js";
 import { hasNumbered } from "../../case/transcript/placeholders.js";
 import type { RecordedStep, Transcript } from "../../case/transcript/types.js";
@@ -23,10 +26,10 @@ export function compare(before: Transcript, after: Transcript): Change[] {
   return diffOf(before, after).changes.map(({ change }) => change);
 }
 
-/** Each step of the one beside the same step of the other, if that has it. */
+/** Pairs the steps of two transcripts. A step that only one transcript has is paired with `undefined`. */
 export const pairedSteps = (before: Transcript, after: Transcript) => align(before.steps, after.steps, STEP_KEYS);
 
-/** The same changes, each with the edits that would make it. */
+/** Like `compare`, but each change comes with the edits that would make it. */
 export function diffOf(before: Transcript, after: Transcript): Diff {
   const diff = diffWithRenumbering(before, after);
   if (before.golden === after.golden) return diff;
@@ -88,7 +91,7 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
       changes.push({ change, edits: [edit] });
       tracker.addCause(change.id, step, old ? -1 : 1);
     } else if (!hasFault || now.outcome !== "not run") {
-      // A step that a fault kept from running says nothing about the kernel.
+      // A step that did not run because of an earlier fault says nothing about the kernel, so it is not compared.
       tracker.enter(old);
       const found = stepChanges(old, now, {
         location,

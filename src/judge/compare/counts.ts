@@ -40,7 +40,10 @@ export class CountTracker {
     this.causesBefore = new Map();
   }
 
-  /** How to shift the field, if the causes so far account for exactly this change of a count or a traceback's `In[3]`. */
+  /**
+   * If the added and removed steps so far explain exactly this change of a count, or of a traceback's `In[3]`, gives
+   * the function that shifts the field.
+   */
   explain({ path, before, after }: FieldChange): Recount | undefined {
     const { start, causesBefore } = this;
     const end = this.causes.length;
@@ -57,7 +60,10 @@ export class CountTracker {
     return recount && canonical(recount(this.shifts)) === canonical(after) ? recount : undefined;
   }
 
-  /** A new step's own counts hold the shift of the causes before it, which may not be taken with it. */
+  /**
+   * The counts in an added step include the shift of earlier causes, which a user may not approve together with that
+   * step.
+   */
   recountNew(step: RecordedStep): Recount {
     const { start } = this;
     const end = this.causes.length;

@@ -12,23 +12,23 @@ export type Transcripts = Map<string, Transcript>;
 export interface Difference {
   path: string;
   step: number;
-  /** The same wherever the same field is concerned. */
+  /** Equal for all differences in the same field of the same step. */
   fieldKey: string;
-  /** The same only where that field changed in the same way. */
+  /** Equal only for differences that change that field in the same way. */
   key: string;
   /** What `--only` is matched against. */
   description: string;
   change: Change;
   /** How the value, or this line of it, reads on the two sides. */
   part: string;
-  /** True if it is only that each kernel names its own version. */
+  /** True if the two sides differ only because each kernel prints its own version. */
   isOwnVersion: boolean;
 }
 
 export const fieldKeyOf = (path: string, { step, channel, message, field }: Change): string =>
   JSON.stringify([path, step, channel, message, field]);
 
-/** `releases` are more names for the versions of the two sides. */
+/** `releases` are further spellings of the versions of the two sides, such as the releases that are being bisected. */
 export function differencesBetween(before: Transcripts, after: Transcripts, releases: string[] = []): Difference[] {
   return [...after].flatMap(([path, now]) => {
     const old = before.get(path);

@@ -5,14 +5,17 @@ import type { Change } from "./change.js";
 /** The keys and indexes that lead from a transcript's list of steps to a value. */
 export type Address = (string | number)[];
 
-/** One thing to do to the older transcript. Its address is in that transcript, whatever other edits are made. */
+/** One edit of the older transcript. The address refers to that transcript as it was before any edit. */
 export interface Edit {
   address: Address;
   /** `undefined` removes what is there. */
   value: Json | undefined;
   /** The value goes in before the item at the address, and not in its place. */
   inserts?: true;
-  /** For a value that holds execution counts: what it is if only some of the new and removed steps are taken. */
+  /**
+   * For a value that holds execution counts: gives the value when only some of the added and removed steps are
+   * approved.
+   */
   recount?(shifts: Shifts): Json;
 }
 
@@ -34,12 +37,15 @@ export interface AddressedChange {
 
 /** All that leads from one transcript to another. */
 export interface Diff {
-  /** What is no change, as how another format spells a thing, and goes with any that is accepted. */
+  /** Edits that are no changes, such as the spelling of a placeholder in another format. Every patch makes them. */
   respellings: Edit[];
   changes: AddressedChange[];
   causes: Cause[];
-  /** How many pictures are redrawn, and pass. */
+  /** How many pictures are only redrawn, and pass under `figures = "content"`. */
   redrawn: number;
-  /** If ids have other numbers: the older steps with those, which the edits then start from, and who needs them. */
+  /**
+   * Present if ids were renumbered. `steps` are the older steps with the new numbers, and a patch starts from them if
+   * it takes any of the changes in `neededBy`.
+   */
   renumbering?: { steps: RecordedStep[]; neededBy: string[] };
 }

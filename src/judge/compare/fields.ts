@@ -31,8 +31,9 @@ export function fieldChanges(before: JsonObject, after: JsonObject): FieldChange
 }
 
 /**
- * A value in the form that json-diff is safe on. Keys are quoted, since it gives meaning to names such as `a__added`.
- * Other scalars than texts are exact text. Lists, on which it is quadratic, are objects if their lengths agree and text otherwise.
+ * Rewrites a value so that json-diff can compare it safely. Keys are quoted, since json-diff gives meaning to names
+ * such as `a__added`. Numbers become their exact text. json-diff takes quadratic time on lists, so a list becomes an
+ * object if the other side has the same length, and text otherwise.
  */
 function outline(value: Json, other: Json | undefined, key?: string): Outline {
   // A text may be megabytes long, so it stands only as how it compares with the other side.

@@ -3,12 +3,15 @@ import type { Entry } from "../../case/transcript/types.js";
 import type { Json } from "../../jupyter/protocol/json.js";
 import type { FieldChange } from "./fields.js";
 
-/** All that is only redrawn is one change. */
+/** All redrawn pictures share this id, so that one approval takes them all. */
 export const REDRAWN_ID: string = digest("redrawn", 8);
 
 const withoutSize = (text: Json | undefined): string => String(text).replace(/^<Figure size [\d.]+x[\d.]+ /, "<");
 
-/** The picture itself, or its size: in the metadata, or in a figure's plain text, where seaborn fits it to its legend. */
+/**
+ * Whether a changed field is the picture or its size. The size stands in the metadata, and in a figure's plain text,
+ * where seaborn fits it to the legend.
+ */
 export function isOfPicture(
   { path, before, after }: Pick<FieldChange, "path" | "before" | "after">,
   { figure }: Entry,

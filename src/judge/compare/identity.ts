@@ -6,7 +6,10 @@ import { linesOf } from "./lines.js";
 
 type Details = Omit<Change, "id">;
 
-/** Two changes are the same if they are in the same field of the same kind of message, and swap the same words. */
+/**
+ * Gives a change its id. Two changes share an id if they swap the same words in the same field of the same kind of
+ * message.
+ */
 export function identified(change: Details): Change {
   const { kind, channel, message, field, only } = change;
   const where = [kind, channel, message, field?.replace(/\.\d+(?=\.|$)/g, ".*"), ...(only ? [only] : [])].join("\0");
@@ -16,7 +19,7 @@ export function identified(change: Details): Change {
   return { id: digest(`${where}\0${what}`, 8), ...change };
 }
 
-/** The same for two changes only if a diff of each has the same removed and added lines. */
+/** A key that two changes share only if their diffs have the same removed and added lines. */
 export function readingOf(change: Change): string {
   const lines = changedLines(change);
   return `${change.id}\0${lines ? JSON.stringify(lines) : swappedValues(change)}`;
@@ -35,7 +38,10 @@ function withoutEcho(entry: Json | undefined): Json | undefined {
   return { ...entry, content };
 }
 
-/** For a change of text: each line that differs or, if the number of lines does, the stretch that holds all of them. */
+/**
+ * For a change of text: each pair of lines that differ. If the number of lines differs, there is one pair, which spans
+ * from the first differing line to the last.
+ */
 function changedLines({ before, after, note }: Details): [old: string, now: string][] | undefined {
   if (typeof before !== "string" || typeof after !== "string" || note !== undefined) return undefined;
   const [olds, news] = [piecesOf(before), piecesOf(after)];
@@ -78,7 +84,10 @@ function sharedEnds(before: string | Pieces, after: string | Pieces): { head: nu
 
 const isSpace = (char: string | undefined): boolean => char !== undefined && char <= " ";
 
-/** Both texts less the words that they share at each end. A number says nothing alone, so it keeps its neighbours. */
+/**
+ * Both texts without the words that they share at each end. A number alone says little, so it keeps the words beside
+ * it: "total 41" and "rows 41" are different changes.
+ */
 function swappedWords(before: string, after: string): string {
   let { head, tail } = sharedEnds(before, after);
   const widen = (over: (char: string | undefined) => boolean): void => {
@@ -96,8 +105,9 @@ function swappedWords(before: string, after: string): string {
 }
 
 /**
- * The changes of one message. If its plain text has changed, so has the one value that all its MIME types show: those
- * changes get one id, and the plain text comes first. So it is with a figure's description and its `pictures`.
+ * Groups the changes of one message. All MIME types of a display show the same value, so if the plain text has changed,
+ * their changes get one id and the plain text comes first. A figure's description and its `pictures` are grouped in the
+ * same way.
  */
 export function withAlternatives(changes: AddressedChange[], pictures: AddressedChange[]): AddressedChange[] {
   const isWholeType = ({ change, edits }: AddressedChange): boolean =>

@@ -1,4 +1,4 @@
-// Changes that leave what a step says as it was, and alter only how that is laid out.
+// Tells the changes that alter only the layout of an output, such as new CSS around the same table.
 
 import type { Entry } from "../../case/transcript/types.js";
 import { get, getString } from "../../jupyter/protocol/json.js";
@@ -13,7 +13,8 @@ export function isLayout({ path, before, after }: FieldChange, old: Entry, now: 
   const isMarkup = path.length === 3 && path[1] === "data" && MARKUP.test(path[2] ?? "");
   if (!isMarkup || typeof before !== "string" || typeof after !== "string" || !isSame("data", "text/plain"))
     return false;
-  // `<IPython.core.display.HTML object>` stays the same whatever the result is.
+  // A plain text such as `<IPython.core.display.HTML object>` is the same for every result, so the words of the HTML
+  // decide.
   const saysNothing = /^(?:<[^\n]*>)?$/.test(getString(now.content, "data", "text/plain") ?? "");
   return !saysNothing || path[2] !== "text/html" || wordsOf(before) === wordsOf(after);
 }

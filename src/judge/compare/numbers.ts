@@ -12,7 +12,10 @@ export interface Tolerance {
 /** The approved number, and the one in its place. */
 export type NumberPair = [before: number, after: number];
 
-/** With its sign, which NumPy sets apart in a complex number. Not a part of a name, or of a version such as 1.2.3. */
+/**
+ * A decimal with its sign, which in NumPy's `1.5+2.5j` follows a digit. A part of a name, or of a version such as
+ * 1.2.3, does not match.
+ */
 const DECIMAL = /([-+]?(?<![\w.])(?:(?:\d+\.\d*|\.\d+)(?:[eE][-+]?\d+)?|\d+[eE][-+]\d+)(?!\.?\d|[a-hk-z_]{0,8}\d))/g;
 
 /** The numbers that differ, if the values differ in nothing but decimals and their padding. `key` is their field's name. */
@@ -87,24 +90,24 @@ function withoutPadding(text: string): string {
   return /^,?\s*$/.test(text) ? text.trim() : text.replace(/ +/g, " ").replace(/^ | $| ?(\n) ?/g, "$1");
 }
 
-/** An encoded array inside HTML or a script stands as its numbers, each a decimal if its type is. */
+/** Replaces each encoded array inside HTML or a script by its numbers. In an array of floats, `1` is written `1.0`. */
 function withArraysDecoded(text: string): string {
   if (!text.includes("dtype")) return text;
   const asDecimals = (list: string): string => list.replace(/(?<=[[,])(-?\d+)(?=[,\]])/g, "$1.0");
   return String(readable(text)).replace(/"dtype":"[<>=|]?f[^{}]*?"values":\[[^\]]*\]/g, asDecimals);
 }
 
-/** As `numpy.isclose`, but what is not given is 0. */
+/** Like `numpy.isclose`, except that a tolerance which is not given is 0. */
 export const isClose = ([before, after]: NumberPair, { rtol = 0, atol = 0 }: Tolerance): boolean =>
   before === after || (Number.isFinite(before) && Math.abs(after - before) <= atol + rtol * Math.abs(before));
 
-/** Numbers that differ by more are not known to differ only in their last digits. */
+/** golden suggests a tolerance only for numbers that are at least this close. */
 const LAST_DIGITS = { relative: 1e-4, nearZero: 1e-9 };
 
-/** From 10 to 100 times the spread, since another run may stray further. */
+/** A power of ten that is 10 to 100 times the spread, since another run may stray further. */
 export const roomFor = (spread: number): number => Number(`1e${Math.floor(Math.log10(spread) + 1.999999)}`);
 
-/** The options under which these pairs are close, if they differ only in last digits, or are all but 0. */
+/** The `rtol` and `atol` that would pass these pairs, if each pair differs only in its last digits or is nearly 0. */
 export function toleranceFor(pairs: NumberPair[]): Tolerance | undefined {
   let [relative, absolute] = [0, 0];
   for (const [before, after] of pairs.filter(([one, other]) => one !== other)) {

@@ -10,8 +10,9 @@ interface EditTree {
 }
 
 /**
- * `before` with the accepted changes made, in one pass. Execution counts move with the accepted steps. Accepting the
- * shifted counts themselves moves them for every step that is not rejected.
+ * Applies the accepted changes to `before`, in one pass. Execution counts shift for each added or removed step that is
+ * accepted. If the change that stands for the shifted counts is accepted itself, they shift for every such step that is
+ * not rejected.
  */
 export function patch(
   before: Transcript,
@@ -54,7 +55,7 @@ function addEdit(root: EditTree, edit: Edit, shifts: Shifts): void {
 function edited(value: Json | undefined, tree: EditTree | undefined): Json | undefined {
   if (tree?.replacement) return tree.replacement.value;
   if (!tree || tree.children.size === 0) return value;
-  // Only a list of messages can be missing where something goes into it.
+  // An edit can lead into a missing value only where a step has no list of messages yet, such as `stdin`.
   if (value === undefined || Array.isArray(value)) return editedList(value ?? [], tree);
   const copy = { ...(value as JsonObject) };
   for (const [key, child] of tree.children) {

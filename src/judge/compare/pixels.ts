@@ -14,7 +14,10 @@ export interface PixelDifference {
   mask?: () => string;
 }
 
-/** Compares two base64 PNGs; `undefined` if either cannot be decoded. Of an animation, the frame that differs most. */
+/**
+ * Compares two base64 PNGs, or gives `undefined` if either cannot be decoded. For an animation, the result is that of
+ * the frame which differs most.
+ */
 export function comparePixels(before: string, after: string, withFrames = true): PixelDifference | undefined {
   const files = [before, after].map((base64) => Buffer.from(base64, "base64"));
   let worst = compareStills(files, true);

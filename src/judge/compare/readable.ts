@@ -4,7 +4,7 @@ import { JsonError, parseJson } from "../../jupyter/protocol/json-parse.js";
 import { isBinaryType } from "../../jupyter/protocol/message.js";
 import { decodedArray, decodedNpy } from "./arrays.js";
 
-// People cannot read base64, so what is shown to them has in its place the numbers, or else a type and a size.
+// People cannot read base64, so a report shows the numbers that it encodes, or else its type and size.
 
 const DATA_URI =
   /data:([\w.+-]{1,80}\/[\w.+-]{1,80})(?:;[\w=-]{1,40}){0,4};base64,[ \n]*((?:[A-Za-z0-9+/=]{64,76}\\?\n){0,100000}[A-Za-z0-9+/=]*)/g;
@@ -17,7 +17,7 @@ function sizeText(bytes: number): string {
   return bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
-/** The digest is there so that two of one size still differ. */
+/** The digest tells apart two payloads of the same size. */
 function summary(type: string, base64: string): string {
   const bytes = Buffer.from(base64, "base64");
   return `(${decodedNpy(bytes) ?? `${type}, ${sizeText(bytes.length)}, digest ${digest(base64, 6)}`})`;

@@ -34,7 +34,8 @@ export function renumberingOf(pairs: [old?: RecordedStep, now?: RecordedStep][])
     const [olds = [], news = []] = pair.map((step) => (step ? maskedMessages(step) : []));
     for (const name of olds.flatMap(({ names }) => names)) oldNames.add(name);
     for (const name of news.flatMap(({ names }) => names)) usedNames.add(name);
-    // Every slider opens the same layout, so only a message that is alone of its form says which id is which.
+    // Many messages look alike without their ids, as the layouts of two sliders do. Only a message whose form is unique
+    // on both sides says for sure which id is which.
     const [oldForms, newForms] = [olds, news].map((all) => groupBy(all, ({ form }) => form));
     for (const [form, [old, ...more]] of oldForms ?? []) {
       const [now, ...others] = newForms?.get(form) ?? [];
@@ -52,7 +53,7 @@ export function renumberingOf(pairs: [old?: RecordedStep, now?: RecordedStep][])
     renumbering.set(from, to);
     taken.add(to);
   };
-  // A message that names several ids, as a slider names its layout, tells more than one that names one.
+  // A message with several ids, such as a slider that names its layout, is better evidence, so it goes first.
   likely.sort(([a], [b]) => b.names.length - a.names.length);
   for (const [old, now] of [...sure, ...likely]) {
     const fits = old.names.every((name, at) => (renumbering.get(name) ?? now.names[at]) === now.names[at]);

@@ -27,13 +27,13 @@ export interface StepChanges {
   /** The execution counts that earlier steps have shifted. */
   shifts: Edit[];
   respellings: Edit[];
-  /** How many pictures are redrawn, and pass. */
+  /** How many pictures are only redrawn, and pass under `figures = "content"`. */
   redrawn: number;
 }
 
 type Channel = NonNullable<Change["channel"]>;
 
-/** Two recordings of one message. */
+/** The same message in the older and the newer transcript. */
 interface EntryPair {
   channel: Channel;
   address: Address;
@@ -52,7 +52,7 @@ function kindOf(before: unknown, after: unknown): Change["kind"] {
   return after === undefined ? "removed" : "changed";
 }
 
-/** How two recordings of one step differ. */
+/** How one step differs between the older and the newer transcript. */
 export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: StepSurroundings): StepChanges {
   return new StepComparison(old, now, surroundings).run();
 }
@@ -106,7 +106,7 @@ class StepComparison {
       if (!isSameJson(before, after)) this.addFields({ channel, address, old: before, now: after });
     } else if (before !== after) {
       const entry = before ?? after;
-      // Beside a message, a reply that did not come counts as absent.
+      // If one side has a reply and the other has `null`, the change is shown as an added or removed message.
       const sideOf = (side?: Entry | null): Json | undefined => (entry && !side ? undefined : (side as Json));
       const details = {
         channel,
@@ -130,7 +130,7 @@ class StepComparison {
       isOfPicture({ path: edits[0]?.address.slice(address.length).map(String) ?? [], before, after }, now),
     );
 
-    // The renderer is that of the picture, and is approved with it.
+    // The renderer says what drew the picture, so approving the picture approves the renderer too.
     const renderer: Edit = { address: [...address, "figure", "renderer"], value: now.figure?.renderer };
     if (old.figure && now.figure) pictures[0]?.edits.push(renderer);
     const isRedrawn =
@@ -185,7 +185,10 @@ class StepComparison {
     return differingNumbers(before, after, key)?.every((pair) => isClose(pair, tolerance)) ?? false;
   }
 
-  /** The change that this one only repeats: `execute_input` has the request's code, and a reply the published error. */
+  /**
+   * Finds an earlier change that this field only repeats. `execute_input` repeats the code of the request, and a reply
+   * repeats the published error.
+   */
   private echoed(channel: Channel, entry: Entry, { path, before, after }: FieldChange): AddressedChange | undefined {
     const field = path.join(".");
     const isCode = entry.msg_type === "execute_input" && field === "content.code";
@@ -200,7 +203,7 @@ class StepComparison {
   }
 }
 
-/** Nothing, unless both sides are PNGs. */
+/** Compares a changed field as pictures. Gives `undefined` unless both sides are PNGs. */
 export function comparePictures(
   { path, before, after }: Pick<FieldChange, "path" | "before" | "after">,
   { image_tolerance }: RecordedStep,

@@ -1,4 +1,5 @@
-// What a notebook keeps of a run, and what of that is compared.
+// Reduces stored outputs and recorded messages to the same form: what a front end saves, less what nbval does not
+// compare.
 import { groupBy } from "../../base/group.js";
 import type { Entry, RecordedStep } from "../../case/transcript/types.js";
 import { get, getString, isObject, isStringList, type Json } from "../../jupyter/protocol/json.js";
@@ -49,7 +50,7 @@ export function shownOutputs(steps: RecordedStep[]): Entry[][] {
   return shown.map(essentials);
 }
 
-/** While an Output widget has a `msg_id`, what is published goes into that, and not into the cell. */
+/** While an Output widget has a `msg_id`, published outputs go into that widget and not into the cell. */
 function uncaptured(published: Entry[]): Entry[] {
   const capturing = new Set<string | undefined>();
   return published.filter(({ msg_type, content }) => {

@@ -11,7 +11,7 @@ export type Period = [from: number, to: number];
 
 const FOLDER = /^<(?:case|cwd|root|home|tmp|prefix|cells)>$/;
 
-/** The last name has no space, so that it cannot take the words behind it. */
+/** The last name of a path may hold no space, so that the path cannot swallow the words behind it. */
 const PATH = /^(?:~|[A-Za-z]:|<\w+>)?(?:(?:\/+[^\s/'"]+(?: [^\s/'"]+){0,5})*\/+[^\s/'",;:]+)?$/;
 
 const SHAPES: Record<string, RegExp> = {
@@ -20,7 +20,7 @@ const SHAPES: Record<string, RegExp> = {
   "<address>": /^(?:0x)?[0-9a-f]{4,16}$/i,
 };
 
-/** No rule takes a date or a time of day that stands alone. */
+/** A piece is a placeholder, or a lone date or time of day, which no rule replaces. */
 const [DATE, CLOCK] = [/^\d{4}-\d\d-\d\d$/, /^\d\d:\d\d:\d\d(?:[.,]\d+)?$/];
 const PIECE = new RegExp(
   String.raw`(${ANY_PLACEHOLDER}|(?<![\d:-])(?:\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d(?:[.,]\d+)?)(?![\d:]))`,
@@ -30,7 +30,10 @@ const PIECE = new RegExp(
 const LONGEST_PIECE = 400;
 const DAY = 86_400_000;
 
-/** Whether a text could stand in the place of this piece of the run's own; nothing if only the piece itself can. */
+/**
+ * Gives a test for the stored texts that may stand in the place of a piece, such as any path for `<case>`. Gives
+ * `undefined` if only the piece itself may.
+ */
 function testFor(piece: string, [from, to]: Period): ((text: string) => boolean) | undefined {
   const time = timeOf(piece);
   if (time) return (text) => isMomentIn(time.form, text);
@@ -44,7 +47,7 @@ function testFor(piece: string, [from, to]: Period): ((text: string) => boolean)
   return shape && ((text) => shape.test(text));
 }
 
-/** What one system, or one release of IPython, spells otherwise than another. */
+/** Evens out what differs between systems and releases of IPython, such as backslashes in paths. */
 function plain(line: string, hasFolder: boolean): string {
   const timed = line.replace(/^CPU times: .*/, "CPU times:");
   if (!hasFolder) return timed;
@@ -95,7 +98,10 @@ function withFittingLines(saved: string, own: string, period: Period): string {
   return parts.length === 0 ? saved : [...parts, saved.slice(copied)].join("");
 }
 
-/** The saved value, with this run's own line wherever the two differ only by the machine and the moment. */
+/**
+ * The stored value, in which each line is replaced by the recorded line if the two differ only in folders, times or
+ * ids.
+ */
 export function asOnThisRun(saved: Json, own: Json | undefined, period: Period): Json {
   if (saved === own) return saved;
   if (typeof own === "string" && asNumber(saved) !== undefined) return timeOf(own)?.isNumber ? own : saved;

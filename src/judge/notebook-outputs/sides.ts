@@ -1,4 +1,6 @@
-// A notebook's saved outputs and a run's, as two transcripts that can be compared like any others.
+// This folder lets the outputs that are stored in a notebook serve as a reference. It turns the stored outputs and the
+// outputs of a recording into two transcripts, which `compare` takes like any others. `outputs.ts` picks what a front
+// end would save, and `shapes.ts` allows for the other folder and time in which the notebook was saved.
 import { zip } from "../../base/lists.js";
 import type { Stored } from "../../case/cell.js";
 import { type ScrubText, withScrubs } from "../../case/scrub/scrub.js";
@@ -20,7 +22,9 @@ export type Recorded = Normalized & { transcript: Transcript };
 /** The rules that do no more than a front end does. */
 const LIGHT_RULES = ["streams", "ansi", "redraws"];
 
-/** Messages from outside the recording, under the rules and scrubs of one of its steps. */
+/**
+ * Applies the rules and scrubs of a recorded step to messages that are not from the recording, such as stored outputs.
+ */
 export class Cleaner {
   private readonly recorded: Recorded;
   private readonly scrub: ScrubText;
@@ -40,7 +44,10 @@ export class Cleaner {
     return applyReplacements(this.recorded.rules, [{ step, tolerances }], this.scrub)[0]?.step ?? step;
   }
 
-  /** As another tool would see the step: patterns that were written for that expect no placeholder. */
+  /**
+   * Applies only the light rules before the scrubs, because a pattern that was written for nbval expects no
+   * placeholders.
+   */
   lightly(step: RecordedStep, own: Tolerances): RecordedStep {
     const tolerances = { ...own, keep: RULE_NAMES.filter((name) => !LIGHT_RULES.includes(name)) };
     return this.scrubbed(this.ruled(step, tolerances), tolerances);
@@ -48,8 +55,8 @@ export class Cleaner {
 }
 
 /**
- * `stored` has what each step is held against. Any other step has no output on either side, and neither has one that
- * did not end well. The first side is the notebook's.
+ * Gives the notebook's side first, and then the recording's. `stored` has the stored outputs of each step. A step that
+ * has none, or that has a fault, gets no output on either side.
  */
 export function storedSides(
   recorded: Recorded,
@@ -71,7 +78,8 @@ export function storedSides(
       const ownRaw = { ...bare, iopub: inOrder(shownRaw[at]) };
       // Outputs that are the same before any rule need no rule, which spares a large notebook most of the work.
       if (isSameJson(raw.iopub, ownRaw.iopub)) return { saved: own, own };
-      // A scrub may cut into the saved machine's path or time, or may have to come before a line can fit.
+      // Lines are fitted before the scrubs, which may cut into a stored path or time, and again after them, since some
+      // lines fit only once they are scrubbed.
       const ruled = fitted(cleaner.ruled(raw, tolerances), own, period);
       const saved = fitted(cleaner.scrubbed(ruled, tolerances), own, period);
       if (isSameJson(saved.iopub, own.iopub)) return { saved, own };
@@ -83,7 +91,7 @@ export function storedSides(
   });
 }
 
-/** As the rule `streams` has them. */
+/** Puts stdout first, then stderr, and then the other outputs, as the rule `streams` does. */
 function inOrder(outputs: Entry[] = []): Entry[] {
   const rankOf = (entry: Entry): number => ["stream (stderr)", "stream (stdout)"].indexOf(labelOf(entry));
   return outputs.toSorted((a, b) => rankOf(b) - rankOf(a));

@@ -1,7 +1,8 @@
 import { lineAt } from "../../base/words.js";
 import { ExactNumber, type Json, type JsonObject, numberFrom, set } from "./json.js";
 
-// JSON.parse rounds numbers. The lossless parsers on npm keep them, but not a `__proto__` key or a repeated one.
+// golden has its own JSON parser, because JSON.parse rounds numbers. The lossless parsers on npm keep numbers, but lose
+// a `__proto__` key or a repeated key.
 
 /** No setting allows deeper nesting than this, which keeps every recursive walk within the stack. */
 export const DEPTH_CEILING = 1000;
@@ -59,7 +60,10 @@ export function parseJson(text: string, options: ParseOptions = {}): Json {
   return value;
 }
 
-/** Says what is wrong with a file that should be JSON. `otherwise` begins the words for a cause that is no usual one. */
+/**
+ * Says what is wrong with a file that should be JSON. `otherwise` opens the message if the file is not empty, cut short
+ * or in a merge conflict.
+ */
 export function describeJsonError(text: string, error: JsonError, name: string, otherwise: string): string {
   const conflict = /^(?:<{7}|={7}|>{7})(?: |$)/m.exec(text);
   if (conflict) return `${name}:${lineAt(text, conflict.index)}: it holds merge-conflict markers`;

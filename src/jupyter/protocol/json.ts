@@ -82,7 +82,7 @@ export function quoteText(text: string): string {
   );
 }
 
-/** As if both were written by `canonical`, which takes several times as long. */
+/** Whether two values have the same `canonical` text. This is several times as fast as writing both. */
 export function isSameJson(one: unknown, other: unknown): boolean {
   if (one === other) return true;
   if (typeof one === "string" || typeof other === "string") return false;

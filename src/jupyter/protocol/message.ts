@@ -1,3 +1,6 @@
+// This folder holds the Jupyter messaging protocol, with no sockets or processes. This file has the types of a message.
+// `wire.ts` signs, encodes and decodes messages, `json.ts` and `json-parse.ts` handle JSON without rounding any number,
+// and `findings.ts` lists the ways to breach the specification.
 import { randomUUID } from "node:crypto";
 import { get, getString, type Json, type JsonObject } from "./json.js";
 
@@ -21,7 +24,7 @@ export interface Message extends Partial<Record<Part, Json>> {
   /** Bytes on the wire. */
   size: number;
   defects?: Defect[];
-  /** As they came, where they are to be passed on. */
+  /** The frames as they came. They are kept only for a message that is to be passed on. */
   frames?: Buffer[];
 }
 

@@ -12,7 +12,7 @@ export interface Signer {
   hash: string;
 }
 
-/** Making a key of a text takes longer than signing a small message. */
+/** The last key is cached, since making a key object takes longer than signing a small message. */
 let lastKey: { text: string; object: KeyObject } | undefined;
 
 function sign(parts: Buffer[], { key, hash }: Signer): Buffer {
@@ -47,7 +47,7 @@ export function resigned(parts: Buffer[], signer: Signer): Buffer[] {
   return [...signedFrames(parts.slice(0, PARTS.length), signer), ...parts.slice(PARTS.length)];
 }
 
-/** Any frames give a message; what is wrong with them is listed in its `defects`. */
+/** Decoding never fails: whatever is wrong with the frames is listed in the message's `defects`. */
 export function decodeFrames(channel: Channel, frames: Buffer[], signer: Signer, maxDepth?: number): Message {
   const start = frames.findIndex((frame) => frame.equals(DELIMITER));
   if (start === -1) {
@@ -64,7 +64,10 @@ export function decodeFrames(channel: Channel, frames: Buffer[], signer: Signer,
   return message;
 }
 
-/** All messages of a step have one parent, and in a long output its copies would be a third of the memory. */
+/**
+ * All messages of a step have the same parent header, so they share one parsed copy. That saves a third of the memory
+ * of a long output.
+ */
 let lastParent: { frame: Buffer; value: Json } | undefined;
 
 /** Reads the four JSON parts and the buffers behind them. */

@@ -9,7 +9,7 @@ const HASH = /(?<=[\w$;>]@)[0-9a-f]{4,8}(?![\w-]|\.\w)/g;
 const SHORT_DIGITS = 8;
 const LOOK_BACK = 300;
 
-/** What stands right before an address, in the reprs that are known by that alone. */
+/** The text that stands right before an address, in the reprs that this text alone identifies. */
 const BEFORE_ADDRESS = new RegExp(
   `(?:${[
     // NumPy's Generator(PCG64) at 0x...
@@ -37,7 +37,7 @@ function isInRepr(text: string, start: number): boolean {
   return (/ (?:at|@) $/.test(head) && hasOpenBracket(head)) || BEFORE_ADDRESS.test(head);
 }
 
-/** `<function <lambda> at` has one, as in Python's reprs; `<p>The table at` has none. */
+/** Whether the text ends inside angle brackets, as `<function <lambda> at` does and `<p>The table at` does not. */
 function hasOpenBracket(head: string): boolean {
   let depth = 0;
   for (const [bracket] of [...head.matchAll(/(?:<|&lt;)[!/]*[A-Za-z_]|(?<!-)(?:>|&gt;)/g)].reverse()) {
@@ -47,13 +47,16 @@ function hasOpenBracket(head: string): boolean {
   return false;
 }
 
-/** A table may have cut a repr short, and what is left of the pointer may well come twice. */
+/**
+ * A pointer that a table has cut short with `...` counts too, since its first digits may well be the same in two
+ * recordings.
+ */
 const isFullWidth = (number: string, text: string, start: number): boolean =>
   number.length - 2 > SHORT_DIGITS || text.startsWith("...", start + number.length);
 
 /**
- * Replaces the pointers and object hashes in reprs. These go by their shape, since one can repeat by accident, and for
- * the same reason the placeholder has no number.
+ * Replaces the pointers and object hashes in reprs. They are recognized by their shape, because an address can repeat
+ * in a second recording by accident. For the same reason the placeholder has no number.
  */
 export const addresses = textRule((text) => {
   const address = placeholder("address");
@@ -67,7 +70,7 @@ export const addresses = textRule((text) => {
   return result.replace(HASH, (hash, start: number) => (JVM_CLASS.test(before(result, start)) ? address : hash));
 });
 
-/** What stands where an address would, but could as well be data. It goes by evidence. */
+/** Short numbers that stand where an address would, but could be data. They are treated as tokens. */
 export function doubtfulAddresses(text: string): Span[] {
   const found = (pattern: RegExp, isInPlace: (start: number) => boolean): Span[] =>
     [...text.matchAll(pattern)].flatMap((match) =>

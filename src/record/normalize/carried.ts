@@ -1,4 +1,5 @@
-// What a step of a transcript carries from its case, so that two transcripts can be compared with no case at hand.
+// Copies a step's tolerances from the case into the transcript, so that two transcripts can be compared without the
+// case.
 
 import type { Figures } from "../../case/settings.js";
 import { type Entry, entriesOf, FIGURE_KEY, mapEntries, type RecordedStep } from "../../case/transcript/types.js";
@@ -21,7 +22,10 @@ export function withCarried(
   return step;
 }
 
-/** A figure whose picture is ignored goes with it. */
+/**
+ * Moves a figure's description from the metadata into the field `figure`. If the picture is ignored, the description is
+ * dropped too.
+ */
 function withFigureApart(entry: Entry, figures: Figures): Entry {
   const { content } = entry;
   if (!isObject(content) || !isObject(content.metadata) || !content.metadata[FIGURE_KEY]) return entry;

@@ -13,7 +13,7 @@ export function contextOf(recording: Recording, testCase: Case, expectedText = "
   for (const { header } of [info, ...messages]) {
     for (const key of ["msg_id", "session"]) ids.add(getString(header, key) ?? "");
   }
-  // Some kernels number their messages 1, 2, 3, and those are no ids to look for.
+  // Some kernels number their messages 1, 2, 3. Such short ids would match any text, so they are not searched for.
   for (const id of ids) if (id.length < 16) ids.delete(id);
 
   const unrecorded = [...setups, ...exchanges.filter(({ step }) => step.record === false)];
@@ -34,7 +34,7 @@ export function contextOf(recording: Recording, testCase: Case, expectedText = "
   };
 }
 
-/** All that the case itself says. */
+/** All the text of the case: its setup, and the content, metadata and input of each step. */
 export function caseTextOf({ settings, steps }: Case): string {
   const words = settings.setup ? [settings.setup] : [];
   for (const { content, metadata = {}, stdin = [] } of steps) {

@@ -7,7 +7,7 @@ import { get, getString, isObject } from "../../jupyter/protocol/json.js";
 
 // What the `ids` rules of all formats share.
 
-/** Versions 3 and 5 are hashes of a name, and as repeatable as the name. */
+/** UUIDs of versions 3 and 5 are not random: they are hashes of a name, and repeat whenever the name does. */
 export const isRandomUuid = (text: string): boolean => /^.{8}-.{4}-[1467].{3}-[89abAB].{3}-.{12}$/.test(text);
 
 /**

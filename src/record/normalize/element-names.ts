@@ -5,12 +5,15 @@ const NAME_PART = /(?<=[-#_"';])[A-Za-z0-9]{5,19}(?![A-Za-z0-9])/g;
 
 export const elementNames = (text: string): string[] => (text.includes("id=") && text.match(ID_ATTRIBUTE)) || [];
 
-/** Markup needs a name of its own for each element that a style or a script refers to, and a short one will do. */
+/**
+ * The parts of elements' ids, such as `3f9a1` in `id="T_3f9a1_row0"`. Libraries generate short names like these for
+ * their styles and scripts.
+ */
 export function namePartsOfElements(text: string): string[] {
   return elementNames(text).flatMap((name) => `"${name}`.match(NAME_PART) ?? []);
 }
 
-/** The places where such a name is given or used. */
+/** Each place where one of these parts stands in the text. */
 export function usesOfNameParts(text: string, parts: ReadonlySet<string>): Span[] {
   if (parts.size === 0) return [];
   const words = Array.from(text.matchAll(NAME_PART), (match) => ({ start: match.index, text: match[0] }));

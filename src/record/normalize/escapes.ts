@@ -4,6 +4,6 @@ import { type Rule, visiting } from "./rule.js";
 /** Marks a kernel's own text that looks like a placeholder. */
 export const escapes: Rule = ({ unfilled }) => {
   const text = (original: string): string => escapePlaceholders(original, unfilled);
-  // An escaped key is the name of no other, once that is escaped too.
+  // Escaping never gives two keys the same name, because a key that already has a `!` gets one more.
   return visiting({ text, key: text, areKeysDistinct: true });
 };

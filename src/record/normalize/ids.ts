@@ -4,7 +4,7 @@ import { type Rule, visiting } from "./rule.js";
 
 /**
  * Numbers the protocol's own ids by first appearance, wherever they recur, so that "the same id as before" is still
- * tested. Any other id goes by evidence, in `evidence.ts`.
+ * tested. Any other id is a token, which `tokens.ts` numbers once the recordings have shown that it varies.
  */
 export const ids: Rule = ({ caseText, ids: messageIds, unrecorded, names }, steps) => {
   const kinds = declaredIds([...messagesOf(steps), ...unrecorded], caseText);

@@ -6,7 +6,10 @@ const PARTS = /^(?:content|metadata|buffers|raw)(?:\.|$)/;
 /** The message types and parts of a step that are the names of fields too, or could be. */
 const NO_FIELD = /^(?:status|error|stream|stdout|stderr|stdin|iopub|reply|shell|control)$/;
 
-/** Leaves out what each name stands for: a stream, a message type, a MIME type or a dotted field path, and only one. */
+/**
+ * Leaves out what each name stands for. A name has one meaning: a stream, a message type, a MIME type or a dotted field
+ * path.
+ */
 export function ignore(step: RecordedStep, names: string[]): RecordedStep {
   if (names.length === 0) return step;
   const types = new Set(entriesOf(step).map(({ msg_type }) => msg_type));
@@ -17,7 +20,7 @@ export function ignore(step: RecordedStep, names: string[]): RecordedStep {
   );
 }
 
-/** Leaves out the messages that `names` stand for, and from the others `fields`. */
+/** Leaves out the messages that `names` stand for, and removes `fields` from the remaining messages. */
 export function withoutNames(step: RecordedStep, names: string[], fields: string[]): RecordedStep {
   if (names.length === 0) return step;
   return mapEntries(step, (entry, where) => {

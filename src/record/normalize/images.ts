@@ -8,7 +8,7 @@ const METADATA_CHUNKS = new Set(["tEXt", "zTXt", "iTXt", "tIME", "eXIf"]);
 // matplotlib: a letter or a collection's number, then ten hex digits of a salted hash. Cairo: a counter per process.
 const GENERATED_ID = /\bid=["']((?:[a-z]|image|Im_image|C[0-9a-f]+_[0-9a-f]+_)[0-9a-f]{10}|surface\d+)["']/g;
 
-/** Gives a file without its metadata; nothing for one that is not whole, which stays as it is. */
+/** Gives a file without its metadata, or `undefined` for a damaged file, which then stays as it is. */
 type Cleaner = (bytes: Buffer) => Buffer | undefined;
 
 /** Removes an SVG's date and generated ids, and the metadata of the MIME types that have a cleaner. */

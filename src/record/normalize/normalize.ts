@@ -1,3 +1,7 @@
+// This folder turns a recording into a transcript. Each rule, such as `paths` or `timestamps`, replaces one kind of
+// text that differs between two runs of an unchanged kernel. A format lists its rules in a `RuleSet`. This file applies
+// those rules and then the user's scrubs, and `recording.ts` is the entry point for a whole recording. Approved files
+// depend on the exact result of every rule that a released format lists.
 import type { ScrubText } from "../../case/scrub/scrub.js";
 import { type Entry, mapEntries, type RecordedStep } from "../../case/transcript/types.js";
 import { get, isSameJson } from "../../jupyter/protocol/json.js";
@@ -16,7 +20,7 @@ const inTurn = (rewrites: Rewrite[], entry: Entry, step: RecordedStep): Entry =>
 
 const STATES = ["busy", "idle"].map((execution_state) => ({ msg_type: "status", content: { execution_state } }));
 
-/** Two in five messages of a long case are these, in which no rule finds anything. */
+/** Two in five messages of a long case are plain status messages. No rule changes them, so they skip the rules. */
 const isPlainStatus = (entry: Entry): boolean =>
   entry.msg_type === "status" && STATES.some((each) => isSameJson(each, entry));
 
@@ -41,7 +45,7 @@ export function applyRules(rules: RuleSet, steps: TolerantStep[], context: Conte
     const ids = hasCommId ? repeatedRules.find(({ names }) => names.includes("ids")) : undefined;
     const request = ids?.rewrite(step.request, step) ?? step.request;
     const lastState = lastStateOf && !keep.includes("progress") ? lastStateOf(step) : step;
-    // What is ignored goes early, so that it neither splits a stream nor takes a placeholder's number.
+    // Ignored messages are removed first, so that they neither split a stream nor use up the number of a placeholder.
     const kept = joined(rules.ignore({ ...lastState, request }, ignore), tolerances);
     const ruled = (entry: Entry): Entry =>
       isPlainStatus(entry) ? entry : applyUntilUnchanged(inTurn(first, entry, step));
@@ -56,7 +60,7 @@ export function applyReplacements(rules: RuleSet, steps: TolerantStep[], scrub: 
     if (tolerances.scrubs.list.length > 0) rewrites.push(rules.scrubbing((text) => scrub(text, tolerances.scrubs)));
     if (tolerances.digits) rewrites.push(digits(tolerances.digits));
     const replaced = mapEntries(step, (entry) => inTurn(rewrites, entry, step));
-    // A stream may be empty by now, which is the same as not being there.
+    // A scrub may have emptied a stream, and joining the streams again drops it.
     return { step: joined(replaced, tolerances), tolerances };
   });
 }

@@ -51,7 +51,10 @@ export function pathsRule(
   };
 }
 
-/** Each folder as a kernel may write it: whole, from `~`, and in a file URL. A later one wins over an earlier. */
+/**
+ * Each way in which a kernel may write a folder: whole, from `~`, and in a file URL. If two folders have the same
+ * spelling, the later folder wins.
+ */
 function spellings(context: Context, isConstant: Parameters<typeof pathsRule>[1]): Map<string, string> {
   const home = context.knownFolders.find(([, name]) => name === "home")?.[0];
   const entries = context.knownFolders
@@ -64,7 +67,7 @@ function spellings(context: Context, isConstant: Parameters<typeof pathsRule>[1]
   return new Map(entries);
 }
 
-// A glob's star, a template's bracket, any letter, or the first slash of a URL with a host.
+// A path does not begin after a glob's star, a template's bracket, a letter, or the first slash of a URL with a host.
 const IN_PATH = String.raw`[\w.~*?%$@+)\]}\u00c0-\u1fff\u3040-\ud7ff-]|https?:/`;
 
 const PYTHON_VERSION = new RegExp(String.raw`(?<=${placeholder("prefix")}/lib(?:64)?/python\d)\.\d+t?(?=/)`, "g");
@@ -81,8 +84,8 @@ function holdsPath(text: string, folder: string): boolean {
 }
 
 /**
- * A folder stays if the case holds it. So does one that the `.expected` holds and never has the placeholder for: it was
- * no folder of the run when that was approved, as `/root` or `/app` may not be.
+ * A folder is not replaced if the case holds it. Nor is it replaced if the `.expected` holds it and never has its
+ * placeholder: then a path such as `/app` was plain data on the machine where the case was approved.
  */
 export const paths = pathsRule(IN_PATH, (folder, { caseText, expectedText }, name) => {
   return holdsPath(caseText, folder) || (holdsPath(expectedText, folder) && !expectedText.includes(name));

@@ -15,7 +15,7 @@ const SURROUNDINGS: [before: string, after: string][] = [
   [String.raw`thread '[^'\n]{1,40}' \(`, String.raw`\)`],
 ];
 
-/** Gets the text that holds one of the kernel's process ids, that id, and where it stands. */
+/** Whether a number that equals a process id of the kernel is data, and must stay. `start` is its offset in `text`. */
 type IsData = (text: string, pid: string, start: number) => boolean;
 
 /** Replaces the kernel's own process id where a runtime puts it: in the name of a folder, or before a warning. */
@@ -33,11 +33,14 @@ function replacing({ pids }: Context, isData: IsData): Rewrite {
 
 export const pids: Rule = (context) => replacing(context, () => false);
 
-/** So many other numbers between the same words make a row of data. */
+/** If at least this many other numbers stand between the same words, the number is in a row of data. */
 const ROW = 2;
 const HEAD = /(?:<\w+>|[^\s\d<>]){0,20} ?$/;
 
-/** The same, but for a number that the `.expected` has in that place, or that is one of a row such as `w[0]: `, `w[1]: `. */
+/**
+ * Like `pids`, but keeps a number that the `.expected` has in that place, or that stands in a row such as `w[0]: `,
+ * `w[1]: `.
+ */
 export const pidsBesideData: Rule = (context, steps) => {
   const verdicts = new Map<string, boolean>();
   const isInRow = (head: string, tail: string, text: string): boolean => {

@@ -3,7 +3,8 @@ import { get, getString } from "../../jupyter/protocol/json.js";
 import type { RuleSet } from "./rule-set.js";
 import { type GoneWidgets, lastWidgetStates, widgetsIn } from "./widget-states.js";
 
-// How often progress is drawn depends on the clock, so of what a step draws over and over the last state counts.
+// How often progress is drawn depends on the clock. So if a step draws something over and over, only its last state is
+// kept.
 
 const OUTPUTS = new Set(["stream", "display_data", "update_display_data", "clear_output"]);
 
@@ -19,7 +20,7 @@ export function progressRule(goneWith: GoneWidgets): NonNullable<RuleSet["progre
 
 const displayIdOf = ({ content }: Entry): string | undefined => getString(content, "transient", "display_id");
 
-/** Of the updates of one display, the last. */
+/** Keeps only the last update of each display. */
 function lastUpdates(entries: Entry[]): Entry[] {
   const isUpdate = (entry: Entry): boolean => entry.msg_type === "update_display_data" && !entry.invalid;
   const lasts = new Map(entries.filter(isUpdate).map((entry) => [displayIdOf(entry), entry]));
@@ -32,7 +33,7 @@ function captureOf({ msg_type, content }: Entry): { comm: string; begins: boolea
   return id === undefined ? undefined : { comm: getString(content, "comm_id") ?? "", begins: id !== "" };
 }
 
-/** Where an area, the cell's or an Output widget's, is cleared more than once: only what is left in it. */
+/** If a cell or an Output widget is cleared more than once, keeps only the outputs that are left in it. */
 function lastFrames(entries: Entry[]): Entry[] {
   if (!entries.some(({ msg_type }) => msg_type === "clear_output")) return entries;
   const areas = new Map<string, Entry[]>();

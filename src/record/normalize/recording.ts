@@ -20,7 +20,10 @@ import type { RuleSet, Tolerances, TolerantStep } from "./rule-set.js";
 import { shapeOf } from "./token-shapes.js";
 import { tokensOf, withIdsNumbered } from "./tokens.js";
 
-/** A recording that is normalized in all but its tokens, about which one recording cannot decide. */
+/**
+ * A recording after all rules and scrubs, with its tokens still in place. One recording cannot tell which tokens are
+ * ids.
+ */
 export interface Normalized {
   testCase: Case;
   recording: Recording;
@@ -53,7 +56,8 @@ export async function normalize(
 
 export function tolerancesOf({ line, settings }: Step, file: string, rules: RuleSet, secret?: string): Tolerances {
   const { ignore, keep, digits, rtol, atol, image_tolerance, scrub, timeout } = settings;
-  // The link hides the secret in each message; this catches it where it was cut in two between chunks.
+  // The link to a server hides the secret in each message. This scrub catches a secret that was split between two
+  // chunks.
   const hide: Scrub[] = secret ? [[rules.secretPattern(secret), "<token>"]] : [];
   const list = [...hide, ...scrub];
   const ids = rules.hasTokens ? NUMBERED.source : undefined;
@@ -87,14 +91,17 @@ function shapesByStep({ tokens }: Normalized, ids: ReadonlySet<string>): Map<num
   return new Map([...groups].map(([step, some]) => [step, [...new Set(some.map(shapeOf))].sort()]));
 }
 
-/** The count that a process had before the case's steps, which is not theirs to answer for. */
+/**
+ * The execution count that a kernel had before the case's first step. It is subtracted, so that the transcript counts
+ * from 1.
+ */
 function countBefore({ testCase, recording }: Normalized, process: number): number {
   if (recording.isShared && process === 0) return firstCount(recording, process);
-  // Some kernels count `setup`, though it asks them not to.
+  // Some kernels give `setup` an execution count, although its request asks them not to.
   return testCase.settings.setup && firstCount(recording, process) === 1 ? 1 : 0;
 }
 
-/** Going by the first step that takes a count. */
+/** The count before the first step, worked out from the first reply that takes a count. */
 function firstCount({ exchanges }: Recording, ofProcess: number): number {
   const counts = exchanges.flatMap(({ process, sent, reply }) => {
     const count = process === ofProcess ? asNumber(get(reply?.content, "execution_count")) : undefined;

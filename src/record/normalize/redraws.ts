@@ -20,7 +20,7 @@ export const colours = streamRule((text) =>
 /** Applies `\r`, `\b`, cursor moves and erasures in streams, and leaves what would be on the screen. */
 export const redraws = streamRule(drawing(`[\\r\\x08]|${CURSOR_ESCAPE}`));
 
-/** For a step that keeps its escapes. */
+/** Applies only `\r` and `\b`, for a step that has `keep=["ansi"]`. */
 export const redrawsBesideEscapes = streamRule(drawing("[\\r\\x08]"));
 
 function drawing(controls: string): (text: string) => string {
@@ -31,7 +31,8 @@ function drawing(controls: string): (text: string) => string {
 function drawn(text: string, controls: RegExp): string {
   const screen = new Screen();
   const write = (piece: string): void => {
-    // A bar pads itself to cover only its own last state, and not the bar that it takes the line from.
+    // A progress bar pads itself to cover its own last state, but not another bar that stood on the line, so the line
+    // is erased first.
     if (screen.isAtLineStart && screen.hasTextAhead && isProgressBar(piece)) screen.control("\x1b[K");
     screen.write(piece);
   };

@@ -24,14 +24,23 @@ export interface RuleSet {
   progress?(context: Context, steps: RecordedStep[]): (step: RecordedStep) => RecordedStep;
   /** These apply to each message once, in this order. */
   first: NamedRule[];
-  /** These then go on, in this order, until they find nothing: one replacement can bare the edge of another match. */
+  /**
+   * These rules then apply in this order, again and again until nothing changes, since one replacement can expose
+   * another match.
+   */
   repeated: NamedRule[];
   /** The pattern by which a server's token is hidden. */
   secretPattern(secret: string): string;
   /** Applies a scrub to those texts of a message that scrubs are for. */
   scrubbing(scrub: (text: string) => string): Rewrite;
-  /** True if a token goes by evidence. It is then numbered after the scrubs, which must not cut into it. */
+  /**
+   * True if the recordings decide which tokens are ids. Ids are then numbered after the scrubs, which must not cut into
+   * a token.
+   */
   hasTokens: boolean;
-  /** True if an id must have another in its place in a recording that ran alike, and may hold no words. */
+  /**
+   * True if a token is an id only when a second recording, which ran alike, has another token in its place, and the
+   * token holds no words.
+   */
   needsCounterparts?: boolean;
 }

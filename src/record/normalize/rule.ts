@@ -5,7 +5,7 @@ import { isBinaryType } from "../../jupyter/protocol/message.js";
 
 /** What the rules know of the run that a transcript came from. */
 export interface Context {
-  /** All that the case itself says. An id or a path that stands here is the author's, and no accident of the run. */
+  /** All the text of the case. An id or a path that stands here was written by the author, so it is kept. */
   caseText: string;
   /** The text of the case's `.expected`; empty if it has none. */
   expectedText: string;
@@ -16,7 +16,7 @@ export interface Context {
   pids: number[];
   /** The messages that no step keeps: those of `setup`, and of steps with `record=false`. */
   unrecorded: Entry[];
-  /** The placeholders that the kernel, being a replay, sends as they stand. */
+  /** If the kernel is a replay: the placeholders that it sends unfilled, which must not be escaped. */
   unfilled: Set<string>;
   /** Stretches of time, in milliseconds since 1970, that fall inside the run. */
   windows: [from: number, to: number][];
@@ -27,17 +27,20 @@ export interface Context {
 }
 
 /**
- * Prepares for one transcript, and returns what to do to each of its messages, in order.
- * That returns the very same message if it changes nothing.
+ * A rule is called once for each transcript, and returns the function that rewrites each message in order. That
+ * function must return the very same object if it changes nothing.
  */
 export type Rule = (context: Context, steps: RecordedStep[]) => Rewrite;
 
 export type Rewrite = (entry: Entry, step: RecordedStep) => Entry;
 
 export interface Visitor {
-  /** `key` is the name of the nearest field around the text, and `path` those of all; it is valid only for the call. */
+  /**
+   * `key` is the name of the field that holds the text, and `path` has the names of all enclosing fields. `path` is
+   * valid only during the call.
+   */
   text(text: string, key: string, path: readonly string[]): string;
-  /** A key keeps its name if another has the new one, unless one of the next two says otherwise. */
+  /** Renames a key. If the new name is taken, the key keeps its old name, unless one of the next two options is set. */
   key?(key: string, path: readonly string[]): string;
   /** True if `key` never gives two keys the same name, though it may give one the old name of another. */
   areKeysDistinct?: boolean;
@@ -54,7 +57,7 @@ export interface Visitor {
 function visit(value: Json, visitor: Visitor, path: string[]): Json {
   if (typeof value === "string") {
     const key = path.at(-1) as string;
-    // In base64 a match for any pattern is chance.
+    // A pattern can match inside base64 only by chance, so binary data is not visited as text.
     return isBinaryType(key) ? (visitor.binary?.(value, key) ?? value) : visitor.text(value, key, path);
   }
   if (Array.isArray(value)) {
@@ -96,7 +99,7 @@ function visitEntry(entry: Entry, visitor: Visitor): Entry {
   return result;
 }
 
-/** Visits a message, except where it only repeats the case's own words. */
+/** Visits a message, but skips what only repeats the case: an `input_reply`, and the code in `execute_input`. */
 export function visiting(visitor: Visitor): Rewrite {
   return (entry, step) => {
     if (entry.msg_type === "input_reply") return entry;

@@ -84,7 +84,7 @@ export class Screen {
     this.gap = this.hasTextAhead ? 0 : this.column - codePointCount(this.line);
   }
 
-  /** At the end of a line it removes a character, as in a notebook. */
+  /** At the end of a line a backspace removes a character, as it does in a notebook. */
   private backspace(): void {
     if (this.hasTextAhead || this.gap > 0 || this.offset === 0) {
       this.moveTo(this.row, this.column - 1);
@@ -95,7 +95,7 @@ export class Screen {
     this.column--;
   }
 
-  /** 0 is from the cursor on, 1 is up to it, and 2 is all. */
+  /** `part` is 0 to erase from the cursor on, 1 to erase up to the cursor, and 2 to erase the whole line. */
   private eraseInLine(part: number): void {
     const { line, offset } = this;
     const rest = line.slice(advance(line, offset, 1));

@@ -15,7 +15,9 @@ const PROTOCOL_WORDS = new RegExp(
   ].join("|")})$`,
 );
 
-/** Whatever else a faulty kernel puts in those fields is its own text. */
+/**
+ * What a protocol word looks like. Anything else that a faulty kernel puts in those fields is scrubbed like other text.
+ */
 const WORD = /^(?:[A-Za-z_.]{1,40}|[\d.]{3,8}|<\w+-\d+>)$/;
 
 /** Below a MIME type the keys are the user's data too. */

@@ -20,10 +20,10 @@ const FORMS: [name: TimeForm | undefined, hint: RegExp, source: string][] = [
     HAS_CLOCK,
     String.raw`(?<!\d)(?<year>\d{4})[-/](?<month>\d\d)[-/](?<day>\d\d)[T ]${CLOCK}(?: ?(?=[+-]\d{4}))?${ZONE}`,
   ],
-  // date(1) too.
+  // C's ctime, and the output of date(1).
   ["ctime", HAS_CLOCK, String.raw`${WEEKDAY}${MONTH} +(?<day>\d\d?) ${CLOCK} (?:[A-Z]{2,5} )?(?<year>\d{4})`],
   ["js", HAS_CLOCK, String.raw`${WEEKDAY}${MONTH} (?<day>\d\d) (?<year>\d{4}) ${CLOCK}(?: GMT${ZONE})?`],
-  // Mail too.
+  // The dates in HTTP and mail headers.
   ["http", HAS_CLOCK, String.raw`${WEEKDAY}(?<day>\d\d?) ${MONTH} (?<year>\d{4}) ${CLOCK}(?: (?=[+-]\d{4})${ZONE})?`],
   // Python's repr, which leaves out seconds and microseconds that are zero.
   [
@@ -34,10 +34,11 @@ const FORMS: [name: TimeForm | undefined, hint: RegExp, source: string][] = [
 ];
 const PATTERNS = FORMS.map(([name, hint, source]) => ({ name, hint, pattern: new RegExp(source, "g") }));
 
-// Not in a file name: ipykernel names its cell files by a hash of ten digits, which will be the time one day.
+// A count since 1970, but not in a file name: ipykernel names its cell files by a ten-digit hash, which could equal the
+// time.
 const EPOCH = /(?<![\w./\\])[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?(?!\.?\w)/g;
 
-/** The same, also as a part of a name such as `run_1766288451.log`. */
+/** A count since 1970, also as a part of a name such as `run_1766288451.log`. */
 const EPOCH_IN_NAME = /(?<![\d/\\]|\d\.)[12]\d{9}(?:\d{3,7}|\d{9})?(?:\.\d+)?(?!\.?\d)/g;
 
 /** Seconds whose point was taken out, as by `str(time.time()).replace(".", "")`. Their length differs from run to run. */
@@ -63,7 +64,7 @@ const bareCounts: Counts = (context) => (text, as) =>
     return unit ? as(unit) : digits;
   });
 
-/** A fine count that names an element is left to be numbered as an id, whatever its length. */
+/** A count of 12 or more digits in the name of an HTML element is left in place, and is later numbered as an id. */
 const countsInNames: Counts = (context, steps) => {
   let parts: Set<string> | undefined;
   return (text, as) => {

@@ -30,7 +30,10 @@ export const MAGIC_TIMINGS: Replacement[] = [
   ],
 ];
 
-/** tqdm gives the bar the room that the figures leave, and pads a line to cover the one before it. Format 1 too. */
+/**
+ * The width of tqdm's bar and the padding of its line depend on the timings, so both are replaced. Format 1 does this
+ * too.
+ */
 export const TQDM_BAR: Replacement[] = [
   [
     `[${TIMING}`,
@@ -46,7 +49,7 @@ const UNIT = String.raw`${SPACE}?[\p{L}_][\p{L}\w]{0,20}`;
 const FIGURE = String.raw`(?:\?|\d+\.\d+[kMGTP]?|\d{3}[kMGTP]?(?!${SPACE}))`;
 const RATE = String.raw`,${SPACE}+(?:\?|[\d.]+[kMGTP]?)(?:(?:${UNIT})?/s|s/${UNIT})`;
 
-/** Elapsed and remaining time, which nothing else writes so. */
+/** tqdm's elapsed and remaining time, as in `00:01<00:03`. No other program is known to write times so. */
 const WITH_TOTAL = String.raw`${CLOCK}(?:<|&lt;)(?:${CLOCK}|\?)(?:${RATE})?(?=[,\]])`;
 
 /** With no total there is only a count, a clock and a rate, and those must agree in their unit. */

@@ -22,8 +22,8 @@ export function tokensOf(steps: RecordedStep[]): Map<string, number> {
 }
 
 /**
- * Replaces the tokens in `noise`. The ids among them are numbered by first appearance, in one row with the protocol's
- * `<id-N>`, and `names` gets the real text behind each.
+ * Replaces the tokens in `noise`. The ids among them are numbered by first appearance, in the same sequence as the
+ * protocol's `<id-N>`. The result's `names` has the real text behind each number.
  */
 export function withIdsNumbered(
   steps: TolerantStep[],
@@ -65,7 +65,7 @@ export function withIdsNumbered(
   return { steps: replaced, names };
 }
 
-/** Of two spans that overlap, the one that starts first, or else the longer, is taken. */
+/** If two spans overlap, the earlier span is replaced, or the longer if both start at the same place. */
 function replaceSpans(text: string, spans: Span[], replace: (found: string) => string): string {
   if (spans.length === 0) return text;
   let [result, end] = ["", 0];

@@ -34,7 +34,10 @@ export function widgetsIn(entries: Entry[]): Map<string, Widget> {
   return new Map(widgets);
 }
 
-/** Prepares for one transcript, and returns which widgets have no last state in a step that closes these. */
+/**
+ * Called once for each transcript. The result takes the widgets that a step closes, and gives the widgets whose last
+ * state is dropped.
+ */
 export type GoneWidgets = (widgets: Map<string, Widget>, all: Entry[]) => (closed: string[]) => Set<string>;
 
 function withDescendants(ids: string[], childrenOf: (id: string) => string[]): Set<string> {
@@ -43,11 +46,11 @@ function withDescendants(ids: string[], childrenOf: (id: string) => string[]): S
   return all;
 }
 
-/** Each that is closed, or whose box is. */
+/** Drops every widget that is closed, or whose box is closed. */
 export const closedWidgets: GoneWidgets = (widgets) => (closed) =>
   withDescendants(closed, (id) => widgets.get(id)?.children ?? []);
 
-/** Only what is closed together with a progress bar, and is to be seen nowhere else. */
+/** Drops only the widgets that are closed together with a progress bar, and are shown nowhere else. */
 export const closedBars: GoneWidgets = (widgets, all) => {
   const displayed = all.flatMap(({ content }) => getString(content, "data", WIDGET_VIEW, "model_id") ?? []);
   const byComm = groupBy(
@@ -68,8 +71,8 @@ export const closedBars: GoneWidgets = (widgets, all) => {
 };
 
 /**
- * Makes one message of each such widget's updates in a step. They stand at its end, since the clock also decides which
- * widget was drawn last.
+ * Merges a step's updates of each display-only widget into one message. The merged messages stand at the end of the
+ * step, since the clock also decides which widget was drawn last.
  */
 export function lastWidgetStates(
   entries: Entry[],
