@@ -10,6 +10,8 @@ export interface Span {
 const UUID = `${HEX}{8}([-_])${HEX}{4}\\1${HEX}{4}\\1${HEX}{4}\\1${HEX}{12}`;
 const HEX_TOKEN = new RegExp(`${UUID}|${HEX}{8}-${HEX}{24}(?!${HEX})|${HEX}{16}${HEX}*`, "g");
 
+const ONLY_HEX = new RegExp(`^${HEX}*$`);
+
 const RUN = /(?<![\w+/-])[\w+/-]{16}[\w+/-]*={0,2}/g;
 const WORD = /(?<![A-Za-z0-9])[A-Za-z0-9]{20}[A-Za-z0-9]*/g;
 const URL_SAFE = /[\w-]{21}[\w-]*/g;
@@ -42,6 +44,8 @@ export function tokensIn(text: string): Span[] {
 }
 
 function tokensInRun(run: string): Span[] {
+  // Most tokens are a whole run of hex digits, and this test is much faster than the search below.
+  if (ONLY_HEX.test(run)) return [{ start: 0, text: run }];
   const spansOf = (pattern: RegExp): Span[] =>
     Array.from(run.matchAll(pattern), (match) => ({ start: match.index, text: match[0] }));
   const hex = spansOf(HEX_TOKEN);
@@ -54,7 +58,13 @@ function tokensInRun(run: string): Span[] {
 
 const isMixedCase = (text: string): boolean => /[a-z]/.test(text) && /[A-Z]/.test(text);
 
-const isVaried = (token: string): boolean => new Set(token).size >= MIN_VARIETY;
+function isVaried(token: string): boolean {
+  let seen = "";
+  for (let at = 0; at < token.length && seen.length < MIN_VARIETY; at++) {
+    if (!seen.includes(token.charAt(at))) seen += token.charAt(at);
+  }
+  return seen.length === MIN_VARIETY;
+}
 
 /**
  * Whether the token is a part of a decimal such as 0.8444218515250481. Those digits are no token, however many they

@@ -95,6 +95,7 @@ function parse(text: string, file: string, spans: Map<JsonObject, ObjectSpan>): 
       keepRepeated: true,
       nonFinite: true,
       joinsTexts: isOutputText,
+      copiesTexts: true,
       spans: { into: spans, maxDepth: 5 },
     });
   } catch (error) {

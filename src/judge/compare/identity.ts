@@ -82,7 +82,7 @@ function sharedEnds(before: string | Pieces, after: string | Pieces): { head: nu
   return { head, tail };
 }
 
-const isSpace = (char: string | undefined): boolean => char !== undefined && char <= " ";
+const isSpace = (code: number): boolean => code <= 32;
 
 /**
  * Both texts without the words that they share at each end. A number alone says little, so it keeps the words beside
@@ -90,18 +90,17 @@ const isSpace = (char: string | undefined): boolean => char !== undefined && cha
  */
 function swappedWords(before: string, after: string): string {
   let { head, tail } = sharedEnds(before, after);
-  const widen = (over: (char: string | undefined) => boolean): void => {
-    while (head > 0 && over(before[head - 1])) head--;
-    while (tail > 0 && over(before[before.length - tail])) tail--;
+  const widenOver = (spaces: boolean): void => {
+    while (head > 0 && isSpace(before.charCodeAt(head - 1)) === spaces) head--;
+    while (tail > 0 && isSpace(before.charCodeAt(before.length - tail)) === spaces) tail--;
   };
-  const middles = (): string[] => [before, after].map((text) => text.slice(head, text.length - tail));
-  const isInWord = (char: string | undefined): boolean => !isSpace(char);
-  widen(isInWord);
-  if (middles().some((middle) => /\d/.test(middle))) {
-    widen(isSpace);
-    widen(isInWord);
+  const middleOf = (text: string): string => text.slice(head, text.length - tail);
+  widenOver(false);
+  if (/\d/.test(middleOf(before)) || /\d/.test(middleOf(after))) {
+    widenOver(true);
+    widenOver(false);
   }
-  return JSON.stringify(middles());
+  return JSON.stringify([middleOf(before), middleOf(after)]);
 }
 
 /**

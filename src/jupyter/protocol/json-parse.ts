@@ -28,6 +28,8 @@ export interface ParseOptions {
   nonFinite?: boolean;
   /** Whether a list of texts is read as one text, by the keys that lead to it. Such a list may have a million lines. */
   joinsTexts?: (keys: readonly string[]) => boolean;
+  /** Copies each text out of the document. Otherwise a text may be a slice, which keeps the whole document in memory. */
+  copiesTexts?: boolean;
   /** Notes where each object stands that is nested no deeper than `maxDepth`. */
   spans?: { into: Map<JsonObject, ObjectSpan>; maxDepth: number };
 }
@@ -211,7 +213,7 @@ class Parser {
       for (let back = end - 1; text[back] === "\\"; back--) escaped = !escaped;
     }
     let value = text.slice(this.at + 1, end);
-    if (NEEDS_DECODING.test(value)) {
+    if (this.options.copiesTexts || NEEDS_DECODING.test(value)) {
       try {
         value = JSON.parse(this.options.lenient ? strictString(value) : text.slice(this.at, end + 1)) as string;
       } catch {

@@ -50,8 +50,10 @@ export async function normalize(
   }));
   const ruled = await interruptibly(() => applyRules(rules, raw, context), bytes);
   const steps = await withScrubs((scrub) => applyReplacements(rules, ruled, scrub));
-  const tokens = rules.hasTokens ? await interruptibly(() => tokensOf(steps.map(({ step }) => step)), bytes) : [];
-  return { testCase, recording, rules, steps, names: context.names, tokens: new Map(tokens) };
+  const tokens = rules.hasTokens
+    ? await interruptibly(() => tokensOf(steps.map(({ step }) => step)), bytes)
+    : new Map();
+  return { testCase, recording, rules, steps, names: context.names, tokens };
 }
 
 export function tolerancesOf({ line, settings }: Step, file: string, rules: RuleSet, secret?: string): Tolerances {

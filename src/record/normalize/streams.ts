@@ -1,5 +1,5 @@
 import type { Entry, RecordedStep } from "../../case/transcript/types.js";
-import { asJson, canonical, getString } from "../../jupyter/protocol/json.js";
+import { asJson, canonical, getString, isSameJson } from "../../jupyter/protocol/json.js";
 import { streamText, withStreamText } from "./rule.js";
 
 const isText = (entry: Entry): boolean => streamText(entry) !== undefined;
@@ -27,15 +27,24 @@ function resultLast(entries: Entry[]): Entry[] {
   return entries.slice(0, result).concat(entries.slice(result + 1, end), entries[result] as Entry, entries.slice(end));
 }
 
+/** Sorts stdout before stderr, and stderr before any other stream. */
+function keyOf(emptied: Entry): string {
+  const name = getString(emptied.content, "name");
+  const rank = name === "stdout" ? 0 : name === "stderr" ? 1 : 2;
+  return rank + canonical(asJson(emptied));
+}
+
 /** Chunks join only if they agree in everything but their text. */
 function join(run: Entry[]): Entry[] {
   const groups = new Map<string, { first: Entry; chunks: string[] }>();
+  let [previous, key]: [Entry | undefined, string] = [undefined, ""];
   for (const entry of run) {
     const text = streamText(entry) as string;
     if (text === "") continue;
-    const name = getString(entry.content, "name");
-    const rank = name === "stdout" ? 0 : name === "stderr" ? 1 : 2;
-    const key = rank + canonical(asJson(withStreamText(entry, "")));
+    const emptied = withStreamText(entry, "");
+    // A chunk nearly always belongs with the chunk before it, and comparing the two is faster than making its key.
+    if (!previous || !isSameJson(emptied, previous)) key = keyOf(emptied);
+    previous = emptied;
     const group = groups.get(key) ?? { first: entry, chunks: [] };
     group.chunks.push(text);
     groups.set(key, group);
