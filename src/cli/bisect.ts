@@ -106,7 +106,7 @@ export function define(command: Command): () => Promise<number> {
     });
     const [first] = bisection.result === "found" ? bisection.culprits : [];
     const { shrink: out } = flags;
-    // The culprit's changes are already those that --only has chosen.
+    // --only has already chosen the culprit's changes, so shrinking must not apply it again.
     const unnarrowed = { ...flags, only: undefined };
     const shrinking =
       out !== undefined && first

@@ -97,7 +97,7 @@ function readBaseline({ baseline: file, update }: Pick<Flags, "baseline" | "upda
   return undefined;
 }
 
-/** It is read again, since it may have been edited while the checks ran. */
+/** Reads the baseline again before writing it, since it may have been edited while the checks ran. */
 function writeBaseline(file: string, reports: KernelReport[], { terminal }: Reporting): void {
   writeAtomic(file, updatedBaseline(reports, readBaseline({ baseline: file, update: true })), true);
   print(["", `wrote ${visible(file)}`], terminal);

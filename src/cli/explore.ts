@@ -44,7 +44,7 @@ export function define(command: Command): () => Promise<number> {
     .option("--seed <n>", "what the cases are generated from (default: a new one)", seedFlag)
     .option("--max-time <seconds>", "for all, shrinking included", secondsFlag, 60);
   addSamplesFlag(addLocalKernelFlags(command))
-    // Much of a trial is waiting.
+    // A trial spends much of its time waiting, so there is one more job than there are cores.
     .option("-j, --jobs <n>", "kernels at a time", count, Math.min(availableParallelism() + 1, 8))
     .option("--timeout <seconds>", "time after which a step hangs (default: by the kernel's pace)", secondsFlag);
   addReporterFlag(command, ["markdown", "json"]).addHelpText(
@@ -71,13 +71,13 @@ export function define(command: Command): () => Promise<number> {
     });
 
     const report = async (): Promise<void> => {
-      const bugs = explorer.faults.map((fault) => ({ fault, text: bugMarkdown(bugOfFault(fault, ground)) }));
-      for (const { fault, text } of bugs) writeNew(fault.file.file.replace(/\.\w+$/, ".md"), text);
+      const reports = explorer.faults.map((fault) => ({ fault, text: bugMarkdown(bugOfFault(fault, ground)) }));
+      for (const { fault, text } of reports) writeNew(fault.file.file.replace(/\.\w+$/, ".md"), text);
       print(explorationLines(explorer, seed, colorsFor(reporting.terminal)), reporting.terminal);
       const plain = `${inert(explorationLines(explorer, seed, PLAIN).join("\n"))}\n`;
       await reporting.write((name) => {
         if (name === "json") return jsonText(explorationJson(explorer, ground, seed));
-        return name === "markdown" && bugs.length > 0 ? bugs.map(({ text }) => text).join("\n") : plain;
+        return name === "markdown" && reports.length > 0 ? reports.map(({ text }) => text).join("\n") : plain;
       });
     };
     const withdraw = onStop(report);

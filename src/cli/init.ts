@@ -9,13 +9,15 @@ import { quoteWords } from "../base/shell.js";
 import { plural } from "../base/words.js";
 import { CONFIG_NAME, defaultConfig } from "../case/config.js";
 import { commandSpec, findSpec, type KernelSpec, kernelNames } from "../jupyter/kernel/spec/spec.js";
+import { getString } from "../jupyter/protocol/json.js";
 import { indent, visible } from "../report/text.js";
 import { createCase } from "../store/inputs.js";
 import { inputNamed } from "../store/names.js";
+import { samplesTemplate } from "../tools/init/samples-file.js";
 import { ignoreOutputs, settingsFor } from "../tools/init/settings.js";
 import { starterCase } from "../tools/init/starter.js";
-import type { Planned, SuiteWriter } from "../tools/init/suite.js";
-import { loadSamples, SAMPLES_NAME } from "../tools/samples/samples.js";
+import type { Planned } from "../tools/init/suite.js";
+import { languageOf, loadSamples, SAMPLES_NAME, samplesOf } from "../tools/samples/samples.js";
 import { addSamplesFlag, count, secondsFlag } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 
@@ -28,7 +30,7 @@ interface Flags {
   timeout?: number;
 }
 
-/** A third of what a step gets in a run, so that one which passes here has room on a busy machine. */
+/** A third of a step's timeout in `golden run`, so that a step which passes here also passes on a busy machine. */
 const TRIAL_SECONDS = 10;
 
 export function define(command: Command): () => Promise<number> {
@@ -78,7 +80,7 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
   const samples = loadSamples(flags.samples ?? []);
   const [config, hadFolder] = [path.join(folder, CONFIG_NAME), hasEntry(folder)];
   const isOurs = writeNew(config, settings);
-  // Settings that were there may name another kernel than the flags do.
+  // A `golden.toml` that existed already may name another kernel than the flags do.
   const choice = isOurs ? {} : { kernel, kernelCmd };
   const options = {
     choice,
@@ -86,21 +88,19 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
     jobs: flags.jobs ?? availableParallelism(),
     timeout: flags.timeout ?? TRIAL_SECONDS,
   };
-  let writer: SuiteWriter;
-  try {
-    writer = await (await import("../tools/init/suite.js")).SuiteWriter.meet(folder, options);
-  } catch (error) {
-    // A second try with the right command would keep the wrong one.
+  const { askKernelInfo, makeSuite } = await import("../tools/init/suite.js");
+  const info = await askKernelInfo(folder, options).catch((error: unknown) => {
+    // Remove the new `golden.toml`, or a second `init` with the right command would keep the wrong command.
     if (isOurs) rmSync(config);
     if (!hadFolder && namesIn(folder).length === 0) rmdirSync(folder);
     throw error;
-  }
+  });
   print([outcome(config, isOurs), ignoreLine(folder)].map(visible));
-  warn([visible(`trying each step on the kernel, whose language is "${writer.language}"`)]);
-  await writer.plan((planned) => print(isStopping() ? [] : writeCase(planned)));
+  warn([visible(`trying each step on the kernel, whose language is "${languageOf(info)}"`)]);
+  await makeSuite(folder, info, options, (topicCase) => print(isStopping() ? [] : writeCase(topicCase)));
 
-  const [samplesFile, template] = [path.join(folder, SAMPLES_NAME), writer.missingSamples];
-  if (template) {
+  if (Object.keys(samplesOf(samples, info).samples).length === 0) {
+    const [samplesFile, template] = [path.join(folder, SAMPLES_NAME), samplesTemplate(languageOf(info))];
     const advice =
       "golden has no code in this language. Fill that in, remove the cases, and run this again for the rest.";
     print([visible(outcome(samplesFile, writeNew(samplesFile, template))), advice]);
@@ -110,9 +110,12 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
   print([visible(`Next: ${quoteWords(["golden", "run", "--update", ...words])}`)]);
 }
 
-function writeCase({ file, taken, text, steps, skipped }: Planned): string[] {
+function writeCase({ file, taken, text, steps }: Planned): string[] {
   if (taken || !createCase(file, text)) return [visible(outcome(taken ?? file, false))];
-  const notes = skipped.map(({ title, reason }) => visible(`skipped "${title}": ${reason}`));
+  const notes = steps.flatMap(({ title = "", options }) => {
+    const reason = getString(options, "skip");
+    return reason ? visible(`skipped "${title}": ${reason}`) : [];
+  });
   return [visible(`${outcome(file, true)}, with ${plural(steps.length, "step")}`), ...indent(notes)];
 }
 

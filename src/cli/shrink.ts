@@ -55,7 +55,7 @@ export function define(command: Command): () => Promise<number> {
     checkOut("--out", flags.out);
     const testCase = loadCase(caseReader({ timeout: flags.timeout, against: flags.against }), input);
     if (testCase.steps.length === 0) throw new UsageError("the case is empty: it has no code to shrink");
-    // The small case may stand under other settings, which must not choose another kernel.
+    // The small case may be written under another `golden.toml`, so the kernel is chosen here, by the original case.
     const sides = (given.length > 0 ? given : [{}]).map((choice) => ({
       choice: choice.server ? choice : { spec: specFor(testCase, choice) },
     }));
@@ -82,7 +82,7 @@ export function define(command: Command): () => Promise<number> {
 
 function commandFor({ out, timeout }: Flags, sides: KernelChoice[]): string {
   const words = sides.filter(isChosen).flatMap(({ server, kernel, kernelCmd }) => [
-    // Its query may hold a token.
+    // The URL's query may hold a token.
     ...(server ? ["--server", server.replace(/\?.*/s, "")] : []),
     ...(kernel ? ["--kernel", kernel] : []),
     ...(kernelCmd ? ["--kernel-cmd", kernelCmd] : []),

@@ -1,3 +1,7 @@
+// This folder is `golden bisect`, which finds the commit or release that changed the cases' transcripts. Start with
+// `bisect` below. A `History` (`history.ts`) lists the candidates, `candidates.ts` builds and records them, and
+// `search.ts` narrows the range. `environment.ts` uses the same search for the Python packages that have changed since
+// a case was approved.
 import { StartError, UsageError } from "../../base/errors.js";
 import { displayPath } from "../../base/files.js";
 import type { Case } from "../../case/case.js";
@@ -6,16 +10,16 @@ import type { CaseResult } from "../../judge/results/results.js";
 import { judge } from "../../judge/results/verdict.js";
 import type { History } from "./history.js";
 import { type Boundary, search, type Verdict } from "./search.js";
-import { type Trial, Trials } from "./trials.js";
+import { type Recorded, Trials } from "./trials.js";
 
 export interface BisectOptions {
   jobs: number;
   /** Follows only the differences whose description this accepts. */
   only?: (description: string) => boolean;
-  /** And only those in these fields, by `fieldKeyOf`. */
+  /** Follows only the differences in these fields, as `fieldKeyOf` names them. */
   fields?: ReadonlySet<string>;
   all?: boolean;
-  /** Hears of each candidate before it is built, with the number still in question, and of its verdict. */
+  /** Called before a candidate is built, with the number of candidates that are still in question. */
   onTry(candidate: string, left?: number): void;
   onVerdict(tried: Tried): void;
 }
@@ -27,11 +31,11 @@ export interface Tried {
   log?: string;
 }
 
-/** Where some differences came in, and the diff across that point. */
+/** The point in the history at which some differences came in, and the diff across that point. */
 export interface Culprit extends Boundary {
   cases: CaseResult[];
-  /** What the bad candidate did. */
-  trial: Extract<Trial, { again: unknown }>;
+  /** The recordings of the bad candidate. */
+  trial: Recorded;
 }
 
 interface Attribution {
@@ -94,7 +98,7 @@ class Bisector {
 
     const found: Attribution[] = [];
     const seen = new Set(followed.map(({ key }) => key));
-    // The last is taken first. That a kernel names its own version is seldom what a person is looking for.
+    // Searches are popped from the end. A change in the kernel's own version number is seldom of interest, so it waits.
     const searches = [true, false]
       .map((isOwnVersion) => ({
         last: history.bad,
@@ -119,7 +123,10 @@ class Bisector {
     return { result: "found", culprits, unexplained, tried: tried() };
   }
 
-  /** In the order of the history, with those last that changed only their version. One with no diff is none. */
+  /**
+   * The culprits in the order of the history, except that those which changed only the version number come last. A
+   * boundary with an empty diff is left out.
+   */
   private culpritsOf(found: Attribution[]): Culprit[] {
     const lateness = ({ brought }: Attribution): number => Number(brought.every(({ isOwnVersion }) => isOwnVersion));
     const rank = ({ boundary }: Attribution): number => this.history.rank(boundary.bad);
@@ -142,7 +149,7 @@ class Bisector {
     );
   }
 
-  private async end(side: "good" | "bad"): Promise<Extract<Trial, { again: unknown }>> {
+  private async end(side: "good" | "bad"): Promise<Recorded> {
     const candidate = this.history[side];
     this.options.onTry(candidate);
     const trial = await this.trials.of(candidate);
@@ -156,10 +163,7 @@ class Bisector {
   }
 
   /** The diff between two recordings of the end that was just built, if they differ in what is followed. */
-  private async variation({
-    transcripts,
-    again,
-  }: Extract<Trial, { again: unknown }>): Promise<CaseResult[] | undefined> {
+  private async variation({ transcripts, again }: Recorded): Promise<CaseResult[] | undefined> {
     const second = await again();
     const varying = this.followed(differencesBetween(transcripts, second));
     return varying.length > 0 ? this.diff(transcripts, second, varying) : undefined;
@@ -170,7 +174,7 @@ class Bisector {
     return trial && "transcripts" in trial ? trial.transcripts : undefined;
   }
 
-  /** Those of `differences` in which a candidate already agrees with the bad end. */
+  /** The `differences` that a candidate already shows. */
   private presentIn(transcripts: Transcripts, differences: Difference[]): Difference[] {
     const keys = new Set(differencesBetween(this.good, transcripts).map(({ key }) => key));
     return differences.filter(({ key }) => keys.has(key));
@@ -184,7 +188,7 @@ class Bisector {
     if ("reason" in trial) tried = { candidate, verdict: "skip", ...trial };
     else if (this.presentIn(trial.transcripts, differences).length > 0) tried.verdict = "bad";
     else {
-      // A candidate that dies or hangs on the way to a difference, as neither end does, says nothing about it.
+      // If a candidate dies or hangs before the step that differs, and neither end does, it is neither good nor bad.
       const isHidden = ({ path, step }: Difference): boolean => {
         const [own, ...ends] = [trial.transcripts, this.good, this.recorded(last)].map(
           (all) => all?.get(path)?.steps[step]?.outcome,
@@ -201,7 +205,7 @@ class Bisector {
     return tried.verdict;
   }
 
-  /** Finds where the first of `differences` came in. `earlier` is how those fields had changed before that. */
+  /** Finds where the first of `differences` came in. `earlier` holds any older changes to the same fields. */
   private async attribute(last: string, differences: Difference[]): Promise<Attribution & { earlier: Difference[] }> {
     const test = (candidate: string, left?: number): Promise<Verdict> => this.test(candidate, last, differences, left);
     const boundary = await search(this.history, last, {
@@ -224,7 +228,7 @@ class Bisector {
     return { boundary, brought, earlier };
   }
 
-  /** The changes between two recordings, in the fields that `focus` concerns if any are. */
+  /** The changes between two recordings. If some are in the fields of `focus`, only those are given. */
   private diff(before: Transcripts, after: Transcripts, focus: Difference[]): CaseResult[] {
     const fields = new Set(focus.map(({ fieldKey }) => fieldKey));
     const whole = this.trials.cases.flatMap((testCase) => {

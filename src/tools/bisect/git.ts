@@ -6,7 +6,7 @@ import { scratchFolder } from "../../jupyter/kernel/scratch.js";
 import { cleanEnvironment, follow, runLogged } from "./build.js";
 import type { History, Recipe } from "./history.js";
 
-/** The lines that git prints. With `complaint`, a failure is that error; without, it is no lines. */
+/** The lines that git prints. If git fails, this throws with `errorMessage`, or gives no lines if that is absent. */
 function git(folder: string, args: string[], complaint?: string): string[] {
   const options = { env: cleanEnvironment(), encoding: "utf8", maxBuffer: 2 ** 30 } as const;
   const { status, stdout, stderr, error } = spawnSync("git", ["-C", folder, ...args], options);
@@ -29,7 +29,7 @@ function cloneOf(repo: string, gitDir: string): string {
   const set = (key: string, value: string, ...flags: string[]): string[] =>
     git(dir, ["config", ...flags, "--", key, value], `cannot set ${key}`);
   const [top = gitDir] = git(repo, ["rev-parse", "--show-toplevel"]);
-  // With no remote, git takes the work tree for one.
+  // If a repository has no remote, git resolves a submodule's relative URL from the work tree.
   set("remote.origin.url", top);
   const entries = git(repo, ["config", "--local", "--get-regexp", REMOTE_SETTINGS]).map((line) => {
     const [, key = "", value = "true"] = /^(\S+)(?: (.*))?$/.exec(line) ?? [];
@@ -85,7 +85,8 @@ export function gitHistory(repo: string, ends: { good: string; bad: string }, re
     async build(commit, log) {
       const quietGit = ["git", "-c", "core.hooksPath=/dev/null"];
       await runLogged("git checkout", [...quietGit, "checkout", "--quiet", "--force", "--detach", commit], dir, log);
-      // What another commit built could pass for this one's: Python, for one, trusts a .pyc by its second.
+      // Files that another commit built could be used by mistake. For example, Python reuses a .pyc if its source has
+      // the same size and the same time, to the second.
       await runLogged("git clean", [...quietGit, "clean", "--quiet", "-ffdx"], dir, log);
       return follow(recipe, { dir, version: commit }, dir, log);
     },

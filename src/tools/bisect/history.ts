@@ -16,7 +16,7 @@ export interface History {
   bad: string;
   /** Candidates that must prove good before the search may assume so: the merge bases of ends that have diverged. */
   bases: string[];
-  /** The candidates before `bad` and after all of `goods`, those that halve the range best first. */
+  /** The candidates before `bad` and after all of `goods`. The one that best halves the range comes first. */
   between(goods: string[], bad: string): string[];
   /** The candidates directly before this one. */
   parents(candidate: string): string[];
@@ -25,7 +25,7 @@ export interface History {
   rank(candidate: string): number;
   isYanked?(candidate: string): boolean;
   subject?(candidate: string): string;
-  /** Where each build takes the place of the last: lets the next one stand beside it. */
+  /** Keeps the last build, so that the next build gets a folder of its own. Absent if builds never share a folder. */
   keep?(): void;
   /** Writes all that the build prints to the file `log`. Throws `Unusable`. */
   build(candidate: string, log: string): Promise<Built>;

@@ -54,7 +54,7 @@ export function outcomeMarkdown(outcome: Outcome): string {
   return reports.join("\n");
 }
 
-/** Of the step that died or hung, if one did, and else of the first change. */
+/** A bug report on the step that died or hung, or else on the first change. */
 function bugOfCulprit({ cases, trial }: Culprit, all: Case[]): Omit<BugReport, "command" | "facts"> {
   const changes = cases.flatMap(({ path, changes }) => changes.map((change) => ({ path, change })));
   const first = changes.find(({ change }) => change.field === "outcome") ?? changes[0];

@@ -3,8 +3,8 @@ import { comparePictures } from "../../judge/compare/step.js";
 import { get, getString, type JsonObject } from "../../jupyter/protocol/json.js";
 
 /**
- * Gives pictures that `golden run` would call the same the bytes of the first of them, so that differences can be
- * followed by their values. The ends are recorded first, and so are matched first.
+ * Replaces each picture with the first recorded picture that `golden run` would call the same, so that the search can
+ * compare pictures by their bytes. The two ends are recorded first, so their pictures are preferred.
  */
 export class PicturePool {
   private readonly seen = new Map<string, string[]>();

@@ -17,10 +17,17 @@ import { PicturePool } from "./pictures.js";
 /** What each case's kernel printed, by the path of the case. */
 type Logs = Map<string, string>;
 
-/** What came of building one candidate and running the cases on it. */
-export type Trial =
-  | { transcripts: Transcripts; logs: Logs; kernel: string; again: () => Promise<Transcripts> }
-  | { reason: string; log: string };
+/** A candidate that was built, with the transcripts of the cases on it. */
+export interface Recorded {
+  transcripts: Transcripts;
+  logs: Logs;
+  kernel: string;
+  /** Records the cases a second time. It works only until the next candidate is built. */
+  again(): Promise<Transcripts>;
+}
+
+/** A candidate was recorded, or else it could not be built or started. */
+type Trial = Recorded | { reason: string; log: string };
 
 /** Builds each candidate at most once, and keeps the log of any that fails. */
 export class Trials {
@@ -69,12 +76,8 @@ export class Trials {
     const entries = await mapLimit(this.cases, this.jobs, async (testCase) => {
       const isHeld = testCase.settings.against !== "expected";
       const reference = referenceOf(testCase, isHeld ? undefined : peekExpected(filesOf(testCase.file)));
-      const { recordings } = await recordByPlan(
-        { testCase, reference },
-        AS_NEEDED,
-        onFreshKernels({ spec }, knownFolders),
-      );
-      const [weighed] = recordings;
+      const recordOnce = onFreshKernels({ spec }, knownFolders);
+      const [weighed] = (await recordByPlan({ testCase, reference }, AS_NEEDED, recordOnce)).recordings;
       const transcript = await judgedPart(reference, weighed);
       const file = displayPath(testCase.file);
       logs?.set(file, weighed.recording.log);

@@ -1,5 +1,5 @@
 // This folder writes bug reports for a kernel's maintainer, who may not have golden. Start with `bugMarkdown` below.
-// `complaint.ts` words the title and the test for a symptom, and `script.ts` writes a Python script that reproduces it
+// `summary.ts` words the title and the test for a symptom, and `script.ts` writes a Python script that reproduces it
 // with only jupyter_client.
 import { truncate } from "../../base/words.js";
 import { type Entry, entriesOf, type RecordedStep } from "../../case/transcript/types.js";

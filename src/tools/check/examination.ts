@@ -1,19 +1,19 @@
 import path from "node:path";
 import type { NonEmpty } from "../../base/lists.js";
 import { deadlineIn } from "../../base/time.js";
-import { caseIn } from "../../case/case.js";
 import type { KindName } from "../../case/kinds.js";
 import { DEFAULTS, type Settings } from "../../case/settings.js";
 import type { RecordedStep } from "../../case/transcript/types.js";
+import { caseText } from "../../case/write.js";
 import { type Finding, quotedFindings } from "../../judge/findings/findings.js";
 import type { Kernel } from "../../jupyter/kernel/kernel.js";
 import type { Session } from "../../jupyter/kernel/session.js";
-import { canonical, getString, type JsonObject } from "../../jupyter/protocol/json.js";
+import { getString, type JsonObject } from "../../jupyter/protocol/json.js";
 import { errorText, type Message } from "../../jupyter/protocol/message.js";
 import { toEntry, toRecordedStep } from "../../record/entries.js";
 import type { Exchange } from "../../record/exchange.js";
-import { NEWEST } from "../../record/formats/formats.js";
 import { record } from "../../record/record.js";
+import { ask, generatedCase } from "../generated/steps.js";
 import { NEUTRAL_CODE, type SampleKey, type Samples } from "../samples/samples.js";
 
 export const GRADES = ["pass", "fail", "unsupported", "not tested"] as const;
@@ -33,7 +33,7 @@ export function expect(condition: unknown, failure: string): asserts condition {
   if (!condition) throw new Graded("fail", failure);
 }
 
-/** For what the specification leaves optional. */
+/** Ends the check as "unsupported" unless the condition holds. Use it for what the specification leaves optional. */
 export function supported(condition: unknown, lack: string): asserts condition {
   if (!condition) throw new Graded("unsupported", lack);
 }
@@ -52,7 +52,7 @@ export type Check = [name: string, promise: string, run: (exam: Examination) => 
 /** A kernel on ipykernel's base class, such as bash_kernel, often spends 10 s on a flush that nothing will finish. */
 const EXIT_SECONDS = 20;
 
-/** What one check can do with a kernel, and all that came of it. */
+/** The steps that one check sends to a kernel, with the messages and findings that came back. */
 export class Examination {
   readonly kernel: Kernel;
   readonly timeout: number;
@@ -76,7 +76,7 @@ export class Examination {
     return code;
   }
 
-  /** Code that runs, for a check that does not mind what it does. With no sample, a number may be such code. */
+  /** Any code that runs without an error. If the language has none of these samples, a bare number is tried. */
   async anyCode(...keys: NonEmpty<SampleKey>): Promise<string> {
     if (keys.some((key) => this.samples[key] !== undefined)) return this.sample(...keys);
     const [tried] = await this.ask({ code: NEUTRAL_CODE }).catch((error): [undefined] => {
@@ -87,13 +87,16 @@ export class Examination {
     return NEUTRAL_CODE;
   }
 
-  /** Runs steps. One that does not end well fails the check, unless it is an optional request that got no reply. */
+  /** Runs steps. A fault fails the check, except that an optional request with no reply makes it "unsupported". */
   async ask<T extends Ask[]>(...asks: T): Promise<{ [K in keyof T]: Exchange }> {
-    const markers = asks.map(({ kind = "execute", ...options }) =>
-      [`# %% [${kind}]`, ...Object.entries(options).map(([key, value]) => `${key}=${canonical(value)}`)].join(" "),
+    const text = caseText(
+      "#",
+      {},
+      asks.map(({ kind = "execute", ...options }) => ask(kind, options)),
     );
     const config = { settings: { ...DEFAULTS, timeout: this.timeout, scrub: this.scrub } };
-    const testCase = caseIn(NEWEST, { file: path.resolve("check"), bytes: Buffer.from(markers.join("\n")), config });
+    const testCase = generatedCase(path.resolve("check"), text, undefined, config);
+    // A check reads the raw messages of a kernel that stays running, so it needs no plan and no transcript.
     const recording = await record(testCase, this.kernel, { passesIgnored: true, exitSeconds: EXIT_SECONDS });
     this.exchanges.push(...recording.exchanges);
     this.steps.push(...recording.exchanges.map(toRecordedStep));
@@ -107,7 +110,9 @@ export class Examination {
     return recording.exchanges as { [K in keyof T]: Exchange };
   }
 
-  /** The bare session, for what no step can do, and the messages that come on it from now on. */
+  /**
+   * Gives the session itself, for a check that steps cannot express. `heard` collects the messages that arrive on it.
+   */
   async listen(what: string): Promise<{ session: Session; heard: Message[]; deadline: number }> {
     const session = await this.kernel.session();
     const heard: Message[] = [];
@@ -142,7 +147,7 @@ export function expectOk(exchange: Exchange): void {
   expect(statusOf(exchange) === "ok", `${exchange.step.type} ${endingOf(exchange)}`);
 }
 
-/** A sample that fails in this kernel, as for want of a library, says nothing about its protocol. */
+/** Ends the check as "not tested" if the sample raised an error, as it does when a library is missing. */
 export function needSample(key: SampleKey, exchange: Exchange): void {
   const [error] = published(exchange, "error");
   const hasFailed = statusOf(exchange) === "error";

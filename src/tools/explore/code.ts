@@ -1,8 +1,9 @@
-// The code that is explored with: the samples, and pieces of them that can do no more than the whole.
+// Makes the code for generated steps. It uses only samples and pieces of samples, so it does nothing that a sample does
+// not.
 import { NEUTRAL_CODE, type SampleKey, type Samples } from "../samples/samples.js";
 import type { Random } from "./random.js";
 
-/** Each of these ends at once and reads nothing, and so does whatever it begins with. */
+/** These samples end at once and read no input, so it is safe to run any prefix of them. */
 const QUICK: SampleKey[] = [
   "stdout",
   "stderr",
@@ -49,7 +50,7 @@ export class CodeMaker {
     return this.random.pick(["", "", " ", "\n", "\t\n "]);
   }
 
-  /** Never inside a word, since the beginning of one command's name may be another's. */
+  /** A prefix of a sample. It never ends inside a word, because a shortened command name could be another command. */
   cutOff(): string {
     const parts = this.oneOf(QUICK).match(/\w+|\W/gu) ?? [];
     return parts.slice(0, 1 + this.random.below(Math.max(1, parts.length - 1))).join("");
@@ -67,7 +68,7 @@ export class CodeMaker {
     return this[this.random.pick(["whole", "whole", "cutOff", "unbalanced", "blank"] as const)]();
   }
 
-  /** For a request that only reads it. */
+  /** Code for a request that does not run it, such as `complete_request`. */
   toRead(): string {
     const { astral = "", name = NEUTRAL_CODE } = this.samples;
     return this.random.pick([this.any(), this.any(), astral + name, `${this.cutOff()}\n${name}`]);

@@ -1,5 +1,10 @@
+// This folder is `golden explore`, which looks for bugs in a kernel by running generated cases. Start with `Explorer`
+// below. `scenes.ts` generates the steps, `symptoms.ts` says what counts as a bug, and `reproducer.ts` repeats and
+// shrinks each bug. The command's output and JSON call every such bug a fault.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { WrittenStep } from "../../case/write.js";
+import { ask } from "../generated/steps.js";
+import { PAST_FAULTS } from "../generated/trials.js";
 import type { Run } from "../shrink/bench.js";
 import type { Symptom } from "../shrink/symptoms.js";
 import { canaryStep, faultsIn } from "./faults.js";
@@ -13,20 +18,22 @@ export interface ExploreOptions {
   out: string;
   seed: number;
   jobs: number;
-  /** By `performance.now()`. */
+  /** A time on the clock of `performance.now()`. */
   deadline: number;
   onProgress(event: "case" | "seen" | "shrunk" | "dropped", fault?: Fault): void;
 }
 
-/** Generating stops when only this share of the time is left, or less than the open faults will take. */
+/**
+ * Between `least` and `most` of the time is kept for repeating and shrinking, depending on how many bugs are waiting.
+ */
 const RESERVE = { least: 0.1, most: 0.55, trialsPerFault: 5 };
 
-/** Generates cases and pursues their faults, side by side, until the time is up. */
+/** Generates cases, and at the same time repeats and shrinks the bugs that they show, until the time is up. */
 export class Explorer {
   readonly faults: Fault[] = [];
-  /** The faults that were seen once, and not again. */
+  /** The bugs that were seen once, and not again. */
   readonly dropped: Fault[] = [];
-  /** The cases in `out` whose faults were met again. */
+  /** The cases that were in `out` already, and whose bugs were seen again. */
   readonly metAgain = new Set<string>();
   readonly counts = { cases: 0, requests: 0 };
   private readonly pursuit: Pursuit;
@@ -35,9 +42,9 @@ export class Explorer {
   private readonly known: Map<string, string>;
   private readonly stopper = new AbortController();
   private readonly began = performance.now();
-  /** The faults that no worker has in hand. */
+  /** The bugs that are waiting for a worker. */
   private readonly waiting: Fault[] = [];
-  /** By scene: how often it has cost a timeout or a process. */
+  /** How often each scene has caused a timeout or a death. Those are slow, so such a scene is chosen less often. */
   private readonly costs = new Map<string, number>();
   private generated = 0;
   private generating = 0;
@@ -51,7 +58,7 @@ export class Explorer {
 
   async run(): Promise<void> {
     const { deadline, jobs } = this.options;
-    // A kernel that is starting cannot be called back.
+    // A kernel's start cannot be aborted, so stop one trial's time before the deadline.
     const timer = setTimeout(() => this.stopper.abort(), deadline - performance.now() - this.ground.trialMs);
     try {
       await Promise.all(Array.from({ length: jobs }, () => this.work()));
@@ -81,13 +88,10 @@ export class Explorer {
     return this.generated === 0 || deadline - performance.now() > reserve;
   }
 
-  /** To know that each fault is real comes before making any one smaller. */
+  /** Confirming every bug comes before shrinking any of them. */
   private nextFault(): Fault | undefined {
-    const at = Math.max(
-      0,
-      this.waiting.findIndex(({ state }) => state === "seen"),
-    );
-    return this.waiting.splice(at, 1)[0];
+    const at = this.waiting.findIndex(({ state }) => state === "seen");
+    return this.waiting.splice(Math.max(0, at), 1)[0];
   }
 
   private async pursue(fault: Fault): Promise<void> {
@@ -118,7 +122,7 @@ export class Explorer {
     const placed = scenes.flatMap((scene) => [...scene.steps, check].map((step) => ({ scene, step })));
     const bench = benchWith({
       timeout,
-      recording: { afterFault: "go on", passesIgnored: true, signal: this.stopper.signal },
+      recording: { ...PAST_FAULTS, signal: this.stopper.signal },
       symptomsOf: (recorded, findings) => faultsIn(recorded, findings, canary, abilities.samples),
     });
     this.generating++;
@@ -138,10 +142,10 @@ export class Explorer {
     const knownAs = this.known.get(symptom.key);
     if (knownAs) this.metAgain.add(knownAs);
     if (knownAs || this.faults.some(({ file }) => file.keys.includes(symptom.key))) return;
-    const alone = this.ground.sketchOf(scene ? [...scene.steps, check] : [{ kind: "kernel_info" }]);
+    const alone = this.ground.sketchOf(scene ? [...scene.steps, check] : [ask("kernel_info")]);
     const { exchanges } = run.sides[0].recording;
     const step = symptom.step ?? -1;
-    // All that the process had been sent, up to the end of the step's queue.
+    // Keep the steps that the same kernel process had been sent, up to the end of this step's queue.
     const isNeeded = (at: number): boolean =>
       exchanges[at]?.process === exchanges[step]?.process &&
       exchanges.slice(step + 1, at + 1).every((later) => later.step.queue);

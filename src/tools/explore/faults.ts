@@ -1,4 +1,4 @@
-// What counts as a fault, and when two are the same one.
+// Finds the symptoms in a generated case, and decides when two of them are the same bug.
 
 import { digest } from "../../base/digest.js";
 import type { RecordedStep } from "../../case/transcript/types.js";
@@ -18,24 +18,26 @@ export const canaryStep = (code: string): WrittenStep => ({ title: CANARY, body:
 
 export interface Canary {
   code: string;
-  /** What a fresh kernel answers; none if that is not the same each time. */
+  /** A fresh kernel's answer to the code. Absent if the answer varies. */
   answer?: string;
 }
 
-/** What a step gives, without its counts. */
+/** A step's status and outputs, without its execution counts. */
 export function answerOf({ iopub = [], reply }: RecordedStep): string {
   const outputs = iopub.flatMap(({ content }) => get(content, "text") ?? get(content, "data") ?? []);
   return canonical([getString(reply?.content, "status") ?? null, ...outputs]);
 }
 
-/** The key of a fault is the name of its case: its kind, and a digest of what tells it from others of that kind. */
-function fault(kind: string, marks: Json[], step: number | undefined, complaint: Complaint): Symptom {
+/**
+ * The key becomes the name of the bug's case. It is the kind, and a digest of the `marks` that tell such bugs apart.
+ */
+function symptom(kind: string, marks: Json[], step: number | undefined, complaint: Complaint): Symptom {
   return { key: `${kind}-${digest(canonical(marks), 8)}`, description: complaint.title, rank: 0, step, complaint };
 }
 
 export const isWrongAnswer = ({ key }: Symptom): boolean => key.startsWith("wrong-answer");
 
-/** A lost reply is a fault of its own kind. */
+/** These findings are left out, because the step is already reported for its timeout. */
 const ARE_ENDINGS = ["missing-reply", "unanswered-request"];
 
 export function faultsIn(
@@ -45,7 +47,9 @@ export function faultsIn(
   samples: Samples,
 ): Symptom[] {
   const faults: Symptom[] = [];
-  /** By process: the step from which on it was broken, so that all else follows from that. */
+  /**
+   * For each kernel process, the step of its first wrong answer. Later symptoms of that process are only consequences.
+   */
   const broken = new Map<number, number>();
   for (const [at, exchange] of recording.exchanges.entries()) {
     const step = transcript.steps[at];
@@ -54,7 +58,7 @@ export function faultsIn(
       const finding = exchange.step.type === "execute_request" ? "missing-reply" : "unanswered-request";
       const ending = endingOf(step);
       if (ending === "no-reply" && testCase.settings.allow.includes(finding)) continue;
-      faults.push(fault(ending, marksOf(exchange, samples), at, ofEnding(step)));
+      faults.push(symptom(ending, marksOf(exchange, samples), at, ofEnding(step)));
     } else if (
       !step.outcome &&
       canary.answer !== undefined &&
@@ -65,7 +69,7 @@ export function faultsIn(
       const before = transcript.steps.slice(0, at).filter(({ title }) => title !== CANARY);
       const cause = before.slice(-3).findLast(({ interrupted }) => interrupted) ?? before.at(-1);
       const marks = [getString(step.reply?.content, "status") ?? null, cause?.interrupted ?? false];
-      faults.push(fault("wrong-answer", marks, at, ofAnswer(step, cause)));
+      faults.push(symptom("wrong-answer", marks, at, ofAnswer(step, cause)));
     }
   }
   for (const finding of findings.filter(({ level, name }) => level === "must" && !ARE_ENDINGS.includes(name))) {
@@ -74,12 +78,15 @@ export function faultsIn(
     const hasNoStatus = findings.some((other) => other.name === "missing-busy" && other.step === finding.step);
     if (name === "missing-idle" && hasNoStatus) continue;
     const recorded = transcript.steps[step];
-    faults.push(fault(name, [markOf(finding, recorded)], finding.step, ofFinding(finding, recorded)));
+    faults.push(symptom(name, [markOf(finding, recorded)], finding.step, ofFinding(finding, recorded)));
   }
   return faults;
 }
 
-/** A kernel wraps, signs and aborts every type of message in one place, so there the type tells no two faults apart. */
+/**
+ * The text that tells two findings of one name apart. A kernel frames, signs and aborts all types of message in the
+ * same code, so those findings leave the type out.
+ */
 function markOf({ name, detail }: Finding, step: RecordedStep | undefined): string {
   if (name === "silent-output") return "";
   if (step?.queued && /^missing-(?:busy|idle)$|^reply-type$/.test(name)) return "queue";
@@ -92,11 +99,14 @@ function markOf({ name, detail }: Finding, step: RecordedStep | undefined): stri
 
 const isCanary = ({ step }: Exchange, { code }: Canary): boolean => step.title === CANARY && step.content.code === code;
 
-/** An interrupt lands anywhere, so the log would make many faults of one. It only matters what the code was doing. */
+/**
+ * What tells two deaths or timeouts apart. An interrupt can land anywhere, and the log would differ each time, so for
+ * an interrupted step only the kind of code counts.
+ */
 function marksOf({ step, interrupted, log = "", outcome, fault = "" }: Exchange, samples: Samples): Json[] {
   const exit = outcome === "death" ? fault : "";
   if (interrupted) return [exit, "interrupt", outcome !== "death" && step.content.code === samples.async_sleep];
   const [, error = ""] = [...log.matchAll(/(\w*(?:Error|Exception)\b|panicked at \S+)/g)].at(-1) ?? [];
-  // A kernel that dies in a queue takes with it the replies that it had not sent yet, so any step may get the blame.
+  // A kernel that dies in a queue loses the replies that it had not sent yet, so any queued step may get the blame.
   return [exit, outcome === "death" && step.queue ? "queue" : step.type, error];
 }

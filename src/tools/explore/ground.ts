@@ -1,7 +1,6 @@
-// What is settled before anything is generated: where cases run and are written, and what the kernel is like.
+// Learns what the kernel under test is like before any case is generated, and sets up where trials run.
 
 import path from "node:path";
-import { caseIn } from "../../case/case.js";
 import { commentSignOf } from "../../case/comments.js";
 import { defaultConfig } from "../../case/config.js";
 import type { Settings } from "../../case/settings.js";
@@ -9,11 +8,12 @@ import type { RecordedStep } from "../../case/transcript/types.js";
 import type { WrittenStep } from "../../case/write.js";
 import { minorVersion } from "../../judge/findings/breach.js";
 import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
-import { NEWEST } from "../../record/formats/formats.js";
 import type { RecordOptions } from "../../record/record.js";
 import { type KernelChoice, specFor } from "../../run/kernels.js";
 import { Trials } from "../../run/trials.js";
 import { inputNamed } from "../../store/names.js";
+import { ask, generatedCase, run } from "../generated/steps.js";
+import { PAST_FAULTS } from "../generated/trials.js";
 import { languageOf, NEUTRAL_CODE, type SampleFile, samplesOf } from "../samples/samples.js";
 import { Bench, type BenchOptions } from "../shrink/bench.js";
 import { carriedSettings, kernelSettings } from "../shrink/carry.js";
@@ -29,6 +29,7 @@ export interface GroundOptions {
   onWarnings(lines: string[]): void;
 }
 
+/** The kernel that is explored, and how to run a trial on it. */
 export interface Ground {
   spec: KernelSpec;
   abilities: Abilities;
@@ -45,32 +46,22 @@ export interface Ground {
 const HANG = { factor: 3, seconds: 3 };
 
 /** Throws a `StartError` if the kernel does not start. */
-export async function prepareGround({
-  out,
-  choice,
-  samples: files,
-  timeout,
-  onWarnings,
-}: GroundOptions): Promise<Ground> {
+export async function prepareGround(options: GroundOptions): Promise<Ground> {
+  const { out, choice, samples: files, timeout, onWarnings } = options;
   const file = path.join(out, inputNamed("explored"));
   const config = defaultConfig();
   const spec = specFor({ file, settings: config.settings }, choice);
   const placed = { file, settings: withKernel(config.settings, spec, choice) };
   const { timeout: _ownTimeout, ...carried } = carriedSettings(placed, out);
   const base = { sign: "#", fixed: kernelSettings(placed, out), settings: carried };
-  const trials = new Trials(
-    caseIn(NEWEST, {
-      file,
-      bytes: Buffer.from(NEUTRAL_CODE),
-      config: { ...config, root: config.root ?? process.cwd() },
-    }),
-  );
+  const inProject = { ...config, root: config.root ?? process.cwd() };
+  const trials = new Trials(generatedCase(file, NEUTRAL_CODE, undefined, inProject));
   onWarnings(trials.warnings([choice]));
-  const benchWith = (options: BenchOptions): Bench => new Bench(file, [{ choice: { spec } }], trials, options);
+  const benchWith = (own: BenchOptions): Bench => new Bench(file, [{ choice: { spec } }], trials, own);
   const withSteps = (steps: WrittenStep[]): Sketch => ({ ...base, steps: steps.map(sketchStepOf) });
 
   const began = performance.now();
-  const met = await benchWith({}).run(withSteps([{ kind: "kernel_info" }]));
+  const met = await benchWith({}).run(withSteps([ask("kernel_info")]));
   const trialMs = performance.now() - began;
   const { info } = met.sides[0].recording;
   const { samples } = samplesOf(files, info);
@@ -78,7 +69,7 @@ export async function prepareGround({
 
   const code = samples.stdout ?? samples.result ?? NEUTRAL_CODE;
   const canary = canaryStep(code);
-  const slowOnes = [{ body: samples.error ?? code }, { kind: "complete", body: (samples.name ?? code).slice(0, 3) }];
+  const slowOnes = [run(samples.error ?? code), ask("complete", {}, (samples.name ?? code).slice(0, 3))];
   const { seconds, steps } = await timed(benchWith, withSteps([canary, canary, ...slowOnes]));
   const [first, second] = steps.map((step) => (step.outcome ? undefined : answerOf(step)));
   const canInterrupt = process.platform !== "win32" || spec.interrupt_mode === "message";
@@ -97,15 +88,14 @@ export async function prepareGround({
   };
 }
 
-/** The steps as recorded, and the time of the slowest that ended well. */
+/** Runs a case. Gives its recorded steps, and the longest time that the kernel took to reply. */
 async function timed(
   benchWith: Ground["benchWith"],
   sketch: Sketch,
 ): Promise<{ seconds: number; steps: RecordedStep[] }> {
   let [sentAt, seconds] = [0, 0];
   const recording: RecordOptions = {
-    afterFault: "go on",
-    passesIgnored: true,
+    ...PAST_FAULTS,
     onStep(_, state) {
       if (state === "sent") sentAt = performance.now();
     },

@@ -1,4 +1,4 @@
-// The folder that holds a case and a report for each fault.
+// The `--out` folder, which holds a case and a report for each bug.
 import path from "node:path";
 import { unlessUsageError } from "../../base/errors.js";
 import { namesIn, readText } from "../../base/files.js";
@@ -10,7 +10,7 @@ import { type Sketch, textOf } from "../shrink/sketch.js";
 
 const KEYS_LINE = /^\W*golden explore knows this fault as: (.*)/m;
 
-/** The faults that the folder's cases stand for, whatever those are called now. */
+/** Maps the key of each bug that the folder holds to its case. The key stands in the text, so a case may be renamed. */
 export function knownFaults(folder: string): Map<string, string> {
   const files = namesIn(folder)
     .filter(isInputName)
@@ -23,10 +23,10 @@ export function knownFaults(folder: string): Map<string, string> {
   );
 }
 
-/** A fault's case. It is written as soon as the fault is seen, and rewritten as it shrinks. */
+/** A bug's case. It is written as soon as the bug is seen, and rewritten as it shrinks. */
 export class FaultFile {
   readonly file: string;
-  /** More than one if the fault has been seen in several ways. */
+  /** There are several keys if the bug has shown as several symptoms. */
   readonly keys: string[];
   text?: string;
 

@@ -1,34 +1,39 @@
-// From a fault that a generated case has shown to the smallest case that shows it.
+// Confirms a bug that a generated case has shown, and finds the smallest case that shows it.
 
 import { codePointCount } from "../../base/code-points.js";
 import { writeTranscript } from "../../case/transcript/write.js";
 import { asNumber, canonical, getString } from "../../jupyter/protocol/json.js";
 import { createExpected } from "../../store/inputs.js";
+import { repeatUntil } from "../generated/trials.js";
 import type { Run } from "../shrink/bench.js";
-import { minimize, type Rate, type Sighting, sightingIn } from "../shrink/minimize.js";
+import { isAlways, minimize, type Rate, rateIn, type Sighting, sightingIn } from "../shrink/minimize.js";
 import type { Sketch, SketchStep } from "../shrink/sketch.js";
 import { CANARY, canaryStep, faultsIn, isWrongAnswer } from "./faults.js";
 import type { Ground } from "./ground.js";
 import type { FaultFile } from "./out.js";
 
+/** A symptom that a generated case has shown, and how far it has been followed. */
 export interface Fault {
   sighting: Sighting;
-  /** The steps that show it. In its case they stand `repeats` times. */
+  /** The steps that show the bug. The written case has them `repeats` times in a row. */
   sketch: Sketch;
   repeats: number;
-  /** Where to look for it first: the scene that showed it. */
+  /** The scene in which the bug showed. That scene alone is tried first. */
   scene: Sketch;
   state: "seen" | "repeated" | "shrunk";
-  /** Of its case, once that has been run as it is written. */
+  /** How often the written case shows the bug. Absent until that has been measured. */
   rate?: Rate;
   file: FaultFile;
   hasExpected?: boolean;
 }
 
-/** A race that is lost in one try of four is then missed by one run in a hundred, at the cost of one kernel. */
+/**
+ * How often the steps of a race are repeated in one kernel. A bug that shows one time in four is then missed in 1% of
+ * trials.
+ */
 export const REPEATS = 16;
 
-/** A hang must last so many times as long in the end, so that a slow moment of the machine is not reported. */
+/** The last trial multiplies the timeout by this, so that a slow moment of the machine is not reported as a hang. */
 export const PATIENCE = 2;
 
 /** Jedi reads the source of each library at its first completion, which on a busy machine looks like a hang. */
@@ -53,16 +58,19 @@ const hasOtherCode = (candidate: Sketch, { steps }: Sketch): boolean =>
     ({ origin, lines }) => lines.length !== steps.find((step) => step.origin === origin)?.lines.length,
   );
 
-/** ILua exits a moment after an empty cell, so whichever request comes next gets the blame. */
+/**
+ * True if the bugs are the same death after the same steps, and differ only in their last step. For example, ILua exits
+ * a moment after an empty cell, so whichever request comes next gets the blame.
+ */
 export function areOneDeath(...faults: Fault[]): boolean {
-  const causes = faults.map(({ state, sketch, sighting: { run, symptom } }) => {
-    const { outcome, fault } = run.sides[0].transcript.steps[symptom.step ?? -1] ?? {};
+  const keys = faults.map(({ state, sketch, sighting: { run, symptom } }) => {
+    const { outcome, fault: cause } = run.sides[0].transcript.steps[symptom.step ?? -1] ?? {};
     const before = sketch.steps.slice(0, -1).map(({ kind, options, lines }) => [kind, options, lines]);
     return state === "shrunk" && outcome === "death" && before.length > 0
-      ? canonical([fault ?? "", before])
+      ? canonical([cause ?? "", before])
       : undefined;
   });
-  return causes.every((cause) => cause !== undefined && cause === causes[0]);
+  return keys.every((key) => key !== undefined && key === keys[0]);
 }
 
 export class Pursuit {
@@ -79,14 +87,14 @@ export class Pursuit {
     if (this.signal.aborted || !sketch.steps.every(isValid)) return Promise.resolve(undefined);
     const bench = benchWith({
       timeout,
-      // A wrong answer may need the fault before it.
+      // A wrong answer may be caused by an earlier fault, so only a repeated case stops at its first fault.
       recording: { afterFault: repeats > 1 ? "stop" : undefined, passesIgnored: true, signal: this.signal },
       symptomsOf: (recorded, findings) => faultsIn(recorded, findings, canary, abilities.samples),
     });
     return bench.attempt(repeated(sketch, repeats));
   }
 
-  /** Looks for the fault in a fresh kernel; says whether it is there. */
+  /** Tries the bug again in fresh kernels, and says whether it showed. */
   async repeat(fault: Fault): Promise<boolean> {
     const { scene, sketch } = fault;
     const ways: [Sketch, number][] = [
@@ -107,10 +115,10 @@ export class Pursuit {
     return false;
   }
 
-  /** Says whether the fault is still there at the end. */
+  /** Shrinks the case, and says whether the bug still shows at the end. */
   async shrink(fault: Fault): Promise<boolean> {
     const { sketch, sighting } = fault;
-    // A race that is hardly ever lost shows now and then too, and would make a poor case.
+    // Cutting code can make a race much rarer, which would give a poor case. So such a cut must show the bug twice.
     const attempt = async (candidate: Sketch): Promise<Run | undefined> => {
       const run = await this.attempt(candidate, fault.repeats);
       const needsTwo =
@@ -121,7 +129,7 @@ export class Pursuit {
       this.save(Object.assign(fault, { sketch: better, sighting: seen }));
     await minimize(sketch, sighting, { attempt, tries: 1, jobs: 1, deadline: Number.POSITIVE_INFINITY, onBetter });
     let rate = await this.measure(fault);
-    if (rate.shown < rate.runs && fault.repeats === 1 && !this.signal.aborted) {
+    if (!isAlways(rate) && fault.repeats === 1 && !this.signal.aborted) {
       fault.repeats = REPEATS;
       rate = await this.measure(fault);
     }
@@ -132,16 +140,18 @@ export class Pursuit {
     return !isDone || rate.shown > 0;
   }
 
-  /** A fault with no race in it that has shown in each trial needs one more run, at the longer timeout. */
+  /**
+   * Runs the case once or twice, with the longer timeout until the bug has shown. One trial is enough if it shows a bug
+   * that has no race, or if it misses while the steps are not yet repeated.
+   */
   private async measure({ sketch, repeats, sighting }: Fault): Promise<Rate> {
-    const rate = { shown: 0, runs: 0 };
-    while (rate.runs < (hasRace(sketch) || rate.shown < rate.runs ? 2 : 1)) {
-      const run = await this.attempt(sketch, repeats, this.ground.timeout * (rate.shown > 0 ? 1 : PATIENCE));
-      rate.runs++;
-      rate.shown += Number(sightingIn(run, sighting.symptom.key) !== undefined);
-      if (rate.shown < rate.runs && repeats === 1) break;
-    }
-    return rate;
+    const isEnough = (runs: (Run | undefined)[]): boolean =>
+      runs.length >= 2 || (isAlways(rateIn(runs, sighting.symptom)) ? !hasRace(sketch) : repeats === 1);
+    const runs = await repeatUntil(isEnough, (earlier) => {
+      const hasShown = rateIn(earlier, sighting.symptom).shown > 0;
+      return this.attempt(sketch, repeats, this.ground.timeout * (hasShown ? 1 : PATIENCE));
+    });
+    return rateIn(runs, sighting.symptom);
   }
 
   save(fault: Fault): void {
@@ -150,11 +160,11 @@ export class Pursuit {
     fault.file.write(this.caseOf(fault), [complaint.title, ...remarks]);
   }
 
-  /** The fault's case, as it is written. */
+  /** The bug's case, as it is written. */
   caseOf({ sketch, repeats, sighting }: Fault): Sketch {
     const whole = { ...repeated(sketch, repeats), fixed: { ...sketch.fixed, timeout: this.ground.timeout * PATIENCE } };
     if (!isWrongAnswer(sighting.symptom)) return whole;
-    // Nothing but the answer is compared, so that the case passes however the fault is mended.
+    // Only the answer is compared, so that the case passes however the bug is fixed.
     const [reference] = this.ground.sketchOf([canaryStep(this.ground.canary.code)]).steps;
     const steps = [...(reference ? [reference] : []), ...whole.steps].map((step) => {
       const ignore = step.title === CANARY ? ["execution_count"] : ["iopub", "reply", "stdin"];
@@ -163,7 +173,9 @@ export class Pursuit {
     return { ...whole, steps };
   }
 
-  /** A wrong answer fails only against the right one, which the case's first step gives. */
+  /**
+   * Writes an `.expected` with the right answer, taken from the case's first step. Without it the case would not fail.
+   */
   async approveRightAnswer(fault: Fault): Promise<void> {
     if (!isWrongAnswer(fault.sighting.symptom) || fault.hasExpected) return;
     fault.hasExpected = true;

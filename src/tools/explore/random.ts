@@ -9,7 +9,7 @@ export class Random {
     this.seed = seed;
   }
 
-  /** From 0 up to, and not with, `limit`. */
+  /** A whole number from 0 to `limit - 1`. */
   below(limit: number): number {
     return (
       createHash("sha256")
@@ -33,7 +33,7 @@ export class Random {
     return keyed.sort((a, b) => a.key - b.key).map(({ item }) => item);
   }
 
-  /** Each member with a chance of one in `count`. */
+  /** Keeps each member with a chance of one in `count`. */
   someOf<T>(members: Record<string, T>, count = 2): Record<string, T> {
     return Object.fromEntries(Object.entries(members).filter(() => this.oneIn(count)));
   }

@@ -12,7 +12,7 @@ import { canaryStep, isWrongAnswer } from "./faults.js";
 import type { Ground } from "./ground.js";
 import { type Fault, PATIENCE, REPEATS } from "./pursue.js";
 
-/** Another client meets a race at another rate. */
+/** How often the script tries. It uses jupyter_client, which may hit a race less often than golden does. */
 const TRIES = { steady: 1, sometimes: 8 };
 
 const isInterruptedAtOnce = ({ options }: SketchStep): boolean => (asNumber(options.interrupt_after) ?? 1) < 0.03;
@@ -29,7 +29,7 @@ function caveatsOf({ state, rate, repeats }: Fault): string[] {
 export function bugOfFault(fault: Fault, { spec, timeout, benchWith, canary, sketchOf }: Ground): BugReport {
   const { sighting, sketch, repeats, state, file } = fault;
   const { symptom, run } = sighting;
-  // The script has the steps once. A wrong answer needs the right one before it.
+  // The script repeats the steps itself. For a wrong answer, it first runs the health check to learn the right answer.
   const reference = isWrongAnswer(symptom) ? sketchOf([canaryStep(canary.code)]).steps : [];
   const shown = run.sketch.steps[symptom.step ?? -1];
   const steps = [...reference, ...sketch.steps];

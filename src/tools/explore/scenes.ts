@@ -2,6 +2,7 @@
 import { codePointCount } from "../../base/code-points.js";
 import type { WrittenStep } from "../../case/write.js";
 import type { JsonObject } from "../../jupyter/protocol/json.js";
+import { ask, request, run } from "../generated/steps.js";
 import type { Samples } from "../samples/samples.js";
 import { CodeMaker } from "./code.js";
 import type { Random } from "./random.js";
@@ -26,16 +27,8 @@ interface Means extends Abilities {
 
 type Maker = (means: Means) => WrittenStep[];
 
-const run = (body: string, options: JsonObject = {}): WrittenStep => ({ body, options });
-const ask = (kind: string, options: JsonObject = {}): WrittenStep => ({ kind, options });
 const times = <T>(count: number, make: () => T): T[] => Array.from({ length: count }, make);
 const queued = (step: WrittenStep): WrittenStep => ({ ...step, options: { ...step.options, queue: true } });
-
-const request = (msg_type: string, content: JsonObject, options: JsonObject = {}): WrittenStep => ({
-  kind: "request",
-  options: { msg_type, ...options },
-  body: JSON.stringify(content),
-});
 
 function executeOptions({ random, code }: Means): JsonObject {
   const user_expressions = { one: code.oneOf(["result"]), other: code.oneOf(["syntax_error", "name"]) };
@@ -49,7 +42,7 @@ function atCursor({ random, code }: Means): { code: string; cursor_pos: number }
 
 function reading(kind: string, means: Means, options: JsonObject = {}): WrittenStep {
   const { code, cursor_pos } = atCursor(means);
-  return { kind, body: code, options: { cursor_pos, ...options } };
+  return ask(kind, { cursor_pos, ...options }, code);
 }
 
 function historyContent({ random }: Means): JsonObject {
@@ -66,7 +59,7 @@ function historyContent({ random }: Means): JsonObject {
   return { output: random.oneIn(2), raw: random.oneIn(2), ...access };
 }
 
-/** With only the fields that the specification requires. */
+/** A request with only the fields that the specification requires. */
 function bareRequest(means: Means): [type: string, content: JsonObject] {
   return means.random.pick<[string, JsonObject]>([
     ["execute_request", { code: means.code.oneOf(["stdout", "result", "error"]) }],
@@ -101,7 +94,7 @@ const MAKERS: Record<string, Maker> = {
   unbalanced: ({ code }) => [run(code.unbalanced())],
   complete: (means) => times(2, () => reading("complete", means)),
   inspect: (means) => times(2, () => reading("inspect", means, { detail_level: means.random.below(2) })),
-  is_complete: ({ code }) => times(2, () => ({ kind: "is_complete", body: code.any() })),
+  is_complete: ({ code }) => times(2, () => ask("is_complete", {}, code.any())),
   history: (means) => [ask("history", historyContent(means))],
   "fewest fields": (means) => [request(...bareRequest(means))],
   "unknown field"(means) {
@@ -138,7 +131,7 @@ const MAKERS: Record<string, Maker> = {
   },
   control({ minor, interruptMode }) {
     const types = [minor >= 5 && "kernel_info_request", interruptMode === "message" && "interrupt_request"];
-    return types.flatMap((type) => (type ? ask("request", { msg_type: type, channel: "control" }) : []));
+    return types.flatMap((type) => (type ? request(type, undefined, { channel: "control" }) : []));
   },
   "interrupt a sleep": (means) => interruptible(means, means.samples.sleep, ANY_MOMENT),
   "interrupt an await": (means) => interruptible(means, means.samples.async_sleep, [0.05, 0.1, 0.2, 0.3]),

@@ -1,8 +1,7 @@
 import type { Stored } from "../../case/cell.js";
-import { commentSignOf } from "../../case/comments.js";
 import type { KindName } from "../../case/kinds.js";
 import type { Entry, RecordedStep } from "../../case/transcript/types.js";
-import { caseText } from "../../case/write.js";
+import type { WrittenStep } from "../../case/write.js";
 import type { JsonObject } from "../../jupyter/protocol/json.js";
 
 /** What the first recording has for a step, to hold against what the source asserted. */
@@ -15,11 +14,8 @@ export interface ImportedStep {
   clean(entries: Entry[]): Entry[];
 }
 
-export interface DraftStep {
+export interface DraftStep extends WrittenStep {
   kind?: KindName | "markdown" | "raw";
-  title?: string;
-  options?: JsonObject;
-  body?: string;
   stored?: Stored;
   /** Gives what disagrees with the source, if anything does. */
   verify?(importedStep: ImportedStep): string | undefined;
@@ -36,6 +32,3 @@ export interface Draft {
 }
 
 export const isProse = ({ kind }: DraftStep): boolean => kind === "markdown" || kind === "raw";
-
-export const draftText = ({ language, settings, steps }: Draft): string =>
-  caseText(commentSignOf(language), settings, steps);

@@ -4,16 +4,18 @@
 import path from "node:path";
 import { UsageError } from "../../base/errors.js";
 import { displayPath, readText, relativePath } from "../../base/files.js";
+import { commentSignOf } from "../../case/comments.js";
 import { configReader } from "../../case/config.js";
 import { DEFAULT_KERNEL, isNotebookName } from "../../case/notebook/read.js";
 import { readSanitizer } from "../../case/sanitize.js";
+import { caseText } from "../../case/write.js";
 import { isKernelPath } from "../../jupyter/kernel/spec/spec.js";
 import { getString } from "../../jupyter/protocol/json.js";
 import type { KernelChoice } from "../../run/kernels.js";
 import { createCase, takenFileOf } from "../../store/inputs.js";
 import { inputNamed } from "../../store/names.js";
 import { readDefinitions } from "./definitions.js";
-import { type Draft, draftText, isProse } from "./draft.js";
+import { type Draft, isProse } from "./draft.js";
 import { draftOfDefinition } from "./kernel-test.js";
 import { draftOfNotebook } from "./notebook.js";
 import { findSources, type SourceFile } from "./sources.js";
@@ -64,7 +66,8 @@ export async function writeCases(paths: string[], options: ImportOptions): Promi
       `${displayPath(taken)} is there already, and import never overwrites; move it, or choose another --out`,
     );
   }
-  for (const { draft, input } of imported) if (input) createCase(input, draftText(draft));
+  for (const { draft, input } of imported)
+    if (input) createCase(input, caseText(commentSignOf(draft.language), draft.settings, draft.steps));
   return imported;
 }
 

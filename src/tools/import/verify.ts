@@ -48,7 +48,7 @@ export async function verifyCase(draft: Draft, input: string, choice: KernelChoi
   });
 }
 
-/** For nbval an error that is stored is no more expected than one that is not. */
+/** nbval fails a cell that raises an error without the tag, even if the notebook has that error stored. */
 function untaggedError(recorded: RecordedStep, { expect }: Step): string | undefined {
   const error = expect === "any" || expect === "error" ? undefined : errorOf(recorded);
   return error && `it raises ${getString(error.content, "ename")}, and has no tag raises-exception`;

@@ -11,7 +11,7 @@ const PICTURES: Record<string, string> = {
   "image/webp": "UklGRh4AAABXRUJQVlA4TBEAAAAvAAAAAAdQwAIWsP+BiOh/AAA=",
 };
 
-/** Where an interrupt lands is chance. */
+/** An interrupt can land on any line, so the traceback varies. */
 const INTERRUPTED = { interrupt_after: 1, ignore: ["traceback"] };
 
 export function execution(s: Samples): Outline {

@@ -20,7 +20,7 @@ function importsFromHere(argv: string[]): boolean {
   return modules.some((name) => name !== "golden" && (hasEntry(name) || hasEntry(`${name}.py`)));
 }
 
-/** Sees that a `.gitignore` has the outputs. The bytes that are there stay as they are. */
+/** Makes sure that a `.gitignore` lists `*.output`. Its existing bytes are kept. */
 export function ignoreOutputs(file: string): "created" | "kept" | "added" {
   if (writeNew(file, "*.output\n")) return "created";
   const bytes = readBytes(file);

@@ -1,7 +1,7 @@
 import { commentSignOf } from "../../case/comments.js";
 import { loadSamples, samplesFor } from "../samples/samples.js";
 
-/** A first case for a kernel of this language. With no sample of it, a step that needs no code. */
+/** A first case for a kernel of this language. If the language has no samples, the case only asks for `kernel_info`. */
 export function starterCase(language = ""): string {
   const { stdout, result } = samplesFor(loadSamples([]), language).samples;
   const marker = `${commentSignOf(language)} %%`;

@@ -1,14 +1,15 @@
 import type { WrittenStep } from "../../case/write.js";
 import type { JsonObject } from "../../jupyter/protocol/json.js";
+import * as untitled from "../generated/steps.js";
 
-/** A topic's steps. A step whose sample is missing is left out, and so is a group that lacks one of its own. */
+/** A topic's steps. A step is `undefined` if the language lacks its sample, and is then left out. */
 export type Outline = (WrittenStep | undefined)[];
 
-/** A step with this body, if there is one. */
+/** Makes titled steps of one kind. A missing body gives no step. */
 export const stepOf =
   (kind: string) =>
   (title: string, body: string | undefined, options: JsonObject = {}): WrittenStep | undefined =>
-    body === undefined ? undefined : { kind, title, body, options };
+    body === undefined ? undefined : { ...untitled.ask(kind, options, body), title };
 
 export const run = stepOf("");
 
@@ -16,11 +17,10 @@ export const ask = (kind: string, title: string, options: JsonObject = {}): Writ
 
 /** A request with exactly this content. */
 export function request(type: string, title: string, content: JsonObject = {}, options: JsonObject = {}): WrittenStep {
-  const body = Object.keys(content).length > 0 ? JSON.stringify(content) : undefined;
-  return { kind: "request", title, options: { msg_type: type, ...options }, body };
+  return { ...untitled.request(type, Object.keys(content).length > 0 ? content : undefined, options), title };
 }
 
-/** Steps that make sense only with each other. */
+/** Steps that depend on each other. If one is missing, all are left out. */
 export const together = (...steps: Outline): Outline => (steps.includes(undefined) ? [] : steps);
 
 /** Code made of samples and text, if all the samples are there. */

@@ -5,42 +5,33 @@ import { zip } from "../../base/lists.js";
 import { truncate } from "../../base/words.js";
 import type { Case } from "../../case/case.js";
 import type { WrittenStep } from "../../case/write.js";
-import { expectedReference } from "../../judge/reference.js";
 import type { Variation } from "../../judge/results/results.js";
 import { diagnose } from "../../judge/stability/variations.js";
 import { getString } from "../../jupyter/protocol/json.js";
 import type { Exchange } from "../../record/exchange.js";
-import { trialPlan } from "../../run/plan.js";
 import type { RecordOnce } from "../../run/record.js";
-import { recordByPlan } from "../../run/transcribe.js";
 import { statusOf } from "../check/examination.js";
+import { PAST_FAULTS, recordTrials } from "../generated/trials.js";
 
-/** A case must give the same so many times in a row. */
+/** A case must give the same transcript this many times in a row. */
 const RECORDINGS = 4;
 
-export interface Bench {
-  caseOf(steps: WrittenStep[]): Case;
-  recordOnce: RecordOnce;
-}
-
-/** By step: why it cannot be part of a suite. */
+/** Why a step cannot be part of a suite, by the index of the step. */
 type Reasons = Map<number, string>;
 
-export const skipOf = ({ options }: WrittenStep): string | undefined => getString(options, "skip");
+const skipOf = ({ options }: WrittenStep): string | undefined => getString(options, "skip");
 
 /** The steps, with `skip` on each that hangs, kills the kernel or varies, and `expect` on each that fails. */
-export async function tried(untried: WrittenStep[], { caseOf, recordOnce }: Bench): Promise<WrittenStep[]> {
-  const recordAll: RecordOnce = (testCase, options) =>
-    recordOnce(testCase, { ...options, afterFault: "go on", passesIgnored: true });
+export async function tried(
+  untried: WrittenStep[],
+  caseOf: (steps: WrittenStep[]) => Case,
+  recordOnce: RecordOnce,
+): Promise<WrittenStep[]> {
   let steps = untried;
-  // One recording finds the steps that hang, each of which would cost a timeout in every other.
+  // Begin with a single recording to find the steps that hang, since each would cost a timeout in every recording.
   let times = 1;
   while (!steps.every(skipOf) && !isStopping()) {
-    const recorded = await recordByPlan(
-      { testCase: caseOf(steps), reference: expectedReference(undefined) },
-      trialPlan(times),
-      recordAll,
-    );
+    const recorded = await recordTrials(caseOf(steps), recordOnce, times, PAST_FAULTS);
     const runs = recorded.recordings.map(({ recording }) => recording.exchanges);
     const faults: Reasons = new Map(runs.flatMap(faultsIn));
     const paused = faults.size === 0 && runs.some(abortsLater) ? withPauses(steps, runs) : undefined;
@@ -63,7 +54,7 @@ const abortsLater = (exchanges: Exchange[]): boolean =>
       statusOf(each).startsWith("abort") && !each.step.queue && !each.interrupted && each.step.kind === "execute",
   );
 
-/** With a pause after each step that fails or is aborted; nothing if they all have one. */
+/** Adds `settle` to each step that fails or is aborted. Gives `undefined` if all of those have it already. */
 function withPauses(steps: WrittenStep[], runs: Exchange[][]): WrittenStep[] | undefined {
   const needsPause = ({ options }: WrittenStep, at: number): boolean =>
     options?.settle === undefined &&
@@ -76,7 +67,7 @@ function withPauses(steps: WrittenStep[], runs: Exchange[][]): WrittenStep[] | u
 
 function faultsIn(exchanges: Exchange[]): [number, string][] {
   return exchanges.flatMap(({ fault, step }, at): [number, string][] => {
-    // A step behind a fault in its queue has had no fair try.
+    // A step that is queued behind a faulty step is not to blame for its own fault.
     const isBehind = step.queue && exchanges[at - 1]?.fault !== undefined;
     return fault && !isBehind ? [[at, truncate(fault.replace(/; (?:the setting is|add one to).*/, ""), 200)]] : [];
   });
@@ -99,7 +90,7 @@ function withSkips(steps: WrittenStep[], reasons: Reasons): WrittenStep[] {
   });
 }
 
-/** An error that is not expected would be warned of. */
+/** Adds `expect` to a step that raises an error, because `golden run` warns of an unexpected error. */
 function withExpectation([written, exchange]: [WrittenStep, Exchange]): WrittenStep {
   const { step, messages } = exchange;
   if (step.kind !== "execute" || step.expect || step.interrupt_after !== undefined) return written;

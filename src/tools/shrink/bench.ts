@@ -3,26 +3,26 @@ import { isStopping } from "../../base/cleanup.js";
 import { StartError, UsageError } from "../../base/errors.js";
 import { displayPath } from "../../base/files.js";
 import { isNonEmpty, type NonEmpty } from "../../base/lists.js";
-import { type Case, type CaseFile, caseIn } from "../../case/case.js";
+import type { Case, CaseFile } from "../../case/case.js";
 import { configReader } from "../../case/config.js";
 import { type Finding, quotedFindings } from "../../judge/findings/findings.js";
-import { expectedReference } from "../../judge/reference.js";
 import type { KnownFolder } from "../../jupyter/kernel/kernel.js";
-import { NEWEST } from "../../record/formats/formats.js";
 import type { RecordOptions } from "../../record/record.js";
 import type { KernelChoice } from "../../run/kernels.js";
-import { trialPlan } from "../../run/plan.js";
-import { recordByPlan, type Weighed } from "../../run/transcribe.js";
+import type { Weighed } from "../../run/transcribe.js";
 import type { Trials } from "../../run/trials.js";
+import { generatedCase } from "../generated/steps.js";
+import { recordTrials } from "../generated/trials.js";
 import { type Sketch, textOf } from "./sketch.js";
 import { differencesOf, faultsOf, type Symptom } from "./symptoms.js";
 
+/** A kernel to run trials on. There are two sides when a difference between kernels is followed. */
 export interface Side {
   choice: KernelChoice;
   knownFolders?: KnownFolder[];
 }
 
-/** What came of running a candidate once on each side. */
+/** One run of a case on each side, and the symptoms that it showed. */
 export interface Run {
   sketch: Sketch;
   testCase: Case;
@@ -31,30 +31,32 @@ export interface Run {
 }
 
 export interface BenchOptions {
-  /** Seconds for each step, over every setting. */
+  /** The seconds that each step may take. It overrides every setting. */
   timeout?: number;
   recording?: RecordOptions;
-  /** What counts as a symptom of one kernel. */
+  /** Finds the symptoms when there is one side. With two sides, the symptoms are their differences. */
   symptomsOf?(recorded: Weighed, findings: Finding[], sketch: Sketch): Symptom[] | Promise<Symptom[]>;
 }
 
-/** Runs candidates as the file that they are to become. */
+/** Runs each case as if it were saved as `file`, so that the settings of that folder apply. */
 export class Bench {
   kernelsStarted = 0;
   readonly sides: Side[];
   private readonly trials: Trials;
   private readonly options: BenchOptions;
-  private readonly input: Omit<CaseFile, "bytes">;
+  private readonly file: string;
+  private readonly config: CaseFile["config"];
 
   constructor(file: string, sides: Side[], trials: Trials, options: BenchOptions) {
     this.sides = sides;
     this.trials = trials;
     this.options = options;
-    this.input = { file, config: configReader()(path.dirname(file)), flags: { timeout: options.timeout } };
+    this.file = file;
+    this.config = configReader()(path.dirname(file));
   }
 
   caseOf(sketch: Sketch): Case {
-    return caseIn(NEWEST, { ...this.input, bytes: Buffer.from(textOf(sketch)) });
+    return generatedCase(this.file, textOf(sketch), this.options.timeout, this.config);
   }
 
   async run(sketch: Sketch): Promise<Run> {
@@ -63,16 +65,13 @@ export class Bench {
     const sides: Weighed[] = [];
     for (const { choice, knownFolders } of this.sides) {
       this.kernelsStarted++;
-      const recordOnce = this.trials.on(choice, knownFolders);
-      const subject = { testCase, reference: expectedReference(undefined) };
-      const { recordings } = await recordByPlan(subject, trialPlan(1), (each, own) =>
-        recordOnce(each, { ...own, ...recording }),
-      );
+      const { recordings } = await recordTrials(testCase, this.trials.on(choice, knownFolders), 1, recording);
       sides.push(recordings[0]);
     }
-    // A kernel that dies now was killed by us.
+    // After Ctrl-C, golden kills the kernels itself. Wait for the exit, so that such a death is not taken for a
+    // symptom.
     if (isStopping()) await new Promise(() => {});
-    if (!isNonEmpty(sides)) throw new Error("a bench needs a kernel");
+    if (!isNonEmpty(sides)) throw new Error("a trial needs a kernel");
     const [one, other] = sides;
     if (other) {
       const symptoms = differencesOf(displayPath(testCase.file), [one.transcript, other.transcript], sketch);
@@ -81,15 +80,11 @@ export class Bench {
     const findings = (await quotedFindings(one.recording)).filter(
       ({ name }) => !testCase.settings.allow.includes(name),
     );
-    return {
-      sketch,
-      testCase,
-      sides,
-      symptoms: recording?.signal?.aborted ? [] : await symptomsOf(one, findings, sketch),
-    };
+    const symptoms = recording?.signal?.aborted ? [] : await symptomsOf(one, findings, sketch);
+    return { sketch, testCase, sides, symptoms };
   }
 
-  /** Nothing if the candidate is no valid case, or has lost a setting that its kernel needs. */
+  /** Like `run`, but gives `undefined` if the case is invalid, or has lost a setting that its kernel needs to start. */
   async attempt(sketch: Sketch): Promise<Run | undefined> {
     return this.run(sketch).catch((error: unknown) => {
       if (error instanceof UsageError || error instanceof StartError) return undefined;

@@ -11,7 +11,7 @@ import { asJson, canonical, type Json, type JsonObject } from "../../jupyter/pro
 
 type Placed = Pick<Case, "file" | "settings">;
 
-/** What says nothing about how the kernel behaves. */
+/** These settings are handled separately, or have no effect on how the kernel behaves. */
 const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "preload", "max_case_mb", "against", "sanitize"];
 
 export function carriedSettings(testCase: Placed, folder: string): JsonObject {
@@ -20,7 +20,7 @@ export function carriedSettings(testCase: Placed, folder: string): JsonObject {
   for (const key of Object.keys(CASE_READERS).filter((each) => !NOT_CARRIED.includes(each))) {
     const [own, given] = [asJson(testCase.settings)[key], asJson(there)[key]];
     if (own === undefined || canonical(own) === canonical(given)) continue;
-    // Lists add up.
+    // A list in a case is added to the list in `golden.toml`, so only the missing items are carried.
     const isGiven = (item: Json): boolean => [given].flat().some((other) => canonical(other) === canonical(item));
     carried[key] = Array.isArray(own) ? own.filter((item) => !isGiven(item)) : own;
   }
@@ -28,7 +28,7 @@ export function carriedSettings(testCase: Placed, folder: string): JsonObject {
   return cwd === (there.cwd ?? folder) ? carried : { ...carried, cwd: relativePath(folder, cwd) || "." };
 }
 
-/** `kernel`, and its entry of `kernels` if it has one. */
+/** The setting `kernel` as it must read in `folder`, with its entry of `kernels` if it has one. */
 export function kernelSettings({ file, settings }: Placed, folder: string): JsonObject {
   const there = configReader()(folder).settings;
   const { kernelBase = path.dirname(file), kernels, notebookKernel } = settings;
@@ -46,7 +46,9 @@ export function kernelSettings({ file, settings }: Placed, folder: string): Json
 const pathFrom = (folder: string, target: string): string =>
   `./${relativePath(folder, target) || "."}`.replace(/^\.\/(?=\.\.\/)/, "");
 
-/** A word that names a file beside a definition is a path from there. */
+/**
+ * A kernel's definition as it must read in `folder`. Words of `argv` that are relative paths of files are rewritten.
+ */
 function moved({ folder: base, argv, ...fields }: KernelDefinition, folder: string): JsonObject {
   const words = argv.map((word, at) => {
     const isPath =

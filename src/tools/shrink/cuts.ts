@@ -7,8 +7,9 @@ export interface Parts {
   without(sketch: Sketch, from: number, to: number): Sketch;
 }
 
-const outside = (from: number, to: number, first = 0): (() => boolean) => {
-  let at = first;
+/** A filter that counts its calls, and drops the items from index `from` up to, but not including, `to`. */
+const outside = (from: number, to: number): (() => boolean) => {
+  let at = 0;
   return () => ++at <= from || at > to;
 };
 
@@ -37,7 +38,10 @@ export const OPTIONS: Parts = {
 
 const indentOf = (line: string): number => (line.trim() === "" ? Number.POSITIVE_INFINITY : line.search(/\S/));
 
-/** No line of an indented block can go by itself. These are the case without a block, and with only its inside. */
+/**
+ * Removing one line of a block, such as its `if`, breaks the syntax. So for each indented block this yields the case
+ * without the whole block, and the case with only the body of the block.
+ */
 export function* blockCuts(sketch: Sketch): Generator<Sketch> {
   for (const step of sketch.steps) {
     const { lines } = step;

@@ -1,9 +1,10 @@
+import { repeatUntil } from "../generated/trials.js";
 import type { Run } from "./bench.js";
 import { reduce } from "./reduce.js";
 import { type Sketch, textOf } from "./sketch.js";
 import type { Symptom } from "./symptoms.js";
 
-/** A run that shows the symptom, and the symptom as it is there. */
+/** A symptom, with the trial that showed it. */
 export interface Sighting {
   run: Run;
   symptom: Symptom;
@@ -22,6 +23,11 @@ export function sightingIn(run: Run | undefined, key: string): Sighting | undefi
   return run && symptom && { run, symptom };
 }
 
+export const rateIn = (runs: (Run | undefined)[], { key }: Symptom): Rate => ({
+  shown: runs.filter((run) => sightingIn(run, key)).length,
+  runs: runs.length,
+});
+
 const MOST_TRIES = 40;
 
 /** How many runs it takes to see a symptom, with no more than this chance of missing it. */
@@ -33,15 +39,15 @@ export function triesFor(rate: Rate, miss: number): number {
 
 export interface MinimizeOptions {
   attempt(candidate: Sketch): Promise<Run | undefined>;
-  /** A candidate is given up once it has shown nothing so many times. */
+  /** A candidate is given up after this many trials without the symptom. */
   tries: number;
   jobs: number;
-  /** By `performance.now()`. */
+  /** A time on the clock of `performance.now()`. */
   deadline: number;
   onBetter(sketch: Sketch, sighting: Sighting): void;
 }
 
-/** The smallest case that shows what `start` did in this sighting. */
+/** Cuts `start` down to the smallest case that still shows the symptom of `first`. */
 export async function minimize(
   start: Sketch,
   first: Sighting,
@@ -53,16 +59,17 @@ export async function minimize(
   let [sighting, isOutOfTime] = [first, false];
 
   const look = async (candidate: Sketch): Promise<Sighting | undefined> => {
-    for (let tryNumber = 0; tryNumber < tries && candidate.steps.length > 0; tryNumber++) {
+    if (candidate.steps.length === 0) return undefined;
+    const isDecided = (runs: (Run | undefined)[]): boolean =>
+      runs.length >= tries || runs.includes(undefined) || rateIn(runs, first.symptom).shown > 0;
+    const runs = await repeatUntil(isDecided, async () => {
       isOutOfTime ||= performance.now() > deadline;
-      const run = isOutOfTime ? undefined : await attempt(candidate);
-      const found = sightingIn(run, first.symptom.key);
-      if (found || !run) return found;
-    }
-    return undefined;
+      return isOutOfTime ? undefined : attempt(candidate);
+    });
+    return sightingIn(runs.at(-1), first.symptom.key);
   };
   const shows = async (candidate: Sketch): Promise<boolean> => {
-    // Two steps may read alike, and only one of them be the symptom's.
+    // Two steps may have the same text while only one of them causes the symptom, so the key includes their origins.
     const key = candidate.steps.map(({ origin }) => origin) + textOf(candidate);
     if (!tried.has(key)) tried.set(key, look(candidate));
     const found = await tried.get(key);
@@ -74,7 +81,7 @@ export async function minimize(
     options.onBetter(sketch, sighting);
   };
 
-  // What follows the symptom's step can nearly always go at once.
+  // The steps after the symptom's step are seldom needed, so try first to drop them all.
   const head = { ...start, steps: start.steps.slice(0, (first.symptom.step ?? 0) + 1) };
   const isCut = head.steps.length < start.steps.length && (await shows(head));
   if (isCut) onBetter(head);

@@ -1,36 +1,42 @@
+// This folder is `golden shrink`, which cuts a case down to the smallest case that shows the same symptom. Start with
+// `shrink` below: it chooses a symptom (`symptoms.ts`), and hands it to `minimize.ts`. `reduce.ts` and `cuts.ts`
+// propose smaller cases, and `runner.ts` runs each as a trial. `explore` and `bisect --shrink` use the same parts.
 import path from "node:path";
 import { UsageError } from "../../base/errors.js";
 import { displayPath } from "../../base/files.js";
 import { groupBy } from "../../base/group.js";
-import { mapLimit } from "../../base/pool.js";
 import { deadlineIn } from "../../base/time.js";
 import type { Case } from "../../case/case.js";
 import { Trials } from "../../run/trials.js";
 import { createCase, rewriteCase, takenFileOf } from "../../store/inputs.js";
 import { checkInputName } from "../../store/names.js";
+import { repeatUntil } from "../generated/trials.js";
 import { Bench, type Run, type Side } from "./bench.js";
-import { isAlways, minimize, type Rate, type Sighting, sightingIn, triesFor } from "./minimize.js";
+import { isAlways, minimize, type Rate, rateIn, type Sighting, triesFor } from "./minimize.js";
 import { type Sketch, sketchOf, textOf } from "./sketch.js";
 import { heldSymptoms, type Symptom } from "./symptoms.js";
 
-/** How often a case is run to tell whether it shows a thing every time, and how often to measure a rate if not. */
+/** Three trials tell whether a symptom shows every time. If it does not, up to twelve measure how often it does. */
 const [RUNS, MORE_RUNS] = [3, 12];
 
-/** The chance that a candidate which does show the thing is given up. That only leaves the result larger. */
+/**
+ * The accepted chance of giving up a candidate that can show the symptom. Such a miss only leaves the result larger.
+ */
 const MISS = 0.1;
 
 export interface ShrinkOptions {
   out: string;
   jobs: number;
-  /** In seconds: for each step, and for all. */
+  /** The seconds that each step may take. */
   timeout?: number;
+  /** The seconds that the whole search may take. */
   maxTime?: number;
   /** Runs the candidates in the real folder, and not in copies of it. */
   inPlace?: boolean;
   onWarnings(lines: string[]): void;
   only?(symptom: Symptom): boolean;
   onChosen(symptom: Symptom, rate: Rate): void;
-  /** Hears of each case that has been written. */
+  /** Called each time a smaller case has been written. */
   onBetter(sketch: Sketch, kernelsStarted: number): void;
 }
 
@@ -40,17 +46,17 @@ export type Shrinking =
   | Shrunk;
 
 export interface Shrunk extends Sighting {
-  /** `lost`: the small case did not show it again. */
+  /** `lost` means that the small case did not show the symptom when it was run again. */
   result: "minimal" | "out of time" | "lost";
   start: Sketch;
   best: Sketch;
-  /** Of the small case, unless the time was up. */
+  /** How often the small case shows the symptom. If the time was up, this is the rate of the original case. */
   rate: Rate;
   kernels: Side[];
   kernelsStarted: number;
 }
 
-/** Before any work, since a name that is taken is never written to. */
+/** Refuses a name that is taken. Call this before any work, because an existing file is never overwritten. */
 export function checkOut(flag: string, out: string): void {
   checkInputName(flag, out);
   const taken = takenFileOf(path.resolve(out));
@@ -58,7 +64,7 @@ export function checkOut(flag: string, out: string): void {
     throw new UsageError(`${displayPath(taken)} is there already, and is never overwritten; choose another ${flag}`);
 }
 
-/** Writes the smallest case that shows what this one does. The file always holds the best so far. */
+/** Writes the smallest case that shows a symptom of `testCase`. The file always holds the best case so far. */
 export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptions): Promise<Shrinking> {
   const { jobs, maxTime = Number.POSITIVE_INFINITY, only } = options;
   const deadline = deadlineIn(maxTime);
@@ -69,32 +75,26 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   const symptomsOf = testCase.settings.against === "expected" ? undefined : heldSymptoms(testCase, start);
   const bench = new Bench(out, sides, trials, { timeout: options.timeout, symptomsOf });
 
-  /** Runs a case a few times, and more if what they show is not `settled`. */
-  const measure = async (sketch: Sketch, isSettled: (runs: Run[]) => boolean): Promise<Run[]> => {
-    const runs = await mapLimit(Array(RUNS).fill(sketch), jobs, (each) => bench.run(each));
-    while (!isSettled(runs) && runs.length < MORE_RUNS && performance.now() < deadline) {
-      runs.push(...(await mapLimit(Array(RUNS).fill(sketch), jobs, (each) => bench.run(each))));
-    }
-    return runs;
-  };
+  const measure = (sketch: Sketch, isSettled: (runs: Run[]) => boolean): Promise<Run[]> =>
+    repeatUntil(
+      (runs) => isSettled(runs) || runs.length >= MORE_RUNS || performance.now() >= deadline,
+      () => bench.run(sketch),
+      { batch: RUNS, jobs },
+    );
   const isWanted = only ?? (({ isOnRequest }: Symptom): boolean => !isOnRequest);
   const runs = await measure(start, (some) => {
     const best = chosen(some, isWanted);
-    // A finding that is always there must not hide a death that is not.
+    // A finding that shows every time must not end the search early, since a rarer death would matter more.
     return best !== undefined && isAlways(rateIn(some, best.symptom)) && (best.symptom.rank <= 1 || only !== undefined);
   });
   const first = chosen(runs, isWanted);
   if (!first) {
-    const ignored = [
-      ...groupBy(
-        runs.flatMap(({ symptoms }) => symptoms),
-        ({ key }) => key,
-      ).values(),
-    ].map(([one]) => one);
+    const symptoms = runs.flatMap((run) => run.symptoms);
+    const ignored = [...groupBy(symptoms, ({ key }) => key).values()].map(([one]) => one);
     return { result: "nothing", ignored, isNarrowed: only !== undefined };
   }
   const rate = rateIn(runs, first.symptom);
-  // Two kernels differ in every random number, and never twice in the same way.
+  // A difference that showed only once is probably a random value, which no smaller case could repeat.
   if (rate.shown === 1 && first.symptom.difference) return { result: "unrepeatable", symptom: first.symptom, rate };
   options.onChosen(first.symptom, rate);
 
@@ -107,9 +107,8 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
     written = text;
     options.onBetter(sketch, bench.kernelsStarted);
   };
-  const attempt = (candidate: Sketch): Promise<Run | undefined> => bench.attempt(candidate);
   const { best, sighting, isOutOfTime } = await minimize(start, first, {
-    attempt,
+    attempt: (candidate) => bench.attempt(candidate),
     tries: triesFor(rate, MISS),
     jobs,
     deadline,
@@ -123,12 +122,7 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   return { ...sighting, result, start, best, rate: last, kernels: sides, kernelsStarted: bench.kernelsStarted };
 }
 
-const rateIn = (runs: Run[], { key }: Symptom): Rate => ({
-  shown: runs.filter((run) => sightingIn(run, key)).length,
-  runs: runs.length,
-});
-
-/** The likeliest to be what a person came for, and of those the one that shows most often. */
+/** Chooses the symptom with the lowest rank. Among equal ranks, it takes the one that showed most often. */
 function chosen(runs: Run[], isWanted: (symptom: Symptom) => boolean): Sighting | undefined {
   const all = runs.flatMap((run) => run.symptoms.filter(isWanted).map((symptom) => ({ run, symptom })));
   const counts = groupBy(all, ({ symptom }) => symptom.key);

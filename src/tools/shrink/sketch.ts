@@ -9,7 +9,7 @@ import { formatOf } from "../../record/formats/formats.js";
 import { carriedSettings, kernelSettings } from "./carry.js";
 
 export interface SketchStep {
-  /** Its index in the case that is being shrunk. */
+  /** The step's index in the original case. */
   origin: number;
   kind: string;
   title: string;
@@ -17,10 +17,11 @@ export interface SketchStep {
   lines: string[];
 }
 
-/** A case in a form from which parts can be taken. */
+/** The case that a trial runs, as plain data from which steps, lines and options can be removed. */
 export interface Sketch {
+  /** The comment sign that begins its markers, such as `#`. */
   sign: string;
-  /** The settings that stay whatever else goes, so that the case can be run by itself. */
+  /** The settings that shrinking never removes, because the case needs them to run by itself. */
   fixed: JsonObject;
   settings: JsonObject;
   steps: SketchStep[];
@@ -48,7 +49,7 @@ export function sketchOf(testCase: Case, folder: string): Sketch {
 export function textOf({ sign, fixed, settings, steps }: Sketch): string {
   const written = steps.map(({ kind, title, options, lines }) => {
     const body = bodyOf(lines, 0, lines.length).body;
-    // A bare marker is no step.
+    // A marker with no kind and no body would not be read as a step.
     const named = kind || (body === "" ? "execute" : "");
     const isPlainTitle = !/[=[{]/.test(title);
     return { kind: named, title: isPlainTitle ? title : "", options, body: body === "" ? undefined : body };
@@ -58,7 +59,7 @@ export function textOf({ sign, fixed, settings, steps }: Sketch): string {
 
 export function sketchStepOf({ kind = "", title = "", options = {}, body }: WrittenStep, origin: number): SketchStep {
   const lines = body?.split("\n") ?? [];
-  // Blank lines around a body are not sent.
+  // The parser drops blank lines around a body, so a body that has them goes into the `code` option.
   const isExact = body === undefined || body === "" || bodyOf(lines, 0, lines.length).body === body;
   return {
     origin,

@@ -13,13 +13,13 @@ import type { Weighed } from "../../run/transcribe.js";
 import { type Complaint, ofChange, ofEnding, ofError, ofFinding } from "../bug-report/complaint.js";
 import type { Sketch } from "./sketch.js";
 
-/** Something that a case shows, and that a smaller one must show too. */
+/** A fault, finding, error or difference that a case shows, and that a smaller case must show too. */
 export interface Symptom {
-  /** The same in every case that shows the same thing, wherever its step has moved to. */
+  /** Identifies the symptom in any cut-down case, wherever its step has moved to. */
   key: string;
-  /** For people, and what `--only` is matched against. */
+  /** The text that is printed, and that `--only` is matched against. */
   description: string;
-  /** The lower, the likelier it is what a person came for. */
+  /** The symptom with the lowest rank is followed. For example, a death ranks before a finding. */
   rank: number;
   /** The index of its step, if it has one. */
   step?: number;
@@ -55,10 +55,12 @@ export function faultsOf({ transcript: { steps }, testCase }: Weighed, findings:
   return [...ends, ...breaches];
 }
 
-/** What fails a case that is held against its stored outputs or against nothing. `start` is that case, still whole. */
+/**
+ * Finds the symptoms of a case that is held against its stored outputs or against nothing. `start` is the uncut case.
+ */
 export function heldSymptoms(original: Case, start: Sketch) {
   return async (recorded: Weighed, findings: Finding[], sketch: Sketch): Promise<Symptom[]> => {
-    // What was stored says nothing of other code.
+    // Stored outputs apply only to a step that still has all its lines.
     const stored = sketch.steps.map(({ origin, lines }) =>
       lines.length === start.steps[origin]?.lines.length ? original.steps[origin]?.stored : undefined,
     );
@@ -68,7 +70,10 @@ export function heldSymptoms(original: Case, start: Sketch) {
   };
 }
 
-/** The differences between two kernels. One holds only while its step ends on each side as it did. */
+/**
+ * The differences between two kernels. A key includes how the step ended on each side, so that a cut which merely
+ * breaks the code does not count as the same difference.
+ */
 export function differencesOf(path: string, sides: [Transcript, Transcript], sketch: Sketch): Symptom[] {
   const [before, after] = [new Map([[path, sides[0]]]), new Map([[path, sides[1]]])];
   return differencesBetween(before, after).flatMap((difference): Symptom[] => {
@@ -89,7 +94,7 @@ function endingOf(step: RecordedStep | undefined): string {
   return step?.outcome ?? errorText(step && errorOf(step)?.content);
 }
 
-/** What changed, less the counts and the lines of code that move as the case shrinks. */
+/** The changed values, without the execution counts and quoted code that change as the case shrinks. */
 function essenceOf({ field = "", before, after }: Change, part: string): string {
   if (/traceback|execution_count/.test(field)) return "";
   if (typeof before === "string" && typeof after === "string") return part;
@@ -102,7 +107,7 @@ function withoutPositions(value: Json): Json {
   return Object.fromEntries(kept.map(([key, inner]) => [key, withoutPositions(inner)]));
 }
 
-/** A candidate is recorded once, which cannot tell an id from a constant. */
+/** Masks every token that looks like an id, because a single recording cannot tell an id from a constant. */
 function withoutIds(text: string): string {
   const plain = withoutNumbers(text);
   return tokensIn(plain).reduceRight(
