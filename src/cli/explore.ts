@@ -11,8 +11,8 @@ import { jsonText } from "../report/json.js";
 import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
 import { bugMarkdown } from "../tools/bug-report/markdown.js";
 import { type ExploreOptions, Explorer } from "../tools/explore/explorer.js";
-import { prepareGround } from "../tools/explore/ground.js";
-import { bugOfFault, explorationJson, explorationLines, titleOf } from "../tools/explore/report.js";
+import { explorationJson, explorationLines, reportOfBug, titleOf } from "../tools/explore/report.js";
+import { prepareTarget } from "../tools/explore/target.js";
 import { loadSamples } from "../tools/samples/samples.js";
 import { addLocalKernelFlags, addSamplesFlag, count, secondsFlag } from "./flags.js";
 import { examples, print, warn } from "./output.js";
@@ -58,11 +58,11 @@ export function define(command: Command): () => Promise<number> {
     const out = makeFolder(flags.out);
     reporting.discardOld();
     const onWarnings = (lines: string[]): void => warn(lines.map(visible));
-    const ground = await prepareGround({ out, choice: { kernel, kernelCmd }, samples, timeout, onWarnings });
-    warn([`exploring for ${maxTime} s with --seed ${seed}; a step hangs after ${ground.timeout} s`]);
-    if (Object.keys(ground.abilities.samples).length === 0)
+    const target = await prepareTarget({ out, choice: { kernel, kernelCmd }, samples, timeout, onWarnings });
+    warn([`exploring for ${maxTime} s with --seed ${seed}; a step hangs after ${target.timeout} s`]);
+    if (Object.keys(target.abilities.samples).length === 0)
       warn(["There are no samples in its language, so it runs little code; see --samples."]);
-    const explorer: Explorer = new Explorer(ground, {
+    const explorer: Explorer = new Explorer(target, {
       out,
       seed,
       jobs,
@@ -71,12 +71,12 @@ export function define(command: Command): () => Promise<number> {
     });
 
     const report = async (): Promise<void> => {
-      const reports = explorer.faults.map((fault) => ({ fault, text: bugMarkdown(bugOfFault(fault, ground)) }));
-      for (const { fault, text } of reports) writeNew(fault.file.file.replace(/\.\w+$/, ".md"), text);
+      const reports = explorer.bugs.map((bug) => ({ bug, text: bugMarkdown(reportOfBug(bug, target)) }));
+      for (const { bug, text } of reports) writeNew(bug.file.file.replace(/\.\w+$/, ".md"), text);
       print(explorationLines(explorer, seed, colorsFor(reporting.terminal)), reporting.terminal);
       const plain = `${inert(explorationLines(explorer, seed, PLAIN).join("\n"))}\n`;
       await reporting.write((name) => {
-        if (name === "json") return jsonText(explorationJson(explorer, ground, seed));
+        if (name === "json") return jsonText(explorationJson(explorer, target, seed));
         return name === "markdown" && reports.length > 0 ? reports.map(({ text }) => text).join("\n") : plain;
       });
     };
@@ -84,7 +84,7 @@ export function define(command: Command): () => Promise<number> {
     await explorer.run();
     withdraw();
     await report();
-    return explorer.faults.length > 0 ? 1 : 0;
+    return explorer.bugs.length > 0 ? 1 : 0;
   };
 }
 
@@ -99,12 +99,12 @@ function makeFolder(name: string): string {
 
 function progressOf(explorerOf: () => Explorer): ExploreOptions["onProgress"] {
   let last = 0;
-  return (event, fault) => {
+  return (event, bug) => {
     const seconds = Math.round(performance.now() / 1000);
-    const { counts, faults } = explorerOf();
-    if (fault) warn([`${seconds} s: ${event === "dropped" ? "not repeated" : event}: ${visible(titleOf(fault))}`]);
+    const { counts, bugs } = explorerOf();
+    if (bug) warn([`${seconds} s: ${event === "dropped" ? "not repeated" : event}: ${visible(titleOf(bug))}`]);
     else if (seconds - last >= PROGRESS_SECONDS) {
-      warn([`${seconds} s: ${plural(counts.requests, "request")}, ${plural(faults.length, "fault")}`]);
+      warn([`${seconds} s: ${plural(counts.requests, "request")}, ${plural(bugs.length, "fault")}`]);
       last = seconds;
     }
   };

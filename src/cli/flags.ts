@@ -80,7 +80,7 @@ export function addLayoutFlags(command: Command): Command {
 }
 
 /** A command line to suggest to the user, such as `golden approve PATHS`, with the same `--variant` and `--out-dir`. */
-export function sibling(words: string[], paths: readonly string[], { variant, outDir }: Layout): string {
+export function suggestedCommand(words: string[], paths: readonly string[], { variant, outDir }: Layout): string {
   const layout = [...(variant ? ["--variant", variant] : []), ...(outDir ? ["--out-dir", outDir] : [])];
   return quoteWords([
     "golden",
@@ -99,4 +99,4 @@ export function withoutPassed(paths: readonly string[], { cases }: Results): rea
 
 /** The command that shows the pending changes of these cases with their pictures. */
 export const picturesCommand = (paths: readonly string[], layout: Layout): string =>
-  sibling(["diff", "--reporter", "html=changes.html"], paths, layout);
+  suggestedCommand(["diff", "--reporter", "html=changes.html"], paths, layout);

@@ -9,7 +9,7 @@ import { logLines } from "../report/terminal.js";
 import { visible } from "../report/text.js";
 import { type ImportOptions, writeCases } from "../tools/import/import.js";
 import { verifyCase } from "../tools/import/verify.js";
-import { addKernelFlags, sibling } from "./flags.js";
+import { addKernelFlags, suggestedCommand } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 
 export function define(command: Command): () => Promise<number> {
@@ -52,7 +52,7 @@ export function define(command: Command): () => Promise<number> {
         ? "The recording agrees with all that was carried over."
         : `${plural(disagreements, "disagreement")}.`;
     const paths = recorded.map(({ path }) => path);
-    const approve = sibling(["approve"], paths, {});
+    const approve = suggestedCommand(["approve"], paths, {});
     if (recorded.length > 0) print([`${verdict} Read the .output, then: ${visible(approve)}`]);
     return exitCodeOf(resultsOf(results));
   };

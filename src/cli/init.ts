@@ -16,7 +16,7 @@ import { inputNamed } from "../store/names.js";
 import { samplesTemplate } from "../tools/init/samples-file.js";
 import { ignoreOutputs, settingsFor } from "../tools/init/settings.js";
 import { starterCase } from "../tools/init/starter.js";
-import type { Planned } from "../tools/init/suite.js";
+import type { TopicCase } from "../tools/init/suite.js";
 import { languageOf, loadSamples, SAMPLES_NAME, samplesOf } from "../tools/samples/samples.js";
 import { addSamplesFlag, count, secondsFlag } from "./flags.js";
 import { examples, print, warn } from "./output.js";
@@ -110,7 +110,7 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
   print([visible(`Next: ${quoteWords(["golden", "run", "--update", ...words])}`)]);
 }
 
-function writeCase({ file, taken, text, steps }: Planned): string[] {
+function writeCase({ file, taken, text, steps }: TopicCase): string[] {
   if (taken || !createCase(file, text)) return [visible(outcome(taken ?? file, false))];
   const notes = steps.flatMap(({ title = "", options }) => {
     const reason = getString(options, "skip");

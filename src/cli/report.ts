@@ -4,7 +4,7 @@ import { exitCodeOf } from "../judge/results/results.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor } from "../report/text.js";
-import { sibling } from "./flags.js";
+import { suggestedCommand } from "./flags.js";
 import { examples, print } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
@@ -24,8 +24,8 @@ export function define(command: Command): () => Promise<number> {
     const reporting = new Reporting(reporter);
     const results = mergeResults(command.args);
     const colors = colorsFor(reporting.terminal);
-    const approveWith = sibling(["approve", ...command.args.flatMap((file) => ["--from", file])], [], {});
-    const pictures = sibling(["report", "--reporter", "html=changes.html"], command.args, {});
+    const approveWith = suggestedCommand(["approve", ...command.args.flatMap((file) => ["--from", file])], [], {});
+    const pictures = suggestedCommand(["report", "--reporter", "html=changes.html"], command.args, {});
     const lines = [
       ...terminalReport(results, { colors, full, more: "--full", pictures }),
       ...summaryLines(results, colors, approveWith),

@@ -11,7 +11,7 @@ import { pendingOutputs } from "../run/approval/pending.js";
 import { type Question, readingOfAll } from "../run/approval/review.js";
 import { type CaseSet, findCases, WITH_OUTPUTS } from "../store/find.js";
 import type { Layout } from "../store/names.js";
-import { addLayoutFlags, addPaths, sibling } from "./flags.js";
+import { addLayoutFlags, addPaths, suggestedCommand } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { ask } from "./questions.js";
 
@@ -65,15 +65,15 @@ function questionsOf({ groups, whole, layout }: Review): Question[] {
 /** A shell script: one command for each decision, under a comment that says what it accepts. */
 function scriptLines({ groups, whole, layout }: Review, paths: string[]): string[] {
   return [
-    `# No terminal, so no questions. "${sibling(["diff"], paths, layout)}" shows the changes; each command accepts one.`,
+    `# No terminal, so no questions. "${suggestedCommand(["diff"], paths, layout)}" shows the changes; each command accepts one.`,
     ...groups.flatMap((group) => [
       `# ${locate(group.result.path, group.change)}: ${headline(group.change)} (${spread(group)})`,
-      sibling(["approve", "--change", group.change.id], paths, layout),
+      suggestedCommand(["approve", "--change", group.change.id], paths, layout),
     ]),
     ...whole.flatMap((result) => [
       `# ${result.reason ?? "a new case"}`,
       ...warningLines(result).map((line) => `# ${line}`),
-      sibling(["approve"], [result.path], layout),
+      suggestedCommand(["approve"], [result.path], layout),
     ]),
   ].map(visible);
 }

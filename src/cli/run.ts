@@ -24,7 +24,7 @@ import {
   againstOption,
   count,
   picturesCommand,
-  sibling,
+  suggestedCommand,
   withoutPassed,
 } from "./flags.js";
 import { examples, print, warn } from "./output.js";
@@ -115,7 +115,7 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   const open = withoutPassed(paths, results);
   const [pictures, approveWith] = flags.installed
     ? []
-    : [picturesCommand(open, selection.layout), sibling(["approve"], open, selection.layout)];
+    : [picturesCommand(open, selection.layout), suggestedCommand(["approve"], open, selection.layout)];
   const summary = summaryLines(results, colors, approveWith);
   print(
     [...(await interruptibly(() => terminalReport(results, { colors, pictures }))), ...summary],

@@ -9,7 +9,7 @@ import { isChosen, type KernelChoice, specFor } from "../run/kernels.js";
 import { loadCase } from "../run/load.js";
 import { findCases } from "../store/find.js";
 import { bugMarkdown } from "../tools/bug-report/markdown.js";
-import { bugOf, isShrunk, shrinkingLines } from "../tools/shrink/report.js";
+import { isShrunk, reportOfShrunk, shrinkingLines } from "../tools/shrink/report.js";
 import { checkOut, shrink } from "../tools/shrink/shrink.js";
 import { addWorkFlags, againstOption } from "./flags.js";
 import { examples, print } from "./output.js";
@@ -74,7 +74,9 @@ export function define(command: Command): () => Promise<number> {
     print(lines(colorsFor(reporting.terminal)), reporting.terminal);
     if (!isShrunk(shrinking)) return 1;
     await reporting.write((name) =>
-      name === "markdown" ? bugMarkdown({ ...bugOf(shrinking), command: again }) : `${inert(lines().join("\n"))}\n`,
+      name === "markdown"
+        ? bugMarkdown({ ...reportOfShrunk(shrinking), command: again })
+        : `${inert(lines().join("\n"))}\n`,
     );
     return shrinking.result === "lost" ? 1 : 0;
   };

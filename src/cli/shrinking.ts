@@ -19,6 +19,6 @@ export function shrinkProgress(out: string): Pick<ShrinkOptions, "onWarnings" | 
         `keeping: ${nameOfSymptom(symptom)} (in ${rateText(rate)})`,
         `${visible(out)} always holds the best so far`,
       ]),
-    onBetter: (sketch, started) => warn([`  ${sizeOf(sketch)} (${plural(started, "kernel")} started)`]),
+    onBetter: (trialCase, started) => warn([`  ${sizeOf(trialCase)} (${plural(started, "kernel")} started)`]),
   };
 }

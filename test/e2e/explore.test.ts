@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { Random } from "../../src/tools/explore/random.ts";
 import { scenesFor } from "../../src/tools/explore/scenes.ts";
 import { loadSamples, samplesFor } from "../../src/tools/samples/samples.ts";
-import { sketchStepOf, textOf } from "../../src/tools/shrink/sketch.ts";
+import { textOf, trialStepOf } from "../../src/tools/shrink/trial-case.ts";
 import { faulty, needing, PYTHON } from "../support/kernels.ts";
 import { ECHO, eventually, project } from "../support/project.ts";
 import { caseOf } from "../support/transcripts.ts";
@@ -21,7 +21,7 @@ test("a seed always gives the same valid cases, with every kind of request, and 
   const types = new Set();
   for (let seed = 0; seed < 100; seed++) {
     expect(stepsOf(seed)).toEqual(stepsOf(seed));
-    for (const { type, content } of caseOf(textOf({ sign: "#", settings: {}, steps: stepsOf(seed).map(sketchStepOf) }))
+    for (const { type, content } of caseOf(textOf({ sign: "#", settings: {}, steps: stepsOf(seed).map(trialStepOf) }))
       .steps) {
       types.add(type.replace("_request", ""));
       expect((content.code?.match(/\w+/g) ?? []).filter((word) => !words.has(word) && word !== "1")).toEqual([]);

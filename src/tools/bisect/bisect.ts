@@ -8,9 +8,9 @@ import type { Case } from "../../case/case.js";
 import { type Difference, differencesBetween, fieldKeyOf, type Transcripts } from "../../judge/compare/differences.js";
 import type { CaseResult } from "../../judge/results/results.js";
 import { judge } from "../../judge/results/verdict.js";
+import { Candidates, type Recorded } from "./candidates.js";
 import type { History } from "./history.js";
 import { type Boundary, search, type Verdict } from "./search.js";
-import { type Recorded, Trials } from "./trials.js";
 
 export interface BisectOptions {
   jobs: number;
@@ -35,7 +35,7 @@ export interface Tried {
 export interface Culprit extends Boundary {
   cases: CaseResult[];
   /** The recordings of the bad candidate. */
-  trial: Recorded;
+  recorded: Recorded;
 }
 
 interface Attribution {
@@ -51,29 +51,29 @@ export type Bisection = { tried: Tried[] } & (
 
 /** Finds the candidates that brought the differences between a history's two ends. */
 export async function bisect(history: History, cases: Case[], options: BisectOptions): Promise<Bisection> {
-  const trials = new Trials(history, cases, options.jobs);
+  const candidates = new Candidates(history, cases, options.jobs);
   try {
-    return await new Bisector(history, trials, options).run();
+    return await new Bisector(history, candidates, options).run();
   } finally {
-    trials.close();
+    candidates.close();
   }
 }
 
 class Bisector {
   private readonly history: History;
-  private readonly trials: Trials;
+  private readonly candidates: Candidates;
   private readonly options: BisectOptions;
   private readonly tried = new Map<string, Tried>();
   private good: Transcripts = new Map();
 
-  constructor(history: History, trials: Trials, options: BisectOptions) {
+  constructor(history: History, candidates: Candidates, options: BisectOptions) {
     this.history = history;
-    this.trials = trials;
+    this.candidates = candidates;
     this.options = options;
   }
 
   async run(): Promise<Bisection> {
-    const { history, trials, options } = this;
+    const { history, candidates, options } = this;
     const tried = (): Tried[] => [...this.tried.values()];
     const good = await this.end("good");
     this.good = good.transcripts;
@@ -85,7 +85,7 @@ class Bisector {
     const followed = this.followed(all);
     if (followed.length === 0) return { result: "agree", ignored: all.length, tried: tried() };
     const paths = new Set(followed.map(({ path }) => path));
-    trials.cases = trials.cases.filter(({ file }) => paths.has(displayPath(file)));
+    candidates.cases = candidates.cases.filter(({ file }) => paths.has(displayPath(file)));
     const badVaries = await this.variation(bad);
     if (badVaries) return { result: "unrepeatable", candidate: history.bad, cases: badVaries, tried: tried() };
     for (const base of history.bases) {
@@ -133,8 +133,8 @@ class Bisector {
     return found
       .sort((a, b) => lateness(a) - lateness(b) || rank(a) - rank(b))
       .flatMap(({ boundary, brought }) => {
-        const [cases, trial] = [this.diff(...this.around(boundary), brought), this.trials.done.get(boundary.bad)];
-        return cases.length > 0 && trial && "again" in trial ? { ...boundary, cases, trial } : [];
+        const [cases, outcome] = [this.diff(...this.around(boundary), brought), this.candidates.done.get(boundary.bad)];
+        return cases.length > 0 && outcome && "again" in outcome ? { ...boundary, cases, recorded: outcome } : [];
       });
   }
 
@@ -152,14 +152,14 @@ class Bisector {
   private async end(side: "good" | "bad"): Promise<Recorded> {
     const candidate = this.history[side];
     this.options.onTry(candidate);
-    const trial = await this.trials.of(candidate);
-    if ("reason" in trial) {
+    const outcome = await this.candidates.of(candidate);
+    if ("reason" in outcome) {
       throw new StartError(
-        `the ${side} end, ${this.history.label(candidate)}, cannot be tested: ${trial.reason}; its log is ${trial.log}`,
+        `the ${side} end, ${this.history.label(candidate)}, cannot be tested: ${outcome.reason}; its log is ${outcome.log}`,
       );
     }
     this.tried.set(candidate, { candidate, verdict: side });
-    return trial;
+    return outcome;
   }
 
   /** The diff between two recordings of the end that was just built, if they differ in what is followed. */
@@ -170,8 +170,8 @@ class Bisector {
   }
 
   private recorded(candidate: string): Transcripts | undefined {
-    const trial = this.trials.done.get(candidate);
-    return trial && "transcripts" in trial ? trial.transcripts : undefined;
+    const outcome = this.candidates.done.get(candidate);
+    return outcome && "transcripts" in outcome ? outcome.transcripts : undefined;
   }
 
   /** The `differences` that a candidate already shows. */
@@ -181,16 +181,16 @@ class Bisector {
   }
 
   private async test(candidate: string, last: string, differences: Difference[], left?: number): Promise<Verdict> {
-    const isNew = !this.trials.done.has(candidate);
+    const isNew = !this.candidates.done.has(candidate);
     if (isNew) this.options.onTry(candidate, left);
-    const trial = await this.trials.of(candidate);
+    const outcome = await this.candidates.of(candidate);
     let tried: Tried = { candidate, verdict: "good" };
-    if ("reason" in trial) tried = { candidate, verdict: "skip", ...trial };
-    else if (this.presentIn(trial.transcripts, differences).length > 0) tried.verdict = "bad";
+    if ("reason" in outcome) tried = { candidate, verdict: "skip", ...outcome };
+    else if (this.presentIn(outcome.transcripts, differences).length > 0) tried.verdict = "bad";
     else {
       // If a candidate dies or hangs before the step that differs, and neither end does, it is neither good nor bad.
       const isHidden = ({ path, step }: Difference): boolean => {
-        const [own, ...ends] = [trial.transcripts, this.good, this.recorded(last)].map(
+        const [own, ...ends] = [outcome.transcripts, this.good, this.recorded(last)].map(
           (all) => all?.get(path)?.steps[step]?.outcome,
         );
         return own !== undefined && !ends.includes(own);
@@ -209,7 +209,7 @@ class Bisector {
   private async attribute(last: string, differences: Difference[]): Promise<Attribution & { earlier: Difference[] }> {
     const test = (candidate: string, left?: number): Promise<Verdict> => this.test(candidate, last, differences, left);
     const boundary = await search(this.history, last, {
-      isKnown: (candidate) => this.trials.done.has(candidate),
+      isKnown: (candidate) => this.candidates.done.has(candidate),
       test,
     });
     // Across a merge, the latest good candidate may lie on another branch than the culprit.
@@ -231,7 +231,7 @@ class Bisector {
   /** The changes between two recordings. If some are in the fields of `focus`, only those are given. */
   private diff(before: Transcripts, after: Transcripts, focus: Difference[]): CaseResult[] {
     const fields = new Set(focus.map(({ fieldKey }) => fieldKey));
-    const whole = this.trials.cases.flatMap((testCase) => {
+    const whole = this.candidates.cases.flatMap((testCase) => {
       const path = displayPath(testCase.file);
       const now = after.get(path);
       return now ? [judge(path, before.get(path), now, testCase)] : [];

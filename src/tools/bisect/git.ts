@@ -7,11 +7,11 @@ import { cleanEnvironment, follow, runLogged } from "./build.js";
 import type { History, Recipe } from "./history.js";
 
 /** The lines that git prints. If git fails, this throws with `errorMessage`, or gives no lines if that is absent. */
-function git(folder: string, args: string[], complaint?: string): string[] {
+function git(folder: string, args: string[], errorMessage?: string): string[] {
   const options = { env: cleanEnvironment(), encoding: "utf8", maxBuffer: 2 ** 30 } as const;
   const { status, stdout, stderr, error } = spawnSync("git", ["-C", folder, ...args], options);
   if (error) throw new UsageError(`cannot run git: ${causeOf(error)}`);
-  if (status !== 0 && complaint) throw new UsageError(`${complaint}${stderr ? `: ${stderr.trim()}` : ""}`);
+  if (status !== 0 && errorMessage) throw new UsageError(`${errorMessage}${stderr ? `: ${stderr.trim()}` : ""}`);
   return status === 0 ? stdout.split("\n").filter(Boolean) : [];
 }
 

@@ -4,12 +4,12 @@ import type { Case } from "../../case/case.js";
 import { kernelLabel } from "../../report/groups.js";
 import { fenced } from "../../report/markdown.js";
 import { PLAIN } from "../../report/text.js";
-import { ofChange } from "../bug-report/complaint.js";
 import { type BugReport, bugMarkdown } from "../bug-report/markdown.js";
 import { scriptOf } from "../bug-report/script.js";
-import { bugOf, isShrunk, shrinkingLines } from "../shrink/report.js";
+import { summarizeChange } from "../bug-report/summary.js";
+import { isShrunk, reportOfShrunk, shrinkingLines } from "../shrink/report.js";
 import type { Shrinking } from "../shrink/shrink.js";
-import { sketchOf, textOf } from "../shrink/sketch.js";
+import { textOf, trialCaseOf } from "../shrink/trial-case.js";
 import type { Bisection, Culprit } from "./bisect.js";
 import type { History } from "./history.js";
 import { bisectionLines, nameOf, type Reproduce } from "./report.js";
@@ -36,9 +36,9 @@ export function outcomeMarkdown(outcome: Outcome): string {
   const { bisection, history, shrinking, reproduce, packageName } = outcome;
   if (bisection.result !== "found" || bisection.culprits.length === 0) return fenced(outcomeLines(outcome)).join("\n");
   const reports = bisection.culprits.map((culprit, at) => {
-    const { good, bad, untested, cases, trial } = culprit;
+    const { good, bad, untested, cases, recorded } = culprit;
     const isSmall = at === 0 && shrinking && isShrunk(shrinking);
-    const bug = isSmall ? bugOf(shrinking, trial.kernel) : bugOfCulprit(culprit, outcome.cases);
+    const bug = isSmall ? reportOfShrunk(shrinking, recorded.kernel) : reportOfCulprit(culprit, outcome.cases);
     const [before, after] = [cases[0]?.approved_kernel ?? cases[0]?.kernel, cases[0]?.kernel].map(kernelLabel);
     const range = [...untested, bad].map((each) => nameOf(history, each)).join(", ");
     return bugMarkdown({
@@ -55,23 +55,23 @@ export function outcomeMarkdown(outcome: Outcome): string {
 }
 
 /** A bug report on the step that died or hung, or else on the first change. */
-function bugOfCulprit({ cases, trial }: Culprit, all: Case[]): Omit<BugReport, "command" | "facts"> {
+function reportOfCulprit({ cases, recorded }: Culprit, all: Case[]): Omit<BugReport, "command" | "facts"> {
   const changes = cases.flatMap(({ path, changes }) => changes.map((change) => ({ path, change })));
   const first = changes.find(({ change }) => change.field === "outcome") ?? changes[0];
   const caseAt = (path?: string): Case => all.find(({ file }) => displayPath(file) === path) as Case;
   if (!first) throw new Error("a culprit has no change");
-  const step = trial.transcripts.get(first.path)?.steps[first.change.step];
-  const { title, section, test } = ofChange(first.change, step);
+  const step = recorded.transcripts.get(first.path)?.steps[first.change.step];
+  const { title, section, test } = summarizeChange(first.change, step);
   return {
     title,
     section,
     step,
-    log: trial.logs.get(first.path),
-    script: scriptOf(caseAt(first.path), { kernel: trial.kernel, step: first.change.step, test, tries: 1 }),
+    log: recorded.logs.get(first.path),
+    script: scriptOf(caseAt(first.path), { kernel: recorded.kernel, step: first.change.step, test, tries: 1 }),
     cases: cases.map(({ path }) => ({ path, text: sourceText(caseAt(path)) })),
     changes: cases,
   };
 }
 
 /** A case as an `.input` that stands by itself, even if it is a notebook. */
-const sourceText = (testCase: Case): string => textOf(sketchOf(testCase, dirname(testCase.file)));
+const sourceText = (testCase: Case): string => textOf(trialCaseOf(testCase, dirname(testCase.file)));

@@ -5,7 +5,7 @@ import type { Case } from "../../case/case.js";
 import { fieldKeyOf } from "../../judge/compare/differences.js";
 import type { CaseResult } from "../../judge/results/results.js";
 import { scratchFolder } from "../../jupyter/kernel/scratch.js";
-import type { Side } from "../shrink/bench.js";
+import type { Side } from "../shrink/runner.js";
 import { type Shrinking, type ShrinkOptions, shrink } from "../shrink/shrink.js";
 import type { Symptom } from "../shrink/symptoms.js";
 import type { Culprit } from "./bisect.js";

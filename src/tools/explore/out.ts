@@ -6,12 +6,12 @@ import { caseText } from "../../case/write.js";
 import { visible } from "../../report/text.js";
 import { createCase, removeCase, rewriteCase, takenFileOf } from "../../store/inputs.js";
 import { inputNamed, isInputName } from "../../store/names.js";
-import { type Sketch, textOf } from "../shrink/sketch.js";
+import { type TrialCase, textOf } from "../shrink/trial-case.js";
 
 const KEYS_LINE = /^\W*golden explore knows this fault as: (.*)/m;
 
 /** Maps the key of each bug that the folder holds to its case. The key stands in the text, so a case may be renamed. */
-export function knownFaults(folder: string): Map<string, string> {
+export function knownBugs(folder: string): Map<string, string> {
   const files = namesIn(folder)
     .filter(isInputName)
     .map((name) => path.join(folder, name));
@@ -24,7 +24,7 @@ export function knownFaults(folder: string): Map<string, string> {
 }
 
 /** A bug's case. It is written as soon as the bug is seen, and rewritten as it shrinks. */
-export class FaultFile {
+export class BugFile {
   readonly file: string;
   /** There are several keys if the bug has shown as several symptoms. */
   readonly keys: string[];
@@ -36,9 +36,9 @@ export class FaultFile {
     for (let count = 2; takenFileOf(this.file); count++) this.file = path.join(folder, inputNamed(`${key}-${count}`));
   }
 
-  write(sketch: Sketch, remarks: string[]): void {
+  write(trialCase: TrialCase, remarks: string[]): void {
     const body = [...remarks.map(visible), `golden explore knows this fault as: ${this.keys.join(" ")}`].join("\n");
-    const text = `${caseText(sketch.sign, {}, [{ kind: "markdown", body }])}\n${textOf(sketch)}`;
+    const text = `${caseText(trialCase.sign, {}, [{ kind: "markdown", body }])}\n${textOf(trialCase)}`;
     if (this.text === undefined) createCase(this.file, text);
     else rewriteCase(this.file, Buffer.from(this.text), Buffer.from(text));
     this.text = text;

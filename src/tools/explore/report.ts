@@ -5,19 +5,19 @@ import { asNumber } from "../../jupyter/protocol/json.js";
 import { type Colors, indent, visible } from "../../report/text.js";
 import type { BugReport } from "../bug-report/markdown.js";
 import { scriptOf } from "../bug-report/script.js";
-import { bugOfSighting, rateText } from "../shrink/report.js";
-import type { SketchStep } from "../shrink/sketch.js";
+import { rateText, reportOfSighting } from "../shrink/report.js";
+import type { TrialStep } from "../shrink/trial-case.js";
 import type { Explorer } from "./explorer.js";
-import { canaryStep, isWrongAnswer } from "./faults.js";
-import type { Ground } from "./ground.js";
-import { type Fault, PATIENCE, REPEATS } from "./pursue.js";
+import { type Bug, PATIENCE, REPEATS } from "./reproducer.js";
+import { healthCheckStep, isWrongAnswer } from "./symptoms.js";
+import type { Target } from "./target.js";
 
 /** How often the script tries. It uses jupyter_client, which may hit a race less often than golden does. */
 const TRIES = { steady: 1, sometimes: 8 };
 
-const isInterruptedAtOnce = ({ options }: SketchStep): boolean => (asNumber(options.interrupt_after) ?? 1) < 0.03;
+const isInterruptedAtOnce = ({ options }: TrialStep): boolean => (asNumber(options.interrupt_after) ?? 1) < 0.03;
 
-function caveatsOf({ state, rate, repeats }: Fault): string[] {
+function caveatsOf({ state, rate, repeats }: Bug): string[] {
   if (state === "seen") return ["It was seen once. There was no time to try it again, or to shrink it."];
   const sometimes =
     repeats > 1
@@ -26,62 +26,61 @@ function caveatsOf({ state, rate, repeats }: Fault): string[] {
   return [...sometimes, ...(state === "shrunk" ? [] : ["There was no time to shrink it further."])];
 }
 
-export function bugOfFault(fault: Fault, { spec, timeout, benchWith, canary, sketchOf }: Ground): BugReport {
-  const { sighting, sketch, repeats, state, file } = fault;
-  const { symptom, run } = sighting;
+export function reportOfBug(bug: Bug, { spec, timeout, runnerWith, healthCheck, trialCaseOf }: Target): BugReport {
+  const { sighting, trialCase, repeats, state, file } = bug;
+  const { symptom, trial } = sighting;
   // The script repeats the steps itself. For a wrong answer, it first runs the health check to learn the right answer.
-  const reference = isWrongAnswer(symptom) ? sketchOf([canaryStep(canary.code)]).steps : [];
-  const shown = run.sketch.steps[symptom.step ?? -1];
-  const steps = [...reference, ...sketch.steps];
-  const step = shown && reference.length + sketch.steps.findIndex(({ origin }) => origin === shown.origin);
+  const reference = isWrongAnswer(symptom) ? trialCaseOf([healthCheckStep(healthCheck.code)]).steps : [];
+  const shown = trial.trialCase.steps[symptom.step ?? -1];
+  const steps = [...reference, ...trialCase.steps];
+  const step = shown && reference.length + trialCase.steps.findIndex(({ origin }) => origin === shown.origin);
   const isRace = repeats > 1 || state === "seen" || steps.some(({ options }) => "interrupt_after" in options);
-  const script = scriptOf(benchWith({ timeout: timeout * PATIENCE }).caseOf({ ...sketch, steps }), {
+  const script = scriptOf(runnerWith({ timeout: timeout * PATIENCE }).caseOf({ ...trialCase, steps }), {
     kernel: spec,
     step,
-    test: symptom.complaint.test,
+    test: symptom.summary.test,
     tries: isRace ? TRIES.sometimes : TRIES.steady,
     repeats: steps.some(isInterruptedAtOnce) ? REPEATS : repeats,
   });
   const path = displayPath(file.file);
   return {
-    ...bugOfSighting(sighting, script),
+    ...reportOfSighting(sighting, script),
     cases: [{ path, text: file.text ?? "" }],
-    notes: caveatsOf(fault),
+    notes: caveatsOf(bug),
     command: quoteWords(["golden", "run", "--strict", path]),
   };
 }
 
-export const titleOf = ({ sighting }: Fault): string => sighting.symptom.complaint.title;
+export const titleOf = ({ sighting }: Bug): string => sighting.symptom.summary.title;
 
 export function explorationLines(explorer: Explorer, seed: number, colors: Colors): string[] {
-  const { faults, dropped, metAgain, counts } = explorer;
-  const isLost = (fault: Fault): boolean =>
-    !faults.some((other) => other.sighting.symptom.key === fault.sighting.symptom.key);
+  const { bugs, dropped, metAgain, counts } = explorer;
+  const isLost = (bug: Bug): boolean => !bugs.some((other) => other.sighting.symptom.key === bug.sighting.symptom.key);
   const lost = [...new Set(dropped.filter(isLost).map(titleOf))].map(visible);
-  const found = faults.length > 0 ? colors.red(plural(faults.length, "new fault")) : colors.green("no new fault");
+  const found = bugs.length > 0 ? colors.red(plural(bugs.length, "new fault")) : colors.green("no new fault");
   return [
-    ...faults.flatMap((fault) => [
-      colors.bold(visible(titleOf(fault))),
-      ...indent([visible(displayPath(fault.file.file)), ...caveatsOf(fault)]),
+    ...bugs.flatMap((bug) => [
+      colors.bold(visible(titleOf(bug))),
+      ...indent([visible(displayPath(bug.file.file)), ...caveatsOf(bug)]),
       "",
     ]),
     ...(lost.length > 0 ? ["Seen, and not again in a fresh kernel, so not reported:", ...indent(lost), ""] : []),
     `${found} in ${plural(counts.requests, "request")} of ${plural(counts.cases, "case")}, with --seed ${seed}` +
       (metAgain.size > 0 ? `; ${metAgain.size} known already` : ""),
-    ...(faults.length > 0 ? ["Beside each case is a report for the kernel's tracker."] : []),
+    ...(bugs.length > 0 ? ["Beside each case is a report for the kernel's tracker."] : []),
   ];
 }
 
-export function explorationJson({ faults, metAgain, counts }: Explorer, ground: Ground, seed: number): object {
+export function explorationJson({ bugs, metAgain, counts }: Explorer, target: Target, seed: number): object {
   return {
     golden_explore: 1,
     seed,
     ...counts,
     known: [...metAgain].map(displayPath),
-    faults: faults.map((fault) => {
-      const { title, section, log, script } = bugOfFault(fault, ground);
-      const path = displayPath(fault.file.file);
-      return { path, title, section, state: fault.state, repeats: fault.repeats, log: log || undefined, script };
+    faults: bugs.map((bug) => {
+      const { title, section, log, script } = reportOfBug(bug, target);
+      const path = displayPath(bug.file.file);
+      return { path, title, section, state: bug.state, repeats: bug.repeats, log: log || undefined, script };
     }),
   };
 }

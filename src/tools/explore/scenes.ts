@@ -20,32 +20,32 @@ export interface Scene {
   steps: WrittenStep[];
 }
 
-interface Means extends Abilities {
+interface SceneContext extends Abilities {
   random: Random;
   code: CodeMaker;
 }
 
-type Maker = (means: Means) => WrittenStep[];
+type Maker = (context: SceneContext) => WrittenStep[];
 
 const times = <T>(count: number, make: () => T): T[] => Array.from({ length: count }, make);
 const queued = (step: WrittenStep): WrittenStep => ({ ...step, options: { ...step.options, queue: true } });
 
-function executeOptions({ random, code }: Means): JsonObject {
+function executeOptions({ random, code }: SceneContext): JsonObject {
   const user_expressions = { one: code.oneOf(["result"]), other: code.oneOf(["syntax_error", "name"]) };
   return random.someOf({ silent: true, store_history: false, user_expressions, stop_on_error: true }, 4);
 }
 
-function atCursor({ random, code }: Means): { code: string; cursor_pos: number } {
+function atCursor({ random, code }: SceneContext): { code: string; cursor_pos: number } {
   const text = code.toRead();
   return { code: text, cursor_pos: random.below(codePointCount(text) + 1) };
 }
 
-function reading(kind: string, means: Means, options: JsonObject = {}): WrittenStep {
-  const { code, cursor_pos } = atCursor(means);
+function reading(kind: string, context: SceneContext, options: JsonObject = {}): WrittenStep {
+  const { code, cursor_pos } = atCursor(context);
   return ask(kind, { cursor_pos, ...options }, code);
 }
 
-function historyContent({ random }: Means): JsonObject {
+function historyContent({ random }: SceneContext): JsonObject {
   const [n, start] = [random.pick([0, 1, 3, 1000]), random.below(4)];
   const access = random.pick<JsonObject>([
     { hist_access_type: "tail", n },
@@ -60,27 +60,27 @@ function historyContent({ random }: Means): JsonObject {
 }
 
 /** A request with only the fields that the specification requires. */
-function bareRequest(means: Means): [type: string, content: JsonObject] {
-  return means.random.pick<[string, JsonObject]>([
-    ["execute_request", { code: means.code.oneOf(["stdout", "result", "error"]) }],
-    ["inspect_request", atCursor(means)],
-    ["complete_request", atCursor(means)],
-    ["is_complete_request", { code: means.code.whole() }],
-    ["history_request", historyContent(means)],
+function bareRequest(context: SceneContext): [type: string, content: JsonObject] {
+  return context.random.pick<[string, JsonObject]>([
+    ["execute_request", { code: context.code.oneOf(["stdout", "result", "error"]) }],
+    ["inspect_request", atCursor(context)],
+    ["complete_request", atCursor(context)],
+    ["is_complete_request", { code: context.code.whole() }],
+    ["history_request", historyContent(context)],
     ["kernel_info_request", {}],
     ["comm_info_request", {}],
   ]);
 }
 
 function interruptible(
-  means: Means,
+  context: SceneContext,
   code: string | undefined,
   seconds: number[],
   options: JsonObject = {},
 ): WrittenStep[] {
-  if (code === undefined || !means.interruptMode) return [];
-  const step = run(code, { interrupt_after: means.random.pick(seconds), ...options });
-  return means.random.oneIn(4) ? [step, queued(run(means.code.whole()))] : [step];
+  if (code === undefined || !context.interruptMode) return [];
+  const step = run(code, { interrupt_after: context.random.pick(seconds), ...options });
+  return context.random.oneIn(4) ? [step, queued(run(context.code.whole()))] : [step];
 }
 
 const ANY_MOMENT = [0, 0.005, 0.02, 0.1, 0.2, 0.2];
@@ -88,27 +88,29 @@ const AT_ONCE = [0, 0, 0.001, 0.002, 0.004, 0.007, 0.012];
 
 /** A scene that the kernel has no sample for has no steps. */
 const MAKERS: Record<string, Maker> = {
-  execute: (means) => times(2, () => run(means.code.whole(), executeOptions(means))),
-  blank: (means) => [run(means.code.blank(), executeOptions(means))],
+  execute: (context) => times(2, () => run(context.code.whole(), executeOptions(context))),
+  blank: (context) => [run(context.code.blank(), executeOptions(context))],
   "cut off": ({ code }) => [run(code.cutOff())],
   unbalanced: ({ code }) => [run(code.unbalanced())],
-  complete: (means) => times(2, () => reading("complete", means)),
-  inspect: (means) => times(2, () => reading("inspect", means, { detail_level: means.random.below(2) })),
+  complete: (context) => times(2, () => reading("complete", context)),
+  inspect: (context) => times(2, () => reading("inspect", context, { detail_level: context.random.below(2) })),
   is_complete: ({ code }) => times(2, () => ask("is_complete", {}, code.any())),
-  history: (means) => [ask("history", historyContent(means))],
-  "fewest fields": (means) => [request(...bareRequest(means))],
-  "unknown field"(means) {
-    const [type, content] = bareRequest(means);
-    return [request(type, { ...content, golden_unknown: 1 }, means.random.someOf({ metadata: { golden_unknown: 1 } }))];
+  history: (context) => [ask("history", historyContent(context))],
+  "fewest fields": (context) => [request(...bareRequest(context))],
+  "unknown field"(context) {
+    const [type, content] = bareRequest(context);
+    return [
+      request(type, { ...content, golden_unknown: 1 }, context.random.someOf({ metadata: { golden_unknown: 1 } })),
+    ];
   },
-  queue(means) {
-    const { random, code } = means;
+  queue(context) {
+    const { random, code } = context;
     const other = (): WrittenStep =>
       random.pick([
         run(code.whole()),
         run(code.oneOf(["error"])),
         run(code.oneOf(["stdout"])),
-        reading("complete", means),
+        reading("complete", context),
         ask("kernel_info"),
       ]);
     const head = run(code.oneOf(["slow_error", "error", "stdout"]), random.someOf({ stop_on_error: false }, 3));
@@ -133,17 +135,17 @@ const MAKERS: Record<string, Maker> = {
     const types = [minor >= 5 && "kernel_info_request", interruptMode === "message" && "interrupt_request"];
     return types.flatMap((type) => (type ? request(type, undefined, { channel: "control" }) : []));
   },
-  "interrupt a sleep": (means) => interruptible(means, means.samples.sleep, ANY_MOMENT),
-  "interrupt an await": (means) => interruptible(means, means.samples.async_sleep, [0.05, 0.1, 0.2, 0.3]),
-  "interrupt a prompt": (means) => interruptible(means, means.samples.stdin, [0.1, 0.2], { stdin: [] }),
-  "interrupt a short step": (means) =>
-    times(3, () => interruptible(means, means.code.oneOf(["stdout", "stdout", "result"]), AT_ONCE)).flat(),
+  "interrupt a sleep": (context) => interruptible(context, context.samples.sleep, ANY_MOMENT),
+  "interrupt an await": (context) => interruptible(context, context.samples.async_sleep, [0.05, 0.1, 0.2, 0.3]),
+  "interrupt a prompt": (context) => interruptible(context, context.samples.stdin, [0.1, 0.2], { stdin: [] }),
+  "interrupt a short step": (context) =>
+    times(3, () => interruptible(context, context.code.oneOf(["stdout", "stdout", "result"]), AT_ONCE)).flat(),
   restart: ({ random }) => (random.oneIn(4) ? [ask("restart")] : []),
 };
 
 /** Each kind of scene once, in the seed's order. */
 export function scenesFor(abilities: Abilities, random: Random): Scene[] {
-  const means = { ...abilities, random, code: new CodeMaker(abilities.samples, random) };
-  const scenes = random.shuffled(Object.entries(MAKERS)).map(([name, make]) => ({ name, steps: make(means) }));
+  const context = { ...abilities, random, code: new CodeMaker(abilities.samples, random) };
+  const scenes = random.shuffled(Object.entries(MAKERS)).map(([name, make]) => ({ name, steps: make(context) }));
   return scenes.filter(({ steps }) => steps.length > 0);
 }

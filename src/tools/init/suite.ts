@@ -26,7 +26,7 @@ export interface SuiteOptions {
   timeout: number;
 }
 
-export interface Planned {
+export interface TopicCase {
   file: string;
   /** A file of this case that exists already. The case is then neither tried nor written. */
   taken?: string;
@@ -50,7 +50,7 @@ export async function makeSuite(
   folder: string,
   info: Message,
   { choice, samples, jobs, timeout }: SuiteOptions,
-  onCase: (topicCase: Planned) => void,
+  onCase: (topicCase: TopicCase) => void,
 ): Promise<void> {
   const features = get(info.content, "supported_features");
   const topics = stepsByTopic(samplesOf(samples, info), isStringList(features) ? features : []);

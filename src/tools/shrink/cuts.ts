@@ -1,10 +1,10 @@
 import type { JsonObject } from "../../jupyter/protocol/json.js";
-import { lineCount, type Sketch, type SketchStep } from "./sketch.js";
+import { lineCount, type TrialCase, type TrialStep } from "./trial-case.js";
 
 /** One kind of part that a case can lose. The parts are numbered through the whole case. */
 export interface Parts {
-  count(sketch: Sketch): number;
-  without(sketch: Sketch, from: number, to: number): Sketch;
+  count(trialCase: TrialCase): number;
+  without(trialCase: TrialCase, from: number, to: number): TrialCase;
 }
 
 /** A filter that counts its calls, and drops the items from index `from` up to, but not including, `to`. */
@@ -15,24 +15,24 @@ const outside = (from: number, to: number): (() => boolean) => {
 
 export const STEPS: Parts = {
   count: ({ steps }) => steps.length,
-  without: (sketch, from, to) => ({ ...sketch, steps: sketch.steps.filter(outside(from, to)) }),
+  without: (trialCase, from, to) => ({ ...trialCase, steps: trialCase.steps.filter(outside(from, to)) }),
 };
 
 export const LINES: Parts = {
   count: lineCount,
-  without(sketch, from, to) {
+  without(trialCase, from, to) {
     const stays = outside(from, to);
-    return { ...sketch, steps: sketch.steps.map((step) => ({ ...step, lines: step.lines.filter(stays) })) };
+    return { ...trialCase, steps: trialCase.steps.map((step) => ({ ...step, lines: step.lines.filter(stays) })) };
   },
 };
 
 export const OPTIONS: Parts = {
   count: ({ settings, steps }) => [settings, ...steps.map(({ options }) => options)].flatMap(Object.keys).length,
-  without(sketch, from, to) {
+  without(trialCase, from, to) {
     const stays = outside(from, to);
     const kept = (options: JsonObject): JsonObject => Object.fromEntries(Object.entries(options).filter(stays));
-    const settings = kept(sketch.settings);
-    return { ...sketch, settings, steps: sketch.steps.map((step) => ({ ...step, options: kept(step.options) })) };
+    const settings = kept(trialCase.settings);
+    return { ...trialCase, settings, steps: trialCase.steps.map((step) => ({ ...step, options: kept(step.options) })) };
   },
 };
 
@@ -42,12 +42,12 @@ const indentOf = (line: string): number => (line.trim() === "" ? Number.POSITIVE
  * Removing one line of a block, such as its `if`, breaks the syntax. So for each indented block this yields the case
  * without the whole block, and the case with only the body of the block.
  */
-export function* blockCuts(sketch: Sketch): Generator<Sketch> {
-  for (const step of sketch.steps) {
+export function* blockCuts(trialCase: TrialCase): Generator<TrialCase> {
+  for (const step of trialCase.steps) {
     const { lines } = step;
-    const having = (others: string[]): Sketch => ({
-      ...sketch,
-      steps: sketch.steps.map((each): SketchStep => (each === step ? { ...step, lines: others } : each)),
+    const having = (others: string[]): TrialCase => ({
+      ...trialCase,
+      steps: trialCase.steps.map((each): TrialStep => (each === step ? { ...step, lines: others } : each)),
     });
     const margin = Math.min(...lines.map(indentOf));
     if (margin > 0 && Number.isFinite(margin)) yield having(lines.map((line) => line.slice(margin)));

@@ -1,12 +1,12 @@
 import { repeatUntil } from "../generated/trials.js";
-import type { Run } from "./bench.js";
 import { reduce } from "./reduce.js";
-import { type Sketch, textOf } from "./sketch.js";
+import type { Trial } from "./runner.js";
 import type { Symptom } from "./symptoms.js";
+import { type TrialCase, textOf } from "./trial-case.js";
 
 /** A symptom, with the trial that showed it. */
 export interface Sighting {
-  run: Run;
+  trial: Trial;
   symptom: Symptom;
 }
 
@@ -18,13 +18,13 @@ export interface Rate {
 
 export const isAlways = ({ shown, runs }: Rate): boolean => shown === runs;
 
-export function sightingIn(run: Run | undefined, key: string): Sighting | undefined {
-  const symptom = run?.symptoms.find((each) => each.key === key);
-  return run && symptom && { run, symptom };
+export function sightingIn(trial: Trial | undefined, key: string): Sighting | undefined {
+  const symptom = trial?.symptoms.find((each) => each.key === key);
+  return trial && symptom && { trial, symptom };
 }
 
-export const rateIn = (runs: (Run | undefined)[], { key }: Symptom): Rate => ({
-  shown: runs.filter((run) => sightingIn(run, key)).length,
+export const rateIn = (runs: (Trial | undefined)[], { key }: Symptom): Rate => ({
+  shown: runs.filter((trial) => sightingIn(trial, key)).length,
   runs: runs.length,
 });
 
@@ -38,29 +38,29 @@ export function triesFor(rate: Rate, miss: number): number {
 }
 
 export interface MinimizeOptions {
-  attempt(candidate: Sketch): Promise<Run | undefined>;
+  attempt(candidate: TrialCase): Promise<Trial | undefined>;
   /** A candidate is given up after this many trials without the symptom. */
   tries: number;
   jobs: number;
   /** A time on the clock of `performance.now()`. */
   deadline: number;
-  onBetter(sketch: Sketch, sighting: Sighting): void;
+  onBetter(trialCase: TrialCase, sighting: Sighting): void;
 }
 
 /** Cuts `start` down to the smallest case that still shows the symptom of `first`. */
 export async function minimize(
-  start: Sketch,
+  start: TrialCase,
   first: Sighting,
   options: MinimizeOptions,
-): Promise<{ best: Sketch; sighting: Sighting; isOutOfTime: boolean }> {
+): Promise<{ best: TrialCase; sighting: Sighting; isOutOfTime: boolean }> {
   const { attempt, tries, jobs, deadline } = options;
   const tried = new Map<string, Promise<Sighting | undefined>>();
-  const sightings = new Map<Sketch, Sighting>();
+  const sightings = new Map<TrialCase, Sighting>();
   let [sighting, isOutOfTime] = [first, false];
 
-  const look = async (candidate: Sketch): Promise<Sighting | undefined> => {
+  const look = async (candidate: TrialCase): Promise<Sighting | undefined> => {
     if (candidate.steps.length === 0) return undefined;
-    const isDecided = (runs: (Run | undefined)[]): boolean =>
+    const isDecided = (runs: (Trial | undefined)[]): boolean =>
       runs.length >= tries || runs.includes(undefined) || rateIn(runs, first.symptom).shown > 0;
     const runs = await repeatUntil(isDecided, async () => {
       isOutOfTime ||= performance.now() > deadline;
@@ -68,7 +68,7 @@ export async function minimize(
     });
     return sightingIn(runs.at(-1), first.symptom.key);
   };
-  const shows = async (candidate: Sketch): Promise<boolean> => {
+  const shows = async (candidate: TrialCase): Promise<boolean> => {
     // Two steps may have the same text while only one of them causes the symptom, so the key includes their origins.
     const key = candidate.steps.map(({ origin }) => origin) + textOf(candidate);
     if (!tried.has(key)) tried.set(key, look(candidate));
@@ -76,9 +76,9 @@ export async function minimize(
     if (found) sightings.set(candidate, found);
     return found !== undefined;
   };
-  const onBetter = (sketch: Sketch): void => {
-    sighting = sightings.get(sketch) ?? sighting;
-    options.onBetter(sketch, sighting);
+  const onBetter = (trialCase: TrialCase): void => {
+    sighting = sightings.get(trialCase) ?? sighting;
+    options.onBetter(trialCase, sighting);
   };
 
   // The steps after the symptom's step are seldom needed, so try first to drop them all.

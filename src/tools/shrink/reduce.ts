@@ -1,23 +1,23 @@
 import { blockCuts, LINES, OPTIONS, type Parts, STEPS } from "./cuts.js";
-import type { Sketch } from "./sketch.js";
+import type { TrialCase } from "./trial-case.js";
 
 interface ReduceOptions {
   /** How many candidates are tried side by side. */
   jobs: number;
-  shows(candidate: Sketch): Promise<boolean>;
-  onBetter(sketch: Sketch): void;
+  shows(candidate: TrialCase): Promise<boolean>;
+  onBetter(trialCase: TrialCase): void;
 }
 
 /** Delta debugging over steps, then lines, then options, until no single one of them can go. */
-export async function reduce(start: Sketch, { jobs, shows, onBetter }: ReduceOptions): Promise<Sketch> {
+export async function reduce(start: TrialCase, { jobs, shows, onBetter }: ReduceOptions): Promise<TrialCase> {
   let best = start;
 
   /** Keeps the first candidate in the list that shows the symptom, and gives its index or -1. */
-  async function keepFirst(candidates: Sketch[]): Promise<number> {
+  async function keepFirst(candidates: TrialCase[]): Promise<number> {
     for (let from = 0; from < candidates.length; from += jobs) {
       const at = (await Promise.all(candidates.slice(from, from + jobs).map(shows))).indexOf(true);
       if (at === -1) continue;
-      best = candidates[from + at] as Sketch;
+      best = candidates[from + at] as TrialCase;
       onBetter(best);
       return from + at;
     }
@@ -35,7 +35,7 @@ export async function reduce(start: Sketch, { jobs, shows, onBetter }: ReduceOpt
     }
   }
 
-  for (let before: Sketch | undefined; before !== best; ) {
+  for (let before: TrialCase | undefined; before !== best; ) {
     before = best;
     await takeOut(STEPS);
     await takeOut(LINES);

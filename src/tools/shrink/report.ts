@@ -11,11 +11,11 @@ import type { BugReport } from "../bug-report/markdown.js";
 import { scriptOf } from "../bug-report/script.js";
 import { isAlways, type Rate, type Sighting, triesFor } from "./minimize.js";
 import type { Shrinking, Shrunk } from "./shrink.js";
-import { lineCount, type Sketch, textOf } from "./sketch.js";
 import type { Symptom } from "./symptoms.js";
+import { lineCount, type TrialCase, textOf } from "./trial-case.js";
 
-export const sizeOf = (sketch: Sketch): string =>
-  `${plural(sketch.steps.length, "step")} and ${plural(lineCount(sketch), "line")}`;
+export const sizeOf = (trialCase: TrialCase): string =>
+  `${plural(trialCase.steps.length, "step")} and ${plural(lineCount(trialCase), "line")}`;
 
 export const nameOfSymptom = ({ description }: Symptom): string =>
   visible(truncate(description.replaceAll("\n", ""), 200));
@@ -23,8 +23,8 @@ export const nameOfSymptom = ({ description }: Symptom): string =>
 export const isShrunk = (shrinking: Shrinking): shrinking is Shrunk => "best" in shrinking;
 
 /** The small case's diff between the two kernels, or from the stored outputs. */
-function diffOf({ run, symptom }: Sighting): CaseResult[] {
-  const { testCase, sides } = run;
+function diffOf({ trial, symptom }: Sighting): CaseResult[] {
+  const { testCase, sides } = trial;
   const [path, [before, after]] = [displayPath(testCase.file), sides];
   if (after) return [judge(path, before.transcript, after.transcript, testCase)];
   const { change } = symptom.difference ?? {};
@@ -62,10 +62,10 @@ export function shrinkingLines(shrinking: Shrinking, style: ReportStyle): string
       `  ${nameOfSymptom(shrinking.symptom)}`,
     ];
   }
-  const { start, best, run, symptom, kernelsStarted } = shrinking;
+  const { start, best, trial, symptom, kernelsStarted } = shrinking;
   const diff = groupLines(groupChanges(diffOf(shrinking)), style);
   return [
-    `wrote ${visible(displayPath(run.testCase.file))}: ${sizeOf(best)}, from ${sizeOf(start)}; ${plural(kernelsStarted, "kernel")} started`,
+    `wrote ${visible(displayPath(trial.testCase.file))}: ${sizeOf(best)}, from ${sizeOf(start)}; ${plural(kernelsStarted, "kernel")} started`,
     ...caveatsOf(shrinking),
     "",
     ...indent(textOf(best).trimEnd().split("\n").map(visible)),
@@ -74,28 +74,28 @@ export function shrinkingLines(shrinking: Shrinking, style: ReportStyle): string
 }
 
 /** The parts of a bug report that one sighting gives. */
-export function bugOfSighting({ run, symptom }: Sighting, script: string): Omit<BugReport, "command"> {
-  const { title, section } = symptom.complaint;
-  const labels = run.sides.map(({ transcript }) => kernelLabel(transcript.kernel));
+export function reportOfSighting({ trial, symptom }: Sighting, script: string): Omit<BugReport, "command"> {
+  const { title, section } = symptom.summary;
+  const labels = trial.sides.map(({ transcript }) => kernelLabel(transcript.kernel));
   const names = labels.length === 1 ? ["kernel"] : ["before (-)", "after (+)"];
-  const { transcript, recording } = run.sides[1] ?? run.sides[0];
+  const { transcript, recording } = trial.sides[1] ?? trial.sides[0];
   const step = symptom.step ?? -1;
   return {
     title,
     section,
     facts: zip(names, labels),
-    cases: [{ path: displayPath(run.testCase.file), text: textOf(run.sketch) }],
-    changes: diffOf({ run, symptom }),
+    cases: [{ path: displayPath(trial.testCase.file), text: textOf(trial.trialCase) }],
+    changes: diffOf({ trial, symptom }),
     step: transcript.steps[step],
     log: recording.exchanges[step]?.log || recording.log,
     script,
   };
 }
 
-export function bugOf(shrunk: Shrunk, kernel?: string): Omit<BugReport, "command"> {
-  const { spec, kernel: name = shrunk.run.testCase.settings.kernel ?? "" } = shrunk.kernels.at(-1)?.choice ?? {};
-  const { step, complaint } = shrunk.symptom;
+export function reportOfShrunk(shrunk: Shrunk, kernel?: string): Omit<BugReport, "command"> {
+  const { spec, kernel: name = shrunk.trial.testCase.settings.kernel ?? "" } = shrunk.kernels.at(-1)?.choice ?? {};
+  const { step, summary } = shrunk.symptom;
   const tries = triesFor(shrunk.rate, 0.001);
-  const script = scriptOf(shrunk.run.testCase, { kernel: kernel ?? spec ?? name, step, test: complaint.test, tries });
-  return { ...bugOfSighting(shrunk, script), notes: caveatsOf(shrunk) };
+  const script = scriptOf(shrunk.trial.testCase, { kernel: kernel ?? spec ?? name, step, test: summary.test, tries });
+  return { ...reportOfSighting(shrunk, script), notes: caveatsOf(shrunk) };
 }

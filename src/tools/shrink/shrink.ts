@@ -11,10 +11,10 @@ import { Trials } from "../../run/trials.js";
 import { createCase, rewriteCase, takenFileOf } from "../../store/inputs.js";
 import { checkInputName } from "../../store/names.js";
 import { repeatUntil } from "../generated/trials.js";
-import { Bench, type Run, type Side } from "./bench.js";
 import { isAlways, minimize, type Rate, rateIn, type Sighting, triesFor } from "./minimize.js";
-import { type Sketch, sketchOf, textOf } from "./sketch.js";
-import { heldSymptoms, type Symptom } from "./symptoms.js";
+import { type Side, type Trial, TrialRunner } from "./runner.js";
+import { type Symptom, symptomsAgainstStored } from "./symptoms.js";
+import { type TrialCase, textOf, trialCaseOf } from "./trial-case.js";
 
 /** Three trials tell whether a symptom shows every time. If it does not, up to twelve measure how often it does. */
 const [RUNS, MORE_RUNS] = [3, 12];
@@ -37,7 +37,7 @@ export interface ShrinkOptions {
   only?(symptom: Symptom): boolean;
   onChosen(symptom: Symptom, rate: Rate): void;
   /** Called each time a smaller case has been written. */
-  onBetter(sketch: Sketch, kernelsStarted: number): void;
+  onBetter(trialCase: TrialCase, kernelsStarted: number): void;
 }
 
 export type Shrinking =
@@ -48,8 +48,8 @@ export type Shrinking =
 export interface Shrunk extends Sighting {
   /** `lost` means that the small case did not show the symptom when it was run again. */
   result: "minimal" | "out of time" | "lost";
-  start: Sketch;
-  best: Sketch;
+  start: TrialCase;
+  best: TrialCase;
   /** How often the small case shows the symptom. If the time was up, this is the rate of the original case. */
   rate: Rate;
   kernels: Side[];
@@ -71,14 +71,14 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   const out = path.resolve(options.out);
   const trials = new Trials(testCase, options.inPlace ? "in place" : "sandbox");
   options.onWarnings(trials.warnings(sides.map(({ choice }) => choice)));
-  const start = sketchOf(testCase, path.dirname(out));
-  const symptomsOf = testCase.settings.against === "expected" ? undefined : heldSymptoms(testCase, start);
-  const bench = new Bench(out, sides, trials, { timeout: options.timeout, symptomsOf });
+  const start = trialCaseOf(testCase, path.dirname(out));
+  const symptomsOf = testCase.settings.against === "expected" ? undefined : symptomsAgainstStored(testCase, start);
+  const runner = new TrialRunner(out, sides, trials, { timeout: options.timeout, symptomsOf });
 
-  const measure = (sketch: Sketch, isSettled: (runs: Run[]) => boolean): Promise<Run[]> =>
+  const measure = (trialCase: TrialCase, isSettled: (runs: Trial[]) => boolean): Promise<Trial[]> =>
     repeatUntil(
       (runs) => isSettled(runs) || runs.length >= MORE_RUNS || performance.now() >= deadline,
-      () => bench.run(sketch),
+      () => runner.run(trialCase),
       { batch: RUNS, jobs },
     );
   const isWanted = only ?? (({ isOnRequest }: Symptom): boolean => !isOnRequest);
@@ -89,7 +89,7 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   });
   const first = chosen(runs, isWanted);
   if (!first) {
-    const symptoms = runs.flatMap((run) => run.symptoms);
+    const symptoms = runs.flatMap((trial) => trial.symptoms);
     const ignored = [...groupBy(symptoms, ({ key }) => key).values()].map(([one]) => one);
     return { result: "nothing", ignored, isNarrowed: only !== undefined };
   }
@@ -100,31 +100,31 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
 
   let written = textOf(start);
   if (!createCase(out, written)) checkOut("name", out);
-  options.onBetter(start, bench.kernelsStarted);
-  const onBetter = (sketch: Sketch): void => {
-    const text = textOf(sketch);
+  options.onBetter(start, runner.kernelsStarted);
+  const onBetter = (trialCase: TrialCase): void => {
+    const text = textOf(trialCase);
     rewriteCase(out, Buffer.from(written), Buffer.from(text));
     written = text;
-    options.onBetter(sketch, bench.kernelsStarted);
+    options.onBetter(trialCase, runner.kernelsStarted);
   };
   const { best, sighting, isOutOfTime } = await minimize(start, first, {
-    attempt: (candidate) => bench.attempt(candidate),
+    attempt: (candidate) => runner.attempt(candidate),
     tries: triesFor(rate, MISS),
     jobs,
     deadline,
     onBetter,
   });
 
-  const isSteady = (some: Run[]): boolean => isAlways(rate) && isAlways(rateIn(some, first.symptom));
+  const isSteady = (some: Trial[]): boolean => isAlways(rate) && isAlways(rateIn(some, first.symptom));
   const last = isOutOfTime ? rate : rateIn(await measure(best, isSteady), first.symptom);
   const ending = last.shown === 0 ? "lost" : "minimal";
   const result = isOutOfTime ? "out of time" : ending;
-  return { ...sighting, result, start, best, rate: last, kernels: sides, kernelsStarted: bench.kernelsStarted };
+  return { ...sighting, result, start, best, rate: last, kernels: sides, kernelsStarted: runner.kernelsStarted };
 }
 
 /** Chooses the symptom with the lowest rank. Among equal ranks, it takes the one that showed most often. */
-function chosen(runs: Run[], isWanted: (symptom: Symptom) => boolean): Sighting | undefined {
-  const all = runs.flatMap((run) => run.symptoms.filter(isWanted).map((symptom) => ({ run, symptom })));
+function chosen(runs: Trial[], isWanted: (symptom: Symptom) => boolean): Sighting | undefined {
+  const all = runs.flatMap((trial) => trial.symptoms.filter(isWanted).map((symptom) => ({ trial, symptom })));
   const counts = groupBy(all, ({ symptom }) => symptom.key);
   const countOf = ({ symptom }: Sighting): number => counts.get(symptom.key)?.length ?? 0;
   return all.sort((a, b) => a.symptom.rank - b.symptom.rank || countOf(b) - countOf(a))[0];

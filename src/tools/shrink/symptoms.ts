@@ -10,8 +10,14 @@ import { errorOf } from "../../judge/results/verdict.js";
 import { canonical, isObject, type Json } from "../../jupyter/protocol/json.js";
 import { errorText } from "../../jupyter/protocol/message.js";
 import type { Weighed } from "../../run/transcribe.js";
-import { type Complaint, ofChange, ofEnding, ofError, ofFinding } from "../bug-report/complaint.js";
-import type { Sketch } from "./sketch.js";
+import {
+  type BugSummary,
+  summarizeChange,
+  summarizeError,
+  summarizeFault,
+  summarizeFinding,
+} from "../bug-report/summary.js";
+import type { TrialCase } from "./trial-case.js";
 
 /** A fault, finding, error or difference that a case shows, and that a smaller case must show too. */
 export interface Symptom {
@@ -24,33 +30,37 @@ export interface Symptom {
   /** The index of its step, if it has one. */
   step?: number;
   difference?: Difference;
-  complaint: Complaint;
+  summary: BugSummary;
   /** True if it is kept only when `--only` asks for it. */
   isOnRequest?: boolean;
 }
 
 /** The deaths, timeouts, findings and unexpected errors of one kernel. */
-export function faultsOf({ transcript: { steps }, testCase }: Weighed, findings: Finding[], sketch: Sketch): Symptom[] {
+export function symptomsOfOneKernel(
+  { transcript: { steps }, testCase }: Weighed,
+  findings: Finding[],
+  trialCase: TrialCase,
+): Symptom[] {
   const ends = steps.flatMap((recorded, step): Symptom[] => {
     const { outcome, fault } = recorded;
-    const origin = sketch.steps[step]?.origin ?? -1;
+    const origin = trialCase.steps[step]?.origin ?? -1;
     if (outcome === "death" || outcome === "timeout") {
       const key = canonical([origin, outcome, fault?.replace(/after [\d.]+ s/, "") ?? ""]);
       const description = `${outcome} in "${titleOf(recorded)}"${fault ? `: ${fault}` : ""}`;
-      return [{ key, description, rank: fault ? 0 : 2, step, complaint: ofEnding(recorded) }];
+      return [{ key, description, rank: fault ? 0 : 2, step, summary: summarizeFault(recorded) }];
     }
     const error = errorOf(recorded);
     if (!error || ["error", "any"].includes(testCase.steps[step]?.expect ?? "")) return [];
     // A syntax error's text names its line, which moves.
     const key = withoutIds(canonical([origin, errorText(error.content).replace(/line \d+|\d+\.py/g, "")]));
     const description = `error in "${titleOf(recorded)}": ${errorText(error.content)}`;
-    return [{ key, description, rank: 2, step, complaint: ofError(recorded), isOnRequest: true }];
+    return [{ key, description, rank: 2, step, summary: summarizeError(recorded), isOnRequest: true }];
   });
   const breaches = findings.map((finding): Symptom => {
     const { level, name, detail, step } = finding;
     const rank = (level === "must" ? 1 : 3) + (step === undefined ? 3 : 0);
-    const complaint = ofFinding(finding, steps[step ?? -1]);
-    return { key: name + detail, description: `finding ${name}: ${detail}`, rank, step, complaint };
+    const summary = summarizeFinding(finding, steps[step ?? -1]);
+    return { key: name + detail, description: `finding ${name}: ${detail}`, rank, step, summary };
   });
   return [...ends, ...breaches];
 }
@@ -58,15 +68,18 @@ export function faultsOf({ transcript: { steps }, testCase }: Weighed, findings:
 /**
  * Finds the symptoms of a case that is held against its stored outputs or against nothing. `start` is the uncut case.
  */
-export function heldSymptoms(original: Case, start: Sketch) {
-  return async (recorded: Weighed, findings: Finding[], sketch: Sketch): Promise<Symptom[]> => {
+export function symptomsAgainstStored(original: Case, start: TrialCase) {
+  return async (recorded: Weighed, findings: Finding[], trialCase: TrialCase): Promise<Symptom[]> => {
     // Stored outputs apply only to a step that still has all its lines.
-    const stored = sketch.steps.map(({ origin, lines }) =>
+    const stored = trialCase.steps.map(({ origin, lines }) =>
       lines.length === start.steps[origin]?.lines.length ? original.steps[origin]?.stored : undefined,
     );
-    const changes = differencesOf("", await storedSides(recorded, stored), sketch);
-    const faults = faultsOf(recorded, findings, sketch);
-    return [...faults.map((each) => (each.isOnRequest ? { ...each, rank: 0, isOnRequest: false } : each)), ...changes];
+    const changes = differencesOf("", await storedSides(recorded, stored), trialCase);
+    const symptoms = symptomsOfOneKernel(recorded, findings, trialCase);
+    return [
+      ...symptoms.map((each) => (each.isOnRequest ? { ...each, rank: 0, isOnRequest: false } : each)),
+      ...changes,
+    ];
   };
 }
 
@@ -74,19 +87,19 @@ export function heldSymptoms(original: Case, start: Sketch) {
  * The differences between two kernels. A key includes how the step ended on each side, so that a cut which merely
  * breaks the code does not count as the same difference.
  */
-export function differencesOf(path: string, sides: [Transcript, Transcript], sketch: Sketch): Symptom[] {
+export function differencesOf(path: string, sides: [Transcript, Transcript], trialCase: TrialCase): Symptom[] {
   const [before, after] = [new Map([[path, sides[0]]]), new Map([[path, sides[1]]])];
   return differencesBetween(before, after).flatMap((difference): Symptom[] => {
     const { change, step, part, isOwnVersion } = difference;
     if (isConsequence(change)) return [];
     const { channel = "", message = "", field = "", kind } = change;
     const endings = sides.map(({ steps }) => endingOf(steps[step]));
-    const key = canonical([sketch.steps[step]?.origin ?? -1, channel, message, field, kind, ...endings]);
+    const key = canonical([trialCase.steps[step]?.origin ?? -1, channel, message, field, kind, ...endings]);
     const isIncidental = /traceback|execution_count/.test(field);
     const description = difference.description.slice(path.length).trimStart();
     const rank = isOwnVersion ? 2 : Number(isIncidental);
-    const complaint = ofChange(change, sides[1].steps[step]);
-    return [{ key: withoutIds(key + essenceOf(change, part)), description, rank, step, difference, complaint }];
+    const summary = summarizeChange(change, sides[1].steps[step]);
+    return [{ key: withoutIds(key + essenceOf(change, part)), description, rank, step, difference, summary }];
   });
 }
 

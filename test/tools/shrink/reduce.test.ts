@@ -9,10 +9,10 @@ test("no single step, line or option can be taken from the result, even where ta
   const property = fc.asyncProperty(steps, fc.nat(), fc.integer({ min: 1, max: 4 }), async (bodies, seed, jobs) => {
     const start = { settings: { a: 1 }, steps: bodies.map((lines, origin) => ({ origin, lines, options: { b: 1 } })) };
     const needed = linesOf(start).filter((_, at) => (seed >> at) % 4 === 0);
-    const parity = (sketch) => linesOf(sketch).filter((line) => line === "a").length % 2;
-    const holds = (sketch) =>
-      needed.every((line) => linesOf(sketch).includes(line)) && parity(sketch) === parity(start);
-    const best = await reduce(start, { jobs, shows: async (sketch) => holds(sketch), onBetter: () => {} });
+    const parity = (trialCase) => linesOf(trialCase).filter((line) => line === "a").length % 2;
+    const holds = (trialCase) =>
+      needed.every((line) => linesOf(trialCase).includes(line)) && parity(trialCase) === parity(start);
+    const best = await reduce(start, { jobs, shows: async (trialCase) => holds(trialCase), onBetter: () => {} });
     expect(holds(best)).toBe(true);
     expect([best.settings, ...best.steps.map(({ options }) => options)].flatMap(Object.keys)).toEqual([]);
     for (const [at, step] of best.steps.entries()) {

@@ -27,13 +27,13 @@ export interface Recorded {
 }
 
 /** A candidate was recorded, or else it could not be built or started. */
-type Trial = Recorded | { reason: string; log: string };
+type CandidateOutcome = Recorded | { reason: string; log: string };
 
 /** Builds each candidate at most once, and keeps the log of any that fails. */
-export class Trials {
+export class Candidates {
   /** The cases to run; they narrow to those that differ once that is known. */
   cases: Case[];
-  readonly done = new Map<string, Trial>();
+  readonly done = new Map<string, CandidateOutcome>();
   private readonly history: History;
   private readonly jobs: number;
   private readonly logs: string;
@@ -47,13 +47,13 @@ export class Trials {
     this.logs = mkdtempSync(path.join(cacheFolder(), "logs", "bisect-"));
   }
 
-  async of(candidate: string): Promise<Trial> {
-    const trial = this.done.get(candidate) ?? (await this.attempt(candidate));
-    this.done.set(candidate, trial);
-    return trial;
+  async of(candidate: string): Promise<CandidateOutcome> {
+    const outcome = this.done.get(candidate) ?? (await this.attempt(candidate));
+    this.done.set(candidate, outcome);
+    return outcome;
   }
 
-  private async attempt(candidate: string): Promise<Trial> {
+  private async attempt(candidate: string): Promise<CandidateOutcome> {
     const name = this.history
       .label(candidate)
       .replace(/[^\w.-]/g, "_")

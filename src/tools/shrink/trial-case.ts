@@ -8,7 +8,7 @@ import type { JsonObject } from "../../jupyter/protocol/json.js";
 import { formatOf } from "../../record/formats/formats.js";
 import { carriedSettings, kernelSettings } from "./carry.js";
 
-export interface SketchStep {
+export interface TrialStep {
   /** The step's index in the original case. */
   origin: number;
   kind: string;
@@ -18,17 +18,17 @@ export interface SketchStep {
 }
 
 /** The case that a trial runs, as plain data from which steps, lines and options can be removed. */
-export interface Sketch {
+export interface TrialCase {
   /** The comment sign that begins its markers, such as `#`. */
   sign: string;
   /** The settings that shrinking never removes, because the case needs them to run by itself. */
   fixed: JsonObject;
   settings: JsonObject;
-  steps: SketchStep[];
+  steps: TrialStep[];
 }
 
 /** A case as it must be written in `folder` to run as it does in its own. */
-export function sketchOf(testCase: Case, folder: string): Sketch {
+export function trialCaseOf(testCase: Case, folder: string): TrialCase {
   const { file, format } = testCase;
   const { cells } = sourceOf(readText(file), displayPath(file), formatOf(format));
   const steps = cells.filter(isStep).map(({ kind, title, options, body }, origin) => {
@@ -46,7 +46,7 @@ export function sketchOf(testCase: Case, folder: string): Sketch {
   return { sign, fixed, settings: carriedSettings(testCase, folder), steps };
 }
 
-export function textOf({ sign, fixed, settings, steps }: Sketch): string {
+export function textOf({ sign, fixed, settings, steps }: TrialCase): string {
   const written = steps.map(({ kind, title, options, lines }) => {
     const body = bodyOf(lines, 0, lines.length).body;
     // A marker with no kind and no body would not be read as a step.
@@ -57,7 +57,7 @@ export function textOf({ sign, fixed, settings, steps }: Sketch): string {
   return caseText(sign, { ...fixed, ...settings }, written);
 }
 
-export function sketchStepOf({ kind = "", title = "", options = {}, body }: WrittenStep, origin: number): SketchStep {
+export function trialStepOf({ kind = "", title = "", options = {}, body }: WrittenStep, origin: number): TrialStep {
   const lines = body?.split("\n") ?? [];
   // The parser drops blank lines around a body, so a body that has them goes into the `code` option.
   const isExact = body === undefined || body === "" || bodyOf(lines, 0, lines.length).body === body;
@@ -70,4 +70,4 @@ export function sketchStepOf({ kind = "", title = "", options = {}, body }: Writ
   };
 }
 
-export const lineCount = ({ steps }: Sketch): number => steps.reduce((sum, { lines }) => sum + lines.length, 0);
+export const lineCount = ({ steps }: TrialCase): number => steps.reduce((sum, { lines }) => sum + lines.length, 0);

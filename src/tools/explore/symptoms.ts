@@ -7,16 +7,22 @@ import type { Finding } from "../../judge/findings/findings.js";
 import { canonical, get, getString, type Json } from "../../jupyter/protocol/json.js";
 import type { Exchange } from "../../record/exchange.js";
 import type { Weighed } from "../../run/transcribe.js";
-import { type Complaint, endingOf, ofAnswer, ofEnding, ofFinding } from "../bug-report/complaint.js";
+import {
+  type BugSummary,
+  faultKindOf,
+  summarizeFault,
+  summarizeFinding,
+  summarizeWrongAnswer,
+} from "../bug-report/summary.js";
 import type { Samples } from "../samples/samples.js";
 import type { Symptom } from "../shrink/symptoms.js";
 
 /** The title of the steps that run one sample again and again, to see that the kernel still works. */
-export const CANARY = "still works";
+export const HEALTH_CHECK_TITLE = "still works";
 
-export const canaryStep = (code: string): WrittenStep => ({ title: CANARY, body: code });
+export const healthCheckStep = (code: string): WrittenStep => ({ title: HEALTH_CHECK_TITLE, body: code });
 
-export interface Canary {
+export interface HealthCheck {
   code: string;
   /** A fresh kernel's answer to the code. Absent if the answer varies. */
   answer?: string;
@@ -31,22 +37,22 @@ export function answerOf({ iopub = [], reply }: RecordedStep): string {
 /**
  * The key becomes the name of the bug's case. It is the kind, and a digest of the `marks` that tell such bugs apart.
  */
-function symptom(kind: string, marks: Json[], step: number | undefined, complaint: Complaint): Symptom {
-  return { key: `${kind}-${digest(canonical(marks), 8)}`, description: complaint.title, rank: 0, step, complaint };
+function symptom(kind: string, marks: Json[], step: number | undefined, summary: BugSummary): Symptom {
+  return { key: `${kind}-${digest(canonical(marks), 8)}`, description: summary.title, rank: 0, step, summary };
 }
 
 export const isWrongAnswer = ({ key }: Symptom): boolean => key.startsWith("wrong-answer");
 
 /** These findings are left out, because the step is already reported for its timeout. */
-const ARE_ENDINGS = ["missing-reply", "unanswered-request"];
+const REPORTED_AS_TIMEOUTS = ["missing-reply", "unanswered-request"];
 
-export function faultsIn(
+export function symptomsIn(
   { transcript, recording, testCase }: Weighed,
   findings: Finding[],
-  canary: Canary,
+  healthCheck: HealthCheck,
   samples: Samples,
 ): Symptom[] {
-  const faults: Symptom[] = [];
+  const symptoms: Symptom[] = [];
   /**
    * For each kernel process, the step of its first wrong answer. Later symptoms of that process are only consequences.
    */
@@ -56,31 +62,33 @@ export function faultsIn(
     if (!step || broken.has(exchange.process)) continue;
     if (step.outcome === "death" || step.outcome === "timeout") {
       const finding = exchange.step.type === "execute_request" ? "missing-reply" : "unanswered-request";
-      const ending = endingOf(step);
-      if (ending === "no-reply" && testCase.settings.allow.includes(finding)) continue;
-      faults.push(symptom(ending, marksOf(exchange, samples), at, ofEnding(step)));
+      const faultKind = faultKindOf(step);
+      if (faultKind === "no-reply" && testCase.settings.allow.includes(finding)) continue;
+      symptoms.push(symptom(faultKind, marksOf(exchange, samples), at, summarizeFault(step)));
     } else if (
       !step.outcome &&
-      canary.answer !== undefined &&
-      isCanary(exchange, canary) &&
-      answerOf(step) !== canary.answer
+      healthCheck.answer !== undefined &&
+      isHealthCheck(exchange, healthCheck) &&
+      answerOf(step) !== healthCheck.answer
     ) {
       broken.set(exchange.process, at);
-      const before = transcript.steps.slice(0, at).filter(({ title }) => title !== CANARY);
+      const before = transcript.steps.slice(0, at).filter(({ title }) => title !== HEALTH_CHECK_TITLE);
       const cause = before.slice(-3).findLast(({ interrupted }) => interrupted) ?? before.at(-1);
       const marks = [getString(step.reply?.content, "status") ?? null, cause?.interrupted ?? false];
-      faults.push(symptom("wrong-answer", marks, at, ofAnswer(step, cause)));
+      symptoms.push(symptom("wrong-answer", marks, at, summarizeWrongAnswer(step, cause)));
     }
   }
-  for (const finding of findings.filter(({ level, name }) => level === "must" && !ARE_ENDINGS.includes(name))) {
+  for (const finding of findings.filter(
+    ({ level, name }) => level === "must" && !REPORTED_AS_TIMEOUTS.includes(name),
+  )) {
     const { name, step = -1 } = finding;
     if (step > (broken.get(recording.exchanges[step]?.process ?? -1) ?? step)) continue;
     const hasNoStatus = findings.some((other) => other.name === "missing-busy" && other.step === finding.step);
     if (name === "missing-idle" && hasNoStatus) continue;
     const recorded = transcript.steps[step];
-    faults.push(symptom(name, [markOf(finding, recorded)], finding.step, ofFinding(finding, recorded)));
+    symptoms.push(symptom(name, [markOf(finding, recorded)], finding.step, summarizeFinding(finding, recorded)));
   }
-  return faults;
+  return symptoms;
 }
 
 /**
@@ -97,7 +105,8 @@ function markOf({ name, detail }: Finding, step: RecordedStep | undefined): stri
   return (isOfEnvelope ? detail.replace(/^.*?: /, "") : detail).replace(/-?\d+/g, "");
 }
 
-const isCanary = ({ step }: Exchange, { code }: Canary): boolean => step.title === CANARY && step.content.code === code;
+const isHealthCheck = ({ step }: Exchange, { code }: HealthCheck): boolean =>
+  step.title === HEALTH_CHECK_TITLE && step.content.code === code;
 
 /**
  * What tells two deaths or timeouts apart. An interrupt can land anywhere, and the log would differ each time, so for

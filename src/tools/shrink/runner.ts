@@ -13,8 +13,8 @@ import type { Weighed } from "../../run/transcribe.js";
 import type { Trials } from "../../run/trials.js";
 import { generatedCase } from "../generated/steps.js";
 import { recordTrials } from "../generated/trials.js";
-import { type Sketch, textOf } from "./sketch.js";
-import { differencesOf, faultsOf, type Symptom } from "./symptoms.js";
+import { differencesOf, type Symptom, symptomsOfOneKernel } from "./symptoms.js";
+import { type TrialCase, textOf } from "./trial-case.js";
 
 /** A kernel to run trials on. There are two sides when a difference between kernels is followed. */
 export interface Side {
@@ -23,31 +23,31 @@ export interface Side {
 }
 
 /** One run of a case on each side, and the symptoms that it showed. */
-export interface Run {
-  sketch: Sketch;
+export interface Trial {
+  trialCase: TrialCase;
   testCase: Case;
   sides: NonEmpty<Weighed>;
   symptoms: Symptom[];
 }
 
-export interface BenchOptions {
+export interface RunnerOptions {
   /** The seconds that each step may take. It overrides every setting. */
   timeout?: number;
   recording?: RecordOptions;
   /** Finds the symptoms when there is one side. With two sides, the symptoms are their differences. */
-  symptomsOf?(recorded: Weighed, findings: Finding[], sketch: Sketch): Symptom[] | Promise<Symptom[]>;
+  symptomsOf?(recorded: Weighed, findings: Finding[], trialCase: TrialCase): Symptom[] | Promise<Symptom[]>;
 }
 
 /** Runs each case as if it were saved as `file`, so that the settings of that folder apply. */
-export class Bench {
+export class TrialRunner {
   kernelsStarted = 0;
   readonly sides: Side[];
   private readonly trials: Trials;
-  private readonly options: BenchOptions;
+  private readonly options: RunnerOptions;
   private readonly file: string;
   private readonly config: CaseFile["config"];
 
-  constructor(file: string, sides: Side[], trials: Trials, options: BenchOptions) {
+  constructor(file: string, sides: Side[], trials: Trials, options: RunnerOptions) {
     this.sides = sides;
     this.trials = trials;
     this.options = options;
@@ -55,13 +55,13 @@ export class Bench {
     this.config = configReader()(path.dirname(file));
   }
 
-  caseOf(sketch: Sketch): Case {
-    return generatedCase(this.file, textOf(sketch), this.options.timeout, this.config);
+  caseOf(trialCase: TrialCase): Case {
+    return generatedCase(this.file, textOf(trialCase), this.options.timeout, this.config);
   }
 
-  async run(sketch: Sketch): Promise<Run> {
-    const testCase = this.caseOf(sketch);
-    const { recording, symptomsOf = faultsOf } = this.options;
+  async run(trialCase: TrialCase): Promise<Trial> {
+    const testCase = this.caseOf(trialCase);
+    const { recording, symptomsOf = symptomsOfOneKernel } = this.options;
     const sides: Weighed[] = [];
     for (const { choice, knownFolders } of this.sides) {
       this.kernelsStarted++;
@@ -74,19 +74,19 @@ export class Bench {
     if (!isNonEmpty(sides)) throw new Error("a trial needs a kernel");
     const [one, other] = sides;
     if (other) {
-      const symptoms = differencesOf(displayPath(testCase.file), [one.transcript, other.transcript], sketch);
-      return { sketch, testCase, sides, symptoms };
+      const symptoms = differencesOf(displayPath(testCase.file), [one.transcript, other.transcript], trialCase);
+      return { trialCase, testCase, sides, symptoms };
     }
     const findings = (await quotedFindings(one.recording)).filter(
       ({ name }) => !testCase.settings.allow.includes(name),
     );
-    const symptoms = recording?.signal?.aborted ? [] : await symptomsOf(one, findings, sketch);
-    return { sketch, testCase, sides, symptoms };
+    const symptoms = recording?.signal?.aborted ? [] : await symptomsOf(one, findings, trialCase);
+    return { trialCase, testCase, sides, symptoms };
   }
 
   /** Like `run`, but gives `undefined` if the case is invalid, or has lost a setting that its kernel needs to start. */
-  async attempt(sketch: Sketch): Promise<Run | undefined> {
-    return this.run(sketch).catch((error: unknown) => {
+  async attempt(trialCase: TrialCase): Promise<Trial | undefined> {
+    return this.run(trialCase).catch((error: unknown) => {
       if (error instanceof UsageError || error instanceof StartError) return undefined;
       throw error;
     });

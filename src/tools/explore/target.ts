@@ -15,13 +15,13 @@ import { inputNamed } from "../../store/names.js";
 import { ask, generatedCase, run } from "../generated/steps.js";
 import { PAST_FAULTS } from "../generated/trials.js";
 import { languageOf, NEUTRAL_CODE, type SampleFile, samplesOf } from "../samples/samples.js";
-import { Bench, type BenchOptions } from "../shrink/bench.js";
 import { carriedSettings, kernelSettings } from "../shrink/carry.js";
-import { type Sketch, sketchStepOf } from "../shrink/sketch.js";
-import { answerOf, type Canary, canaryStep } from "./faults.js";
+import { type RunnerOptions, TrialRunner } from "../shrink/runner.js";
+import { type TrialCase, trialStepOf } from "../shrink/trial-case.js";
 import type { Abilities } from "./scenes.js";
+import { answerOf, type HealthCheck, healthCheckStep } from "./symptoms.js";
 
-export interface GroundOptions {
+export interface TargetOptions {
   out: string;
   choice: Pick<KernelChoice, "kernel" | "kernelCmd">;
   samples: SampleFile[];
@@ -30,23 +30,23 @@ export interface GroundOptions {
 }
 
 /** The kernel that is explored, and how to run a trial on it. */
-export interface Ground {
+export interface Target {
   spec: KernelSpec;
   abilities: Abilities;
-  canary: Canary;
+  healthCheck: HealthCheck;
   /** Seconds after which a step hangs. */
   timeout: number;
   /** How long it takes to start the kernel and run a few steps. */
   trialMs: number;
-  sketchOf(steps: WrittenStep[]): Sketch;
-  benchWith(options: BenchOptions): Bench;
+  trialCaseOf(steps: WrittenStep[]): TrialCase;
+  runnerWith(options: RunnerOptions): TrialRunner;
 }
 
 /** A step hangs once it has taken so many times as long as the slowest sample, and at least so many seconds. */
 const HANG = { factor: 3, seconds: 3 };
 
 /** Throws a `StartError` if the kernel does not start. */
-export async function prepareGround(options: GroundOptions): Promise<Ground> {
+export async function prepareTarget(options: TargetOptions): Promise<Target> {
   const { out, choice, samples: files, timeout, onWarnings } = options;
   const file = path.join(out, inputNamed("explored"));
   const config = defaultConfig();
@@ -57,20 +57,20 @@ export async function prepareGround(options: GroundOptions): Promise<Ground> {
   const inProject = { ...config, root: config.root ?? process.cwd() };
   const trials = new Trials(generatedCase(file, NEUTRAL_CODE, undefined, inProject));
   onWarnings(trials.warnings([choice]));
-  const benchWith = (own: BenchOptions): Bench => new Bench(file, [{ choice: { spec } }], trials, own);
-  const withSteps = (steps: WrittenStep[]): Sketch => ({ ...base, steps: steps.map(sketchStepOf) });
+  const runnerWith = (own: RunnerOptions): TrialRunner => new TrialRunner(file, [{ choice: { spec } }], trials, own);
+  const withSteps = (steps: WrittenStep[]): TrialCase => ({ ...base, steps: steps.map(trialStepOf) });
 
   const began = performance.now();
-  const met = await benchWith({}).run(withSteps([ask("kernel_info")]));
+  const met = await runnerWith({}).run(withSteps([ask("kernel_info")]));
   const trialMs = performance.now() - began;
   const { info } = met.sides[0].recording;
   const { samples } = samplesOf(files, info);
   base.sign = commentSignOf(languageOf(info));
 
   const code = samples.stdout ?? samples.result ?? NEUTRAL_CODE;
-  const canary = canaryStep(code);
+  const healthCheck = healthCheckStep(code);
   const slowOnes = [run(samples.error ?? code), ask("complete", {}, (samples.name ?? code).slice(0, 3))];
-  const { seconds, steps } = await timed(benchWith, withSteps([canary, canary, ...slowOnes]));
+  const { seconds, steps } = await timed(runnerWith, withSteps([healthCheck, healthCheck, ...slowOnes]));
   const [first, second] = steps.map((step) => (step.outcome ? undefined : answerOf(step)));
   const canInterrupt = process.platform !== "win32" || spec.interrupt_mode === "message";
   return {
@@ -80,18 +80,18 @@ export async function prepareGround(options: GroundOptions): Promise<Ground> {
       minor: minorVersion(info),
       interruptMode: canInterrupt ? (spec.interrupt_mode ?? "signal") : undefined,
     },
-    canary: { code, answer: first === second ? first : undefined },
+    healthCheck: { code, answer: first === second ? first : undefined },
     timeout: timeout ?? Math.ceil(Math.max(HANG.seconds, HANG.factor * seconds)),
     trialMs,
-    sketchOf: withSteps,
-    benchWith,
+    trialCaseOf: withSteps,
+    runnerWith,
   };
 }
 
 /** Runs a case. Gives its recorded steps, and the longest time that the kernel took to reply. */
 async function timed(
-  benchWith: Ground["benchWith"],
-  sketch: Sketch,
+  runnerWith: Target["runnerWith"],
+  trialCase: TrialCase,
 ): Promise<{ seconds: number; steps: RecordedStep[] }> {
   let [sentAt, seconds] = [0, 0];
   const recording: RecordOptions = {
@@ -103,12 +103,12 @@ async function timed(
       if (channel === "shell") seconds = Math.max(seconds, (performance.now() - sentAt) / 1000);
     },
   };
-  const { sides } = await benchWith({ recording }).run(sketch);
+  const { sides } = await runnerWith({ recording }).run(trialCase);
   return { seconds, steps: sides[0].transcript.steps };
 }
 
 /** The settings as they would be if `golden.toml` named the kernel that the flags do. */
-function withKernel(settings: Settings, spec: KernelSpec, { kernel, kernelCmd }: GroundOptions["choice"]): Settings {
+function withKernel(settings: Settings, spec: KernelSpec, { kernel, kernelCmd }: TargetOptions["choice"]): Settings {
   if (kernelCmd === undefined)
     return kernel === undefined ? settings : { ...settings, kernel, kernelBase: process.cwd() };
   const { argv, folder, interrupt_mode } = spec;

@@ -11,7 +11,7 @@ import { errorText, replyTypeOf } from "../../jupyter/protocol/message.js";
 import { literal } from "../../jupyter/protocol/python.js";
 import { headline } from "../../report/groups.js";
 
-export interface Complaint {
+export interface BugSummary {
   title: string;
   section?: string;
   /**
@@ -39,7 +39,7 @@ function sectionOf({ request, interrupted }: RecordedStep): string | undefined {
 type FaultKind = "death" | "no-reply" | "hang" | "no-idle" | "deaf";
 
 /** How a step with the outcome `death` or `timeout` ended. */
-export function endingOf({ outcome, reply, iopub = [] }: RecordedStep): FaultKind {
+export function faultKindOf({ outcome, reply, iopub = [] }: RecordedStep): FaultKind {
   if (outcome === "death") return "death";
   const states = iopub.map(({ content }) => getString(content, "execution_state"));
   const isBusy = states.includes("busy") && !states.includes("idle");
@@ -47,10 +47,10 @@ export function endingOf({ outcome, reply, iopub = [] }: RecordedStep): FaultKin
   return isBusy ? "no-idle" : "deaf";
 }
 
-export function ofEnding(step: RecordedStep): Complaint {
+export function summarizeFault(step: RecordedStep): BugSummary {
   const [subject, section] = [subjectOf(step), sectionOf(step)];
   const how = step.fault?.replace(/^the kernel /, "") ?? "died";
-  const complaints: Record<FaultKind, Complaint> = {
+  const summaries: Record<FaultKind, BugSummary> = {
     death: { title: `The kernel ${how} on ${subject}`, section, test: "has_died()" },
     "no-reply": {
       title: `No reply to ${subject}`,
@@ -73,10 +73,10 @@ export function ofEnding(step: RecordedStep): Complaint {
       test: 'not replies(finish(send("kernel_info_request", {})))',
     },
   };
-  return complaints[endingOf(step)];
+  return summaries[faultKindOf(step)];
 }
 
-export function ofError(step: RecordedStep): Complaint {
+export function summarizeError(step: RecordedStep): BugSummary {
   const { content } = step.iopub?.find(({ msg_type }) => msg_type === "error") ?? step.reply ?? {};
   return {
     title: `${subjectOf(step)} fails with ${errorText(content).split("\n", 1)[0] || "an error"}`,
@@ -86,7 +86,7 @@ export function ofError(step: RecordedStep): Complaint {
 }
 
 /** For a step whose answer differs from that of the script's step `first`, which is the same code in a fresh kernel. */
-export function ofAnswer(step: RecordedStep, before: RecordedStep | undefined): Complaint {
+export function summarizeWrongAnswer(step: RecordedStep, before: RecordedStep | undefined): BugSummary {
   return {
     title: `${subjectOf(step)} gives another answer${before ? ` after ${subjectOf(before)}` : ""}`,
     section: before ? sectionOf(before) : undefined,
@@ -94,9 +94,9 @@ export function ofAnswer(step: RecordedStep, before: RecordedStep | undefined): 
   };
 }
 
-export function ofChange(change: Change, after: RecordedStep | undefined): Complaint {
+export function summarizeChange(change: Change, after: RecordedStep | undefined): BugSummary {
   if (!after) return { title: headline(change) };
-  if (after.fault && (after.outcome === "death" || after.outcome === "timeout")) return ofEnding(after);
+  if (after.fault && (after.outcome === "death" || after.outcome === "timeout")) return summarizeFault(after);
   const section = CONTENTS[change.message?.replace(/ \(.*/, "") ?? ""]?.[0] ?? sectionOf(after);
   const values = [change.before, change.after].map(canonical);
   const isShort = change.kind === "changed" && values.every((value) => value.length <= 40);
@@ -106,7 +106,7 @@ export function ofChange(change: Change, after: RecordedStep | undefined): Compl
   };
 }
 
-export function ofFinding(finding: Finding, step: RecordedStep | undefined): Complaint {
+export function summarizeFinding(finding: Finding, step: RecordedStep | undefined): BugSummary {
   const { name, detail, section, message } = finding;
   const type = literal(message?.msg_type);
   const test = TESTS[name]?.replaceAll("TYPE", () => type) ?? fieldTest(finding, type);
