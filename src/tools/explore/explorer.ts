@@ -11,8 +11,8 @@ import { BugFile, knownBugs } from "./out.js";
 import { Random } from "./random.js";
 import { areOneDeath, type Bug, Reproducer } from "./reproducer.js";
 import { type Scene, scenesFor } from "./scenes.js";
-import { healthCheckStep, symptomsIn } from "./symptoms.js";
-import type { Target } from "./target.js";
+import { healthCheckStep } from "./symptoms.js";
+import { runOnTarget, type Target } from "./target.js";
 
 export interface ExploreOptions {
   out: string;
@@ -115,18 +115,15 @@ export class Explorer {
   }
 
   private async generate(): Promise<void> {
-    const { abilities, healthCheck, timeout, trialCaseOf, runnerWith } = this.target;
+    const { abilities, healthCheck, trialCaseOf } = this.target;
     const random = new Random(`${this.options.seed} ${this.generated++}`);
     const scenes = scenesFor(abilities, random).filter(({ name }) => random.oneIn(1 + (this.costs.get(name) ?? 0)));
     const check = healthCheckStep(healthCheck.code);
     const placed = scenes.flatMap((scene) => [...scene.steps, check].map((step) => ({ scene, step })));
-    const runner = runnerWith({
-      timeout,
-      recording: { ...PAST_FAULTS, signal: this.stopper.signal },
-      symptomsOf: (recorded, findings) => symptomsIn(recorded, findings, healthCheck, abilities.samples),
-    });
+    const trialCase = trialCaseOf(placed.map(({ step }) => step));
+    const recording = { ...PAST_FAULTS, signal: this.stopper.signal };
     this.generating++;
-    const trial = await runner.run(trialCaseOf(placed.map(({ step }) => step))).finally(() => this.generating--);
+    const trial = await runOnTarget(this.target, trialCase, recording).finally(() => this.generating--);
 
     const { exchanges } = trial.sides[0].recording;
     this.counts.cases++;

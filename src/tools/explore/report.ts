@@ -5,8 +5,9 @@ import { asNumber } from "../../jupyter/protocol/json.js";
 import { type Colors, indent, visible } from "../../report/text.js";
 import type { BugReport } from "../bug-report/markdown.js";
 import { scriptOf } from "../bug-report/script.js";
+import { generatedCase } from "../generated/steps.js";
 import { rateText, reportOfSighting } from "../shrink/report.js";
-import type { TrialStep } from "../shrink/trial-case.js";
+import { type TrialStep, textOf } from "../shrink/trial-case.js";
 import type { Explorer } from "./explorer.js";
 import { type Bug, PATIENCE, REPEATS } from "./reproducer.js";
 import { healthCheckStep, isWrongAnswer } from "./symptoms.js";
@@ -26,7 +27,7 @@ function caveatsOf({ state, rate, repeats }: Bug): string[] {
   return [...sometimes, ...(state === "shrunk" ? [] : ["There was no time to shrink it further."])];
 }
 
-export function reportOfBug(bug: Bug, { spec, timeout, runnerWith, healthCheck, trialCaseOf }: Target): BugReport {
+export function reportOfBug(bug: Bug, { spec, timeout, setup, healthCheck, trialCaseOf }: Target): BugReport {
   const { sighting, trialCase, repeats, state, file } = bug;
   const { symptom, trial } = sighting;
   // The script repeats the steps itself. For a wrong answer, it first runs the health check to learn the right answer.
@@ -35,7 +36,8 @@ export function reportOfBug(bug: Bug, { spec, timeout, runnerWith, healthCheck, 
   const steps = [...reference, ...trialCase.steps];
   const step = shown && reference.length + trialCase.steps.findIndex(({ origin }) => origin === shown.origin);
   const isRace = repeats > 1 || state === "seen" || steps.some(({ options }) => "interrupt_after" in options);
-  const script = scriptOf(runnerWith({ timeout: timeout * PATIENCE }).caseOf({ ...trialCase, steps }), {
+  const testCase = generatedCase(setup.file, textOf({ ...trialCase, steps }), timeout * PATIENCE, setup.config);
+  const script = scriptOf(testCase, {
     kernel: spec,
     step,
     test: symptom.summary.test,

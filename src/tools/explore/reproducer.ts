@@ -6,11 +6,11 @@ import { asNumber, canonical, getString } from "../../jupyter/protocol/json.js";
 import { createExpected } from "../../store/inputs.js";
 import { repeatUntil } from "../generated/trials.js";
 import { isAlways, minimize, type Rate, rateIn, type Sighting, sightingIn } from "../shrink/minimize.js";
-import type { Trial } from "../shrink/runner.js";
+import { runTrial, type Trial, unlessInvalid } from "../shrink/runner.js";
 import type { TrialCase, TrialStep } from "../shrink/trial-case.js";
 import type { BugFile } from "./out.js";
-import { HEALTH_CHECK_TITLE, healthCheckStep, isWrongAnswer, symptomsIn } from "./symptoms.js";
-import type { Target } from "./target.js";
+import { HEALTH_CHECK_TITLE, healthCheckStep, isWrongAnswer } from "./symptoms.js";
+import { runOnTarget, type Target } from "./target.js";
 
 /** A symptom that a generated case has shown, and how far it has been followed. */
 export interface Bug {
@@ -64,10 +64,10 @@ const hasOtherCode = (candidate: TrialCase, { steps }: TrialCase): boolean =>
  */
 export function areOneDeath(...bugs: Bug[]): boolean {
   const keys = bugs.map(({ state, trialCase, sighting: { trial, symptom } }) => {
-    const { outcome, fault: cause } = trial.sides[0].transcript.steps[symptom.step ?? -1] ?? {};
+    const { outcome, fault } = trial.sides[0].transcript.steps[symptom.step ?? -1] ?? {};
     const before = trialCase.steps.slice(0, -1).map(({ kind, options, lines }) => [kind, options, lines]);
     return state === "shrunk" && outcome === "death" && before.length > 0
-      ? canonical([cause ?? "", before])
+      ? canonical([fault ?? "", before])
       : undefined;
   });
   return keys.every((key) => key !== undefined && key === keys[0]);
@@ -83,15 +83,11 @@ export class Reproducer {
   }
 
   private attempt(trialCase: TrialCase, repeats: number, timeout = this.target.timeout): Promise<Trial | undefined> {
-    const { runnerWith, healthCheck, abilities } = this.target;
     if (this.signal.aborted || !trialCase.steps.every(isValid)) return Promise.resolve(undefined);
-    const runner = runnerWith({
-      timeout,
-      // A wrong answer may be caused by an earlier fault, so only a repeated case stops at its first fault.
-      recording: { afterFault: repeats > 1 ? "stop" : undefined, passesIgnored: true, signal: this.signal },
-      symptomsOf: (recorded, findings) => symptomsIn(recorded, findings, healthCheck, abilities.samples),
-    });
-    return runner.attempt(repeated(trialCase, repeats));
+    // A wrong answer may be caused by an earlier fault, so only a repeated case stops at its first fault.
+    const afterFault = repeats > 1 ? "stop" : undefined;
+    const recording = { afterFault, passesIgnored: true, signal: this.signal } as const;
+    return unlessInvalid(runOnTarget(this.target, repeated(trialCase, repeats), recording, timeout));
   }
 
   /** Tries the bug again in fresh kernels, and says whether it showed. */
@@ -161,7 +157,7 @@ export class Reproducer {
   }
 
   /** The bug's case, as it is written. */
-  caseOf({ trialCase, repeats, sighting }: Bug): TrialCase {
+  private caseOf({ trialCase, repeats, sighting }: Bug): TrialCase {
     const whole = {
       ...repeated(trialCase, repeats),
       fixed: { ...trialCase.fixed, timeout: this.target.timeout * PATIENCE },
@@ -182,7 +178,7 @@ export class Reproducer {
   async approveRightAnswer(bug: Bug): Promise<void> {
     if (!isWrongAnswer(bug.sighting.symptom) || bug.hasExpected) return;
     bug.hasExpected = true;
-    const trial = await this.target.runnerWith({}).attempt(this.caseOf(bug));
+    const trial = await unlessInvalid(runTrial(this.target.setup, this.caseOf(bug)));
     const { transcript } = trial?.sides[0] ?? {};
     const [right] = transcript?.steps ?? [];
     if (!transcript || !right) return;

@@ -16,10 +16,10 @@ import { ask, generatedCase, run } from "../generated/steps.js";
 import { PAST_FAULTS } from "../generated/trials.js";
 import { languageOf, NEUTRAL_CODE, type SampleFile, samplesOf } from "../samples/samples.js";
 import { carriedSettings, kernelSettings } from "../shrink/carry.js";
-import { type RunnerOptions, TrialRunner } from "../shrink/runner.js";
+import { runTrial, setUpTrials, type Trial, type TrialSetup } from "../shrink/runner.js";
 import { type TrialCase, trialStepOf } from "../shrink/trial-case.js";
 import type { Abilities } from "./scenes.js";
-import { answerOf, type HealthCheck, healthCheckStep } from "./symptoms.js";
+import { answerOf, type HealthCheck, healthCheckStep, symptomsIn } from "./symptoms.js";
 
 export interface TargetOptions {
   out: string;
@@ -39,7 +39,7 @@ export interface Target {
   /** How long it takes to start the kernel and run a few steps. */
   trialMs: number;
   trialCaseOf(steps: WrittenStep[]): TrialCase;
-  runnerWith(options: RunnerOptions): TrialRunner;
+  setup: TrialSetup;
 }
 
 /** A step hangs once it has taken so many times as long as the slowest sample, and at least so many seconds. */
@@ -57,11 +57,11 @@ export async function prepareTarget(options: TargetOptions): Promise<Target> {
   const inProject = { ...config, root: config.root ?? process.cwd() };
   const trials = new Trials(generatedCase(file, NEUTRAL_CODE, undefined, inProject));
   onWarnings(trials.warnings([choice]));
-  const runnerWith = (own: RunnerOptions): TrialRunner => new TrialRunner(file, [{ choice: { spec } }], trials, own);
+  const setup = setUpTrials(file, [{ choice: { spec } }], trials);
   const withSteps = (steps: WrittenStep[]): TrialCase => ({ ...base, steps: steps.map(trialStepOf) });
 
   const began = performance.now();
-  const met = await runnerWith({}).run(withSteps([ask("kernel_info")]));
+  const met = await runTrial(setup, withSteps([ask("kernel_info")]));
   const trialMs = performance.now() - began;
   const { info } = met.sides[0].recording;
   const { samples } = samplesOf(files, info);
@@ -70,7 +70,7 @@ export async function prepareTarget(options: TargetOptions): Promise<Target> {
   const code = samples.stdout ?? samples.result ?? NEUTRAL_CODE;
   const healthCheck = healthCheckStep(code);
   const slowOnes = [run(samples.error ?? code), ask("complete", {}, (samples.name ?? code).slice(0, 3))];
-  const { seconds, steps } = await timed(runnerWith, withSteps([healthCheck, healthCheck, ...slowOnes]));
+  const { seconds, steps } = await timed(setup, withSteps([healthCheck, healthCheck, ...slowOnes]));
   const [first, second] = steps.map((step) => (step.outcome ? undefined : answerOf(step)));
   const canInterrupt = process.platform !== "win32" || spec.interrupt_mode === "message";
   return {
@@ -84,15 +84,26 @@ export async function prepareTarget(options: TargetOptions): Promise<Target> {
     timeout: timeout ?? Math.ceil(Math.max(HANG.seconds, HANG.factor * seconds)),
     trialMs,
     trialCaseOf: withSteps,
-    runnerWith,
+    setup,
   };
 }
 
-/** Runs a case. Gives its recorded steps, and the longest time that the kernel took to reply. */
-async function timed(
-  runnerWith: Target["runnerWith"],
+/** Runs generated steps, and looks for the symptoms that `explore` reports. */
+export function runOnTarget(
+  target: Target,
   trialCase: TrialCase,
-): Promise<{ seconds: number; steps: RecordedStep[] }> {
+  recording: RecordOptions,
+  timeout = target.timeout,
+): Promise<Trial> {
+  return runTrial(target.setup, trialCase, {
+    timeout,
+    recording,
+    symptomsOf: (recorded, findings) => symptomsIn(recorded, findings, target.healthCheck, target.abilities.samples),
+  });
+}
+
+/** Runs a case. Gives its recorded steps, and the longest time that the kernel took to reply. */
+async function timed(setup: TrialSetup, trialCase: TrialCase): Promise<{ seconds: number; steps: RecordedStep[] }> {
   let [sentAt, seconds] = [0, 0];
   const recording: RecordOptions = {
     ...PAST_FAULTS,
@@ -103,7 +114,7 @@ async function timed(
       if (channel === "shell") seconds = Math.max(seconds, (performance.now() - sentAt) / 1000);
     },
   };
-  const { sides } = await runnerWith({ recording }).run(trialCase);
+  const { sides } = await runTrial(setup, trialCase, { recording });
   return { seconds, steps: sides[0].transcript.steps };
 }
 

@@ -107,7 +107,7 @@ export function errors(s: Samples): Outline {
 
 export function queues(s: Samples): Outline {
   const code = s.stdout ?? NEUTRAL_CODE;
-  // Deno gives a print to whichever request it has got to, so only the last of a queue prints.
+  // Deno attributes printed text to whichever request it has reached, so only the last step of a queue prints.
   const quiet = s.define ?? s.comment ?? NEUTRAL_CODE;
   const queued = { queue: true };
   // Some kernels abort whatever comes in the moments after an error.

@@ -19,7 +19,7 @@ const complete = atCursor("complete");
 const inspect = atCursor("inspect");
 const isComplete = stepOf("is_complete");
 
-/** With nothing typed, a kernel offers each file and program of the machine. */
+/** With nothing typed, a kernel may offer every file and program of the machine as a completion. */
 const ANY_MATCHES = { ignore: ["matches", "content.metadata"] };
 
 export function completion(s: Samples): Outline {
@@ -135,7 +135,7 @@ export function history(s: Samples): Outline {
 export function comms(s: Samples): Outline {
   const open = (title: string, target_name: string, comm_id: string, more: JsonObject = {}): Outline[number] =>
     ask("comm_open", title, { target_name, comm_id, ...more });
-  // ipykernel logs these by two ways, which race.
+  // ipykernel logs these in two ways, whose order varies.
   const logged = { ignore: ["stderr"] };
   return [
     ask("comm_info", "has no comm yet"),

@@ -30,7 +30,21 @@ export interface Trial {
   symptoms: Symptom[];
 }
 
-export interface RunnerOptions {
+/** Where trials run. Each case is read as if it were saved as `file`, so that the settings of that folder apply. */
+export interface TrialSetup {
+  file: string;
+  config: CaseFile["config"];
+  sides: Side[];
+  trials: Trials;
+  /** Goes up with each kernel that a trial starts. */
+  kernelsStarted: number;
+}
+
+export function setUpTrials(file: string, sides: Side[], trials: Trials): TrialSetup {
+  return { file, config: configReader()(path.dirname(file)), sides, trials, kernelsStarted: 0 };
+}
+
+export interface TrialOptions {
   /** The seconds that each step may take. It overrides every setting. */
   timeout?: number;
   recording?: RecordOptions;
@@ -38,57 +52,31 @@ export interface RunnerOptions {
   symptomsOf?(recorded: Weighed, findings: Finding[], trialCase: TrialCase): Symptom[] | Promise<Symptom[]>;
 }
 
-/** Runs each case as if it were saved as `file`, so that the settings of that folder apply. */
-export class TrialRunner {
-  kernelsStarted = 0;
-  readonly sides: Side[];
-  private readonly trials: Trials;
-  private readonly options: RunnerOptions;
-  private readonly file: string;
-  private readonly config: CaseFile["config"];
-
-  constructor(file: string, sides: Side[], trials: Trials, options: RunnerOptions) {
-    this.sides = sides;
-    this.trials = trials;
-    this.options = options;
-    this.file = file;
-    this.config = configReader()(path.dirname(file));
+export async function runTrial(setup: TrialSetup, trialCase: TrialCase, options: TrialOptions = {}): Promise<Trial> {
+  const { timeout, recording, symptomsOf = symptomsOfOneKernel } = options;
+  const testCase = generatedCase(setup.file, textOf(trialCase), timeout, setup.config);
+  const sides: Weighed[] = [];
+  for (const { choice, knownFolders } of setup.sides) {
+    setup.kernelsStarted++;
+    const { recordings } = await recordTrials(testCase, setup.trials.on(choice, knownFolders), 1, recording);
+    sides.push(recordings[0]);
   }
-
-  caseOf(trialCase: TrialCase): Case {
-    return generatedCase(this.file, textOf(trialCase), this.options.timeout, this.config);
-  }
-
-  async run(trialCase: TrialCase): Promise<Trial> {
-    const testCase = this.caseOf(trialCase);
-    const { recording, symptomsOf = symptomsOfOneKernel } = this.options;
-    const sides: Weighed[] = [];
-    for (const { choice, knownFolders } of this.sides) {
-      this.kernelsStarted++;
-      const { recordings } = await recordTrials(testCase, this.trials.on(choice, knownFolders), 1, recording);
-      sides.push(recordings[0]);
-    }
-    // After Ctrl-C, golden kills the kernels itself. Wait for the exit, so that such a death is not taken for a
-    // symptom.
-    if (isStopping()) await new Promise(() => {});
-    if (!isNonEmpty(sides)) throw new Error("a trial needs a kernel");
-    const [one, other] = sides;
-    if (other) {
-      const symptoms = differencesOf(displayPath(testCase.file), [one.transcript, other.transcript], trialCase);
-      return { trialCase, testCase, sides, symptoms };
-    }
-    const findings = (await quotedFindings(one.recording)).filter(
-      ({ name }) => !testCase.settings.allow.includes(name),
-    );
-    const symptoms = recording?.signal?.aborted ? [] : await symptomsOf(one, findings, trialCase);
+  // After Ctrl-C, golden kills the kernels itself. Wait for the exit, so that such a death is not taken for a symptom.
+  if (isStopping()) await new Promise(() => {});
+  if (!isNonEmpty(sides)) throw new Error("a trial needs a kernel");
+  const [one, other] = sides;
+  if (other) {
+    const symptoms = differencesOf(displayPath(testCase.file), [one.transcript, other.transcript], trialCase);
     return { trialCase, testCase, sides, symptoms };
   }
-
-  /** Like `run`, but gives `undefined` if the case is invalid, or has lost a setting that its kernel needs to start. */
-  async attempt(trialCase: TrialCase): Promise<Trial | undefined> {
-    return this.run(trialCase).catch((error: unknown) => {
-      if (error instanceof UsageError || error instanceof StartError) return undefined;
-      throw error;
-    });
-  }
+  const findings = (await quotedFindings(one.recording)).filter(({ name }) => !testCase.settings.allow.includes(name));
+  const symptoms = recording?.signal?.aborted ? [] : await symptomsOf(one, findings, trialCase);
+  return { trialCase, testCase, sides, symptoms };
 }
+
+/** Gives `undefined` if a cut has made the case invalid, or has removed a setting that the kernel needs to start. */
+export const unlessInvalid = (trial: Promise<Trial>): Promise<Trial | undefined> =>
+  trial.catch((error: unknown) => {
+    if (error instanceof UsageError || error instanceof StartError) return undefined;
+    throw error;
+  });

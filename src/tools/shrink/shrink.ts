@@ -12,7 +12,7 @@ import { createCase, rewriteCase, takenFileOf } from "../../store/inputs.js";
 import { checkInputName } from "../../store/names.js";
 import { repeatUntil } from "../generated/trials.js";
 import { isAlways, minimize, type Rate, rateIn, type Sighting, triesFor } from "./minimize.js";
-import { type Side, type Trial, TrialRunner } from "./runner.js";
+import { runTrial, type Side, setUpTrials, type Trial, unlessInvalid } from "./runner.js";
 import { type Symptom, symptomsAgainstStored } from "./symptoms.js";
 import { type TrialCase, textOf, trialCaseOf } from "./trial-case.js";
 
@@ -73,12 +73,14 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   options.onWarnings(trials.warnings(sides.map(({ choice }) => choice)));
   const start = trialCaseOf(testCase, path.dirname(out));
   const symptomsOf = testCase.settings.against === "expected" ? undefined : symptomsAgainstStored(testCase, start);
-  const runner = new TrialRunner(out, sides, trials, { timeout: options.timeout, symptomsOf });
+  const setup = setUpTrials(out, sides, trials);
+  const run = (trialCase: TrialCase): Promise<Trial> =>
+    runTrial(setup, trialCase, { timeout: options.timeout, symptomsOf });
 
   const measure = (trialCase: TrialCase, isSettled: (runs: Trial[]) => boolean): Promise<Trial[]> =>
     repeatUntil(
       (runs) => isSettled(runs) || runs.length >= MORE_RUNS || performance.now() >= deadline,
-      () => runner.run(trialCase),
+      () => run(trialCase),
       { batch: RUNS, jobs },
     );
   const isWanted = only ?? (({ isOnRequest }: Symptom): boolean => !isOnRequest);
@@ -100,15 +102,15 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
 
   let written = textOf(start);
   if (!createCase(out, written)) checkOut("name", out);
-  options.onBetter(start, runner.kernelsStarted);
+  options.onBetter(start, setup.kernelsStarted);
   const onBetter = (trialCase: TrialCase): void => {
     const text = textOf(trialCase);
     rewriteCase(out, Buffer.from(written), Buffer.from(text));
     written = text;
-    options.onBetter(trialCase, runner.kernelsStarted);
+    options.onBetter(trialCase, setup.kernelsStarted);
   };
   const { best, sighting, isOutOfTime } = await minimize(start, first, {
-    attempt: (candidate) => runner.attempt(candidate),
+    attempt: (candidate) => unlessInvalid(run(candidate)),
     tries: triesFor(rate, MISS),
     jobs,
     deadline,
@@ -119,7 +121,7 @@ export async function shrink(testCase: Case, sides: Side[], options: ShrinkOptio
   const last = isOutOfTime ? rate : rateIn(await measure(best, isSteady), first.symptom);
   const ending = last.shown === 0 ? "lost" : "minimal";
   const result = isOutOfTime ? "out of time" : ending;
-  return { ...sighting, result, start, best, rate: last, kernels: sides, kernelsStarted: runner.kernelsStarted };
+  return { ...sighting, result, start, best, rate: last, kernels: sides, kernelsStarted: setup.kernelsStarted };
 }
 
 /** Chooses the symptom with the lowest rank. Among equal ranks, it takes the one that showed most often. */
