@@ -74,6 +74,9 @@ export async function fix(snapshot: Snapshot, subject: Subject, plan: Plan, reco
   const budget = new Budget(plan, recordOnce);
   let recorded = await budget.record(subject);
   if (!varies(recorded) || !canSeed(recorded.recordings[0])) recorded = await budget.fill(subject, recorded);
+  // It takes a third recording to tell noise from what the first recording has left on disk.
+  if (recorded.recordings.length === 2 && varies(recorded) && recorded.leftovers())
+    recorded = await budget.record(subject, recorded, 1);
   refuseIfChanged(snapshot);
   const isSeedTried = canSeed(recorded.recordings[0]) && varies(recorded);
   const asWritten: Fixed = { snapshot, recorded, fixes: [] };
@@ -101,7 +104,7 @@ async function withSeed(asWritten: Fixed, subject: Subject, budget: Budget): Pro
   const seeded = edited(asWritten, subject, [{ options: new Map([["seed", String(FIRST_SEED)]]) }]);
   const withIt = await budget.record(seeded.subject);
   // What only the first recording shows, before any file was written, is gone from the seeded ones whatever the seed does.
-  const isFirstCold = recorded.recordings.length > 2 && recorded.leftovers() !== undefined;
+  const isFirstCold = recorded.leftovers() !== undefined;
   if (isSteadier(recorded.recordings.slice(isFirstCold ? 1 : 0), withIt.recordings)) {
     const fixes = [{ step: 0, title: "the case's settings", options: `seed=${FIRST_SEED}` }];
     return { snapshot: replaceInput(snapshot, seeded.bytes), recorded: withIt, fixes };

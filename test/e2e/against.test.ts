@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { PYTHON, settingsOf, withKernel } from "../support/kernels.ts";
+import { faulty, PYTHON, settingsOf, withKernel } from "../support/kernels.ts";
 import { markdown, notebook, ran, tagged } from "../support/notebooks.ts";
 import { ECHO, eventually, project } from "../support/project.ts";
 
@@ -162,4 +162,31 @@ python("bisect follows only what the case is held against", async () => {
     return JSON.parse((await p.exits(0, "bisect", ...args)).stdout).first_bad;
   };
   expect(await Promise.all(["stored", "nothing"].map(culprit))).toEqual(["3", "4"]);
+});
+
+test.each([
+  ["the setting nothing", 'against = "nothing"', []],
+  ["the setting stored", 'against = "stored"', []],
+  ["--against stored", "", ["--against", "stored"]],
+])("%s, meant for notebooks, leaves an approved .input with its .expected", async (_, setting, flags) => {
+  const p = project({ "golden.toml": ECHO, "golden/k.input": "one", "n.ipynb": notebook([ran("x", "x")]) });
+  await p.exits(0, "run", "-u", "golden", "n.ipynb");
+  p.edit("golden.toml", /$/, setting);
+  const [, held] = await casesOf(p, 0, ".", ...flags);
+  expect(held.warnings).toMatchObject([{ message: expect.stringContaining("n.ipynb.expected is not compared") }]);
+  p.write({ "golden/k.input": "two" });
+  expect((await casesOf(p, 1, ".", ...flags)).map(({ status }) => status)).toEqual(["failed", "passed"]);
+  await p.exits(0, "approve", ".");
+});
+
+test.each([["--fix"], ["--update"], ["--migrate"]])("%s is refused by name under the setting stored", async (flag) => {
+  const p = project({ "golden.toml": `${ECHO}against = "stored"`, "n.ipynb": notebook([ran("x", "x")]) });
+  expect((await p.exits(2, "run", "--repeat", "10", flag)).stderr).toContain(`${flag} cannot be used on n.ipynb`);
+});
+
+test("--repeat under nothing finds a cell that fails only sometimes, and no mere noise", async () => {
+  const p = project({ "golden.toml": faulty(), "n.ipynb": notebook(["by-turns loses"]) });
+  await p.exits(0, "run", "--against", "nothing", "--repeat", "2");
+  p.write({ "n.ipynb": notebook(["by-turns dies"]) });
+  expect((await p.exits(1, "run", "--against", "nothing", "--repeat", "2")).stdout).toContain("died in 1 of 2");
 });

@@ -236,6 +236,37 @@ test("--migrate rewrites what passes, variants too, and leaves the rest to revie
   expect((await p.exits(0, "run", { env: { CI: "1" } })).stdout).not.toContain("format");
 });
 
+/** A case on ipykernel that is approved in an old format. */
+async function approvedIn(format, code) {
+  const p = project({ "golden.toml": settingsOf("python3"), "a.input": `import os, secrets, uuid\n${code}` });
+  p.write({ "a.expected": `{"golden": ${format}, "steps": []}`, "made.py": "uuid.uuid4()" });
+  await p.exits(0, "run", "--update");
+  return p;
+}
+
+python.each(["secrets.token_hex(20)", "uuid.uuid4().hex", "uuid.uuid3(uuid.uuid4(), 'a')"])(
+  "--migrate fails a format-1 case whose UUID has become %s, and rewrites nothing",
+  async (made) => {
+    const p = await approvedIn(1, 'print(eval(open("made.py").read()))');
+    const approved = p.read("a.expected");
+    p.write({ "made.py": made });
+    expect((await p.exits(1, "run", "--migrate")).stdout).toMatch(/- <id-\d>/);
+    expect(p.read("a.expected")).toBe(approved);
+  },
+);
+
+python.each([
+  [2, "print(uuid.uuid4(), os.__file__)"],
+  [2, "print(secrets.token_hex(16)); import warnings, json; warnings.warn(json.__file__)"],
+  [3, "print(secrets.token_hex(16), os.__file__); open('out', 'w').close() if os.path.exists('w') else None"],
+])("--migrate moves a passing case of format %i with an id and a path: %s", async (format, code) => {
+  const p = await approvedIn(format, code);
+  p.write({ w: "" });
+  await p.exits(0, "run", "--migrate");
+  expect(p.json("a.expected").golden).toBe(4);
+  await p.exits(0, "run");
+});
+
 test("the library records in the format of the .expected, or else in 1, unless it is told", async () => {
   const p = project({ "golden.toml": ECHO, "a.input": "a" });
   const formatOf = async (options) =>

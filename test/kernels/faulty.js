@@ -44,6 +44,7 @@ const sign = (parts) => parts.reduce((hmac, part) => hmac.update(part), createHm
 let sending = Promise.resolve();
 let count = 0;
 let straggler;
+let timer;
 let lagging = false;
 const interrupts = [];
 let isGarbled = false;
@@ -157,6 +158,18 @@ const FAULTS = {
     if (once) rmSync("lag");
     lagging = true;
   },
+  // Starts a timer that rings at the next round trip.
+  setTimeout() {
+    timer = "set";
+  },
+  "timer-state"(turn, kind) {
+    const texts = {
+      word: ["pending\n", "done\n"],
+      number: ["rang 0 times\n", "rang 1 times\n"],
+      line: ["a\n", "a\nb\n"],
+    };
+    return turn.print(texts[kind][Number(timer === "rung")]);
+  },
   lines(turn, step) {
     const { steps, isLater } = JSON.parse(readFileSync("lines.json", "utf8"));
     return turn.print(render(steps[step], isLater));
@@ -189,6 +202,7 @@ async function handle(turn, { msg_type, date }, content) {
   } else if (straggler) straggler = turn;
   if (msg_type === "deaf") await forever();
   if (publishes()) turn.status("busy");
+  if (timer && msg_type === "kernel_info_request") timer = "rung";
   if (process.env.FAULTY_REQUESTS) appendFileSync(process.env.FAULTY_REQUESTS, `${msg_type}\n`);
   if (lagging) await turn.print("late\n");
   lagging = false;

@@ -195,3 +195,17 @@ test("an ignored item of a list is blanked, and keeps its place", () => {
     [0, "b"],
   ]);
 });
+
+test.each([
+  ["a repr", "<Task pending name='Task-30' coro=<f()>>", "", "<Task pending name='Task-<id-1>' coro=<f()>>"],
+  [
+    "a name that the case asks for",
+    "Task-30 Task-31 Task-30",
+    "task.get_name()",
+    "Task-<id-1> Task-<id-2> Task-<id-1>",
+  ],
+  ["a row of data", "Task-30,done", "import asyncio", "Task-30,done"],
+  ["a name that the case gives", "Task-30", 'create_task(f(), name=f"Task-{n}").get_name()', "Task-30"],
+])("asyncio's count of tasks in %s", (_, text, caseText, wanted) => {
+  expect(normalizedText(text, {}, { caseText })).toBe(wanted);
+});
