@@ -1,3 +1,6 @@
+// This folder makes a recording of a case, and a transcript of the recording. Start here: `record` sends each step to a
+// kernel, and `finish.ts` decides when the step is over. `normalize` has the rules, `formats` says which of them each format
+// uses, `probes` has golden's own code for a kernel, and `workspace` knows the project's files.
 import path from "node:path";
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath, realPath } from "../base/files.js";

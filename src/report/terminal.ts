@@ -89,7 +89,7 @@ function repeatLines(cases: CaseResult[]): string[] {
   return [...byCount].map(([count, some]) => {
     const named = some.slice(0, NAMED_CASES).map(({ path }) => visible(path));
     const rest = some.length > NAMED_CASES ? ` and ${plural(some.length - NAMED_CASES, "more case")}` : "";
-    return `${named.join(", ")}${rest} ran ${count === 2 ? "twice" : `${count} times`}, to show what varies between runs`;
+    return `${named.join(", ")}${rest} ran ${count === 2 ? "twice" : `${count} times`}, to tell stable output from noise`;
   });
 }
 

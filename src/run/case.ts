@@ -103,7 +103,7 @@ function withFaultsFor(variations: Variation[], transcript: Transcript): Transcr
 }
 
 const PRELOADED =
-  'it ran with preload; if "--isolation process" passes, a module behaves otherwise when imported early';
+  'the setting preload is on; if "--isolation process" passes, a module behaves otherwise when imported early';
 
 function planWarnings({ preload, unusedFlags }: Plan, result: CaseResult): Warning[] {
   const messages = unusedFlags.map(({ flag, reason }) => `${flag} does nothing here, since ${reason}`);

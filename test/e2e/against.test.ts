@@ -171,7 +171,7 @@ test.each([
 ])("%s, meant for notebooks, leaves an approved .input with its .expected", async (_, setting, flags) => {
   const p = project({ "golden.toml": ECHO, "golden/k.input": "one", "n.ipynb": notebook([ran("x", "x")]) });
   await p.exits(0, "run", "-u", "golden", "n.ipynb");
-  p.edit("golden.toml", /$/, setting);
+  p.write({ "golden.toml": ECHO + setting });
   const [, held] = await casesOf(p, 0, ".", ...flags);
   expect(held.warnings).toMatchObject([{ message: expect.stringContaining("n.ipynb.expected is not compared") }]);
   p.write({ "golden/k.input": "two" });

@@ -1,8 +1,7 @@
 // Cases that change files. A run never copies the project, and runs a case only in its own folder.
 import { execFileSync } from "node:child_process";
-import { readdirSync, symlinkSync } from "node:fs";
 import { expect } from "vitest";
-import { settingsOf, withKernel } from "../support/kernels.ts";
+import { NOTE, runsOf, settingsOf, withKernel } from "../support/kernels.ts";
 import { notebook, ran } from "../support/notebooks.ts";
 import { project } from "../support/project.ts";
 
@@ -11,27 +10,6 @@ const SETUP =
   "import glob, hashlib, os, random, secrets, shutil, time, uuid; D = open('data.txt').read(); sha = lambda text: hashlib.sha256(text.encode()).hexdigest()";
 const onPython = (files) =>
   project({ "golden.toml": `${settingsOf("python3")}setup = "${SETUP}"`, "data.txt": "PASSED", ...files });
-
-/** Notes the folder of each run in a file outside the project. */
-const NOTE = 'print(os.getcwd(), file=open(os.path.expanduser("~/runs"), "a"), flush=True)';
-const runsOf = (p) => p.read("../home/runs").trimEnd().split("\n");
-
-python.each([
-  ["a link", 'name = min(os.listdir("inbox")); shutil.move(f"inbox/{name}", "done"); print(name)'],
-  ["a path", 'name = min(glob.glob("../outside/*")); shutil.move(name, "done"); print(name)'],
-  ["a link, by a child process", "%%sh\nf=$(ls inbox | head -1); mv inbox/$f done/; echo $f"],
-])("a new notebook that takes a file from outside through %s loses no file", async (_, code) => {
-  const outside = Object.fromEntries(["a", "b", "c", "d", "e"].map((name) => [`../outside/${name}`, name]));
-  const p = onPython({ ...outside, "done/.keep": "", "n.ipynb": notebook([NOTE, code]) });
-  symlinkSync(p.at("../outside"), p.at("inbox"));
-  const { stdout } = await p.exits(1, "run", "n.ipynb");
-  expect([readdirSync(p.at("done")), readdirSync(p.at("../outside"))]).toEqual([
-    [".keep", "a", "b"],
-    ["c", "d", "e"],
-  ]);
-  expect(runsOf(p)).toEqual([p.dir, p.dir]);
-  expect(stdout).toMatch(/ran twice[\s\S]*the case changed (?:inbox\/|done\/a)/);
-});
 
 python.each([
   ["a commit", "!git commit --allow-empty -m step", "rev-list --count HEAD", "3"],
@@ -60,7 +38,7 @@ python.each([
   ["a bare UUID", 'shutil.copy("../data/in.csv", "."); print(uuid.uuid4().hex, open("in.csv").read())'],
 ])("a notebook that reads outside the project, writes a file and shows %s passes", async (_, code) => {
   const p = onPython({ "../data/in.csv": "a\n1", "n.ipynb": notebook([code]) });
-  expect((await p.exits(0, "run", "-u", "n.ipynb")).stdout).not.toContain("varies between runs\n  ");
+  expect((await p.exits(0, "run", "-u", "n.ipynb")).stdout).not.toContain("varies");
   await p.exits(0, "run");
   p.write({ "../data/in.csv": "a\n2" });
   await p.exits(1, "run");

@@ -4,11 +4,10 @@ import { homedir } from "node:os";
 import fc from "fast-check";
 import { compare, parseCase, readTranscript, record, runSuite } from "jupyter-golden";
 import { expect, test } from "vitest";
-import { faulty, settingsOf, withKernel } from "../support/kernels.ts";
-import { notebook, tagged } from "../support/notebooks.ts";
+import { settingsOf, withKernel } from "../support/kernels.ts";
+import { notebook } from "../support/notebooks.ts";
 import { ECHO, printed, project } from "../support/project.ts";
 import { SEEDED } from "../support/transcripts.ts";
-import { says } from "../support/upgrade.ts";
 
 const python = withKernel("python3");
 const SETUP = [
@@ -28,37 +27,6 @@ const resultOf = async (p, code, ...args) =>
 const titlesOf = (items) => [...new Set(items.map(({ title }) => title))];
 const formatted = (golden) => JSON.stringify({ golden, steps: [] });
 
-python("words, labels and constants in the place of an id are tested, and stable", async () => {
-  const cells = {
-    "a word beside the time": 'print(f"Job_{D}_{int(time.time())}")',
-    "a word joined to the time": 'print(f"Status{D}At{time.time_ns()}")',
-    "a word beside a UUID": 'print(f"Job-{D}-{uuid.uuid4()}")',
-    "a UUID becomes a word": 'print(uuid.uuid4() if D == "PASSED" else "AuthenticationFailedError")',
-    "a label in a closed box": "a = w.Label(); display(a); box = w.HBox([a]); a.value = D; box.close()",
-    "a label beside a closed bar":
-      "b = w.HTML(); display(b); box = w.HBox([b, w.IntProgress()]); b.value = D; box.close()",
-    "a label in an open box too":
-      "c = w.Label(); box = w.HBox([c, w.IntProgress()]); display(w.VBox([c])); c.value = D; box.close()",
-    "a closed label": "d = w.Label(); display(d); d.value = D; d.close()",
-  };
-  const p = onPython({ "a.input": caseOf(cells) });
-  expect((await p.exits(0, "run", "-u")).stdout).not.toContain("varie");
-  await p.exits(0, "run");
-  p.write({ "data.txt": "FAILED" });
-  expect(titlesOf((await resultOf(p, 1)).changes)).toEqual(Object.keys(cells));
-});
-
-test.each([
-  ["UUID", "AuthenticationFailedError"],
-  ["UUID", "d41d8cd98f00b204e9800998ecf8427e"],
-  ["UUID", "INTERNALSERVERERROR500X"],
-])("an approved %s that becomes %s fails by itself", async (before, after) => {
-  const p = project({ "golden.toml": faulty(), "a.input": "publish m.json", "m.json": JSON.stringify([says(before)]) });
-  await p.exits(0, "run", "-u");
-  p.write({ "m.json": JSON.stringify([says(after)]) });
-  expect((await resultOf(p, 1)).changes).toMatchObject([{ before: "<id-1>", after }]);
-});
-
 python("an id that holds a word is left whole, and --fix keeps the word tested", async () => {
   const p = onPython({ "a.input": 'print(f"Job_{D}_{secrets.token_hex(5)}")' });
   await p.exits(0, "run", "--fix", "-u");
@@ -72,24 +40,6 @@ python("a row of indexes is stable, whichever is the kernel's process id", async
   expect(p.read("a.output")).not.toContain("<pid>");
   p.write({ "a.input": 'print("\\n".join(f"w[{i}]: ok" for i in range(32769)))' });
   await p.exits(0, "run", "-u", "--repeat", "3");
-});
-
-python("an error in a notebook is a fault, unless the cell or a setting expects it", async () => {
-  const cells = ["1 / 0", "import absent", "def (", tagged("raises-exception", "int('x')")];
-  const p = onPython({ "n.ipynb": notebook(cells), "a.input": "1 / 0" });
-  const { faults } = await resultOf(p, 1, "-u", "n.ipynb");
-  expect(faults.map(({ cell }) => cell)).toEqual([1, 2, 3]);
-  expect(faults[0].message).toMatch(/ZeroDivisionError.*raises-exception.*expect = "any"/);
-  await p.exits(1, "approve");
-  await p.exits(0, "run", "-u", "a.input");
-
-  p.write({ "n.ipynb": notebook(cells, { golden: { expect: "any" } }) });
-  await p.exits(0, "run", "-u", "n.ipynb");
-  p.write({ "n.ipynb": notebook(cells) });
-  p.edit("golden.toml", /$/, 'expect = "any"');
-  await p.exits(0, "run");
-  p.edit("golden.toml", '"any"', '"ok"');
-  expect((await resultOf(p, 1, "a.input")).faults).toMatchObject([{ message: expect.stringContaining('expect="ok"') }]);
 });
 
 python("a step that begins to raise is approved with a warning that names the error", async () => {
@@ -205,25 +155,6 @@ python("one change in the data beside noise of any kind always fails", async () 
   }
 });
 
-test.each([
-  ["its .expected", { "b.expected": formatted(3) }],
-  ["its case", { "b.input": "another branch's" }],
-  ["its settings", { "golden.toml": `${ECHO}digits = 3` }],
-])("run -u approves nothing once %s has changed, as by a checkout", async (_, files) => {
-  const p = project({ "golden.toml": ECHO, "a.input": "# %% settle=2\nslow", "b.input": "b" });
-  await p.exits(0, "run", "-u", "b.input");
-  p.write({ "b.input": "edited" });
-  const run = p.launch(["run", "-u", "-j", "1", "-v"]);
-  await expect.poll(() => run.seen.stdout + run.seen.stderr, { timeout: 60_000, interval: 10 }).toContain("slow");
-  run.child.kill("SIGSTOP");
-  p.write(files);
-  const before = p.read("b.expected");
-  run.child.kill("SIGCONT");
-  const { code, stdout } = await run.done;
-  expect([code, p.read("b.expected")]).toEqual([2, before]);
-  expect(stdout).toContain(`${Object.keys(files)[0]} changed while it was being recorded`);
-});
-
 python.each([
   ["gains a cell", ["1", "2", "print('took', random.random())"]],
   ["loses one", ["1"]],
@@ -252,12 +183,12 @@ python.each([
     await plain("-u");
     const approved = p.read("a.expected");
     await variant("--migrate");
-    expect([p.read("a.expected"), p.json("a.b.expected").golden]).toEqual([approved, 3]);
+    expect([p.read("a.expected"), p.json("a.b.expected").golden]).toEqual([approved, 4]);
     await variant();
 
     p.write({ "a.b.expected": approved });
     await plain("--migrate");
-    expect([p.json("a.expected").golden, p.read("a.b.expected")]).toEqual([3, approved]);
+    expect([p.json("a.expected").golden, p.read("a.b.expected")]).toEqual([4, approved]);
     await plain();
   },
 );

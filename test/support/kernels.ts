@@ -34,3 +34,7 @@ export function needing(...files) {
 }
 
 export const withKernel = (...names) => needing(...names.filter((name) => name !== "deno").map(specOf));
+
+/** Python that notes the folder of each run in a file outside the project. */
+export const NOTE = 'print(os.getcwd(), file=open(os.path.expanduser("~/runs"), "a"), flush=True)';
+export const runsOf = (p) => p.read("../home/runs").trimEnd().split("\n");

@@ -6,8 +6,6 @@ import { MEGABYTE } from "../../case/settings.js";
 import { isScratch } from "../../jupyter/kernel/scratch.js";
 
 const LARGE_FILE = 10 * MEGABYTE;
-/** A file that `listProject` is told it needs is copied up to this size. */
-const HUGE_FILE = 500 * MEGABYTE;
 const LARGE_FOLDER = { entries: 5000, bytes: 200 * MEGABYTE };
 
 export interface Listed {
@@ -48,11 +46,11 @@ export function childrenOf(folder: string): { file: string; entry: Dirent }[] {
   }
 }
 
-/** The case's own folders are never linked, and neither are the `needed` files or the folders above those. */
-export function listProject(testCase: Case, needed: string[] = []): Listing {
+/** The case's own folders are never linked, and neither are the folders above them. */
+export function listProject(testCase: Case): Listing {
   const tops = projectFoldersOf(testCase);
   const copied = new Set<string>();
-  for (const file of [folderOf(testCase), path.dirname(testCase.file)].map(realPath).concat(needed)) {
+  for (const file of [folderOf(testCase), path.dirname(testCase.file)].map(realPath)) {
     for (let each = file; !copied.has(each); each = path.dirname(each)) copied.add(each);
   }
   const entries: Listed[] = [];
@@ -71,7 +69,7 @@ export function listProject(testCase: Case, needed: string[] = []): Listing {
   };
   const addFile = (file: string): void => {
     const size = statOf(file)?.size ?? 0;
-    const isLarge = size > (copied.has(file) ? HUGE_FILE : LARGE_FILE);
+    const isLarge = size > LARGE_FILE;
     entries.push({ file, kind: isLarge ? "large file" : "file" });
     bytes += isLarge ? 0 : size;
   };
