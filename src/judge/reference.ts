@@ -8,6 +8,7 @@ import { getString } from "../jupyter/protocol/json.js";
 import { tokensInElementNames } from "../record/normalize/generated.js";
 import { type Normalized, transcriptOf } from "../record/normalize/recording.js";
 import { isWords, mayBeWords } from "../record/normalize/token-shapes.js";
+import { tokensOf } from "../record/normalize/tokens.js";
 import { type Expected, readableTranscript } from "../store/expected.js";
 import { isConsequence } from "./compare/change.js";
 import { compare, pairedSteps } from "./compare/compare.js";
@@ -73,12 +74,18 @@ const SAVED_OUTPUTS: Reference = {
   kind: "saved outputs",
   sidesOf: (recorded) => storedSides(recorded),
   async lookAt(first) {
-    const agreesWith = async (ids: ReadonlySet<string>): Promise<boolean> =>
-      compare(...(await storedSides({ ...first, transcript: transcriptOf(first, ids) }))).length === 0;
+    const sidesWith = (ids: ReadonlySet<string>) => storedSides({ ...first, transcript: transcriptOf(first, ids) });
     const ids = new Set([...tokensInElementNames(first)].filter((token) => /^[\da-f_-]+$/i.test(token)));
     // Only a second recording tells a new id from a changed checksum. If anything else differs, the case fails anyway.
-    const isInDoubt =
-      ids.size < first.tokens.size && !(await agreesWith(ids)) && (await agreesWith(new Set(first.tokens.keys())));
+    const differsOnlyInTokens = async (): Promise<boolean> => {
+      const [saved, own] = await sidesWith(ids);
+      if (compare(saved, own).length === 0) return false;
+      // A token that the notebook has saved too is a constant, and a large output may hold very many of those.
+      const savedTokens = tokensOf(saved.steps);
+      const unknown = [...first.tokens.keys()].filter((token) => !ids.has(token) && !savedTokens.has(token));
+      return unknown.length > 0 && compare(...(await sidesWith(new Set([...ids, ...unknown])))).length === 0;
+    };
+    const isInDoubt = ids.size < first.tokens.size && (await differsOnlyInTokens());
     return { ids, isInDoubt, seemsToPass: isInDoubt };
   },
 };
