@@ -4,6 +4,7 @@ import { causeOf, errorCode, StartError, UsageError } from "../base/errors.js";
 import { handleSignals, interruptibly } from "../base/signals.js";
 import { logLines } from "../report/terminal.js";
 import { visibleLines } from "../report/text.js";
+import { warnOfIgnoredFiles } from "./ignored.js";
 import { warn } from "./output.js";
 
 /** Runs a command's action, and turns however it ends into an exit code with no process left behind. */
@@ -26,6 +27,7 @@ export async function execute(action: () => number | Promise<number>): Promise<v
   try {
     const code = await interruptibly(action);
     if (isStopping()) return;
+    warnOfIgnoredFiles();
     process.exitCode = isOutputLost ? 2 : code;
   } catch (error) {
     fail(error);

@@ -27,6 +27,7 @@ import {
   suggestedCommand,
   withoutPassed,
 } from "./flags.js";
+import { warnOfIgnoredFiles } from "./ignored.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
@@ -150,6 +151,7 @@ async function watch(paths: string[], flags: Flags): Promise<never> {
       const inputs = watcher.changed(selection.inputs);
       if (inputs.length === 0) continue;
       await runOnce({ ...selection, inputs }, paths, flags);
+      warnOfIgnoredFiles();
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       warn([visible(error.message)]);

@@ -18,8 +18,8 @@ import { errorOf } from "./results/verdict.js";
 /** A recording with its transcript. `text` is that transcript as a file, if it has been written. */
 export type Transcribed = Normalized & { transcript: Transcript; text?: string };
 
-/** The two transcripts to compare. A new case has no first side. */
-export type Sides = [reference: Transcript | undefined, own: Transcript];
+/** The two transcripts to compare. A new case has no first side. `byShape` counts the values that agree only in shape. */
+export type Sides = [reference: Transcript | undefined, own: Transcript, byShape?: number];
 
 /** What a reference says of a recording that stands alone, and so has no evidence about its tokens. */
 export interface FirstLook {
@@ -72,7 +72,13 @@ export function recordingReference(other: Transcript): Reference {
  */
 const SAVED_OUTPUTS: Reference = {
   kind: "saved outputs",
-  sidesOf: (recorded) => storedSides(recorded),
+  async sidesOf(recorded) {
+    let byShape = 0;
+    const sides = await storedSides(recorded, undefined, (count) => {
+      byShape = count;
+    });
+    return [...sides, byShape];
+  },
   async lookAt(first) {
     const sidesWith = (ids: ReadonlySet<string>) => storedSides({ ...first, transcript: transcriptOf(first, ids) });
     const ids = new Set([...tokensInElementNames(first)].filter((token) => /^[\da-f_-]+$/i.test(token)));

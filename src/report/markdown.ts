@@ -4,6 +4,7 @@ import { IN_A_FILE, occurrenceLines } from "./diff.js";
 import { groupChanges, headline, locate, otherReadings, spread, stepName, tally } from "./groups.js";
 import { terminalReport } from "./terminal.js";
 import { inert, PLAIN, seconds, visible } from "./text.js";
+import { uncomparedLines } from "./uncompared.js";
 
 const MAX_GROUPS = 50;
 
@@ -48,6 +49,7 @@ export function markdown(results: Results): string {
   return [
     `## golden: ${counts.join(", ") || "no cases"} in ${seconds(results.duration_ms)}`,
     "",
+    ...fenced(uncomparedLines(results).map(visible)),
     ...changes,
     ...(groups.length > MAX_GROUPS ? [`… and ${groups.length - MAX_GROUPS} more changes.`, ""] : []),
     ...fenced(causeLines(results.cases.filter(({ changes }) => changes.length > 0)).map(visible)),

@@ -7,6 +7,7 @@ import { groupLines, type ReportStyle } from "./diff.js";
 import { groupChanges, groupFindings, locate, stepName, tally } from "./groups.js";
 import { orphanReason } from "./orphans.js";
 import { type Colors, capped, indent, seconds, visible } from "./text.js";
+import { uncomparedLines } from "./uncompared.js";
 import { fixLines, variationLines, warningBlocks } from "./variations.js";
 
 const MAX_ITEMS = 10;
@@ -170,7 +171,14 @@ export function summaryLines(results: Results, colors: Colors, approveWith?: str
     next.push("The lines with - are the stored outputs. If the new ones are right, run the notebook and save it.");
   const redrawn = results.cases.reduce((sum, result) => sum + (result.redrawn ?? 0), 0);
   const total = `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${redrawn ? `, with ${plural(redrawn, "picture")} redrawn,` : ""}${time}`;
-  return ["", ...(approveWith ? formatLines(results, colors) : []), total, ...next, ...doomedLines(results, colors)];
+  return [
+    "",
+    ...(approveWith ? formatLines(results, colors) : []),
+    ...uncomparedLines(results).map(visible),
+    total,
+    ...next,
+    ...doomedLines(results, colors),
+  ];
 }
 
 /** `--update` approves the first recording, even if the second was another. */

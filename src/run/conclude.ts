@@ -79,6 +79,7 @@ function updated(result: CaseResult, pending: Pending): CaseResult {
     changes: [],
     environment: undefined,
     tolerance: undefined,
+    tolerated: undefined,
     error: undefined,
     reason: undefined,
     updated: true,

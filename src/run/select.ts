@@ -26,6 +26,7 @@ export interface Filters extends Layout {
 
 export interface Selection extends CaseSet {
   orphans: string[];
+  notCases: string[];
   shard?: Results["shard"];
   /** With `installed`: the kernel of each folder of cases. */
   shipped?: Map<string, KernelSpec>;
@@ -45,7 +46,7 @@ export function select(paths: readonly string[], filters: Filters): Selection {
       (input) => Number.parseInt(digest(displayPath(input), 8), 16) % shard.total === shard.index - 1,
     );
   if (filters.failed) inputs = inputs.filter((input) => !hasPassedLast(input, layout, filters.against));
-  return { inputs, layout, orphans: found.orphans(), shard, shipped };
+  return { inputs, layout, orphans: found.orphans(), notCases: found.notCases, shard, shipped };
 }
 
 /** A run is of one variant. `*.expected` names each case by its plain file too, and so stands for the plain run. */

@@ -105,6 +105,7 @@ export async function runSelection(
       shard,
       duration_ms: Math.round(performance.now() - began),
       orphans: orphans.map(displayPath),
+      not_cases: unlessEmpty(selection.notCases.map(displayPath)),
       moved: unlessEmpty(movesOf(orphans)),
       orphans_fail: !/^(?:|0|false)$/i.test(process.env.CI ?? ""),
     },

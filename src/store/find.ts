@@ -17,7 +17,7 @@ import {
   type Owner,
   ownerNamed,
 } from "./names.js";
-import { NotebookCases } from "./notebooks.js";
+import { isOwnNotebook, NotebookCases } from "./notebooks.js";
 import { orphansAmong } from "./orphans.js";
 import { ownerOf } from "./ownership.js";
 import { search, searchGiven, withoutAliases } from "./search.js";
@@ -36,6 +36,8 @@ export interface Found {
   sets: CaseSet[];
   /** The `.expected` files of no case, in the folders that were asked for whole. */
   orphans(): string[];
+  /** The notebooks that the search met, and that are no cases. */
+  notCases: string[];
 }
 
 export interface FindOptions {
@@ -52,7 +54,7 @@ export const WITH_OUTPUTS: FindOptions = { allNotebooks: true };
 /** Finds cases by file, folder or glob. A path that exists is taken literally; one that finds no case is an error. */
 export function findCases(paths: readonly string[], layout: Layout = {}, options: FindOptions = {}): Found {
   const owners: Owner[] = [];
-  const expected = new Set<string>();
+  const [expected, notebooks] = [new Set<string>(), new Set<string>()];
   const scope: Scope = {
     layout,
     notebooks: new NotebookCases(options.against),
@@ -63,7 +65,7 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
     const found = lookUp(pattern, scope);
     if (found.owners.length === 0 && !(options.allowEmpty && found.expected.length > 0)) {
       let hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
-      if (found.hasStrayNotebooks) hint = "; to make a notebook a case, name it or set notebooks in golden.toml";
+      if (found.notebooks.length > 0) hint = "; to make a notebook a case, name it or set notebooks in golden.toml";
       if (isScriptName(pattern) && isFile(pattern)) hint = ', and it is no Jupytext script with "%%" markers';
       const [moved] = movesOf(orphansAmong(found.expected));
       if (moved) hint = `, and ${moved.orphan} has no case; ${moved.advice}`;
@@ -71,6 +73,7 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
     }
     for (const owner of found.owners) owners.push(owner);
     for (const file of found.expected) expected.add(file);
+    for (const file of found.notebooks) notebooks.add(file);
   }
   const inputsOf = (some: Owner[]): string[] => [...new Set(some.map(({ input }) => input))].sort();
   const byVariant = [...groupBy(owners, ({ variant }) => variant ?? layout.variant ?? "")];
@@ -80,7 +83,9 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
       inputs: inputsOf(some),
       layout: { variant: variant || undefined, outDir: layout.outDir },
     }));
-  return { cases: inputsOf(owners), sets, orphans: () => orphansAmong([...expected].sort()) };
+  for (const { input } of owners) notebooks.delete(input);
+  const notCases = [...notebooks].filter(isOwnNotebook).sort();
+  return { cases: inputsOf(owners), sets, notCases, orphans: () => orphansAmong([...expected].sort()) };
 }
 
 /** Those of these notebooks that a command with no path does not reach, even once they are approved. */
@@ -102,14 +107,15 @@ interface Matches {
   owners: Owner[];
   /** Every `.expected` in a folder that was asked for whole. */
   expected: string[];
-  hasStrayNotebooks?: boolean;
+  /** Every notebook that the search met, whether or not it is a case. */
+  notebooks: string[];
 }
 
 function lookUp(pattern: string, scope: Scope): Matches {
   const literal = path.resolve(pattern);
   if (isFolder(literal)) return walk(literal, scope);
   const named = ownerUnder(literal, scope.layout);
-  if (named) return { owners: [named], expected: [] };
+  if (named) return { owners: [named], expected: [], notebooks: [] };
   const matches = searchGiven(pattern);
   // `*.ipynb` names notebooks and `*.py` scripts, and `*` does neither.
   const isNamed = (file: string): boolean =>
@@ -123,7 +129,7 @@ function lookUp(pattern: string, scope: Scope): Matches {
     ...withoutAliases(inputs).map((input) => ({ input })),
     ...others.flatMap((match) => ownerUnder(match, scope.layout) ?? []),
   ];
-  return { owners, expected: [] };
+  return { owners, expected: [], notebooks: matches.filter(isNotebookName) };
 }
 
 function isCase(file: string, { notebooks, allNotebooks }: Scope): boolean {
@@ -158,7 +164,7 @@ function walk(folder: string, scope: Scope): Matches {
   return {
     owners: inputs.map((input) => ({ input })),
     expected: files.filter(isExpectedName),
-    hasStrayNotebooks: files.some(isNotebookName),
+    notebooks: files.filter(isNotebookName),
   };
 }
 

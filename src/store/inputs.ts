@@ -3,6 +3,7 @@ import { displayPath, hasEntry, readBytes, realPath, removeFile, writeAtomic, wr
 import { CONFIG_NAME } from "../case/config.js";
 import { isNotebookName } from "../case/notebook/read.js";
 import { isScript } from "../case/notebook/script.js";
+import { noteWrittenExpected } from "./ignored.js";
 import { filesOf, isExpectedName, isInputName, isOutputName, possibleOwners } from "./names.js";
 
 /** The first of a new case's files that is there already, if any is. */
@@ -33,7 +34,12 @@ export function removeCase(input: string, written: Buffer): void {
 }
 
 /** Gives a case that golden has just written its `.expected`, unless it has one. */
-export const createExpected = (input: string, text: string): boolean => writeNew(filesOf(input).expected, text);
+export function createExpected(input: string, text: string): boolean {
+  const { expected } = filesOf(input);
+  const isWritten = writeNew(expected, text);
+  if (isWritten) noteWrittenExpected(expected);
+  return isWritten;
+}
 
 /** Replaces a case's bytes, unless they are no longer those that were `seen`. */
 export function rewriteCase(input: string, seen: Buffer, bytes: Buffer): void {

@@ -9,6 +9,10 @@ import { isExpectedName, possibleOwners } from "./names.js";
 import { ownerOf } from "./ownership.js";
 import { search } from "./search.js";
 
+/** False for a notebook that a package has brought, or that a build of the documentation has copied. */
+export const isOwnNotebook = (file: string): boolean =>
+  isNotebookName(file) && !/[\\/](?:site-packages|_build)[\\/]/.test(displayPath(file));
+
 /** Tells which notebooks are cases without being named: a stray one in a suite's folder is not. */
 export class NotebookCases {
   private readonly configOf = configReader();
@@ -27,9 +31,8 @@ export class NotebookCases {
     if (this.approvedIn(folder).has(notebook)) return true;
     const { notebooks: globs, against } = this.settingsOf(folder);
     if (globs.length > 0) return globs.some((each) => this.matching(each).has(notebook));
-    // With nothing to approve, no file tells a case from a stray one. Those that a package has brought are stray.
-    const isOwn = isNotebookName(notebook) && !/[\\/](?:site-packages|_build)[\\/]/.test(displayPath(notebook));
-    return (this.against ?? against) !== "expected" && isOwn;
+    // With nothing to approve, no file tells a case from a stray notebook.
+    return (this.against ?? against) !== "expected" && isOwnNotebook(notebook);
   }
 
   /** Those that the settings of a folder name, wherever they are. With `own`, only by a `golden.toml` inside `own`. */

@@ -4,6 +4,7 @@ import type { CaseFile, CaseReader } from "../case/case.js";
 import { changedFileOf } from "../case/config.js";
 import { NewerFormatError } from "../case/transcript/read.js";
 import { type Expected, expectedAt, expectedFrom, readExpected } from "./expected.js";
+import { noteWrittenExpected } from "./ignored.js";
 import type { CaseFiles } from "./names.js";
 
 /**
@@ -56,6 +57,7 @@ export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
   if (expectedAt(approved)?.text !== text) {
     refuseIfIrreplaceable(snapshot);
     writeAtomic(approved, text, true);
+    noteWrittenExpected(approved);
   }
   return {
     ...snapshot,

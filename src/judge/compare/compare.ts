@@ -9,7 +9,7 @@ import { formatOf } from "../../record/formats/formats.js";
 import { align } from "./align.js";
 import { type Change, codeExcerpt, titleOf } from "./change.js";
 import { CountTracker } from "./counts.js";
-import type { AddressedChange, Diff, Edit } from "./edit.js";
+import type { AddressedChange, Diff, Edit, Tolerated } from "./edit.js";
 import { identified } from "./identity.js";
 import { renumbered, renumberingOf, withoutNumbers } from "./renumber.js";
 import { type StepSurroundings, stepChanges } from "./step.js";
@@ -73,6 +73,7 @@ function holdsId({ change: { field, before, after } }: AddressedChange): boolean
 function diffAsNumbered(before: Transcript, after: Transcript): Diff {
   const changes: AddressedChange[] = [];
   const respellings: Edit[] = [];
+  const tolerated: Tolerated[] = [];
   const isSpelling = spellingTest(before, after);
   const tracker = new CountTracker();
   let counts: AddressedChange | undefined;
@@ -103,6 +104,7 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
       });
       for (const edit of found.respellings) respellings.push(edit);
       redrawn += found.redrawn;
+      if (found.tolerated.length > 0) tolerated.push({ step: newIndex, pairs: found.tolerated });
       if (found.shifts.length > 0) {
         if (!counts) {
           counts = { change: identified({ ...location, kind: "counts" }), edits: [] };
@@ -120,5 +122,5 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
     hasFault ||= now?.fault !== undefined;
   }
   if (counts) counts.follows = tracker.causes.slice(0, causesOfCounts).map(({ id }) => id);
-  return { changes, causes: tracker.causes, respellings, redrawn };
+  return { changes, causes: tracker.causes, respellings, redrawn, tolerated };
 }

@@ -1,6 +1,7 @@
 import type { RecordedStep } from "../../case/transcript/types.js";
 import type { Json } from "../../jupyter/protocol/json.js";
 import type { Change } from "./change.js";
+import type { NumberPair } from "./numbers.js";
 
 /** The keys and indexes that lead from a transcript's list of steps to a value. */
 export type Address = (string | number)[];
@@ -43,9 +44,16 @@ export interface Diff {
   causes: Cause[];
   /** How many pictures are only redrawn, and pass under `figures = "content"`. */
   redrawn: number;
+  tolerated: Tolerated[];
   /**
    * Present if ids were renumbered. `steps` are the older steps with the new numbers, and a patch starts from them if
    * it takes any of the changes in `neededBy`.
    */
   renumbering?: { steps: RecordedStep[]; neededBy: string[] };
+}
+
+/** The numbers of one step that differ, and pass by its `rtol` or `atol`. */
+export interface Tolerated {
+  step: number;
+  pairs: NumberPair[];
 }

@@ -9,7 +9,7 @@ import { type FieldChange, fieldChanges } from "./fields.js";
 import { isOfPicture, mayBeRedrawn, REDRAWN_ID } from "./figures.js";
 import { identified, withAlternatives } from "./identity.js";
 import { isLayout } from "./layout.js";
-import { differingNumbers, isClose } from "./numbers.js";
+import { differingNumbers, isClose, type NumberPair } from "./numbers.js";
 import { comparePixels } from "./pixels.js";
 
 export interface StepSurroundings {
@@ -29,6 +29,8 @@ export interface StepChanges {
   respellings: Edit[];
   /** How many pictures are only redrawn, and pass under `figures = "content"`. */
   redrawn: number;
+  /** The numbers that differ, and pass by the tolerance. */
+  tolerated: NumberPair[];
 }
 
 type Channel = NonNullable<Change["channel"]>;
@@ -58,7 +60,8 @@ export function stepChanges(old: RecordedStep, now: RecordedStep, surroundings: 
 }
 
 class StepComparison {
-  private readonly found: StepChanges = { changes: [], shifts: [], respellings: [], redrawn: 0 };
+  private readonly found: StepChanges = { changes: [], shifts: [], respellings: [], redrawn: 0, tolerated: [] };
+  private readonly mimeTypeOfPair = new Map<string, string>();
   private readonly old: RecordedStep;
   private readonly now: RecordedStep;
   private readonly surroundings: StepSurroundings;
@@ -135,7 +138,7 @@ class StepComparison {
     if (old.figure && now.figure) pictures[0]?.edits.push(renderer);
     const isRedrawn =
       pictures.length > 0 &&
-      mayBeRedrawn(old, now, (before, after) => before === after || this.isTolerated(before, after));
+      mayBeRedrawn(old, now, (before, after) => before === after || this.toleratedPairs(before, after) !== undefined);
     if (isRedrawn && this.now.figures === "content") {
       this.found.redrawn++;
       respellings.push(...pictures.flatMap(({ edits }) => edits));
@@ -162,16 +165,10 @@ class StepComparison {
 
     const isCode = channel === "request" || old.msg_type === "execute_input";
     const picture = comparePictures(fieldChange, this.now, format);
-    if (
-      picture?.isSame ||
-      (!isCode &&
-        this.isTolerated(
-          before,
-          after,
-          path.findLast((key) => !/^\d+$/.test(key)),
-        ))
-    )
-      return;
+    if (picture?.isSame) return;
+    const key = path.findLast((each) => !/^\d+$/.test(each));
+    const tolerated = isCode ? undefined : this.toleratedPairs(before, after, key);
+    if (tolerated) return void this.countTolerated(tolerated, field);
     const only = isLayout(fieldChange, old, now) ? "layout" : undefined;
     this.add(
       { channel, message: labelOf(old), field, before, after, note: picture?.note, ...(only && { only }) },
@@ -179,10 +176,22 @@ class StepComparison {
     );
   }
 
-  private isTolerated(before: Json | undefined, after: Json | undefined, key?: string): boolean {
+  /** The numbers that differ, if nothing else does and the step's tolerance covers them all. */
+  private toleratedPairs(before: Json | undefined, after: Json | undefined, key?: string): NumberPair[] | undefined {
     const tolerance = { rtol: asNumber(this.now.rtol), atol: asNumber(this.now.atol) };
-    if (!tolerance.rtol && !tolerance.atol) return false;
-    return differingNumbers(before, after, key)?.every((pair) => isClose(pair, tolerance)) ?? false;
+    if (!tolerance.rtol && !tolerance.atol) return undefined;
+    const pairs = differingNumbers(before, after, key);
+    return pairs?.every((pair) => isClose(pair, tolerance)) ? pairs : undefined;
+  }
+
+  /** A table shows the same number as HTML and as plain text, and that number is counted once. */
+  private countTolerated(pairs: NumberPair[], field: string): void {
+    const mime = /^content\.data\.([\w-]+\/[\w+-]+)/.exec(field)?.[1] ?? "";
+    for (const pair of pairs) {
+      const firstSeenIn = this.mimeTypeOfPair.get(pair.join()) ?? mime;
+      this.mimeTypeOfPair.set(pair.join(), firstSeenIn);
+      if (firstSeenIn === mime) this.found.tolerated.push(pair);
+    }
   }
 
   /**

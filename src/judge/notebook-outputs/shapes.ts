@@ -9,6 +9,13 @@ import { blocksOf, lineOf, linesOf } from "../compare/lines.js";
 /** In milliseconds since 1970. */
 export type Period = [from: number, to: number];
 
+export interface Fitting {
+  /** When the case ran. */
+  period: Period;
+  /** How many stored values have been accepted for their shape so far. */
+  count: number;
+}
+
 const FOLDER = /^<(?:case|cwd|root|home|tmp|prefix|cells)>$/;
 
 /** The last name of a path may hold no space, so that the path cannot swallow the words behind it. */
@@ -82,7 +89,7 @@ function fits(saved: string, own: string, period: Period): boolean {
 const mayFitOthers = (own: string): boolean => own.search(PIECE) !== -1 || own.includes("CPU times:");
 
 /** In each block of changed lines, the first saved line is tried against the run's first line, and so on. */
-function withFittingLines(saved: string, own: string, period: Period): string {
+function withFittingLines(saved: string, own: string, fitting: Fitting): string {
   if (!mayFitOthers(own)) return saved;
   const [olds, news] = [linesOf(saved), linesOf(own)];
   const parts: string[] = [];
@@ -90,7 +97,8 @@ function withFittingLines(saved: string, own: string, period: Period): string {
   for (const { isSame, old, now } of blocksOf(olds, news)) {
     for (let [oldAt, newAt] = [old[0], now[0]]; !isSame && oldAt < old[1] && newAt < now[1]; oldAt++, newAt++) {
       const line = lineOf(news, newAt);
-      if (!mayFitOthers(line) || !fits(lineOf(olds, oldAt), line, period)) continue;
+      if (!mayFitOthers(line) || !fits(lineOf(olds, oldAt), line, fitting.period)) continue;
+      fitting.count += line.match(PIECE)?.filter((piece) => !lineOf(olds, oldAt).includes(piece)).length ?? 0;
       parts.push(saved.slice(copied, olds.starts[oldAt]), line);
       copied = olds.starts[oldAt + 1];
     }
@@ -102,11 +110,14 @@ function withFittingLines(saved: string, own: string, period: Period): string {
  * The stored value, in which each line is replaced by the recorded line if the two differ only in folders, times or
  * ids.
  */
-export function asOnThisRun(saved: Json, own: Json | undefined, period: Period): Json {
+export function asOnThisRun(saved: Json, own: Json | undefined, fitting: Fitting): Json {
   if (saved === own) return saved;
-  if (typeof own === "string" && asNumber(saved) !== undefined) return timeOf(own)?.isNumber ? own : saved;
-  if (typeof saved === "string" && typeof own === "string") return withFittingLines(saved, own, period);
-  if (Array.isArray(saved) && Array.isArray(own)) return saved.map((item, at) => asOnThisRun(item, own[at], period));
+  if (typeof own === "string" && asNumber(saved) !== undefined && timeOf(own)?.isNumber) {
+    fitting.count++;
+    return own;
+  }
+  if (typeof saved === "string" && typeof own === "string") return withFittingLines(saved, own, fitting);
+  if (Array.isArray(saved) && Array.isArray(own)) return saved.map((item, at) => asOnThisRun(item, own[at], fitting));
   if (!isObject(saved) || !isObject(own)) return saved;
-  return Object.fromEntries(Object.entries(saved).map(([key, item]) => [key, asOnThisRun(item, own[key], period)]));
+  return Object.fromEntries(Object.entries(saved).map(([key, item]) => [key, asOnThisRun(item, own[key], fitting)]));
 }

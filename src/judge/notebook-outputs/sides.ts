@@ -15,7 +15,7 @@ import type { Tolerances } from "../../record/normalize/rule-set.js";
 import { align } from "../compare/align.js";
 import { labelOf } from "../compare/change.js";
 import { savedOutputs, shownOutputs } from "./outputs.js";
-import { asOnThisRun, type Period } from "./shapes.js";
+import { asOnThisRun, type Fitting, type Period } from "./shapes.js";
 
 export type Recorded = Normalized & { transcript: Transcript };
 
@@ -56,11 +56,13 @@ export class Cleaner {
 
 /**
  * Gives the notebook's side first, and then the recording's. `stored` has the stored outputs of each step. A step that
- * has none, or that has a fault, gets no output on either side.
+ * has none, or that has a fault, gets no output on either side. `onShapes` is told how many stored values were accepted
+ * for their shape alone.
  */
 export function storedSides(
   recorded: Recorded,
   stored = recorded.testCase.steps.map((step): Stored | undefined => step.stored),
+  onShapes?: (count: number) => void,
 ): Promise<[saved: Transcript, own: Transcript]> {
   const { transcript, recording } = recorded;
   const period: Period = [recording.startedAt, recording.endedAt ?? Date.now()];
@@ -68,6 +70,7 @@ export function storedSides(
   const shownRaw = shownOutputs(recording.exchanges.map(toRecordedStep));
   return withScrubs((scrub) => {
     const cleaner = new Cleaner(recorded, scrub);
+    const fitting: Fitting = { period, count: 0 };
     const pairs = zip(transcript.steps, recorded.steps).map(([step, { tolerances }], at) => {
       const { title, request, outcome, fault, rtol, atol } = step;
       const bare: RecordedStep = { title, request, rtol, atol, iopub: [] };
@@ -80,12 +83,13 @@ export function storedSides(
       if (isSameJson(raw.iopub, ownRaw.iopub)) return { saved: own, own };
       // Lines are fitted before the scrubs, which may cut into a stored path or time, and again after them, since some
       // lines fit only once they are scrubbed.
-      const ruled = fitted(cleaner.ruled(raw, tolerances), own, period);
-      const saved = fitted(cleaner.scrubbed(ruled, tolerances), own, period);
+      const ruled = fitted(cleaner.ruled(raw, tolerances), own, fitting);
+      const saved = fitted(cleaner.scrubbed(ruled, tolerances), own, fitting);
       if (isSameJson(saved.iopub, own.iopub)) return { saved, own };
       const [was, is] = [raw, ownRaw].map((each) => cleaner.lightly(each, tolerances).iopub);
       return { saved: isSameJson(was, is) ? own : saved, own };
     });
+    onShapes?.(fitting.count);
     const sideOf = (side: "saved" | "own"): Transcript => ({ ...transcript, steps: pairs.map((pair) => pair[side]) });
     return [sideOf("saved"), sideOf("own")];
   });
@@ -100,10 +104,10 @@ function inOrder(outputs: Entry[] = []): Entry[] {
 /** A kernel may send as a display what another release saved as a result. */
 const kindOf = (entry: Entry): string => labelOf(entry).replace("execute_result", "display_data");
 
-function fitted(saved: RecordedStep, own: RecordedStep, period: Period): RecordedStep {
+function fitted(saved: RecordedStep, own: RecordedStep, fitting: Fitting): RecordedStep {
   const pairs = align(saved.iopub ?? [], own.iopub ?? [], [(entry) => canonical(entry.content), kindOf]);
   const iopub = pairs.flatMap(([old, now]) =>
-    old && now ? { ...now, content: asOnThisRun(old.content as Json, now.content, period) } : (old ?? []),
+    old && now ? { ...now, content: asOnThisRun(old.content as Json, now.content, fitting) } : (old ?? []),
   );
   return { ...saved, iopub };
 }

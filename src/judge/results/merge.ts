@@ -44,6 +44,7 @@ export function mergeResults(files: readonly string[]): Results {
         ).values(),
       ].map(([first]) => first),
     ),
+    not_cases: unlessEmpty([...new Set(parts.flatMap(({ not_cases = [] }) => not_cases))].sort()),
     orphans_fail: parts.some(({ orphans_fail }) => orphans_fail),
   });
 }
@@ -71,6 +72,7 @@ export function readResults(file: string): Results {
 const open = (required: string[], shapes: Record<string, Shape>): Shape => record(required, shapes, ANY);
 
 const NUMBER = must("a number", (value) => typeof value === "number");
+const ANY_NUMBER = must("a number", (value) => asNumber(value) !== undefined);
 const LOCATION = { step: NUMBER, title: TEXT, line: NUMBER, cell: NUMBER };
 const texts = (...keys: string[]): Record<string, Shape> => Object.fromEntries(keys.map((key) => [key, TEXT]));
 
@@ -97,6 +99,12 @@ const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findin
   not_run: NUMBER,
   recordings: NUMBER,
   redrawn: NUMBER,
+  tolerated: open(["count", "largest"], {
+    count: NUMBER,
+    largest: open(["before", "after"], { ...LOCATION, before: ANY_NUMBER, after: ANY_NUMBER }),
+  }),
+  by_shape: NUMBER,
+  skipped_steps: NUMBER,
   environment: listOf(open(["name"], texts("name", "before", "after"))),
   kernel: OBJECT,
   approved_kernel: OBJECT,
@@ -133,5 +141,6 @@ const RESULTS = open(["golden_results", "duration_ms", "cases", "orphans"], {
   duration_ms: NUMBER,
   cases: listOf(CASE),
   orphans: TEXTS,
+  not_cases: TEXTS,
   moved: listOf(open(["orphan", "advice"], { orphan: TEXT, advice: TEXT })),
 });

@@ -4,6 +4,7 @@ import type { MovedCase } from "../../store/moved.js";
 import type { Change } from "../compare/change.js";
 import type { Finding } from "../findings/findings.js";
 import type { EnvironmentChange } from "./environment.js";
+import type { ToleratedNumbers } from "./uncompared.js";
 
 /** The version of the JSON results. Fields may be added within it. */
 export const RESULTS_VERSION = 1;
@@ -79,6 +80,10 @@ export interface CaseResult {
   tolerance?: string;
   /** How many of its pictures are redrawn, and pass. */
   redrawn?: number;
+  tolerated?: ToleratedNumbers;
+  /** How many stored values were accepted for their shape alone, as another machine's folder is. */
+  by_shape?: number;
+  skipped_steps?: number;
   /** The tail of what the kernel process printed, if the case has a fault, or fails with a `must` finding. */
   log?: string;
   /** The `.output` that was written. */
@@ -108,6 +113,8 @@ export interface Results {
   moved?: MovedCase[];
   /** Whether orphans fail the run, as they do in CI. */
   orphans_fail: boolean;
+  /** The notebooks that stand in the folders that were searched, and are no cases. */
+  not_cases?: string[];
 }
 
 export function emptyResult(path: string, status: Status, details: Partial<CaseResult> = {}): CaseResult {

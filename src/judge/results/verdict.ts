@@ -17,6 +17,7 @@ import { keyOf } from "../compare/readable.js";
 import type { Reference, Transcribed } from "../reference.js";
 import { environmentChanges } from "./environment.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
+import { toleratedNumbers } from "./uncompared.js";
 
 const allOf = ({ changes }: Diff): Change[] => changes.map(({ change }) => change);
 
@@ -30,6 +31,7 @@ export function judge(
   compared = now,
 ): CaseResult {
   const locate = (step: number): Pick<Fault, "line" | "cell"> => (testCase ? locationOf(testCase, step) : {});
+  const titleAt = (step: number): string => (now.steps[step] ? titleOf(now.steps[step]) : "");
   const faults = now.steps.flatMap((recorded, step): Fault[] => {
     if (!recorded.fault) return [];
     const frames = get(errorOf(recorded)?.content, "traceback");
@@ -56,6 +58,8 @@ export function judge(
     environment: unlessEmpty(changes.length > 0 ? environmentChanges(approved?.environment, now.environment) : []),
     tolerance: faults.length === 0 ? toleranceOf(changes) : undefined,
     redrawn: diff?.redrawn || undefined,
+    tolerated: toleratedNumbers(diff?.tolerated ?? [], (step) => ({ step, title: titleAt(step), ...locate(step) })),
+    skipped_steps: now.steps.filter(({ outcome }) => outcome === "skipped").length || undefined,
   });
 }
 
@@ -110,8 +114,12 @@ function neverRun({ steps }: Case): Warning[] {
 export async function holdAgainst(reference: Reference, recorded: Transcribed, path: string): Promise<CaseResult> {
   const { transcript, testCase, recording } = recorded;
   try {
-    const [approved, compared] = await reference.sidesOf(recorded);
-    return await interruptibly(() => judge(path, approved, transcript, testCase, allOf, compared), recording.bytes);
+    const [approved, compared, byShape] = await reference.sidesOf(recorded);
+    const result = await interruptibly(
+      () => judge(path, approved, transcript, testCase, allOf, compared),
+      recording.bytes,
+    );
+    return { ...result, by_shape: byShape || undefined };
   } catch (error) {
     if (!reference.expected) throw error;
     return withDamagedExpected(judge(path, undefined, transcript, testCase), error);

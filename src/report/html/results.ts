@@ -23,6 +23,7 @@ import {
 } from "../groups.js";
 import { orphanReason } from "../orphans.js";
 import { seconds } from "../text.js";
+import { uncomparedLines } from "../uncompared.js";
 import { changeView } from "./change.js";
 import { type Content, h } from "./markup.js";
 import { messageView, stepView } from "./messages.js";
@@ -43,7 +44,7 @@ export function html(results: Results): string {
     [results.variant, results.duration_ms > 0 && seconds(results.duration_ms)].filter(Boolean).join(" · "),
     tally(results),
     [
-      causeLines(cases, true).map((line) => h`<p>${line}</p>`),
+      [...uncomparedLines(results), ...causeLines(cases, true)].map((line) => h`<p>${line}</p>`),
       section(
         "Changes, the most urgent first",
         groups
