@@ -14,7 +14,7 @@ import type { Step } from "./step.js";
 import type { Parsing } from "./syntax.js";
 
 /** A case with every setting resolved. */
-export interface Case extends Pick<Parsing, "passesLostReplies" | "awaitsExit" | "hasProbes"> {
+export interface Case extends Pick<Parsing, "passesLostReplies" | "awaitsExit" | "hasProbes" | "seedsWorkers"> {
   /** The setting, or its default for this kind of file. */
   figures: Figures;
   /** Absolute: an `.input`, or a notebook. */
@@ -86,6 +86,7 @@ export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: Ca
     passesLostReplies,
     awaitsExit,
     hasProbes,
+    seedsWorkers: parsing.seedsWorkers,
     figures: against === "expected" ? figures : "pixels",
     root: config.root,
     warnings: [...parsed.warnings, ...sanitizer.notes.map((message) => ({ message }))],

@@ -25,4 +25,6 @@ export interface Parsing {
   awaitsExit?: boolean;
   /** Whether a kernel is asked for its environment, and to describe a notebook's figures. */
   hasProbes?: boolean;
+  /** Whether the setting `seed` gives each forked worker random numbers of its own. */
+  seedsWorkers?: boolean;
 }

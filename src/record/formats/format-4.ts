@@ -6,5 +6,6 @@ import { FORMAT_3 } from "./format-3.js";
 export const FORMAT_4: Format = {
   ...FORMAT_3,
   version: 4,
+  seedsWorkers: true,
   rules: { ...FORMAT_3.rules, repeated: [...FORMAT_3.rules.repeated, ["ids", taskNames]] },
 };

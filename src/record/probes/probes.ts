@@ -25,7 +25,8 @@ const IPYTHON: Dialect = {
   jobs: ["environment", "figures", "seed"],
   request(source, argument) {
     const call = `builtins.exec(${JSON.stringify(source)}, names) or json.dumps(names["main"](json.loads(${JSON.stringify(argument)})))`;
-    const golden = `(lambda builtins, json, names: (${call}).encode().hex())(__import__("builtins"), __import__("json"), {"__name__": "golden"})`;
+    const result = `builtins.exec(${JSON.stringify(sourceOf("result.py"))}, names) or names["unformatted"]((${call}).encode().hex())`;
+    const golden = `(lambda builtins, json, names: ${result})(__import__("builtins"), __import__("json"), {"__name__": "golden"})`;
     return { code: "", user_expressions: { golden } };
   },
   resultOf({ reply }) {
@@ -95,7 +96,8 @@ export async function startProbes(testCase: Case, session: Session, recording: R
   if (testCase.figures !== "pixels") await probe("figures", FIGURE_KEY, testCase, session, recording);
   const { seed } = testCase.settings;
   if (seed === undefined) return;
-  if (takesProbes(recording.info)) await probe("seed", seed, testCase, session, recording);
+  const seeding = { seed, workers: testCase.seedsWorkers === true };
+  if (takesProbes(recording.info)) await probe("seed", seeding, testCase, session, recording);
   else
     recording.warnings.push({
       message: "seed works only in IPython and IRkernel; seed this kernel's generator in setup",

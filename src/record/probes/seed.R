@@ -1,5 +1,5 @@
 # Seeds R's generator.
-function(seed) {
-  set.seed(seed)
+function(seeding) {
+  set.seed(seeding$seed)
   NULL
 }
