@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import { isStopping, stop } from "../base/cleanup.js";
 import { causeOf, errorCode, StartError, UsageError } from "../base/errors.js";
 import { handleSignals, interruptibly } from "../base/signals.js";
@@ -9,9 +8,6 @@ import { warn } from "./output.js";
 
 /** Runs a command's action, and turns however it ends into an exit code with no process left behind. */
 export async function execute(action: () => number | Promise<number>): Promise<void> {
-  // In Node 20, V8's optimizing compiler takes a quarter of golden's CPU time, which the kernels need. A higher budget
-  // keeps that compiler for hot loops only.
-  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=4000000");
   handleSignals();
   process.on("uncaughtException", fail);
   let isOutputLost = false;
