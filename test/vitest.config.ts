@@ -7,7 +7,7 @@ import { defineConfig } from "vitest/config";
 const SLOW =
   `against approval bisect bisect-environment bisect-sources check checks evidence explore faults files fix init isolation lab leftovers
   missed-changes ordinary ownership pace pairs portable probes record remote scrubs selection serve servers shrink stability
-  starting trials`.split(/\s+/);
+  starting trials variants`.split(/\s+/);
 const hasSlow =
   process.env.GOLDEN_TEST_ALL ||
   process.argv.some((word) => SLOW.some((name) => word.includes(name)) && !path.isAbsolute(word));

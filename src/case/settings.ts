@@ -18,6 +18,8 @@ export const RULE_NAMES = [
   "addresses",
   "timings",
   "tips",
+  "versions",
+  "frames",
 ] as const;
 export type RuleName = (typeof RULE_NAMES)[number];
 

@@ -11,7 +11,7 @@ import { colorsFor, visible } from "../report/text.js";
 import { hasRejections, pendingOutputs } from "../run/approval/pending.js";
 import { findCases, WITH_OUTPUTS } from "../store/find.js";
 import { isInputName, type Layout } from "../store/names.js";
-import { loadTranscript } from "../store/recognize.js";
+import { loadWholeTranscript } from "../store/variants.js";
 import { addLayoutFlags, addPaths, picturesCommand, withoutPassed } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
@@ -62,7 +62,7 @@ function withVerdict(lines: string[], cases: CaseResult[], areTranscripts: boole
 }
 
 function between(before: string, after: string): CaseResult {
-  const result = judge(displayPath(path.resolve(after)), loadTranscript(before), loadTranscript(after));
+  const result = judge(displayPath(path.resolve(after)), loadWholeTranscript(before), loadWholeTranscript(after));
   // Only differences count here: two recordings of the same fault agree.
   return result.changes.length > 0 ? result : { ...result, status: "passed", faults: [] };
 }

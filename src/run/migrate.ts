@@ -11,7 +11,9 @@ import { formatOf, NEWEST } from "../record/formats/formats.js";
 import { peekExpected, readableTranscript } from "../store/expected.js";
 import { filesOf } from "../store/names.js";
 import { variantsOf } from "../store/ownership.js";
+import { loadTranscript } from "../store/recognize.js";
 import { replaceExpected, type Snapshot } from "../store/snapshot.js";
+import { expectedText } from "./approval/expected-text.js";
 import { type Recordings, retranscribe, type Weighed } from "./transcribe.js";
 
 export interface Migration {
@@ -46,12 +48,30 @@ export async function migrate(
       // A variant that shares the plain file goes on sharing it, if it can.
       const file = readsTheSame ? files.expected : files.approved;
       const text = writeTranscript({ ...transcript, variant: file === files.approved ? files.variant : undefined });
-      const replaced = replaceExpected({ ...snapshot, files: { ...files, approved: file } }, text);
+      const target = { ...files, approved: file };
+      const replaced = replaceExpected({ ...snapshot, files: target }, expectedText(text, target));
       if (snapshot === own) migration.snapshot = { ...replaced, files: { ...files, expected: file } };
       migration.rewritten.push(file);
     } else if (snapshot !== own) {
       onNotice(`${displayPath(files.expected)} is not migrated: that takes its kernel, and --variant ${files.variant}`);
     } else if (asBefore && hidesChange(approved, asBefore.transcript, transcript)) migration.judged = asBefore;
+  }
+  return withShortVariants(migration);
+}
+
+/** A variant's file is whole if it was written before the plain `.expected` had the same steps in the newest format. */
+function withShortVariants(migration: Migration): Migration {
+  const { snapshot: own, rewritten } = migration;
+  for (const snapshot of [own, ...variantSnapshots(own)]) {
+    const { files, expected } = snapshot;
+    const whole = files.expected === files.approved ? readableTranscript(expected) : undefined;
+    const isWhole = whole?.variant !== undefined && !loadTranscript(files.approved).other_steps;
+    const text = isWhole ? writeTranscript(whole) : undefined;
+    const short = text && expectedText(text, files);
+    if (!short || short === text) continue;
+    const replaced = replaceExpected(snapshot, short);
+    if (snapshot === own) migration.snapshot = replaced;
+    if (!rewritten.includes(files.approved)) rewritten.push(files.approved);
   }
   return migration;
 }

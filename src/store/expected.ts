@@ -1,14 +1,16 @@
 import { decodeText } from "../base/decode.js";
-import { unlessUsageError } from "../base/errors.js";
+import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readBytes } from "../base/files.js";
 import { readTranscript } from "../case/transcript/read.js";
 import { NEWEST_FORMAT, type Transcript } from "../case/transcript/types.js";
+import { writeTranscript } from "../case/transcript/write.js";
 import type { Format } from "../record/formats/format.js";
 import { formatOf } from "../record/formats/formats.js";
 import type { CaseFiles } from "./names.js";
 import { refuseClash } from "./ownership.js";
 import { headOf, refuseForeign } from "./recognize.js";
-import { digestOf } from "./status.js";
+import { DIGEST_JOINT, digestOf } from "./status.js";
+import { completed, plainFileOf } from "./variants.js";
 
 /** A case's `.expected`, as it was when it was read. */
 export interface Expected {
@@ -34,14 +36,33 @@ export function expectedAt(file: string): Expected | undefined {
   try {
     expected = expectedFrom(decodeText(bytes, displayPath(file)), displayPath(file));
   } catch (error) {
-    const transcript = (): never => {
-      throw error;
-    };
-    expected = { text: "", digest: digestOf(bytes.toString("latin1")), transcript };
+    expected = unreadable(digestOf(bytes.toString("latin1")), error);
   }
   const stated = /^\{"golden":(\d+),/.exec(headOf(bytes))?.[1];
   const version = stated ? Number(stated) : readableTranscript(expected)?.golden;
-  return { ...expected, format: version && version <= NEWEST_FORMAT ? formatOf(version) : undefined };
+  const format = version && version <= NEWEST_FORMAT ? formatOf(version) : undefined;
+  const isPartial = expected.text.includes('"other_steps"') && readableTranscript(expected)?.other_steps;
+  return { ...(isPartial ? withPlainFile(expected, file) : expected), format };
+}
+
+/** A variant's file together with the plain `.expected`, as if the variant's file held all the steps. */
+function withPlainFile(own: Expected, file: string): Expected {
+  const plainFile = plainFileOf(file, own.transcript());
+  const digest = [own.digest, plainFile && expectedAt(plainFile)?.digest].join(DIGEST_JOINT);
+  try {
+    const whole = completed(own.transcript(), file);
+    return { text: writeTranscript(whole), digest, transcript: () => whole };
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return unreadable(digest, error);
+  }
+}
+
+function unreadable(digest: string, error: unknown): Expected {
+  const transcript = (): never => {
+    throw error;
+  };
+  return { text: "", digest, transcript };
 }
 
 export function expectedFrom(text: string, name: string): Expected {

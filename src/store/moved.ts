@@ -49,7 +49,9 @@ export function movesOf(orphans: string[]): MovedCase[] {
       const expected = unlessUsageError(() => filesOf(input, { variant: transcript.variant }).approved);
       if (!expected || hasEntry(expected)) return [];
       const theirs = requestsOf(input, transcript.golden);
-      const fit = [...own].filter((request) => theirs.has(request)).length / Math.max(own.size, theirs.size, 1);
+      // A variant's file may hold only a few of its case's steps.
+      const wanted = transcript.other_steps ? 0 : theirs.size;
+      const fit = [...own].filter((request) => theirs.has(request)).length / Math.max(own.size, wanted, 1);
       const hasSameName = path.basename(expected) === path.basename(orphan);
       return fit >= LEAST_FIT ? { move: movedCase([orphan, input, expected]), rank: fit + Number(hasSameName) } : [];
     });

@@ -4,7 +4,7 @@ import { readText, removeFile, statOf, writeAtomic } from "../base/files.js";
 import type { Expected } from "./expected.js";
 import type { CaseFiles } from "./names.js";
 import { kindOf, refuseForeign } from "./recognize.js";
-import { digestOf, freshStatus, type OutputStatus, readStatus, writeStatus } from "./status.js";
+import { DIGEST_JOINT, digestOf, freshStatus, type OutputStatus, readStatus, writeStatus } from "./status.js";
 
 const OUT_DIR_HINT = "--out-dir DIR puts the outputs elsewhere";
 
@@ -61,10 +61,17 @@ export function readOutput(files: CaseFiles, expected: Expected | undefined): Ou
  * Whether a variant's shared `.expected` changed only because the plain output was approved, and both outputs were
  * recorded against the same `.expected`. The variant's output can then still be approved.
  */
-function isApprovedAlongside(files: CaseFiles, { expected: known }: OutputStatus, { digest }: Expected): boolean {
-  const plain = files.expected === files.approved ? undefined : readStatus(files.plainOutput);
-  return plain !== undefined && plain.recordedAgainst === known && [plain.expected, plain.output].includes(digest);
+function isApprovedAlongside(files: CaseFiles, { expected: known = "" }: OutputStatus, { digest }: Expected): boolean {
+  const [[plainThen, ownThen], [plainNow = "", ownNow]] = [partsOf(known), partsOf(digest)];
+  const usesPlain = files.expected !== files.approved || ownNow !== undefined;
+  const plain = usesPlain && ownThen === ownNow ? readStatus(files.plainOutput) : undefined;
+  return (
+    plain !== undefined && plain.recordedAgainst === plainThen && [plain.expected, plain.output].includes(plainNow)
+  );
 }
+
+/** The digest of the file that has the shared steps, and then that of the variant's own file if there are two. */
+const partsOf = (digest: string): string[] => digest.split(DIGEST_JOINT).reverse();
 
 export const hasOutput = ({ output }: CaseFiles): boolean => statOf(output) !== undefined;
 

@@ -1,9 +1,9 @@
 import { UsageError, unlessUsageError } from "../base/errors.js";
-import { displayPath, readBytes, writeAtomic } from "../base/files.js";
+import { displayPath, readBytes, readText, writeAtomic } from "../base/files.js";
 import type { CaseFile, CaseReader } from "../case/case.js";
 import { changedFileOf } from "../case/config.js";
 import { NewerFormatError } from "../case/transcript/read.js";
-import { type Expected, expectedAt, expectedFrom, readExpected } from "./expected.js";
+import { type Expected, expectedAt, readExpected } from "./expected.js";
 import { noteWrittenExpected } from "./ignored.js";
 import type { CaseFiles } from "./names.js";
 
@@ -54,7 +54,7 @@ export function refuseIfIrreplaceable(snapshot: Snapshot): void {
 export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
   const { approved } = snapshot.files;
   // Cases may share an `.expected` through a link, and another case may have just approved the same text.
-  if (expectedAt(approved)?.text !== text) {
+  if (unlessUsageError(() => readText(approved)) !== text) {
     refuseIfIrreplaceable(snapshot);
     writeAtomic(approved, text, true);
     noteWrittenExpected(approved);
@@ -62,7 +62,7 @@ export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
   return {
     ...snapshot,
     files: { ...snapshot.files, expected: approved },
-    expected: expectedFrom(text, displayPath(approved)),
+    expected: expectedAt(approved),
   };
 }
 

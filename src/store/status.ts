@@ -29,6 +29,9 @@ export interface OutputStatus {
 
 export const digestOf = (text: string): string => digest(text, 32);
 
+/** A variant that takes steps from the plain `.expected` has the digests of both files, with this between them. */
+export const DIGEST_JOINT = "+";
+
 export function freshStatus(output: string, expected: string | undefined): OutputStatus {
   return { output: digestOf(output), recordedAgainst: expected, expected, accepted: [], rejected: [] };
 }

@@ -97,3 +97,14 @@ export function withPlainPlaceholders(text: string): string {
 
 /** The field of a replay's headers that lists the placeholders which it sends as they stand. */
 export const UNFILLED_HEADER = "golden_placeholders";
+
+// These two stand only in a `kernel_info_reply` or a traceback. Elsewhere the same text is ordinary, as it is in XML.
+export const VERSION = "<version>";
+export const FRAMES = "<frames>";
+
+/** Marks a kernel's own `<version>` or `<frames>`, in a place where a rule could put that placeholder. */
+export function escapeLocal(text: string, local: string, genuine: ReadonlySet<string>): string {
+  const name = local.slice(1);
+  if (!text.includes(name)) return text;
+  return text.replace(new RegExp(`<!*${name}`, "g"), (found) => (genuine.has(found) ? found : `<!${found.slice(1)}`));
+}

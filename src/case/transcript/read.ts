@@ -61,6 +61,7 @@ export const STEP = record(["request"], {
   outcome: oneOf(...OUTCOMES),
   fault: TEXT,
   id_shapes: TEXTS,
+  replaces: record(["occurrence"], { occurrence: NUMBER, execution_count: NUMBER }),
   rtol: NUMBER,
   atol: NUMBER,
   figures: oneOf("content"),
@@ -79,6 +80,7 @@ const TRANSCRIPT = record(["steps"], {
   kernel: OBJECT,
   input: TEXT,
   variant: TEXT,
+  other_steps: oneOf("plain"),
   steps: listOf(STEP),
   environment: ENVIRONMENT,
 });

@@ -73,6 +73,15 @@ export interface RecordedStep extends Partial<Record<List, Entry[]>> {
   figures?: "content";
   /** What the tokens that first became ids in this step looked like. Not compared. */
   id_shapes?: string[];
+  /** In a variant's file: which step of the plain `.expected` this step stands in for. */
+  replaces?: Replaced;
+}
+
+export interface Replaced {
+  /** Which of the steps with the same request it is, from 1. */
+  occurrence: number;
+  /** The count that the plain step had when the variant was approved. */
+  execution_count?: number;
 }
 
 export interface Transcript {
@@ -83,6 +92,8 @@ export interface Transcript {
   input?: string;
   /** The variant that it was recorded as, from format 2 on. Not compared. */
   variant?: string;
+  /** Present if `steps` has only those in which a variant differs, and the plain `.expected` has the others. */
+  other_steps?: "plain";
   steps: RecordedStep[];
   /** What the kernel ran in. Not compared. */
   environment?: Environment;

@@ -16,12 +16,21 @@ const WIDTH = 120;
 type Node = string | { brackets: "[]" | "{}"; members: [prefix: string, value: Node][]; open?: boolean };
 
 /** The text of a transcript, laid out for `git diff`. Equal transcripts give the same bytes. */
-export function writeTranscript({ golden, kernel, input, variant, steps, environment }: Transcript): string {
+export function writeTranscript({
+  golden,
+  kernel,
+  input,
+  variant,
+  other_steps,
+  steps,
+  environment,
+}: Transcript): string {
   const root = fields({
     golden: String(golden),
     kernel: object(kernel, Object.keys(kernel)),
     input: input && quote(input),
     variant: variant && quote(variant),
+    other_steps: optional(other_steps),
     steps: list(steps.map(stepNode), true),
     environment: environment && valueNode(asJson(environment)),
   });
@@ -42,6 +51,7 @@ function stepNode(step: RecordedStep): Node {
   const entries = (all?: Entry[]): Node | undefined => all && list(all.map(entryNode), true);
   const node = fields({
     title: optional(step.title),
+    replaces: step.replaces && valueNode(asJson(step.replaces)),
     request: entryNode(step.request),
     queued: optional(step.queued),
     interrupted: optional(step.interrupted),

@@ -1,5 +1,7 @@
 // This format is not released yet, so a change to how a case is parsed, surrounded or normalized goes here.
-import { taskNames } from "../normalize/task-names.js";
+import { countedIds } from "../normalize/counted-ids.js";
+import { frames } from "../normalize/frames.js";
+import { versions } from "../normalize/versions.js";
 import type { Format } from "./format.js";
 import { FORMAT_3 } from "./format-3.js";
 
@@ -7,5 +9,11 @@ export const FORMAT_4: Format = {
   ...FORMAT_3,
   version: 4,
   seedsWorkers: true,
-  rules: { ...FORMAT_3.rules, repeated: [...FORMAT_3.rules.repeated, ["ids", taskNames]] },
+  sharesSteps: true,
+  hidesVersions: true,
+  rules: {
+    ...FORMAT_3.rules,
+    first: [...FORMAT_3.rules.first, ["versions", versions], ["frames", frames]],
+    repeated: [...FORMAT_3.rules.repeated, ["ids", countedIds]],
+  },
 };

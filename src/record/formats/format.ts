@@ -12,6 +12,10 @@ export interface Format extends Parsing {
   escapesPlaceholders: boolean;
   /** Whether a transcript says which variant it was recorded as. */
   namesVariant: boolean;
+  /** Whether a variant's file holds only the steps that differ from the plain `.expected`. */
+  sharesSteps?: boolean;
+  /** Whether a `kernel_info_reply` has `<version>` in the place of its versions. */
+  hidesVersions?: boolean;
   /** Whether a step that has its approved output is left without a closing round trip or a quiet window. */
   hurries?: boolean;
   /** Whether each frame of an animated PNG is compared, and not only the first. */

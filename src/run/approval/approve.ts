@@ -8,7 +8,7 @@ import { writeTranscript } from "../../case/transcript/write.js";
 import { patch } from "../../judge/compare/patch.js";
 import { noteApproval, noteRejection } from "../../store/output.js";
 import { refuseIfIrreplaceable, replaceExpected } from "../../store/snapshot.js";
-import { digestOf } from "../../store/status.js";
+import { expectedText } from "./expected-text.js";
 import { type Pending, type PendingOutput, undecided } from "./pending.js";
 
 export type Approval =
@@ -54,9 +54,9 @@ export function approve(pending: Pending, options: ApproveOptions = {}): Approva
     }
     const { text, left } = approvedText(output, accepted);
     if (!options.dryRun) {
-      replaceExpected(snapshot, text);
+      const { expected } = replaceExpected(snapshot, expectedText(text, files));
       const base = text === output.text ? undefined : output.base?.text;
-      noteApproval(files, { ...output.status, expected: digestOf(text), accepted: [...accepted], base });
+      noteApproval(files, { ...output.status, expected: expected?.digest, accepted: [...accepted], base });
     }
     return { path, kind: "approved", file: displayPath(files.approved), pending: left, warnings: result.warnings };
   } catch (error) {

@@ -1,4 +1,4 @@
-import { fillPlaceholders, idKindOf, type TimeForm, timeOf } from "../../case/transcript/placeholders.js";
+import { FRAMES, fillPlaceholders, idKindOf, type TimeForm, timeOf } from "../../case/transcript/placeholders.js";
 import type { Transcript } from "../../case/transcript/types.js";
 import { canonical, isObject, type Json, numberFrom } from "../../jupyter/protocol/json.js";
 import { formatOf } from "../../record/formats/formats.js";
@@ -43,8 +43,9 @@ export function filled(value: Json, format: number, realId: (placeholder: string
 export function unfilledIn(transcripts: Transcript[]): string[] {
   const unfilled = new Set<string>();
   for (const { golden, steps } of transcripts) {
-    const answers = steps.map(({ request: _request, ...rest }) => rest);
-    fillPlaceholders(canonical(answers as unknown as Json), formatOf(golden).escapesPlaceholders, (placeholder) => {
+    const answers = canonical(steps.map(({ request: _request, ...rest }) => rest) as unknown as Json);
+    if (answers.includes(FRAMES)) unfilled.add(FRAMES);
+    fillPlaceholders(answers, formatOf(golden).escapesPlaceholders, (placeholder) => {
       if (!idKindOf(placeholder) && !timeOf(placeholder)) unfilled.add(placeholder);
       return "";
     });

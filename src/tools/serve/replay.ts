@@ -13,12 +13,14 @@ import {
   mapStrings,
 } from "../../jupyter/protocol/json.js";
 import { type Channel, isCounted, replyTypeOf, stateOf } from "../../jupyter/protocol/message.js";
+import { formatOf } from "../../record/formats/formats.js";
 import { answerLifeCycle, errorContent, refuseComm, respond } from "./basics.js";
 import { Comms } from "./comms.js";
 import { filled, unfilledIn } from "./fill.js";
 import { debugResponse, neutralReply } from "./neutral.js";
 import { featuresIn, keyOf, Script, type ScriptedStep } from "./script.js";
 import type { Mock, Turn } from "./server.js";
+import { withRealVersions } from "./versions.js";
 
 /** A step that was recorded with an interrupt waits this long for the client to interrupt it. */
 const INTERRUPT_WAIT_MS = 30_000;
@@ -41,10 +43,12 @@ export function replay(transcripts: Transcript[], log: (line: string) => void = 
 }
 
 function infoOf(transcripts: Transcript[]): JsonObject {
-  const replies = transcripts.flatMap(({ steps }) => steps.map(({ reply }) => reply));
-  const recorded = replies.find(
-    (reply) => reply?.msg_type === "kernel_info_reply" && get(reply.content, "language_info"),
-  )?.content;
+  const [recorded] = transcripts.flatMap(({ steps, kernel, golden }) =>
+    steps.flatMap(({ reply }) => {
+      if (reply?.msg_type !== "kernel_info_reply" || !reply.content || !get(reply.content, "language_info")) return [];
+      return [formatOf(golden).hidesVersions ? withRealVersions(reply.content, kernel) : reply.content];
+    }),
+  );
   const { name: _name, ...kernel } = transcripts[0]?.kernel ?? {};
   const language_info = {
     name: "text",

@@ -13,7 +13,7 @@ import {
 } from "../../jupyter/protocol/json.js";
 import { isCounted } from "../../jupyter/protocol/message.js";
 import { findTranscripts } from "../../store/find.js";
-import { loadTranscript } from "../../store/recognize.js";
+import { loadWholeTranscript } from "../../store/variants.js";
 
 /** A recorded step, with what a replay needs to know of its surroundings. */
 export interface ScriptedStep {
@@ -29,7 +29,8 @@ export interface ScriptedStep {
 }
 
 /** The transcripts in files, folders or globs. */
-export const loadTranscripts = (paths: readonly string[]): Transcript[] => findTranscripts(paths).map(loadTranscript);
+export const loadTranscripts = (paths: readonly string[]): Transcript[] =>
+  findTranscripts(paths).map(loadWholeTranscript);
 
 /** The `supported_features` that the transcripts use. A front end uses a feature only if the kernel declares it. */
 export function featuresIn(transcripts: Transcript[]): string[] {
