@@ -15,6 +15,7 @@ export const NOT_IN_DIGEST: (keyof Settings)[] = [
   "sanitize",
   "optional",
   "skip",
+  "systems",
   "isolation",
   "preload",
   "allow",
@@ -28,7 +29,7 @@ export const NOT_IN_DIGEST: (keyof Settings)[] = [
 
 /** Changes when anything does that the transcript is made from, the kernel aside. `own` are the `[settings]`. */
 export function caseDigest(settings: Settings, own: Partial<Settings>[], steps: Step[]): string {
-  const parts = [settings.env, ...steps.map(essence), ...own.map(asJson)];
+  const parts = [settings.env, ...steps.map(essence), ...own.flatMap(withoutSystems).map(asJson)];
   // A setting at its default is left out, so that a new one does not outdate every output.
   const others = Object.entries(asJson(settings)).filter(([name, value]) => {
     const isCounted = name !== "env" && !isStepSetting(name) && !NOT_IN_DIGEST.includes(name as keyof Settings);
@@ -36,6 +37,11 @@ export function caseDigest(settings: Settings, own: Partial<Settings>[], steps: 
   });
   if (others.length > 0) parts.push(Object.fromEntries(others));
   return digest(canonical(parts), 16);
+}
+
+/** A `[settings]` cell that holds only `systems` counts as no cell, so adding it outdates no output. */
+function withoutSystems({ systems, ...others }: Partial<Settings>): Partial<Settings>[] {
+  return systems && Object.keys(others).length === 0 ? [] : [others];
 }
 
 const isStepSetting = (name: string): boolean => Object.hasOwn(STEP_READERS, name);

@@ -3,6 +3,7 @@ import { FINDING_NAMES, type FindingName } from "../jupyter/protocol/findings.js
 import { isObject } from "../jupyter/protocol/json.js";
 import { DEPTH_CEILING } from "../jupyter/protocol/json-parse.js";
 import type { Scrub } from "./scrub/replace.js";
+import { readSystems, type System } from "./systems.js";
 import * as read from "./values.js";
 
 export const RULE_NAMES = [
@@ -65,6 +66,7 @@ export interface Settings extends StepSettings {
   against: Against;
   optional: boolean;
   skip?: string;
+  systems?: System[];
   env: Record<string, string>;
   /** Code that runs in each new process, before the steps. */
   setup?: string;
@@ -154,6 +156,7 @@ export const CASE_READERS: read.Readers<CaseKeys> = {
   kernel: read.text,
   optional: read.flag,
   skip: read.skipReason,
+  systems: readSystems,
   env: environment,
   against: read.choice("way", AGAINST),
   setup: read.text,
@@ -179,7 +182,8 @@ export function layer<T extends StepSettings>(base: T, ...layers: Partial<T>[]):
   const result: Record<string, unknown> = { ...(base as object) };
   for (const [key, value] of layers.flatMap((each) => Object.entries(each))) {
     const below = result[key];
-    if (Array.isArray(below) && Array.isArray(value)) result[key] = [...below, ...value];
+    // A case must be able to narrow the `systems` of its folder, so that list is replaced.
+    if (Array.isArray(below) && Array.isArray(value) && key !== "systems") result[key] = [...below, ...value];
     else if (isObject(below) && isObject(value)) result[key] = { ...below, ...value };
     else if (value !== undefined) result[key] = value;
   }

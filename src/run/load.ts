@@ -7,6 +7,7 @@ import { isNotebookName } from "../case/notebook/read.js";
 import { isNotebookOrScript } from "../case/notebook/script.js";
 import { parseInput } from "../case/parse.js";
 import type { Against } from "../case/settings.js";
+import { otherSystemReason } from "../case/systems.js";
 import { formatOf, NEWEST } from "../record/formats/formats.js";
 import { peekExpected, readExpected } from "../store/expected.js";
 import { type CaseFiles, filesOf, type Layout } from "../store/names.js";
@@ -97,5 +98,6 @@ function ownAgainstOf({ file, bytes }: CaseFile): Against | undefined {
 }
 
 export function skipReason({ settings, steps }: Case): string | undefined {
-  return settings.skip || (steps.every(({ skip }) => skip) ? steps[0]?.skip : undefined);
+  const ofAllSteps = steps.every(({ skip }) => skip) ? steps[0]?.skip : undefined;
+  return settings.skip || otherSystemReason(settings.systems) || ofAllSteps;
 }

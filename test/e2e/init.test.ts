@@ -36,12 +36,13 @@ test("every step for every language and kernel is sent as its samples have it", 
 withKernel("python3")(
   "on ipykernel it writes cases that are approved with no warning, and overwrites nothing",
   async () => {
-    const p = project(allBut("errors", "prompts"));
+    const p = project(allBut("errors", "prompts", "posix"));
     const { stdout } = await p.exits(0, "init", "--full", "--kernel", specOf("python3"));
     expect(stdout).toMatch(/created golden\/errors.input, with \d\d steps/);
     expect([stdout.includes("skipped"), p.read("golden/output.input")]).toEqual([false, "# %% skip=true\nmine"]);
     expect((await p.exits(0, "run", "--update")).stdout).not.toContain("warning");
     expect(p.read("golden/prompts.expected")).toContain('"password": true');
+    expect(p.read("golden/posix.input")).toMatch(/^# %% \[settings\] systems=\["linux", ?"macos"\]/);
     await p.exits(0, "run");
   },
 );

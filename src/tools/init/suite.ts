@@ -5,6 +5,7 @@ import path from "node:path";
 import { mapLimit } from "../../base/pool.js";
 import type { Case } from "../../case/case.js";
 import { commentSignOf } from "../../case/comments.js";
+import { otherSystemReason } from "../../case/systems.js";
 import { caseText, type WrittenStep } from "../../case/write.js";
 import { get, isStringList } from "../../jupyter/protocol/json.js";
 import type { Message } from "../../jupyter/protocol/message.js";
@@ -15,7 +16,7 @@ import { inputNamed } from "../../store/names.js";
 import { ask, generatedCase } from "../generated/steps.js";
 import { recordTrials } from "../generated/trials.js";
 import { languageOf, type SampleFile, samplesOf } from "../samples/samples.js";
-import { stepsByTopic } from "./topics.js";
+import { settingsOfTopic, stepsByTopic } from "./topics.js";
 import { tried } from "./try.js";
 
 export interface SuiteOptions {
@@ -54,9 +55,12 @@ export async function makeSuite(
 ): Promise<void> {
   const features = get(info.content, "supported_features");
   const topics = stepsByTopic(samplesOf(samples, info), isStringList(features) ? features : []);
-  const textOf = (steps: WrittenStep[]): string => caseText(commentSignOf(languageOf(info)), {}, steps);
   let trials: Trials | undefined;
   await mapLimit(topics, jobs, async ([topic, untried]) => {
+    const settings = settingsOfTopic(topic);
+    // A case that cannot be tried on this system is not written.
+    if (otherSystemReason(settings.systems)) return;
+    const textOf = (steps: WrittenStep[]): string => caseText(commentSignOf(languageOf(info)), settings, steps);
     const file = path.join(folder, inputNamed(topic));
     const taken = takenFileOf(file);
     if (taken) return onCase({ file, taken, text: "", steps: [] });

@@ -1,3 +1,4 @@
+import type { System } from "../../case/systems.js";
 import type { WrittenStep } from "../../case/write.js";
 import { type SampleSet, type Samples, TOPICS, type Topic } from "../samples/samples.js";
 import { displays, errors, execution, interrupts, output, prompts, queues } from "./code-topics.js";
@@ -19,7 +20,13 @@ const OUTLINES: Record<Topic, (samples: Samples, features: string[]) => Outline>
   control,
   interrupts,
   "life-cycle": lifeCycle,
+  // Only a language's own samples have steps that need `fork` or a POSIX shell.
+  posix: () => [],
 };
+
+/** The `[settings]` of a topic's case. */
+export const settingsOfTopic = (topic: Topic): { systems?: System[] } =>
+  topic === "posix" ? { systems: ["linux", "macos"] } : {};
 
 /** The steps of each topic that has any: those that every kernel gets, and then the language's own. */
 export function stepsByTopic({ samples, steps }: SampleSet, features: string[]): [Topic, WrittenStep[]][] {

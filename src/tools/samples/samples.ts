@@ -56,7 +56,7 @@ export const NEUTRAL_CODE = "1";
 
 export const TOPICS = [
   ...["execution", "output", "displays", "errors", "queues", "prompts", "completion", "inspection"],
-  ...["is-complete", "history", "comms", "control", "interrupts", "life-cycle"],
+  ...["is-complete", "history", "comms", "control", "interrupts", "life-cycle", "posix"],
 ] as const;
 export type Topic = (typeof TOPICS)[number];
 
