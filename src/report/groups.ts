@@ -92,7 +92,7 @@ function whatChanged(change: Change): string {
   const { kind, channel, message, field, note, only } = change;
   if (only === "redrawn") return "figure redrawn: it shows the same, and has another renderer";
   if (field === "figure.shows") return ["figure changed", changedLine(change)].filter(Boolean).join(": ");
-  if (isConsequence({ kind })) return note ?? kind;
+  if (isConsequence({ kind }) || only === "counts") return note ?? kind;
   const owner = channel === "request" || channel === "reply" ? message : channel ? `${channel} ${message}` : "step";
   if (field === undefined) return kind === "added" && !channel ? "new step" : `${owner} ${kind}`;
   return `${owner}: ${field} ${kind}${note ? `, ${note}` : ""}`;

@@ -1,7 +1,7 @@
 import { type Change, isConsequence } from "../judge/compare/change.js";
 
 /** The kinds of change, the most urgent first. Reports list changes in this order. */
-const URGENCIES = ["error", "value", "warning", "layout", "redrawn"] as const;
+const URGENCIES = ["error", "value", "warning", "layout", "redrawn", "counts"] as const;
 type Urgency = (typeof URGENCIES)[number];
 
 export function urgencyOf(change: Change): Urgency {

@@ -57,7 +57,7 @@ withKernel("python3")("every example of a case runs and repeats", async () => {
 });
 
 test("the golden commands of both CI set-ups work", async () => {
-  const [github, gitlab] = blocks("docs/ci.md", "yaml").map((text) => parse(text));
+  const [github, matrix, gitlab] = blocks("docs/ci.md", "yaml").map((text) => parse(text));
   const setUps = [
     Object.values(github.jobs).flatMap(({ steps }) => steps.map(({ run }) => run)),
     [...gitlab.golden.script, ...gitlab.report.script],
@@ -75,6 +75,12 @@ test("the golden commands of both CI set-ups work", async () => {
     const merged = await p.exec("sh", ["-c", report], { env: { GITHUB_STEP_SUMMARY: "summary" } });
     expect([merged.code, p.json("results.json").cases.length]).toEqual([0, 2]);
   }
+
+  const p = project({ "golden.toml": ECHO, "a.input": "a" });
+  await p.approveAll();
+  const job = matrix.jobs.golden.steps.find(({ run }) => run?.startsWith("npx golden")).run;
+  const line = job.replace("npx golden", `node '${BIN}'`).replace(/\$\{\{ runner.os.*python \}\}/, "Windows-3.14");
+  expect([(await p.exec("sh", ["-c", line])).code, p.json("results.json").variant]).toEqual([0, "Windows-3.14"]);
 });
 
 test("each command's help has examples", async () => {

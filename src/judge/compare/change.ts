@@ -32,8 +32,11 @@ export interface Change {
   formats?: string;
   /** True if this repeats the previous change in another MIME type. Both changes have the same id. */
   alternative?: true;
-  /** `layout`: a traceback of the same error, or markup whose plain text is the same. `redrawn`: the same figure. */
-  only?: "layout" | "redrawn";
+  /**
+   * `layout`: a traceback of the same error, or markup whose plain text is the same. `redrawn`: the same figure.
+   * `counts`: all the execution counts that the kernel itself has shifted.
+   */
+  only?: "layout" | "redrawn" | "counts";
 }
 
 /** True for a change that only follows from other changes. It has a note, and no `before` or `after`. */

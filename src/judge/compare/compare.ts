@@ -12,6 +12,7 @@ import { CountTracker } from "./counts.js";
 import type { AddressedChange, Diff, Edit, Tolerated } from "./edit.js";
 import { identified } from "./identity.js";
 import { renumbered, renumberingOf, withoutNumbers } from "./renumber.js";
+import { withShiftedCountsJoined } from "./shifted.js";
 import { type StepSurroundings, stepChanges } from "./step.js";
 
 const STEP_KEYS: ((step: RecordedStep) => string)[] = [
@@ -122,5 +123,5 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
     hasFault ||= now?.fault !== undefined;
   }
   if (counts) counts.follows = tracker.causes.slice(0, causesOfCounts).map(({ id }) => id);
-  return { changes, causes: tracker.causes, respellings, redrawn, tolerated };
+  return { changes: withShiftedCountsJoined(changes, after), causes: tracker.causes, respellings, redrawn, tolerated };
 }

@@ -21,6 +21,8 @@ export function identified(change: Details): Change {
 
 /** A key that two changes share only if their diffs have the same removed and added lines. */
 export function readingOf(change: Change): string {
+  // A picture has no lines. Its id says all that a diff of it would.
+  if (change.alternative && /^content\.(?:data|metadata)\.image\//.test(change.field ?? "")) return change.id;
   const lines = changedLines(change);
   return `${change.id}\0${lines ? JSON.stringify(lines) : swappedValues(change)}`;
 }
@@ -119,7 +121,9 @@ export function withAlternatives(changes: AddressedChange[], pictures: Addressed
   const others = changes.filter((each) => each !== plain && isOther(each));
   if (!plain || others.length === 0) return changes;
   const same = [plain, ...others];
-  const id = digest(same.map(({ change }) => change.id).join(), 8);
+  // Five figures whose label has changed in the same way have five other pictures, and one change.
+  const telling = description ? same.filter((each) => !pictures.includes(each)) : same;
+  const id = digest(telling.map(({ change }) => change.id).join(), 8);
   for (const { change } of same) change.id = id;
   for (const { change } of others) change.alternative = true;
   return [...same, ...changes.filter((each) => !same.includes(each))];

@@ -73,7 +73,9 @@ function groupView(group: Group, isOpen: boolean, anchors: Map<CaseResult, strin
   const link = ({ result, change }: Occurrence): Content =>
     h`<a href="#${anchors.get(result)}"><code>${locate(result.path, change)}</code></a> ${stepName(change)}<br>`;
   const readings = new Set(
-    change.only === "redrawn" ? occurrences : [...occurrences.slice(0, 1), ...otherReadings(group)],
+    change.only === "redrawn" || change.field === "figure.shows"
+      ? occurrences
+      : [...occurrences.slice(0, 1), ...otherReadings(group)],
   );
   const views = [...readings].map((each, at) => [at > 0 && link(each), occurrenceView(each)]);
   const others = occurrences.filter((each) => !readings.has(each)).map(link);
