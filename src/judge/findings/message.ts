@@ -1,6 +1,6 @@
 import type { FindingName } from "../../jupyter/protocol/findings.js";
 import { get, getString, isObject, type JsonObject } from "../../jupyter/protocol/json.js";
-import type { Defect, Message } from "../../jupyter/protocol/message.js";
+import { type Defect, isBinaryType, type Message, whyNotBase64 } from "../../jupyter/protocol/message.js";
 import type { Quote } from "../../record/quote.js";
 import { type Breach, excerpt } from "./breach.js";
 import { CONTENTS, ERROR_FIELDS, type Fields } from "./contents.js";
@@ -86,5 +86,24 @@ function ofContent({ type, channel }: Message, content: JsonObject, minor: numbe
   if (/^\s*[[{]/.test(getString(content, "data", "application/json") ?? "")) {
     found.push({ name: "json-as-text", detail: `${type}: application/json is serialized a second time, as text` });
   }
+  for (const text of bundlesOf(type, content).flatMap(base64Problems)) {
+    found.push({ name: "field-type", detail: `${type}: ${quote(text)}`, section: "Display Data" });
+  }
   return found;
+}
+
+/** The MIME bundles of a message. The `data` of a comm is no bundle. */
+function bundlesOf(type: string, content: JsonObject): JsonObject[] {
+  if (type.startsWith("comm_")) return [];
+  const { payload, user_expressions: expressions } = content;
+  const holders = [content, ...[payload].flat(), ...Object.values(isObject(expressions) ? expressions : {})];
+  return holders.map((holder) => get(holder, "data")).filter(isObject);
+}
+
+function base64Problems(bundle: JsonObject): string[] {
+  return Object.entries(bundle).flatMap(([mime, value]) => {
+    if (!isBinaryType(mime) || /\+(?:json|xml)$/.test(mime)) return [];
+    const why = typeof value === "string" ? whyNotBase64(value) : "it is no text";
+    return why ? `${mime} is not base64: ${why}` : [];
+  });
 }

@@ -79,14 +79,31 @@ export function stateOf(type: string | null, content: Json | undefined): string 
 export const isCounted = (content: unknown): boolean =>
   get(content, "silent") !== true && get(content, "store_history") !== false;
 
-/** "ValueError: why" from an error's content; empty if it says neither. */
+/**
+ * "ValueError: why" from an error's content; empty if it has neither a name nor a value. Blank lines at the start of the
+ * value are left out, so that the first line says something: matplotlib begins an error in a formula with one.
+ */
 export function errorText(content: Json | undefined, quote = (text: string): string => text): string {
   return ["ename", "evalue"]
     .flatMap((key) => getString(content, key) || [])
-    .map((text) => quote(text))
+    .map((text) => quote(text).replace(/^\s*\n/, ""))
     .join(": ");
 }
 
 /** Whether a bundle holds data of this MIME type as base64. */
 export const isBinaryType = (mime: string): boolean =>
   /^(?:image\/(?!svg)|audio\/|video\/|application\/(?:pdf|octet-stream)$)/.test(mime);
+
+/**
+ * Why a text is not the base64 that front ends read; nothing if it is. Line breaks and spaces may stand anywhere. Node's
+ * own decoder is no test, since it also takes the URL-safe alphabet, skips other characters and needs no padding.
+ */
+export function whyNotBase64(text: string): string | undefined {
+  if (text.startsWith("data:")) return "it is a data: URL";
+  const bare = text.replace(/[ \t\n\f\r]+/g, "");
+  if (/[^\w+/=-]/.test(bare)) return "it has a character outside the alphabet";
+  if (/[_-]/.test(bare)) return 'it has "-" or "_", as URL-safe base64 has';
+  const paddingAt = bare.indexOf("=");
+  const isPadded = bare.length % 4 === 0 && (paddingAt === -1 || /^==?$/.test(bare.slice(paddingAt)));
+  return isPadded ? undefined : 'it is cut short, or its padding with "=" is wrong';
+}

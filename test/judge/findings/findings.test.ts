@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { findingsOf } from "../../../src/judge/findings/findings.ts";
+import { breachesOfMessage } from "../../../src/judge/findings/message.ts";
 import { FINDING_NAMES } from "../../../src/jupyter/protocol/findings.ts";
 
 let serial = 0;
@@ -144,4 +145,25 @@ test.each([
   ["no answer to comm_info", "5.0", "5.1", { type: "comm_info_request", reply: null, outcome: "timeout" }],
 ])("%s is allowed in %s, and not in %s", (_, older, newer, step) => {
   expect([names(step, older).length, names(step, newer).length]).toEqual([0, 1]);
+});
+
+test.each([
+  ["image/png", "ab+/\ncd8=\n", undefined],
+  ["image/svg+xml", "<svg/>", undefined],
+  ["image/png", "ab-_", "URL-safe"],
+  ["image/jpeg", "b'abcd'", "outside the alphabet"],
+  ["image/gif", "data:image/gif;base64,abcd", "data: URL"],
+  ["application/pdf", "abcde", "cut short"],
+  ["audio/wav", "ab==cd==", "padding"],
+  ["video/mp4", "a===", "padding"],
+  ["image/png", [137, 80], "no text"],
+])("%s of %j is checked as base64", (mime, value, why) => {
+  const data = { [mime]: value };
+  const details = [
+    published("display_data", { data, metadata: {} }),
+    ok({ user_expressions: { x: { status: "ok", data } } }),
+    published("comm_msg", { comm_id: "c", data }),
+  ].map((each) => breachesOfMessage(each, 3, (text) => text).map(({ name, detail }) => `${name} ${detail}`));
+  const found = why ? [expect.stringMatching(`^field-type .*${why}`)] : [];
+  expect(details).toEqual([found, found, []]);
 });
