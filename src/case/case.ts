@@ -2,11 +2,14 @@ import path from "node:path";
 import { decodeText } from "../base/decode.js";
 import { UsageError } from "../base/errors.js";
 import { displayPath, readBytes, relativePath, statOf } from "../base/files.js";
+import { getString } from "../jupyter/protocol/json.js";
+import { replyTypeOf } from "../jupyter/protocol/message.js";
 import type { Warning } from "./cell.js";
 import { type Config, configReader, fromFolder } from "./config.js";
 import { caseDigest } from "./digest.js";
 import { isNotebookName } from "./notebook/read.js";
 import { isNotebookOrScript } from "./notebook/script.js";
+import { directiveOf } from "./notebook/tools.js";
 import { type ParsedCase, parseInput } from "./parse.js";
 import { readSanitizer } from "./sanitize.js";
 import { type Figures, LARGEST_FILE_MB, layer, MEGABYTE, type Settings, type StepSettings } from "./settings.js";
@@ -14,7 +17,8 @@ import type { Step } from "./step.js";
 import type { Parsing } from "./syntax.js";
 
 /** A case with every setting resolved. */
-export interface Case extends Pick<Parsing, "passesLostReplies" | "awaitsExit" | "hasProbes" | "seedsWorkers"> {
+export interface Case
+  extends Pick<Parsing, "passesLostReplies" | "awaitsExit" | "hasProbes" | "seedsWorkers" | "okMeansNoError"> {
   /** The setting, or its default for this kind of file. */
   figures: Figures;
   /** Absolute: an `.input`, or a notebook. */
@@ -71,9 +75,15 @@ export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: Ca
   const settings = layer(own, { scrub: sanitizer.scrub });
   const against = flags.against ?? settings.against;
   const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));
-  const refusesErrors = against !== "expected" || (parsing.refusesNotebookErrors && isNotebookOrScript(file));
+  const followsNotebook = parsing.refusesNotebookErrors === true && isNotebookOrScript(file);
+  const errors: ErrorPolicy = {
+    expect: settings.expect,
+    refusesInCode: against !== "expected" || followsNotebook,
+    refusesInComms: against !== "expected",
+    heedsDirective: followsNotebook && parsed.settings.some(({ expect }) => expect === "any"),
+  };
   const resolved = (step: Step): Step => ({
-    ...withEnding(step, settings, refusesErrors),
+    ...withEnding(step, errors),
     settings: layer<StepSettings>(step.settings, flags),
     stored: against === "stored" || (against === "nothing" && step.stored?.isChecked) ? step.stored : undefined,
   });
@@ -87,6 +97,7 @@ export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: Ca
     awaitsExit,
     hasProbes,
     seedsWorkers: parsing.seedsWorkers,
+    okMeansNoError: parsing.okMeansNoError,
     figures: against === "expected" ? figures : "pixels",
     root: config.root,
     warnings: [...parsed.warnings, ...sanitizer.notes.map((message) => ({ message }))],
@@ -107,11 +118,23 @@ function settingsOf(
   return { ...settings, kernel: kernelspec, notebookKernel: { name: kernelspec, language } };
 }
 
-function withEnding(step: Step, { expect }: Settings, refusesErrors = false): Step {
-  if (step.kind !== "execute" || step.expect || step.record === false || step.interrupt_after !== undefined)
-    return step;
+/** What a case says about errors in the steps that have no `expect` of their own. */
+interface ErrorPolicy extends Pick<Settings, "expect"> {
+  refusesInCode: boolean;
+  refusesInComms: boolean;
+  /** True if the notebook allows errors as a whole, which a cell can take back with Quarto's `#| error: false`. */
+  heedsDirective: boolean;
+}
+
+function withEnding(step: Step, { expect, refusesInCode, refusesInComms, heedsDirective }: ErrorPolicy): Step {
+  if (step.expect || step.record === false || step.interrupt_after !== undefined) return step;
+  const refusing: Step = { ...step, isErrorRefused: true };
+  if (step.type.startsWith("comm_") && !replyTypeOf(step.type))
+    return refusesInComms && (expect ?? "ok") === "ok" ? refusing : step;
+  if (step.kind !== "execute") return step;
+  if (heedsDirective && directiveOf(getString(step.content, "code") ?? "", "error") === false) return refusing;
   if (expect) return { ...step, expect };
-  return refusesErrors ? { ...step, isErrorRefused: true } : step;
+  return refusesInCode ? refusing : step;
 }
 
 /** Where a case's kernel starts. */

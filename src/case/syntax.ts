@@ -27,4 +27,8 @@ export interface Parsing {
   hasProbes?: boolean;
   /** Whether the setting `seed` gives each forked worker random numbers of its own. */
   seedsWorkers?: boolean;
+  /** Whether `expect="ok"` also refuses an error that is published under a reply that says `ok`. */
+  okMeansNoError?: boolean;
+  /** Whether a sanitize file is read just as nbval reads it. `sanitize.ts` says how older formats read the file. */
+  sanitizesAsNbval?: boolean;
 }

@@ -144,7 +144,8 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     );
     collector.cancelInterrupts();
     const isFatal = earlyEnd !== undefined && !(await close(group, earlyEnd, session, quoting));
-    for (const exchange of group) exchange.fault ??= await quoting((quote) => unmetExpectation(exchange, quote));
+    for (const exchange of group)
+      exchange.fault ??= await quoting((quote) => unmetExpectation(exchange, testCase, quote));
     const logBefore = recording.log;
     recording.log = session.log();
     recording.bytes = collector.bytes;

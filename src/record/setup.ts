@@ -5,6 +5,7 @@ import { getString, type JsonObject } from "../jupyter/protocol/json.js";
 import { errorText } from "../jupyter/protocol/message.js";
 import { Collector } from "./collector.js";
 import type { Exchange, Recording } from "./exchange.js";
+import { errorIn } from "./faults.js";
 import { Finisher } from "./finish.js";
 import { planExchanges, prepareRequest } from "./request.js";
 
@@ -48,8 +49,9 @@ export async function runSetup(
   );
   recording.setups.push(exchange);
 
-  const { content } = exchange.reply ?? {};
-  if (!cause && (getString(content, "status") ?? "ok") === "ok") return undefined;
+  const raised = errorIn(exchange);
+  if (!cause && !raised && (getString(exchange.reply?.content, "status") ?? "ok") === "ok") return undefined;
+  const content = (raised ?? exchange.reply)?.content;
   const error = cause ?? (await recording.quoting((quote) => errorText(content, quote)));
   return `setup must not fail, but it did (${error || "it ended with an error"})`;
 }

@@ -60,7 +60,7 @@ function settingsOf(metadata: JsonObject, frontMatter: unknown): JsonObject {
 }
 
 /** The value of a true-or-false directive at the top of a cell, such as `#| eval: false`. */
-function directiveOf(code: string, name: string): boolean | undefined {
+export function directiveOf(code: string, name: string): boolean | undefined {
   const [head = ""] = /^(?:\s*(?:(?:#|\/\/|--|%) ?\||%%\w).*)+/.exec(code) ?? [];
   const value = new RegExp(String.raw`\| *${name}(?: *: *| +)(true|false)\b`, "i").exec(head)?.[1];
   return value ? value.toLowerCase() === "true" : undefined;

@@ -9,6 +9,8 @@ export const FORMAT_4: Format = {
   ...FORMAT_3,
   version: 4,
   seedsWorkers: true,
+  okMeansNoError: true,
+  sanitizesAsNbval: true,
   sharesSteps: true,
   hidesVersions: true,
   rules: {
