@@ -71,7 +71,9 @@ export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: Ca
   const parsed = parseInput(decodeText(bytes, name), name, parsing);
   const folder = path.dirname(file);
   const own = settingsOf(parsed, config, folder);
-  const sanitizer = own.sanitize ? readSanitizer(own.sanitize) : { scrub: [], notes: [] };
+  const sanitizer = own.sanitize
+    ? readSanitizer(own.sanitize, parsing.sanitizesAsNbval === true)
+    : { scrub: [], notes: [] };
   const settings = layer(own, { scrub: sanitizer.scrub });
   const against = flags.against ?? settings.against;
   const steps = parsed.steps.map((step) => ({ ...step, settings: layer<StepSettings>(settings, step.settings) }));

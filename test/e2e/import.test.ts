@@ -86,7 +86,7 @@ python("a notebook brings its kernel, markers, tags and sanitizer, and its store
   ];
   const p = project({
     "n.ipynb": JSON.stringify({ nbformat: 4, cells, metadata: { kernelspec: { name: "python3" } } }),
-    "s.cfg": "[ids]\nregex: (?P<word>pid) \\d+\nreplace: \\g<word> $1\n\nregex: (?i)x\nreplace: y\n",
+    "s.cfg": "[ids]\nregex: (?P<word>pid) \\d+\nreplace: \\g<word> $1\n\nregex: (x)?(?(1)y)\nreplace: y\n",
   });
   const imported = await p.exits(1, "import", "n.ipynb", "--sanitize", "s.cfg", IN_VENV);
   expect(imported.stdout).toContain("not carried over: s.cfg:5");

@@ -1,8 +1,42 @@
 import { hexTokensIn, type Span } from "../../base/tokens.js";
 
-export type Scrub = [pattern: string, replacement: string];
+/** The named properties are only on a scrub from a sanitize file. Being no items of the pair, they are in no digest. */
+export type Scrub = [pattern: string, replacement: string] & {
+  /** The pattern as the file has it, if that differs beyond recognition. */
+  written?: string;
+  /** What Python would do. It takes this scrub's place in each text where this scrub would hide more. */
+  exact?: Scrub;
+};
 
-export const compileScrub = (pattern: string): RegExp => new RegExp(pattern, "gm");
+/** Begins a pattern that was translated from Python. JavaScript has no such syntax, so no user's pattern begins so. */
+export const TRANSLATED_MARK = "(?#translated)";
+
+/** The same, for a pattern such as `^\s*|\s*$`, which may match text at a place where it has just matched nothing. */
+export const RETRYING_MARK = "(?#translated, retrying)";
+
+export function compileScrub(pattern: string): RegExp {
+  const mark = [TRANSLATED_MARK, RETRYING_MARK].find((each) => pattern.startsWith(each));
+  return mark ? new RegExp(pattern.slice(mark.length), "gu") : new RegExp(pattern, "gm");
+}
+
+/** Like `matchAll`, but after an empty match it tries for a longer one at the same place, as Python does. */
+function* retryingMatches(text: string, { source, flags }: RegExp): Generator<RegExpExecArray> {
+  const next = new RegExp(source, flags);
+  const longer = new RegExp(String.raw`(?=(?<rest>[\s\S]*))(?:${source})(?!\k<rest>)`, flags.replace("g", "y"));
+  for (let match = next.exec(text); match; match = next.exec(text)) {
+    yield match;
+    if (match[0] !== "") continue;
+    longer.lastIndex = match.index;
+    const retried = longer.exec(text);
+    if (retried) yield retried;
+    const width = (text.codePointAt(match.index) ?? 0) > 0xffff ? 2 : 1;
+    next.lastIndex = retried ? endOf(retried) : match.index + width;
+  }
+}
+
+function matchesOf(pattern: string, compiled: RegExp, text: string): Iterable<RegExpExecArray> {
+  return pattern.startsWith(RETRYING_MARK) ? retryingMatches(text, compiled) : text.matchAll(compiled);
+}
 
 /** One of the user's replacements, and the texts that it is for. */
 export interface Batch {
@@ -15,15 +49,41 @@ export interface Batch {
   ids?: string;
 }
 
-export function replaceIn({ scrub: [pattern, replacement], texts, ids }: Batch): string[] {
+export function replaceIn({ scrub, texts, ids }: Batch): string[] {
+  const { exact } = scrub;
+  const [replaceAsGiven, replaceExactly] = [replacer(scrub, ids), replacer(exact ?? scrub, ids)];
+  return texts.map((text) => {
+    const replaced = replaceAsGiven(text);
+    if (!exact || replaced === text) return replaced;
+    const allowed = hiddenBy(exact, text);
+    return hiddenBy(scrub, text).some((isHidden, at) => isHidden && !allowed[at]) ? replaceExactly(text) : replaced;
+  });
+}
+
+function replacer([pattern, replacement]: Scrub, ids: string | undefined): (text: string) => string {
   const compiled = compileScrub(pattern);
   const idPattern = ids === undefined ? undefined : new RegExp(ids, "g");
-  return texts.map((text) => {
+  return (text) => {
     const spared = idPattern ? idsIn(text, idPattern) : [];
-    return spared.length === 0
+    return spared.length === 0 && !pattern.startsWith(RETRYING_MARK)
       ? text.replace(compiled, replacement)
-      : replaceAround(text, compiled, replacement, spared);
-  });
+      : replaceAround(text, matchesOf(pattern, compiled, text), replacement, spared);
+  };
+}
+
+/** For each position in a text, 1 if the scrub matches it and no group in the replacement brings it back. */
+function hiddenBy([pattern, replacement]: Scrub, text: string): Uint8Array {
+  const { source, flags } = compileScrub(pattern);
+  const references = [...replacement.matchAll(/\$(?:\$|(&)|(\d\d)|<(\w+)>)/g)];
+  const hidden = new Uint8Array(text.length);
+  for (const match of matchesOf(pattern, new RegExp(source, `${flags}d`), text)) {
+    hidden.fill(1, match.index, endOf(match));
+    for (const [, whole, number, name] of references) {
+      const span = name ? match.indices?.groups?.[name] : match.indices?.[whole ? 0 : Number(number)];
+      if (span) hidden.fill(0, ...span);
+    }
+  }
+  return hidden;
 }
 
 function idsIn(text: string, numbered: RegExp): Span[] {
@@ -31,11 +91,12 @@ function idsIn(text: string, numbered: RegExp): Span[] {
   return [...placeholders, ...hexTokensIn(text)].sort((a, b) => a.start - b.start);
 }
 
-function replaceAround(text: string, pattern: RegExp, replacement: string, ids: Span[]): string {
+function replaceAround(text: string, matches: Iterable<RegExpExecArray>, replacement: string, ids: Span[]): string {
   let [result, end, next] = ["", 0, 0];
-  for (const match of text.matchAll(pattern)) {
+  for (const match of matches) {
     while (next < ids.length - 1 && endOfId(ids[next] as Span) <= match.index) next++;
-    if (cutsInto(match, ids[next] as Span)) continue;
+    const id = ids[next];
+    if (id && cutsInto(match, id)) continue;
     result += text.slice(end, match.index) + expanded(replacement, match);
     end = endOf(match);
   }

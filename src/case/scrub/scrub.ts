@@ -80,9 +80,9 @@ async function scrubInThread(jobs: Job[]): Promise<string[][]> {
   }
 }
 
-function tooSlow([pattern]: Scrub, { seconds, location }: Scrubs): SlowPatternError {
+function tooSlow(scrub: Scrub, { seconds, location }: Scrubs): SlowPatternError {
   return new SlowPatternError(
-    `${location}: the scrub pattern ${pattern} takes too long: over ${seconds} s, the step's timeout. ` +
+    `${location}: the scrub pattern ${scrub.written ?? scrub[0]} takes too long: over ${seconds} s, the step's timeout. ` +
       "A repeat inside a repeat, as in (a+)+, can take for ever",
   );
 }
