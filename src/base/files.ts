@@ -5,7 +5,10 @@ import path from "node:path";
 import { decodeText } from "./decode.js";
 import { causeOf, errorCode, UsageError } from "./errors.js";
 
-/** A path as reports show it: with forward slashes, and from the current folder unless they share only the root. */
+/**
+ * A path as reports show it: with forward slashes, and relative to the current folder. It is absolute if the path and
+ * the current folder have only the root in common.
+ */
 export function displayPath(file: string): string {
   const relative = path.relative(process.cwd(), file);
   const top = path.resolve(relative.replace(/^((?:\.\.(?:[\\/]|$))*).*/s, "$1"));
@@ -15,7 +18,7 @@ export function displayPath(file: string): string {
 
 const withSlashes = (file: string): string => file.split(path.sep).join("/");
 
-/** As it is written in a file that any system may read. Empty for the folder itself. */
+/** A relative path with forward slashes, for a file that any system may read. It is empty for the folder itself. */
 export const relativePath = (folder: string, file: string): string => withSlashes(path.relative(folder, file));
 
 export function isInside(folder: string, file: string): boolean {
@@ -31,7 +34,7 @@ export function statOf(file: string): fs.Stats | undefined {
   }
 }
 
-/** True also for a link whose target is away. */
+/** Whether anything has this name, even a link whose target is missing. */
 export function hasEntry(file: string): boolean {
   try {
     return fs.lstatSync(file, { throwIfNoEntry: false }) !== undefined;
@@ -87,7 +90,10 @@ export function readText(file: string): string {
   return decodeText(readBytes(file), displayPath(file));
 }
 
-/** Ctrl-C can break into a write, and then no `catch` runs. */
+/**
+ * The temporary file that is being written. It is removed at exit, since no `catch` runs if Ctrl-C interrupts the
+ * write.
+ */
 let unfinished: string | undefined;
 process.once("exit", () => unfinished && fs.rmSync(unfinished, { force: true }));
 
@@ -118,11 +124,11 @@ export function writeAtomic(file: string, data: string | Buffer, durable = false
   }
 }
 
-/** Writes a file only if there is none of that name; says whether it did. */
+/** Writes a file unless that name is taken. Returns true if it wrote the file. */
 export function writeNew(file: string, data: string): boolean {
   if (hasEntry(file)) return false;
   try {
-    // Another process may be after the same name.
+    // Creating the file exclusively reserves its name, which another process may want at the same moment.
     fs.mkdirSync(path.dirname(file), { recursive: true });
     fs.closeSync(fs.openSync(file, "wx"));
   } catch (error) {
@@ -146,7 +152,7 @@ export function removeFile(file: string): void {
   }
 }
 
-/** Where golden keeps what it can make again. */
+/** The folder of golden's caches, which hold only what golden can make again. */
 export function cacheFolder(): string {
   const { GOLDEN_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   const base = XDG_CACHE_HOME || LOCALAPPDATA || path.join(homedir(), ".cache");

@@ -19,39 +19,39 @@ import type { Parsing } from "./syntax.js";
 /** A case with every setting resolved. */
 export interface Case
   extends Pick<Parsing, "passesLostReplies" | "awaitsExit" | "hasProbes" | "seedsWorkers" | "okMeansNoError"> {
-  /** The setting, or its default for this kind of file. */
+  /** The setting `figures`, or its default for this kind of file. */
   figures: Figures;
   /** Absolute: an `.input`, or a notebook. */
   file: string;
   /** The format in which it is parsed and normalized. */
   format: number;
-  /** The top of the project that the case belongs to, if it has one. */
+  /** The top folder of the project that the case belongs to, if it belongs to a project. */
   root?: string;
   settings: Settings;
   steps: Step[];
   warnings: Warning[];
-  /** Changes when anything does that the transcript is made from, the kernel aside. */
+  /** A hash of everything that the transcript is made from, except the kernel. */
   digest: string;
 }
 
 /** What a case is made from. */
 export interface CaseFile {
-  /** Absolute. It need not exist. */
+  /** An absolute path. The file need not exist. */
   file: string;
   bytes: Buffer;
   config: Config;
-  /** These are on top of every other setting. */
+  /** The settings from the command line, which win over all others. */
   flags?: Partial<Settings>;
 }
 
 export type CaseReader = (file: string) => CaseFile;
 
-/** Each `golden.toml` is read once. */
+/** Returns a function that reads a case's file and settings. It reads each `golden.toml` only once. */
 export function caseReader(flags: Partial<Settings> = {}): CaseReader {
   const configOf = configReader();
   return (file) => {
     const config = configOf(path.dirname(file));
-    // A notebook's stored outputs are no part of the case.
+    // `max_case_mb` does not apply to a notebook, since most of its size is stored outputs.
     const size = statOf(file)?.size ?? 0;
     const limit = isNotebookName(file) ? LARGEST_FILE_MB : config.settings.max_case_mb;
     if (size > limit * MEGABYTE) {
@@ -64,7 +64,7 @@ export function caseReader(flags: Partial<Settings> = {}): CaseReader {
 
 export const NO_CODE = "a notebook with no code";
 
-/** The case that a file is in one format. */
+/** Parses a file as a case in the given format, and resolves its settings. */
 export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: CaseFile): Case {
   const { version: format, passesLostReplies, awaitsExit, hasProbes } = parsing;
   const name = displayPath(file);
@@ -90,7 +90,7 @@ export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: Ca
     stored: against === "stored" || (against === "nothing" && step.stored?.isChecked) ? step.stored : undefined,
   });
   const figures = settings.figures ?? (hasProbes && isNotebookOrScript(file) ? "both" : "pixels");
-  // As it is the same in every checkout.
+  // The digest gets `cwd` as a relative path, which is the same in every checkout.
   const cwd = settings.cwd && (relativePath(folder, settings.cwd) || undefined);
   return {
     file,
@@ -143,7 +143,7 @@ function withEnding(step: Step, { expect, refusesInCode, refusesInComms, heedsDi
 export const folderOf = ({ file, settings }: Pick<Case, "file" | "settings">): string =>
   settings.cwd ?? path.dirname(file);
 
-/** Where a step stands in its file. One that the case no longer has is put at the last. */
+/** Where a step stands in its file. A step that has been removed from the case gets the place of the last step. */
 export function locationOf({ steps }: Case, index: number): Pick<Step, "line" | "cell"> {
   const { line = 1, cell } = steps[index] ?? steps.at(-1) ?? {};
   return { line, cell };

@@ -3,7 +3,9 @@ import { asJson, canonical, type JsonObject } from "../jupyter/protocol/json.js"
 import { DEFAULTS, type Settings, STEP_READERS } from "./settings.js";
 import type { Step } from "./step.js";
 
-/** The settings that choose the kernel, or say whether and how far a case runs. Every other one is in the digest. */
+/**
+ * The settings that choose the kernel, or say whether and how far a case runs. All other settings are in the digest.
+ */
 export const NOT_IN_DIGEST: (keyof Settings)[] = [
   "kernel",
   "kernelBase",
@@ -11,7 +13,7 @@ export const NOT_IN_DIGEST: (keyof Settings)[] = [
   "notebookKernel",
   "notebooks",
   "against",
-  // Its patterns are among each step's scrubs.
+  // The file's patterns are in the digest already, as scrubs of each step.
   "sanitize",
   "optional",
   "skip",
@@ -27,10 +29,10 @@ export const NOT_IN_DIGEST: (keyof Settings)[] = [
   "max_depth",
 ];
 
-/** Changes when anything does that the transcript is made from, the kernel aside. `own` are the `[settings]`. */
+/** A hash of everything that the transcript is made from, except the kernel. `own` are the case's `[settings]`. */
 export function caseDigest(settings: Settings, own: Partial<Settings>[], steps: Step[]): string {
   const parts = [settings.env, ...steps.map(essence), ...own.flatMap(withoutSystems).map(asJson)];
-  // A setting at its default is left out, so that a new one does not outdate every output.
+  // A setting at its default is left out, so that adding a setting to golden does not change every digest.
   const others = Object.entries(asJson(settings)).filter(([name, value]) => {
     const isCounted = name !== "env" && !isStepSetting(name) && !NOT_IN_DIGEST.includes(name as keyof Settings);
     return isCounted && canonical(value) !== canonical(asJson(DEFAULTS)[name]);

@@ -48,7 +48,7 @@ export interface StepSettings {
   image_tolerance?: number;
 }
 
-/** The setting `notebooks` of one `golden.toml`, whose folder is `base`. */
+/** The setting `notebooks` of a single `golden.toml`. `base` is the folder of that file. */
 export interface NotebookGlobs {
   base: string;
   patterns: string[];
@@ -61,7 +61,7 @@ export interface Settings extends StepSettings {
   kernel?: string;
   /** The folder of the file that set `kernel`, in case it is a path. */
   kernelBase?: string;
-  /** What a notebook says of its kernel, if no setting chooses one. */
+  /** The kernel and language that a notebook's metadata names. Present only if no setting chooses a kernel. */
   notebookKernel?: { name?: string; language?: string };
   against: Against;
   optional: boolean;
@@ -73,7 +73,7 @@ export interface Settings extends StepSettings {
   seed?: number;
   /** A file of nbval's patterns. Absolute, once the file that sets it is read. */
   sanitize?: string;
-  /** For each recorded execute step that says nothing of its own ending. */
+  /** The default `expect` of each recorded execute step. */
   expect?: Ending;
   figures?: Figures;
   kernels: Record<string, KernelDefinition>;
@@ -90,7 +90,7 @@ export interface Settings extends StepSettings {
   max_depth: number;
 }
 
-/** The settings that `[settings]` and `golden.toml` share, and read alike. */
+/** The settings that may stand both in a case's `[settings]` and in `golden.toml`. */
 export type CaseKeys = Omit<Settings, "kernels" | "kernelBase" | "notebookKernel" | "notebooks">;
 
 export const DEFAULTS: Settings = {
@@ -143,7 +143,7 @@ const modules: read.Reader<string[]> = (value) => {
     : read.refuse('names of modules, as in ["pandas"]');
 };
 
-/** A file is one string in memory, and Node's strings end at 512 MB. */
+/** A file is read into a single string, and a string in Node holds at most 512 MB. */
 export const LARGEST_FILE_MB = 500;
 
 const megabytes = read.numberWhere(
@@ -160,7 +160,7 @@ export const CASE_READERS: read.Readers<CaseKeys> = {
   env: environment,
   against: read.choice("way", AGAINST),
   setup: read.text,
-  // The range that R and NumPy share.
+  // R and NumPy both accept a seed in this range.
   seed: read.integerIn(0, 2 ** 31 - 1),
   sanitize: read.text,
   expect: read.choice("ending", ENDINGS),

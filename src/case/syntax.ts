@@ -7,7 +7,9 @@ export interface Syntax {
   markerIn(line: string): MarkerSpan | undefined;
   /** Where the `key=value` pairs begin in the text of a marker. */
   optionsStart(text: string): number;
-  /** The comment sign of the file's header, if it has one that counts. */
+  /**
+   * The comment sign, such as `#`, of the file's Jupytext header, if this syntax reads a header and the file has one.
+   */
   headerSign(lines: string[], file: string): string | undefined;
 }
 
@@ -15,13 +17,17 @@ export interface Syntax {
 export interface Parsing {
   version: number;
   syntax: Syntax;
-  /** What becomes of that which a notebook says to other tools. */
+  /** Handles what a notebook says to other tools, such as nbmake's metadata or Quarto's `#| eval: false`. */
   forTools?(source: Source): Source;
   /** Whether an error in a notebook's cell is a fault, unless the cell or a setting expects it. */
   refusesNotebookErrors?: boolean;
-  /** Whether a request that goes idle with no reply fails soon, and the case goes on. */
+  /**
+   * Whether a step fails without waiting out its timeout if the kernel goes idle and sends no reply. The case goes on.
+   */
   passesLostReplies?: boolean;
-  /** Whether a step after which the kernel exits, as it said it would, is the one that has died. */
+  /**
+   * Whether golden waits for the kernel's exit after `exit()`, so that this step gets the fault and not a later step.
+   */
   awaitsExit?: boolean;
   /** Whether a kernel is asked for its environment, and to describe a notebook's figures. */
   hasProbes?: boolean;

@@ -6,7 +6,7 @@ import { type Message, stateOf } from "../jupyter/protocol/message.js";
 import type { Exchange, Observer, StepMessage } from "./exchange.js";
 import type { Quote } from "./quote.js";
 
-/** A step that passes the output limit can never be approved, so its beginning is all that is worth writing. */
+/** A step that exceeds the output limit can never be approved, so only this much of its output is kept. */
 const KEPT_OF_A_FLOOD = MEGABYTE;
 
 /** Why the steps under way cannot go on. */
@@ -16,7 +16,7 @@ export interface EarlyEnd {
   cause: string | ((quote: Quote) => string);
 }
 
-/** Gives each message that arrives to its step, and does what it calls for: an answer, or an interrupt. */
+/** Assigns each arriving message to its step. It also answers a step's prompts, and interrupts a step on time. */
 export class Collector {
   /** Counts the messages, so that a caller can tell whether anything came in a stretch of time. */
   received = 0;
@@ -39,7 +39,7 @@ export class Collector {
     this.observer = observer;
   }
 
-  /** Takes these steps, which were just sent, as the ones under way. */
+  /** Begins to collect the messages of steps that have just been sent. */
   open(group: Exchange[], session: Session): void {
     this.previous = this.group.at(-1);
     this.openedAt = performance.now();
@@ -60,7 +60,7 @@ export class Collector {
     for (const timer of this.timers.splice(0)) clearTimeout(timer);
   }
 
-  /** The first step under way that has not ended, or else the last. */
+  /** The first step under way that has not ended, or the last step if all have ended. */
   current(): Exchange {
     return this.group.find(({ reply, busy, idle }) => !idle && (busy || !reply)) ?? (this.group.at(-1) as Exchange);
   }
@@ -70,7 +70,7 @@ export class Collector {
     const parent = this.byId.get(message.parentId);
     const isOtherClients = !parent && !ownRequest && isForAnotherClient(message, session);
     const exchange = parent ?? (ownRequest ? this.ownerOf(ownRequest) : this.current());
-    // A step that has an outcome is closed: what it sends once it is interrupted or killed is no part of it.
+    // A step with an outcome, such as a timeout, is closed. What it sends after it is interrupted or killed is dropped.
     if (isOtherClients || !exchange || exchange.outcome) return;
     if (!parent) message.via = ownRequest ? "own" : "stray";
 
@@ -96,7 +96,10 @@ export class Collector {
     else if (parent && message.channel === exchange.step.channel) exchange.reply ??= message;
   }
 
-  /** The step that our own request was sent for; none for the handshake's, whose output is the kernel's start-up. */
+  /**
+   * The step for which golden sent a request of its own, such as an interrupt. The handshake's requests belong to no
+   * step, since their output is the kernel's start-up.
+   */
   private ownerOf({ type, sentAt }: OwnRequest): Exchange | undefined {
     if (sentAt < this.openedAt) return this.previous;
     return this.group.findLast(({ interrupted }) => interrupted && type === "interrupt_request") ?? this.current();
@@ -139,7 +142,7 @@ export class Collector {
   }
 }
 
-/** Even a kernel of our own can have another client: ipykernel's debugger sends requests to its own shell. */
+/** Even a kernel that golden started can have another client: ipykernel's debugger sends requests to its own shell. */
 function isForAnotherClient({ type, parentId, parent_header }: Message, { id, link }: Session): boolean {
   if (link.shared) return parentId !== "";
   return type === "status" && (getString(parent_header, "session") ?? id) !== id;

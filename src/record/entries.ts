@@ -4,14 +4,14 @@ import { type Message, replyTypeOf, stateOf } from "../jupyter/protocol/message.
 import type { Exchange, StepMessage } from "./exchange.js";
 import { endsProcess } from "./finish.js";
 
-/** The transcript's account of the kernel. */
+/** The `kernel` field of a transcript. */
 export function describeKernel(name: string, info: Message): JsonObject {
   const keys = ["implementation", "implementation_version", "protocol_version", "language_info"];
   const known = keys.map((key) => [key, get(info.content, key)]).filter(([, value]) => value !== undefined);
   return { name, ...Object.fromEntries(known) };
 }
 
-/** An exchange as a step of a transcript, before any rule. */
+/** Turns an exchange into a step of a transcript. No rule has been applied yet. */
 export function toRecordedStep(exchange: Exchange): RecordedStep {
   const { step, outcome, fault } = exchange;
   const request: Entry = {
@@ -44,14 +44,16 @@ export function toRecordedStep(exchange: Exchange): RecordedStep {
   };
 }
 
-/** What a process that is about to end may or may not get out: recording it would record a race. */
+/**
+ * A kernel that is about to exit may or may not get these messages out, so recording them would make the case flaky.
+ */
 const CUT_OFF = new Set(["status", "execute_input", "shutdown_reply", "shutdown"]);
 
 function published(exchange: Exchange): StepMessage[] {
   const all = exchange.messages.filter(({ channel }) => channel === "iopub");
   const diedAsPlanned = !exchange.fault && (exchange.outcome === "death" || endsProcess(exchange));
   if (diedAsPlanned) return all.filter(({ type }) => !CUT_OFF.has(type));
-  // Late output stands where it would have stood on time, so that the race cannot change the file.
+  // Output that came after `idle` is moved before it, so that the transcript does not depend on which came first.
   const idle = all.findIndex(({ type, content, via }) => !via && stateOf(type, content) === "idle");
   if (idle === -1) return all;
   const rest = all.slice(idle);

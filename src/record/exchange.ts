@@ -8,7 +8,7 @@ import type { Quoting } from "./quote.js";
 
 /** A message and how it came to belong to its step. */
 export interface StepMessage extends Message {
-  /** `own`: its parent is a request of golden's own. `stray`: its parent is no request of ours. */
+  /** `own`: its parent is a request that golden sent beside the steps. `stray`: golden did not send its parent. */
   via?: "own" | "stray";
   /** It arrived after the step's `idle`. */
   late?: true;
@@ -20,9 +20,9 @@ export interface Exchange {
   /** The content that the transcript shows for the request. */
   recordedContent: JsonObject;
   sent?: Outgoing;
-  /** Which process of the case it ran in, from 0. */
+  /** Which of the case's kernel processes ran the step, from 0. Each restart begins a new process. */
   process: number;
-  /** In order of arrival, with our answers to prompts. */
+  /** In order of arrival, together with golden's answers to prompts. */
   messages: StepMessage[];
   reply?: StepMessage;
   busy: boolean;
@@ -32,7 +32,7 @@ export interface Exchange {
   exited?: boolean;
   /** True if golden went on to the next step as soon as this step had its approved output. */
   wasHurried?: boolean;
-  /** True if it was hurried, and the next step's output suggests that its own work or output went on. */
+  /** True if the step was hurried, and the next step's output suggests that this step was still running or printing. */
   mayHaveRunOn?: boolean;
   /** True if golden waited for a stretch of silence before it sent the next step. */
   waitedForSilence?: boolean;
@@ -44,7 +44,7 @@ export interface Exchange {
 
 /** One run of a case, with all that it takes to normalize it in any format and under any tolerances. */
 export interface Recording {
-  /** The transcript's account of the kernel. */
+  /** The `kernel` field of the transcript. */
   kernel: JsonObject;
   /** The handshake's `kernel_info_reply`. */
   info: Message;
@@ -52,9 +52,9 @@ export interface Recording {
   exchanges: Exchange[];
   /** The runs of `setup`, one for each process. */
   setups: Exchange[];
-  /** The kernel's processes, where they are ours. */
+  /** The ids of the kernel's processes, if golden started them on this machine. */
   pids: number[];
-  /** The folders whose paths differ between machines or runs. A later one wins over an earlier. */
+  /** The folders whose paths differ between machines or runs. If a folder is listed twice, the later entry wins. */
   knownFolders: KnownFolder[];
   /** A text that must not appear in a transcript. */
   secret?: string;
@@ -62,7 +62,7 @@ export interface Recording {
   inherited?: string[];
   /** True if the kernel may have run other code before this case. */
   isShared: boolean;
-  /** In milliseconds since 1970, from before the kernel started. It has no end while it goes on. */
+  /** In milliseconds since 1970, and taken before the kernel started. `endedAt` is absent until the recording ends. */
   startedAt: number;
   endedAt?: number;
   /** The kernel's `TZ`, if known. */
@@ -72,13 +72,13 @@ export interface Recording {
   /** The tail of what the kernel process printed. */
   log: string;
   environment?: Environment;
-  /** True if the kernel could have been asked for that, and the caller saw no need. */
+  /** True if the kernel could have been asked for its environment, but the caller did not need the answer. */
   isUnasked?: boolean;
-  /** What went wrong beside the steps, and fails nothing. */
+  /** Problems outside the steps that do not fail the case, such as a probe that failed. */
   warnings: Warning[];
   /** The size of all its messages on the wire. */
   bytes: number;
-  /** For whatever else of this recording is shown outside its transcript. */
+  /** Scrubs kernel text that is shown outside the transcript, such as the log. */
   quoting: Quoting;
 }
 
@@ -86,7 +86,7 @@ export const hasFault = ({ exchanges }: Recording): boolean => exchanges.some(({
 
 export interface Observer {
   onStep?(step: Step, state: "sent" | "running"): void;
-  /** The last step has ended, and all that is left is to listen for late output. */
+  /** Called when the last step has ended, and golden only listens for late output. */
   onWindingDown?(): void;
   onMessage?(step: Step, message: Message): void;
 }

@@ -8,7 +8,10 @@ import type { EarlyEnd } from "./collector.js";
 import type { Exchange } from "./exchange.js";
 import type { Quote, Quoting } from "./quote.js";
 
-/** Closes the step that ended early and the unfinished ones behind it; says whether the case expected that. */
+/**
+ * Closes the step that ended early, and the unfinished steps queued behind it. Returns true if the step expected that
+ * ending, as with `expect="timeout"`.
+ */
 export async function close(
   group: Exchange[],
   earlyEnd: EarlyEnd,

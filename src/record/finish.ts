@@ -17,7 +17,7 @@ const EXIT_SECONDS = 3;
 
 export const endsProcess = ({ step }: Exchange): boolean => step.kind === "shutdown" || step.kind === "restart";
 
-/** As `exit()` does. IRkernel leaves it to the front end, and stays. */
+/** Whether the reply asks the front end to end the kernel, as after `exit()`. IRkernel asks, but keeps running. */
 function asksToExit({ reply }: Exchange): boolean {
   const payloads = [get(reply?.content, "payload")].flat();
   return payloads.some((payload) => get(payload, "source") === "ask_exit" && get(payload, "keepkernel") !== true);
@@ -26,9 +26,11 @@ function asksToExit({ reply }: Exchange): boolean {
 export interface FinishOptions extends Observer {
   /** A step that goes idle with no reply is closed without waiting out its timeout, and the next is sent. */
   passesLostReplies?: boolean;
-  /** So is one that the kernel never begins. A kernel that is slow, and sends no `busy`, would be misjudged. */
+  /**
+   * A step that the kernel never begins is closed early too. This would misjudge a slow kernel that sends no `busy`.
+   */
   passesIgnored?: boolean;
-  /** A step that says that the kernel will exit is given the time to show whether it does. */
+  /** After a reply that announces the kernel's exit, golden waits to see whether the kernel does exit. */
   awaitsExit?: boolean;
   pace?: Pace;
   /** In place of `EXIT_SECONDS`, for a caller that judges whether the kernel exits. */
@@ -48,7 +50,7 @@ export class Finisher {
     this.collector = collector;
   }
 
-  /** Waits for the end of a step and of those queued behind it; says why if they end early. */
+  /** Waits for the end of a step and of the steps queued behind it. Returns the reason if they end early. */
   async finish(group: Exchange[], isLast: boolean): Promise<EarlyEnd | undefined> {
     for (const exchange of group) {
       const earlyEnd = endsProcess(exchange) ? await this.exit(exchange) : await this.answer(exchange);
@@ -72,7 +74,7 @@ export class Finisher {
     );
   }
 
-  /** Why a wait ended early: what the collector met, the kernel's end, or else the time. */
+  /** Why a wait ended early: a limit or an unanswered prompt, the kernel's death, or else the timeout. */
   private earlyEndOf(exchange: Exchange, lateness: string): EarlyEnd {
     const { ending } = this.session;
     const cause = `timed out after ${exchange.step.settings.timeout} s: ${lateness}; the setting is timeout`;
@@ -102,12 +104,15 @@ export class Finisher {
     return this.idle(exchange, deadline);
   }
 
-  /** The reply comes on another socket than `idle`, and often a moment later. A later request's reply cannot pass it. */
+  /**
+   * Whether the reply will never come. It travels on another socket than `idle`, and often arrives a moment later.
+   * Replies keep their order, so it is lost if a later request is answered first.
+   */
   private async isLost(exchange: Exchange, grace: number): Promise<boolean> {
     const hasReply = (): unknown => exchange.reply;
     if (await this.wait(hasReply, deadlineIn(grace / 2))) return false;
     await this.session.link.rest?.();
-    // The round trip has a time of its own, since the grace may have used up a short timeout.
+    // The round trip gets a deadline of its own, since waiting for the reply may have used up a short timeout.
     if (!(await this.session.roundTrip(deadlineIn(exchange.step.settings.timeout), hasReply))) return false;
     await this.wait(hasReply, deadlineIn(grace / 2 + exchange.step.settings.settle));
     const isAtWork = exchange.busy && !exchange.idle;
@@ -120,7 +125,10 @@ export class Finisher {
     return this.earlyEndOf(exchange, exchange.reply ? "the reply came, but no idle status" : "no idle status");
   }
 
-  /** The protocol lets a client kill a kernel that has replied, and bash_kernel sometimes has to be. */
+  /**
+   * Waits for a shutdown. The protocol lets a client kill a kernel that has replied, and bash_kernel sometimes needs
+   * that.
+   */
   private async exit(exchange: Exchange): Promise<EarlyEnd | undefined> {
     const { hidesExit } = this.session.link;
     if (await this.wait(() => exchange.reply, deadlineIn(exchange.step.settings.timeout))) {
@@ -132,11 +140,11 @@ export class Finisher {
     return this.earlyEndOf(exchange, "the kernel neither replied nor exited");
   }
 
-  /** Says whether the step can be left at once, since it has its approved output. */
+  /** Returns true if the step already has its approved output, so that the next step can be sent at once. */
   private async hurry(exchange: Exchange, needsWindow: boolean): Promise<boolean> {
     const { pace } = this.options;
     if (!pace?.mayHurry(exchange) || exchange.outcome || asksToExit(exchange)) return false;
-    // The reply may have passed all that was published.
+    // The reply may have overtaken the step's output, which comes on another socket.
     if (!(await this.wait(() => exchange.idle, deadlineIn(GRACE_SECONDS / 2)))) return false;
     const hasSaidAll = (): boolean => pace.hasSaidAll(exchange);
     if (!(needsWindow ? await this.wait(hasSaidAll, deadlineIn(QUIET_SECONDS)) : hasSaidAll())) return false;
@@ -145,7 +153,7 @@ export class Finisher {
     return true;
   }
 
-  /** Repeats a round trip until one passes with no new output. */
+  /** Collects late output. It sends a request and waits for the reply, until no new output arrives in that time. */
   private async drain(group: Exchange[], isLast: boolean): Promise<EarlyEnd | undefined> {
     const { session, collector } = this;
     const last = group.at(-1) as Exchange;
@@ -153,13 +161,13 @@ export class Finisher {
     if (settle > 0) await this.wait(() => false, deadlineIn(settle));
     await this.wait(() => collector.interrupts.every(({ reply }) => reply), deadlineIn(1));
     const deadline = deadlineIn(last.step.settings.timeout);
-    // Only a process of our own can be seen to rest, and only on Linux.
+    // golden can see that a kernel is idle only if it started the process itself, and only on Linux.
     const mayBeLate = !session.link.rest || !session.habits.sendsOnTime;
     if (isLast) this.options.onWindingDown?.();
     else if (await this.hurry(last, mayBeLate || collector.sendsLate)) return undefined;
     for (;;) {
       const received = collector.received;
-      // Nothing comes after the last step that would give late output the time to show up.
+      // The last step always waits for silence, since no later step gives its late output the time to arrive.
       last.waitedForSilence = !isLast && (mayBeLate || collector.sendsLate);
       if (isLast || last.waitedForSilence) await this.wait(() => false, deadlineIn(QUIET_SECONDS));
       await session.link.rest?.();

@@ -5,12 +5,12 @@ import type { Quoting } from "./quote.js";
 
 type Listener = (step: Step, message: Message) => void;
 
-/** Passes messages on as they come, with their text scrubbed. */
+/** Passes messages to a listener as they arrive, with their text scrubbed, as for `--verbose`. */
 export class LiveMessages {
   private readonly listener: Listener;
   private readonly quoting: Quoting;
   private readonly holdsLines: boolean;
-  /** By stream: a line that has begun. A secret may be cut in two between chunks. */
+  /** The unfinished last line of each stream. It is held back, since a secret may be split between two chunks. */
   private readonly unfinished = new Map<string, { step: Step; message: Message; text: string }>();
   private passed: Promise<void> = Promise.resolve();
 
@@ -34,7 +34,7 @@ export class LiveMessages {
     this.passText(step, message, text.slice(0, end));
   };
 
-  /** Settles once all has been passed on. */
+  /** Resolves once every message has been passed on. */
   end(): Promise<void> {
     this.passUnfinished();
     return this.passed;

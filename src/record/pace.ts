@@ -1,5 +1,6 @@
-// With an .expected, a step that has said all that it should needs no closing round trip and no quiet window. What comes
-// later still arrives before the case ends, and is a change, as long as nothing in the next step could hide it.
+// Speeds up a case that has an `.expected`. Once a step has printed its approved output, golden sends the next step
+// without waiting for more. Any later output still arrives before the case ends and shows as a change, provided that no
+// rule or tolerance of the next step could hide it.
 
 import type { Case } from "../case/case.js";
 import type { Step } from "../case/step.js";
@@ -8,14 +9,14 @@ import type { Entry, RecordedStep, Transcript } from "../case/transcript/types.j
 import { canonical, getString, isObject } from "../jupyter/protocol/json.js";
 import type { Exchange } from "./exchange.js";
 
-/** A step's output is looked at anew with each message, so a long one is left to the careful pace. */
+/** A step's whole output is compared again after each message, so a step with more output than this is not hurried. */
 const MOST = { characters: 20_000, messages: 500 };
 
 const PLAIN_TYPES = /^(?:status|execute_input|stream|execute_result|display_data)$/;
 const PLACEHOLDER = new RegExp(`${ANY_PLACEHOLDER}|<!`);
 const COLOUR = /\x1b\[[\d;]*m|\\u001b\[[\d;]*m/g;
 
-/** What has been published, however it was cut into chunks and coloured, and whatever its count. */
+/** A step's output as one text, which does not depend on chunks, colours or execution counts. */
 export function outputOf(entries: Pick<Entry, "msg_type" | "content">[]): string {
   const streams = new Map<string | undefined, string>();
   const others: string[] = [];
@@ -32,7 +33,7 @@ export function outputOf(entries: Pick<Entry, "msg_type" | "content">[]): string
 const publishedIn = ({ messages }: Exchange): string =>
   outputOf(messages.flatMap(({ channel, type, content }) => (channel === "iopub" ? { msg_type: type, content } : [])));
 
-/** The approved output of a step that is compared as it stands, with no tolerance and no trace of a rule. */
+/** The approved output of a step, if that is compared exactly: with no tolerance, and with no placeholder in it. */
 function plainOutput(step: Step, approved: RecordedStep | undefined): string | undefined {
   const { ignore, scrub, digits, settle } = step.settings;
   const isSpecial =
@@ -49,7 +50,7 @@ function plainOutput(step: Step, approved: RecordedStep | undefined): string | u
 
 /** Knows, for one recording, which steps may be left early. */
 export class Pace {
-  /** For each step that may be left early: its approved output, and the next step with the approved output of that. */
+  /** For each step that may be left early: its approved output, the next step, and the next step's approved output. */
   private readonly goals = new Map<Step, { output: string; next: Step; nextOutput: string }>();
   /** The steps that were left early, each with whether that skipped a wait for silence. */
   private readonly hurried = new Map<Exchange, boolean>();

@@ -7,15 +7,15 @@ import { type Scrubs, SlowPatternError, withScrubs } from "../case/scrub/scrub.j
 export type Quote = (kernelText: string) => string;
 
 /**
- * The one way out for kernel text that is no part of a transcript's messages: what a fault or a finding quotes, the
- * kernel's log, and `--verbose`. `build` must quote a text before it cuts it, and may be called more than once.
+ * Applies the user's scrubs to kernel text that is shown outside a transcript: in a fault, a finding, the kernel's log
+ * or `--verbose`. `build` must quote a text before it shortens the text, and may be called more than once.
  */
 export type Quoting = <T>(build: (quote: Quote) => T) => Promise<T>;
 
-/** A transcript's own scrubbing names a slow pattern, so here it is given up soon. */
+/** A slow pattern is given up after this time. The error that names it comes from scrubbing the transcript. */
 const SECONDS = 2;
 
-/** Such text belongs to no one step, so it passes the scrubs of all. */
+/** Quoted text may belong to any step, so the scrubs of all steps are applied to it. */
 export function quotingFor({ file, settings, steps }: Pick<Case, "file" | "settings" | "steps">): Quoting {
   const all = [settings, ...steps.map((step) => step.settings)].flatMap(({ scrub }) => scrub);
   const list = [...new Map(all.map((scrub) => [JSON.stringify(scrub), scrub])).values()];
@@ -24,7 +24,7 @@ export function quotingFor({ file, settings, steps }: Pick<Case, "file" | "setti
   return async (build) => {
     if (list.length === 0) return build((text) => text);
     try {
-      // An escape in the middle of a secret would hide it from the pattern.
+      // A colour code in the middle of a secret would hide the secret from the pattern.
       if (!isTooSlow) return await withScrubs((scrub) => build((text) => scrub(withoutEscapes(text), scrubs)));
     } catch (error) {
       if (!(error instanceof SlowPatternError)) throw error;

@@ -25,17 +25,22 @@ import { runSetup } from "./setup.js";
 const RECOVERY_SECONDS = 5;
 
 export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies" | "awaitsExit"> {
-  /** In place of the format's way: no fault ends the case, which goes on in a new process if need be; or each does. */
+  /**
+   * Overrides what the format does after a fault. With `go on`, the case continues, in a new process if need be. With
+   * `stop`, the first fault ends the case.
+   */
   afterFault?: "go on" | "stop";
   /** Ends the recording as if the kernel had died. */
   signal?: AbortSignal;
-  /** Is shown the finished recording while the kernel still runs, and says whether to ask that for its environment. */
+  /**
+   * Called with the finished recording while the kernel still runs. Returns whether to probe the kernel's environment.
+   */
   wantsEnvironment?(recording: Recording): Promise<boolean>;
-  /** More folders for the `paths` rule. They win over all others but the case's own. */
+  /** More folders for the `paths` rule. Only the case's own folders take precedence over them. */
   knownFolders?: KnownFolder[];
   /** True if other cases run on the same kernel. */
   isShared?: boolean;
-  /** The real text behind these placeholders, by what has been recorded so far. */
+  /** Finds the real text behind placeholders such as `<comm-1>` in what has been recorded so far. */
   lookUp?(placeholders: string[], soFar: Recording): Promise<ReadonlyMap<string, string>>;
 }
 
@@ -158,7 +163,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
 
     const isSpent = earlyEnd ? isFatal || isLast || !(await recover(earlyEnd.exchange, session)) : endsProcess(last);
     if (!isSpent) continue;
-    // A kernel that stays must not be left at our step.
+    // A kernel that golden did not start keeps running, so it must not be left busy with this step.
     if (earlyEnd && !backend.owned) await recover(earlyEnd.exchange, session);
     await kernel.end(false);
     if ((isFatal && options.afterFault !== "go on") || (isLast && (earlyEnd || last.step.kind !== "restart"))) break;
@@ -177,7 +182,10 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
   return recording;
 }
 
-/** Where the system may not list a launcher's children, jupyter_client's message ids tell the kernel's own process. */
+/**
+ * The kernel's process ids. Outside Linux golden may not see the children of a launcher, so it also reads the process
+ * id that jupyter_client puts into each message id.
+ */
 function pidsOf({ link, info }: Session): number[] {
   const own = link.pids && !IS_LINUX ? /^[\da-f-]{32,}_(\d+)_\d+$/.exec(getString(info?.header, "msg_id") ?? "") : null;
   return [...(link.pids?.() ?? []), ...(own ? [Number(own[1])] : [])];
@@ -190,14 +198,17 @@ async function abortably<T>(session: Session, signal: AbortSignal | undefined, w
   return work.finally(() => signal?.removeEventListener("abort", abort));
 }
 
-/** A log is only a tail, so its beginning may have gone. */
+/** What the log has gained since `before`. Only the tail of a log is kept, so its beginning may have been dropped. */
 function addedTo(before: string, log: string): string {
   const end = before.slice(-200);
   const at = log.startsWith(before) ? before.length - end.length : log.indexOf(end);
   return (at === -1 ? log : log.slice(at + end.length)).trim();
 }
 
-/** Sends the steps in one burst, unless one refers to an id that the kernel no longer sends, or never did. */
+/**
+ * Sends the steps in one burst. Returns false, and sends nothing, if a step uses a placeholder such as `<comm-1>` that
+ * no earlier step recorded.
+ */
 async function send(group: Exchange[], session: Session, soFar: Recording, options: RecordOptions): Promise<boolean> {
   const references = group.map(referencesOf);
   const names = references.flat().length > 0 ? await options.lookUp?.(references.flat(), soFar) : undefined;
@@ -216,7 +227,7 @@ async function send(group: Exchange[], session: Session, soFar: Recording, optio
 
 const stdinReady = async (session: Session): Promise<void> => session.link.stdinReady?.();
 
-/** After an expected timeout, tries to get the same process back. */
+/** After an expected timeout, interrupts the kernel. Returns true if the same process answers again. */
 async function recover(exchange: Exchange, session: Session): Promise<boolean> {
   if (session.ending) return false;
   if (exchange.busy && !exchange.idle && !exchange.reply) session.interrupt();

@@ -25,7 +25,7 @@ export function planExchanges(steps: Step[]): Exchange[] {
   });
 }
 
-/** Each step that waits its turn, with the steps queued behind it. */
+/** Groups the steps that are sent together: a step, and the steps with `queue` that follow it. */
 export function groupByQueue(exchanges: Exchange[]): NonEmpty<Exchange>[] {
   const groups: NonEmpty<Exchange>[] = [];
   for (const exchange of exchanges.filter(({ step }) => !step.skip)) {
@@ -35,7 +35,7 @@ export function groupByQueue(exchanges: Exchange[]): NonEmpty<Exchange>[] {
   return groups;
 }
 
-/** What a step sends, with the fields that the protocol requires. `next` is the step behind it. */
+/** What a step sends, with the fields that the protocol requires. `next` is the step that follows it. */
 export function requestOf(
   step: Step,
   given: JsonObject,
@@ -44,7 +44,7 @@ export function requestOf(
 ): { content: JsonObject; extras: Extras } {
   const real = (text: string): string => text.replace(REFERENCE, (placeholder) => resolve(placeholder));
   const { code, ...fields } = given;
-  // Kernels differ on what they do with the queue after an error, so ask for that only where there is a queue.
+  // Kernels differ in how they treat queued requests after an error, so `stop_on_error` is set only before a queue.
   const execute: JsonObject = { allow_stdin: step.stdin !== undefined, stop_on_error: next?.queue === true };
   const content = {
     ...KINDS[step.kind].defaults?.(given),

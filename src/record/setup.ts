@@ -9,7 +9,9 @@ import { errorIn } from "./faults.js";
 import { Finisher } from "./finish.js";
 import { planExchanges, prepareRequest } from "./request.js";
 
-/** Runs an `execute_request` that is no step of the case. `cause` says why it did not end, if it did not. */
+/**
+ * Runs an `execute_request` that is not one of the case's steps. If it ends early, as by a timeout, `cause` says why.
+ */
 export async function runAside(
   content: JsonObject,
   settings: Settings,
@@ -34,7 +36,7 @@ export async function runAside(
   return { exchange, cause: typeof cause === "function" ? await quoting(cause) : cause };
 }
 
-/** Runs the setting `setup` in a new process. Gives the fault, if it does not end well. */
+/** Runs the setting `setup` in a kernel that has just started. Returns the fault, if the code fails. */
 export async function runSetup(
   settings: Settings,
   session: Session,

@@ -7,7 +7,7 @@ import { scratchFolder } from "../jupyter/kernel/scratch.js";
 import { findSpec, installedKernels, type KernelSpec } from "../jupyter/kernel/spec/spec.js";
 import { movedCase } from "../record/workspace/copy.js";
 
-/** The `test` folder of each installed kernel that has one, or of the one that is named, with that kernel. */
+/** Maps the `test` folder of each installed kernel to its kernelspec. With `name`, looks only at that kernel. */
 export function installedSuites(name: string | undefined): Map<string, KernelSpec> {
   const folders = name === undefined ? [...installedKernels().values()] : [findSpec(name, {}, process.cwd()).folder];
   const suites = folders
@@ -20,7 +20,10 @@ export function installedSuites(name: string | undefined): Map<string, KernelSpe
   return new Map(suites.map((suite) => [suite, findSpec(path.dirname(suite), {}, process.cwd())]));
 }
 
-/** A shipped case on the kernel that ships it, moved to a copy of its folder so that nothing it writes lands there. */
+/**
+ * Sets a shipped case to run on the kernel that ships it, in a copy of its folder, so that the installation stays as it
+ * is.
+ */
 export function shippedCase(testCase: Case, suites: Map<string, KernelSpec>): Case {
   const [suite, spec] = [...suites].find(([folder]) => isInside(folder, testCase.file)) as [string, KernelSpec];
   const copy = path.join(scratchFolder(), "test");

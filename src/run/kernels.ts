@@ -11,7 +11,7 @@ import { specOfNotebook } from "../jupyter/kernel/spec/language.js";
 import { commandSpec, findSpec, type KernelSpec } from "../jupyter/kernel/spec/spec.js";
 import { formatOf, NEWEST } from "../record/formats/formats.js";
 
-/** What the caller says about the kernel. It wins over every setting. */
+/** The kernel that the command line or the API chose. This choice wins over every setting. */
 export interface KernelChoice {
   /** A name or a path. */
   kernel?: string;
@@ -31,7 +31,7 @@ export function isChosen({ kernel, kernelCmd, spec, server, existing }: KernelCh
 
 export function specFor({ file, settings }: CaseSettings, choice: KernelChoice): KernelSpec {
   const command = choice.spec ?? (choice.kernelCmd === undefined ? undefined : commandSpec(choice.kernelCmd));
-  // A command line cannot say how its kernel is interrupted, so the `[kernels]` entry that it stands in for does.
+  // `--kernel-cmd` has no way to give an interrupt mode, so that comes from the `[kernels]` entry of the case's kernel.
   if (command)
     return { interrupt_mode: settings.kernels[settings.kernel?.toLowerCase() ?? ""]?.interrupt_mode, ...command };
   if (choice.kernel !== undefined) return findSpec(choice.kernel, settings.kernels, process.cwd());
@@ -54,7 +54,7 @@ function backendFor(
 ): Backend {
   if (choice.existing !== undefined) return new AttachedBackend(choice.existing, settings);
   if (choice.server !== undefined) {
-    // A path means nothing on a server, but its last part is the kernel's name there too.
+    // A local path means nothing on a server, so the kernelspec's folder name is used as the kernel's name there.
     const name = (choice.kernel ?? settings.kernel)?.replace(/[\\/]kernel\.json$/, "");
     if (!name && settings.notebookKernel)
       throw new UsageError(

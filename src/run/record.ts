@@ -18,7 +18,7 @@ export async function recordOn(kernel: Kernel, testCase: Case, options: RecordOp
   }
 }
 
-/** Records on a fresh kernel each time, and ends it. */
+/** Starts a fresh kernel for each recording, and ends that kernel afterwards. */
 export function onFreshKernels(choice: KernelChoice, knownFolders?: KnownFolder[], spawner?: Spawner): RecordOnce {
   return async (testCase, options) => {
     const kernel = kernelFor(testCase, choice, spawner);

@@ -18,7 +18,9 @@ export interface Filters extends Layout {
   /** Only the cases that did not pass when they last ran here. */
   failed?: boolean;
   shard?: Shard;
-  /** The cases that installed kernels ship, in place of any paths; those of `kernel` alone if it is given. */
+  /**
+   * Takes the cases that installed kernels ship, in place of any paths. With `kernel`, takes only that kernel's cases.
+   */
   installed?: boolean;
   kernel?: string;
   against?: Against;
@@ -40,7 +42,7 @@ export function select(paths: readonly string[], filters: Filters): Selection {
   const { inputs: cases, layout } = onlySet(found);
   let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep, layout);
   const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(displayPath).join("\n"), 16) };
-  // By a hash of the path alone, so that a new case moves no other to another shard.
+  // A case's shard depends only on a hash of its path, so adding a case moves no other case to another shard.
   if (shard)
     inputs = inputs.filter(
       (input) => Number.parseInt(digest(displayPath(input), 8), 16) % shard.total === shard.index - 1,
@@ -49,7 +51,10 @@ export function select(paths: readonly string[], filters: Filters): Selection {
   return { inputs, layout, orphans: found.orphans(), notCases: found.notCases, shard, shipped };
 }
 
-/** A run is of one variant. `*.expected` names each case by its plain file too, and so stands for the plain run. */
+/**
+ * The cases of the single variant that a run may have. A glob such as `*.expected` matches the files of several
+ * variants, but if it also matches the plain file of every case, it means the plain run.
+ */
 function onlySet({ cases, sets }: Found): CaseSet {
   const [first] = sets;
   if (first && (sets.length === 1 || (!first.layout.variant && first.inputs.length === cases.length))) return first;
@@ -64,7 +69,7 @@ function grep(inputs: string[], pattern: string, layout: Layout): string[] {
     try {
       testCase = loadCase(read, input, layout);
     } catch {
-      // Its titles are unknown, so it is kept, and the run says what is wrong with it.
+      // The case cannot be read, so its titles are unknown. It is kept, so that the run reports what is wrong with it.
       return true;
     }
     return testCase.steps.some(({ title }) => matches(title));
@@ -74,7 +79,10 @@ function grep(inputs: string[], pattern: string, layout: Layout): string[] {
   return found;
 }
 
-/** A case that did not get as far as an output has not passed, and one that writes none is not known to have. */
+/**
+ * Whether a case's `.output` shows that it passed its last run. A case that is not held against an `.expected` writes
+ * no `.output`, so it counts as not passed.
+ */
 function hasPassedLast(input: string, layout: Layout, against?: Against): boolean {
   const heldAgainst = unlessUsageError(() => againstOf(caseReader({ against })(input), filesOf(input, layout)));
   if (heldAgainst !== "expected") return false;

@@ -8,7 +8,7 @@ import type { RecordOptions } from "../record/record.js";
 import { type KernelChoice, kernelFor } from "./kernels.js";
 import { recordOn } from "./record.js";
 
-/** Gives each case its kernel, as its isolation says, and keeps starts and shutdowns off the critical path. */
+/** Gives each case a kernel, as its `isolation` says. To save time, kernels start and end while other cases run. */
 export class KernelSupply {
   private readonly choice: KernelChoice;
   private readonly jobs: number;
@@ -31,7 +31,10 @@ export class KernelSupply {
     this.onNotice = onNotice;
   }
 
-  /** With one job there is never a second kernel, for a kernel that needs something to itself. A server has quotas. */
+  /**
+   * Whether a kernel may start or end while another runs. With one job it may not, since the kernel may need a resource
+   * such as a port to itself. On a server it may not, since a server limits the number of kernels.
+   */
   get mayOverlap(): boolean {
     return this.jobs > 1 && this.choice.server === undefined && this.choice.existing === undefined;
   }
@@ -68,7 +71,10 @@ export class KernelSupply {
     this.noticed.add(text);
   }
 
-  /** An idle kernel that was started as this case's would be. Failing that, another makes room for a new one. */
+  /**
+   * Takes an idle kernel that was started with the same settings. If there is none, ends another idle kernel to make
+   * room.
+   */
   private async reuse(key: string | undefined): Promise<Kernel | undefined> {
     const at = this.idle.findIndex(([other]) => other === key);
     const [taken] = this.idle.splice(Math.max(at, 0), 1);
@@ -82,7 +88,7 @@ export class KernelSupply {
     for (const next of this.waiting) {
       if (next.settings.isolation === "none") return;
       if (this.early.has(next)) continue;
-      // Whatever goes wrong here comes up again, and is reported, when it is that case's turn.
+      // An error is ignored here, since it happens again, and is reported, when that case runs.
       try {
         const kernel = this.create(next);
         this.early.set(next, kernel);
@@ -95,7 +101,7 @@ export class KernelSupply {
   private async discard(kernel: Kernel): Promise<void> {
     const ended = kernel.dispose().finally(() => this.ending.delete(ended));
     this.ending.add(ended);
-    // A kernel that is slow to end must not let the processes pile up.
+    // If kernels are slow to end, wait for this kernel, so that their processes do not pile up.
     if (!this.mayOverlap || this.ending.size > this.jobs) await ended;
   }
 

@@ -8,10 +8,10 @@ import { filesOf, type Layout } from "../store/names.js";
 import { type KernelChoice, specFor } from "./kernels.js";
 import { loadCase } from "./load.js";
 
-/** An editor saves a file in several steps; this long after the first, it is done. */
+/** An editor saves a file in several steps, so a run waits this long after the first change. */
 const SAVE_MS = 100;
 
-/** Tells which cases have changed since they were last asked about, and waits for the next change. */
+/** Watches the files of cases for `--watch`. `changed` lists the cases to run again, and `next` waits for a change. */
 export class Watcher {
   private readonly paths: readonly string[];
   private readonly options: KernelChoice & Layout;
@@ -25,7 +25,10 @@ export class Watcher {
     this.options = options;
   }
 
-  /** Those of `inputs` that are new, or whose case, settings, `.expected` or kernel files have changed. */
+  /**
+   * The cases among `inputs` that are new, or whose file, settings, `.expected` or kernel files changed since the last
+   * call.
+   */
   changed(inputs: string[]): string[] {
     const read = caseReader();
     const sources = new Map(inputs.map((input) => [input, this.sourcesOf(input, read)]));
@@ -63,7 +66,7 @@ export class Watcher {
     if ([...folders].some((folder) => !this.watchers.has(folder))) this.touch();
     const before = [...this.watchers.values()];
     this.watchers.clear();
-    // All anew, since a folder that was removed and made again is another folder to the system.
+    // Every watcher is made again, since a watcher does not follow a folder that was removed and then created again.
     for (const folder of [...folders].filter(isFolder)) {
       this.watchers.set(
         folder,
@@ -73,7 +76,10 @@ export class Watcher {
     for (const watcher of before) watcher.close();
   }
 
-  /** Not every file beside the case: a case that writes one would set itself off for ever. */
+  /**
+   * The files whose change makes a case run again. Other files in its folder do not count, since a case that writes
+   * such a file would run in an endless loop.
+   */
   private sourcesOf(input: string, read: CaseReader): string[] {
     const files = [input];
     for (let folder = input; folder !== path.dirname(folder); ) {

@@ -16,13 +16,15 @@ import { completed, plainFileOf } from "./variants.js";
 export interface Expected {
   text: string;
   digest: string;
-  /** That of the format which it states, even if it is damaged further on. */
+  /** The format that the file states at its start, even if the rest of the file is damaged. */
   format?: Format;
-  /** Throws a `UsageError` if it is damaged, or from a later release. */
+  /** Throws a `UsageError` if the file is damaged, or was written by a later release. */
   transcript(): Transcript;
 }
 
-/** Nothing if the case has none. Throws unless its place is free, or holds a transcript of this case. */
+/**
+ * Returns nothing if the case has no `.expected`. Throws if a file of that name is no transcript, or is another case's.
+ */
 export function readExpected(files: CaseFiles): Expected | undefined {
   refuseForeign(files.expected, "move it away, or rename the case");
   refuseClash(files);
@@ -74,7 +76,10 @@ export function expectedFrom(text: string, name: string): Expected {
   return { text, digest: digestOf(text), transcript };
 }
 
-/** For a command that writes nothing, and so has no need to mind a file that is not the case's. */
+/**
+ * Like `readExpected`, but takes a file that is not the case's for a missing file. Only for commands that write
+ * nothing.
+ */
 export function peekExpected(files: CaseFiles): Expected | undefined {
   return unlessUsageError(() => readExpected(files));
 }

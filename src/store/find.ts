@@ -22,7 +22,7 @@ import { orphansAmong } from "./orphans.js";
 import { ownerOf } from "./ownership.js";
 import { search, searchGiven, withoutAliases } from "./search.js";
 
-/** Cases, and the variant of them that is meant. */
+/** Some cases, and the variant of them that a command is about. */
 export interface CaseSet {
   /** Absolute, sorted, each once. */
   inputs: string[];
@@ -32,26 +32,31 @@ export interface CaseSet {
 export interface Found {
   /** Absolute, sorted, each once. */
   cases: string[];
-  /** The same cases, by variant: that of the layout, unless a path names a variant's file. The plain ones come first. */
+  /**
+   * The same cases, grouped by variant, with the plain set first. A case has the variant of `--variant`, unless its
+   * path names a variant's file.
+   */
   sets: CaseSet[];
-  /** The `.expected` files of no case, in the folders that were asked for whole. */
+  /** The `.expected` files that belong to no case, in the folders that were given as paths. */
   orphans(): string[];
-  /** The notebooks that the search met, and that are no cases. */
+  /** The notebooks that the search found, but that are not cases. */
   notCases: string[];
 }
 
 export interface FindOptions {
-  /** A folder that has only orphans is no error. */
+  /** If true, a folder that has only `.expected` files without cases is not an error. */
   allowEmpty?: boolean;
-  /** Every notebook counts, and not only those that are cases. */
+  /** If true, every notebook is found, and not only the notebooks that are cases. */
   allNotebooks?: boolean;
   against?: Against;
 }
 
-/** For a command that goes by outputs: a notebook that was run by its name has one, and is no case yet. */
+/** For commands that work on `.output` files. A notebook that was run by name has an `.output` before it is a case. */
 export const WITH_OUTPUTS: FindOptions = { allNotebooks: true };
 
-/** Finds cases by file, folder or glob. A path that exists is taken literally; one that finds no case is an error. */
+/**
+ * Finds cases by file, folder or glob. A path that exists is taken literally. A path that finds no case is an error.
+ */
 export function findCases(paths: readonly string[], layout: Layout = {}, options: FindOptions = {}): Found {
   const owners: Owner[] = [];
   const [expected, notebooks] = [new Set<string>(), new Set<string>()];
@@ -88,7 +93,7 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
   return { cases: inputsOf(owners), sets, notCases, orphans: () => orphansAmong([...expected].sort()) };
 }
 
-/** Those of these notebooks that a command with no path does not reach, even once they are approved. */
+/** The notebooks among these that a command without a path would not find, even after they are approved. */
 export function outsideDefault(notebooks: string[]): string[] {
   const [folder = "."] = defaultPaths([]);
   if (folder === "." || notebooks.length === 0) return [];
@@ -105,7 +110,7 @@ interface Scope extends FindOptions {
 
 interface Matches {
   owners: Owner[];
-  /** Every `.expected` in a folder that was asked for whole. */
+  /** Every `.expected` in a folder that was given as a path. */
   expected: string[];
   /** Every notebook that the search met, whether or not it is a case. */
   notebooks: string[];
@@ -117,7 +122,7 @@ function lookUp(pattern: string, scope: Scope): Matches {
   const named = ownerUnder(literal, scope.layout);
   if (named) return { owners: [named], expected: [], notebooks: [] };
   const matches = searchGiven(pattern);
-  // `*.ipynb` names notebooks and `*.py` scripts, and `*` does neither.
+  // The glob `*.ipynb` makes notebooks cases, and `*.py` makes scripts cases. A bare `*` does neither.
   const isNamed = (file: string): boolean =>
     isNotebookName(file) ? /ipynb/i.test(pattern) : isScriptName(pattern) && isScript(file);
   const inputs = matches.flatMap((match) => {
@@ -137,7 +142,7 @@ function isCase(file: string, { notebooks, allNotebooks }: Scope): boolean {
   return notebooks.includes(file) || (allNotebooks === true && isNotebookName(file) && !hasEntry(inputNamed(file)));
 }
 
-/** `--variant` must not turn a command to another file than the one that its path names. */
+/** The case that a path names. Throws if the path names the file of another variant than `--variant` does. */
 function ownerUnder(file: string, { variant }: Layout): Owner | undefined {
   const owner = ownerNamed(file);
   const isOwnFile = owner?.variant !== undefined || isOutputName(file);
@@ -168,7 +173,9 @@ function walk(folder: string, scope: Scope): Matches {
   };
 }
 
-/** A script is found by its transcripts, so that no other source file is read. */
+/**
+ * Finds Jupytext scripts through their `.expected` or `.output`, so that the project's other source files are not read.
+ */
 function scriptsOf(files: string[], { notebooks, allNotebooks }: Scope): string[] {
   const folders = new Set(files.filter(isExpectedName).map(path.dirname));
   const approved = [...folders].flatMap((folder) => [...notebooks.approvedIn(folder)]);

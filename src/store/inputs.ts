@@ -6,13 +6,13 @@ import { isScript } from "../case/notebook/script.js";
 import { noteWrittenExpected } from "./ignored.js";
 import { filesOf, isExpectedName, isInputName, isOutputName, possibleOwners } from "./names.js";
 
-/** The first of a new case's files that is there already, if any is. */
+/** The `.input`, `.expected` or `.output` that already exists under a new case's name, if any does. */
 export function takenFileOf(input: string): string | undefined {
   const { expected, output } = filesOf(input);
   return [input, expected, output].find(hasEntry);
 }
 
-/** Writes a case only if there is none of that name; says whether it did. */
+/** Writes a case unless a file of that name exists. Returns true if it wrote the case. */
 export const createCase = (input: string, text: string): boolean => writeNew(input, text);
 
 /** Whether writing to this path, or through it if it is a link, would hit a file of a suite. */
@@ -24,7 +24,7 @@ export function isSuiteFile(file: string): boolean {
   });
 }
 
-/** Whether a run, and no case, writes a file of this name. */
+/** Whether golden itself writes a file of this name, as opposed to the code of a case. */
 export const isOwnFile = (file: string): boolean =>
   ((isOutputName(file) || isExpectedName(file)) && possibleOwners(file).length > 0) || /\.golden-\w+\.tmp$/.test(file);
 
@@ -33,7 +33,7 @@ export function removeCase(input: string, written: Buffer): void {
   if (hasEntry(input) && readBytes(input).equals(written)) removeFile(input);
 }
 
-/** Gives a case that golden has just written its `.expected`, unless it has one. */
+/** Writes the `.expected` of a case that golden has just created. Returns false if that file exists already. */
 export function createExpected(input: string, text: string): boolean {
   const { expected } = filesOf(input);
   const isWritten = writeNew(expected, text);
@@ -41,7 +41,7 @@ export function createExpected(input: string, text: string): boolean {
   return isWritten;
 }
 
-/** Replaces a case's bytes, unless they are no longer those that were `seen`. */
+/** Replaces a case's file. Throws if the file has changed since it was read as `seen`. */
 export function rewriteCase(input: string, seen: Buffer, bytes: Buffer): void {
   if (!readBytes(input).equals(seen)) {
     throw new UsageError(

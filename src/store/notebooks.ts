@@ -9,11 +9,11 @@ import { isExpectedName, possibleOwners } from "./names.js";
 import { ownerOf } from "./ownership.js";
 import { search } from "./search.js";
 
-/** False for a notebook that a package has brought, or that a build of the documentation has copied. */
+/** False for a notebook inside an installed package, or in the `_build` folder of a documentation build. */
 export const isOwnNotebook = (file: string): boolean =>
   isNotebookName(file) && !/[\\/](?:site-packages|_build)[\\/]/.test(displayPath(file));
 
-/** Tells which notebooks are cases without being named: a stray one in a suite's folder is not. */
+/** Decides which notebooks count as cases when a search finds them. A scratch notebook in a suite's folder does not. */
 export class NotebookCases {
   private readonly configOf = configReader();
   private readonly matches = new Map<NotebookGlobs, Set<string>>();
@@ -21,7 +21,7 @@ export class NotebookCases {
 
   private readonly against?: Against;
 
-  /** `against` is the flag. */
+  /** `against` is the value of `--against`, if that flag was given. */
   constructor(against?: Against) {
     this.against = against;
   }
@@ -31,11 +31,15 @@ export class NotebookCases {
     if (this.approvedIn(folder).has(notebook)) return true;
     const { notebooks: globs, against } = this.settingsOf(folder);
     if (globs.length > 0) return globs.some((each) => this.matching(each).has(notebook));
-    // With nothing to approve, no file tells a case from a stray notebook.
+    // Against stored outputs or nothing, no `.expected` marks a notebook as a case, so all of the project's notebooks
+    // count.
     return (this.against ?? against) !== "expected" && isOwnNotebook(notebook);
   }
 
-  /** Those that the settings of a folder name, wherever they are. With `own`, only by a `golden.toml` inside `own`. */
+  /**
+   * The notebooks that the setting `notebooks` names for a folder, even if they stand outside it. With `own`, only a
+   * `golden.toml` inside the folder `own` counts.
+   */
   namedIn(folder: string, own?: string): string[] {
     const globs = this.settingsOf(folder).notebooks.filter(({ base }) => own === undefined || isInside(own, base));
     return globs.flatMap((each) => [...this.matching(each)]);
@@ -58,7 +62,10 @@ export class NotebookCases {
     return notebooks;
   }
 
-  /** A broken `golden.toml` is an error of the cases below it, unless it may be what makes them cases. */
+  /**
+   * A folder's settings. A broken `golden.toml` is reported later, as an error of each case below it. It throws here
+   * only if it may be the file that makes notebooks cases, since those cases would otherwise be missed.
+   */
   private settingsOf(folder: string): Settings {
     try {
       return this.configOf(folder).settings;

@@ -1,16 +1,16 @@
 import type { Environment } from "../../case/transcript/types.js";
 
-/** A package, the language, the system or the processor that is not what it was. */
+/** A change of a package's or the language's version, of the system or of the processor. */
 export interface EnvironmentChange {
   name: string;
-  /** Absent if it was not loaded. */
+  /** `before` or `after` is absent if the package was not loaded in that run. */
   before?: string;
   after?: string;
-  /** True if the case imports it itself. */
+  /** True if the case's own code imports the package. */
   imported?: true;
 }
 
-/** Those that the case imports come first, and those that only one side has loaded last. */
+/** Lists what differs. Packages that the case imports come first, and packages that only one run loaded come last. */
 export function environmentChanges(old: Environment | undefined, now: Environment | undefined): EnvironmentChange[] {
   if (!old || !now) return [];
   const [before, after] = [old, now].map(

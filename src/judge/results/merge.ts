@@ -10,7 +10,10 @@ import { DEPTH_CEILING, JsonError, parseJson } from "../../jupyter/protocol/json
 import { isVariantName } from "../../store/names.js";
 import { emptyResult, RESULTS_VERSION, type Results, resultsOf, STATUSES } from "./results.js";
 
-/** The results in several files as those of one run. A shard that is missing counts as a case with an error. */
+/**
+ * Merges the JSON results of several shards into the results of one run. A missing shard counts as a case with an
+ * error.
+ */
 export function mergeResults(files: readonly string[]): Results {
   const parts = files.map(readResults);
   if (new Set(parts.map(({ variant }) => variant)).size > 1) {
@@ -68,7 +71,7 @@ export function readResults(file: string): Results {
   return value as unknown as Results;
 }
 
-/** Later releases may add fields. */
+/** The shape of an object that may also have unknown fields, which a later release may add. */
 const open = (required: string[], shapes: Record<string, Shape>): Shape => record(required, shapes, ANY);
 
 const NUMBER = must("a number", (value) => typeof value === "number");

@@ -2,7 +2,7 @@ import type { Step } from "../../case/step.js";
 import type { Message } from "../../jupyter/protocol/message.js";
 import type { CaseResult } from "./results.js";
 
-/** Hears how a run goes. Cases are named by their paths, as in the results. */
+/** Callbacks for the progress of a run. Cases are named by their paths, as in the results. */
 export interface RunObserver {
   onBegin?(paths: string[]): void;
   /** Before each recording of a case; the first has the number 1. */

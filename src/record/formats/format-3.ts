@@ -17,11 +17,14 @@ const NEW_RULES: NamedRule[] = [
   ["timestamps", timestampsInNames],
 ];
 
-/** The variables by which a shell chooses how a library draws, or whether it does. */
+/** The environment variables that choose how a library draws its output, or whether it draws at all. */
 export const DRAWING =
   /^(?:MPLBACKEND|MATPLOTLIBRC|PLOTLY_RENDERER|BOKEH_(?:RESOURCES|MINIFIED|SIMPLE_IDS|DEV)|HOLOVIEWSRC|PYVISTA_(?:JUPYTER_BACKEND|PLOT_THEME)|POLARS_(?:FMT|TABLE)_\w+|TQDM_\w+|R_DEFAULT_DEVICE|GKSwstype|GNUTERM)$/;
 
-/** plotly draws otherwise in the terminal of two editors, and matplotlib gets a folder and fonts of golden's choice. */
+/**
+ * More variables that a kernel does not inherit. plotly draws differently in the terminals of VS Code and nteract, and
+ * golden itself chooses matplotlib's folder and fonts.
+ */
 const OTHERS = /^(?:VSCODE_PID|NTERACT_EXE|MPLCONFIGDIR|MPL_IGNORE_SYSTEM_FONTS)$/;
 
 export const FORMAT_3: Format = {

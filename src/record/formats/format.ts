@@ -6,9 +6,9 @@ import type { RuleSet } from "../normalize/rule-set.js";
 export interface Format extends Parsing {
   inheritance?: Inheritance;
   rules: RuleSet;
-  /** A later format's text as this one spells it. */
+  /** Rewrites the placeholders in a later format's text as this format spells them. */
   respell?(text: string): string;
-  /** Whether a kernel's own text that looks like a placeholder is marked. */
+  /** Whether kernel output that looks like a placeholder, such as a printed `<time>`, is escaped. */
   escapesPlaceholders: boolean;
   /** Whether a transcript says which variant it was recorded as. */
   namesVariant: boolean;
@@ -16,7 +16,7 @@ export interface Format extends Parsing {
   sharesSteps?: boolean;
   /** Whether a `kernel_info_reply` has `<version>` in the place of its versions. */
   hidesVersions?: boolean;
-  /** Whether a step that has its approved output is left without a closing round trip or a quiet window. */
+  /** Whether golden sends the next step as soon as a step has printed its approved output. See `pace.ts`. */
   hurries?: boolean;
   /** Whether each frame of an animated PNG is compared, and not only the first. */
   comparesFrames: boolean;

@@ -3,7 +3,7 @@ import type { Warning } from "../../case/cell.js";
 import type { Recording } from "../exchange.js";
 import { DRAWING } from "./format-3.js";
 
-/** An older format lets the shell choose how output is drawn, and with `MPLBACKEND=Agg` no picture is recorded. */
+/** In formats 1 and 2 the kernel inherits variables such as `MPLBACKEND=Agg`, under which no picture is recorded. */
 export function inheritanceWarnings({ format }: Case, { inherited = [] }: Recording): Warning[] {
   return inherited
     .filter((name) => DRAWING.test(name))
