@@ -1,6 +1,7 @@
 // This format is not released yet, so a change to how a case is parsed, surrounded or normalized goes here.
 import { countedIds } from "../normalize/counted-ids.js";
 import { frames } from "../normalize/frames.js";
+import { tips } from "../normalize/tips.js";
 import { versions } from "../normalize/versions.js";
 import type { Format } from "./format.js";
 import { FORMAT_3 } from "./format-3.js";
@@ -15,7 +16,8 @@ export const FORMAT_4: Format = {
   hidesVersions: true,
   rules: {
     ...FORMAT_3.rules,
-    first: [...FORMAT_3.rules.first, ["versions", versions], ["frames", frames]],
+    // IPython's tip is known by the version before it, so the tip must go first.
+    first: [...FORMAT_3.rules.first, ["tips", tips], ["versions", versions], ["frames", frames]],
     repeated: [...FORMAT_3.rules.repeated, ["ids", countedIds]],
   },
 };
