@@ -1,26 +1,20 @@
 // Approves many kinds of figure on one matplotlib, and runs them on another: as they are, and with one thing changed.
-// Usage: npm run bench:upgrade. It exits with 1 if a change passes, or if a figure that is the same does not.
+// Then figure_search.py searches for properties that a description misses. It exits with 1 if a change passes, if a
+// figure that is the same does not, or if a property is unexplained.
+// Usage: npm run bench:upgrade [-- oldest | previous | search [--kind NAME]...]
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { folderWith, GOLDEN, pythonWith, WORK } from "./measure.js";
 
-const [OLD, NEW] = ["3.10.8", "3.11.2"];
+const [OLDEST, OLD, NEW] = ["3.8.4", "3.10.8", "3.11.2"];
+const MOST_FAILING_FROM_OLDEST = 4;
 const cells = readFileSync(new URL("figures.txt", import.meta.url), "utf8")
   .split(/^# %% /m)
   .slice(1);
 const names = cells.map((cell) => cell.split("\n", 1)[0]);
 
-const SETUP = `
-import os, warnings, numpy as np, pandas as pd, seaborn as sns, matplotlib.pyplot as plt
-warnings.simplefilter("ignore")
-pick = lambda name, usual, other: other if os.environ["CHANGED"] == name else usual
-D, T, S = pick("datum", 3, 4), pick("text", "accuracy 0.97", "accuracy 0.12"), pick("style", 1, 2)
-C, MAP = pick("colour", ("r", "viridis"), ("g", "magma"))
-R = np.random.default_rng(1).random((9, 20))
-X, Y = np.meshgrid(np.arange(-4.0, 5), np.arange(-4.0, 5))
-Z = np.cos(X / 2) * np.sin(Y / 3)
-F = pd.DataFrame({"a": [1, D, 2, 5, 6, 7], "b": [2, 1, 4, 3, 6, 5], "kind": list("xxxyyy")})
-`;
+const SETUP = `import seaborn as sns\n${readFileSync(new URL("figures-setup.py", import.meta.url), "utf8")}`;
 
 // What a cell gives besides its picture would show some changes by itself.
 const steps = cells.map((cell) => `# %% ${cell.replace("\n", ' expect="ok"\n').trimEnd()};\n`);
@@ -31,20 +25,15 @@ const cwd = folderWith("figures", {
   "two.input": steps.slice(half).join(""),
 });
 
+const pythonFor = (version) =>
+  pythonWith(`matplotlib-${version}`, "ipykernel", "pandas", "seaborn", "scipy", `matplotlib==${version}`);
+
 function run(version, changed, ...flags) {
-  const python = pythonWith(
-    `matplotlib-${version}`,
-    "ipykernel",
-    "pandas",
-    "seaborn",
-    "scipy",
-    `matplotlib==${version}`,
-  );
   const args = [
     GOLDEN[1],
     "run",
     "--kernel-cmd",
-    `${python} -m ipykernel_launcher -f {connection_file}`,
+    `${pythonFor(version)} -m ipykernel_launcher -f {connection_file}`,
     "--reporter",
     "json",
     ...flags,
@@ -64,29 +53,46 @@ function run(version, changed, ...flags) {
   };
 }
 
-run(OLD, "nothing", "--update");
-const same = run(NEW, "nothing");
-const wronglyFailed = [...same.failed].filter((name) => !same.notUnderstood.has(name));
-console.log(`${names.length} kinds of figure, from matplotlib ${OLD} to ${NEW}`);
-console.log(
-  `unchanged: ${names.length - same.failed.size} redrawn; not understood: ${[...same.notUnderstood].join(", ")}`,
-);
-for (const { title, field, before, after } of same.changes.filter(({ title }) => wronglyFailed.includes(title))) {
-  if (field !== "figure.shows") {
-    if (!field?.includes("image/")) console.log(`  FAILED: ${title}, in ${field}`);
-    continue;
-  }
-  const [olds, news] = [before, after].map((text) => text.split("\n"));
-  const at = olds.findIndex((line, index) => line !== news[index]);
-  console.log(`  FAILED: ${title}\n    - ${olds[at]?.trim()}\n    + ${news[at]?.trim()}`);
-}
-process.exitCode = Number(wronglyFailed.length > 0);
-
-for (const changed of ["datum", "text", "colour", "style"]) {
-  const { failed, described } = run(NEW, changed);
-  const missed = names.filter((name) => !failed.has(name));
+/** Approves the figures on a release, runs them unchanged on the newest, and gives those that are not redrawn. */
+function upgradeFrom(version) {
+  run(version, "nothing", "--update");
+  const same = run(NEW, "nothing");
+  const wronglyFailed = [...same.failed].filter((name) => !same.notUnderstood.has(name));
+  console.log(`${names.length} kinds of figure, from matplotlib ${version} to ${NEW}`);
   console.log(
-    `another ${changed}: ${failed.size} fail, ${described.size} by their description${missed.length > 0 ? `; MISSED: ${missed.join(", ")}` : ""}`,
+    `unchanged: ${names.length - same.failed.size} redrawn; not understood: ${[...same.notUnderstood].join(", ")}`,
   );
-  process.exitCode ||= Number(missed.length > 0);
+  for (const { title, field, before, after, note } of same.changes) {
+    if (!wronglyFailed.includes(title)) continue;
+    if (field === "figure.shows") {
+      const [olds, news] = [before, after].map((text) => text.split("\n"));
+      const at = olds.findIndex((line, index) => line !== news[index]);
+      console.log(`  FAILED: ${title}\n    - ${olds[at]?.trim()}\n    + ${news[at]?.trim()}`);
+    } else if (!same.described.has(title)) console.log(`  FAILED: ${title}, in ${field}: ${note}`);
+  }
+  return { failed: same.failed, wronglyFailed };
 }
+
+const PARTS = {
+  oldest: () => upgradeFrom(OLDEST).failed.size <= MOST_FAILING_FROM_OLDEST,
+  previous() {
+    let isMet = upgradeFrom(OLD).wronglyFailed.length === 0;
+    for (const changed of ["datum", "text", "colour", "style"]) {
+      const { failed, described } = run(NEW, changed);
+      const missed = names.filter((name) => !failed.has(name));
+      console.log(
+        `another ${changed}: ${failed.size} fail, ${described.size} by their description${missed.length > 0 ? `; MISSED: ${missed.join(", ")}` : ""}`,
+      );
+      isMet &&= missed.length === 0;
+    }
+    return isMet;
+  },
+  search() {
+    const script = fileURLToPath(new URL("figure_search.py", import.meta.url));
+    return spawnSync(pythonFor(NEW), [script, ...searchFlags], { stdio: "inherit" }).status === 0;
+  },
+};
+
+const [part, ...searchFlags] = process.argv.slice(2);
+if (part && !PARTS[part]) throw new Error(`the parts are ${Object.keys(PARTS).join(", ")}`);
+for (const isMet of part ? [PARTS[part]] : Object.values(PARTS)) if (!isMet()) process.exitCode = 1;

@@ -1,7 +1,11 @@
 import { digest } from "../../base/digest.js";
 import type { Entry } from "../../case/transcript/types.js";
-import type { Json } from "../../jupyter/protocol/json.js";
+import { getString, type Json } from "../../jupyter/protocol/json.js";
+import { looksAlike } from "./afar.js";
 import type { FieldChange } from "./fields.js";
+import { dataStayInPlace, isRoundedTooFar, withoutShares } from "./figure-data.js";
+import type { NumberPair } from "./numbers.js";
+import { comparePixels } from "./pixels.js";
 
 /** All redrawn pictures share this id, so that one approval takes them all. */
 export const REDRAWN_ID: string = digest("redrawn", 8);
@@ -21,12 +25,44 @@ export function isOfPicture(
   return /^image\/|^application\/pdf$/.test(path[2] ?? "");
 }
 
-/** Whether another renderer may be all that makes two pictures differ. `isSame` compares their descriptions. */
-export function mayBeRedrawn(
-  { figure: old }: Entry,
-  { figure: now }: Entry,
-  isSame: (before: string, after: string) => boolean,
-): boolean {
-  if (!old || !now || old.renderer === now.renderer) return false;
-  return isSame(old.shows, now.shows) && !/^ *not understood:/m.test(now.shows);
+const pngOf = ({ content }: Entry): string | undefined => getString(content, "data", "image/png");
+
+/**
+ * The numbers by which the descriptions of two figures differ, if a tolerance lets them all pass. `toleratedPairs` applies
+ * `rtol` and `atol` to two texts.
+ */
+export function toleratedInFigure(
+  old: Entry,
+  now: Entry,
+  toleratedPairs: (before: string, after: string) => NumberPair[] | undefined,
+): NumberPair[] | undefined {
+  if (!old.figure || !now.figure) return undefined;
+  const [before, after] = [old.figure.shows, now.figure.shows];
+  if (before === after) return [];
+  const pairs = toleratedPairs(withoutShares(before), withoutShares(after));
+  if (!pairs) return undefined;
+  const [oldPng, newPng] = [pngOf(old), pngOf(now)];
+  const isSamePicture = oldPng !== undefined && newPng !== undefined && comparePixels(oldPng, newPng)?.share === 0;
+  return dataStayInPlace(before, after, isSamePicture) ? pairs : undefined;
+}
+
+/** Notes may follow the name of a renderer: what the description of format 3 misses, and how it was rounded. */
+const [NOTES, NOT_DESCRIBED, DIGITS] = [/;.*/, /; not described: ([^;\n]*)/, /; digits: (\d+)/];
+
+/** Whether another renderer drew the second picture, and its description leaves out no artist. */
+export function mayBeRedrawn({ figure: old }: Entry, { figure: now }: Entry): boolean {
+  if (!old || !now || /^ *not understood:/m.test(now.shows)) return false;
+  return old.renderer.replace(NOTES, "") !== now.renderer.replace(NOTES, "");
+}
+
+/** Why a picture does not count as redrawn, although it has the same description and another renderer. */
+export function doubtAbout(old: Entry, now: Entry): string | undefined {
+  const missed = NOT_DESCRIBED.exec(`${now.figure?.renderer}\n${old.figure?.renderer}`)?.[1];
+  if (missed) return `the description of format 3 misses ${missed}, so check the picture, approve it and run --migrate`;
+  const digits = Number(DIGITS.exec(now.figure?.renderer ?? "")?.[1]);
+  if (digits && isRoundedTooFar(now.figure?.shows ?? "", digits))
+    return `digits = ${digits} rounds the description so far that a datum could move unseen; use rtol instead`;
+  const [before, after] = [pngOf(old), pngOf(now)];
+  if (before === undefined || after === undefined || looksAlike(before, after)) return undefined;
+  return "the description is the same, but the picture looks different even from afar";
 }

@@ -34,16 +34,20 @@ export function comparePixels(before: string, after: string, withFrames = true):
   return worst;
 }
 
-function compareStills(files: Buffer[], checkCRC: boolean): PixelDifference | undefined {
+/** Gives `undefined` for a file that is no PNG, or is too large. */
+export function decodedStill(file: Buffer, options?: import("pngjs").ParserOptions): import("pngjs").PNG | undefined {
   const { PNG } = load("pngjs") as typeof import("pngjs");
-  let [old, now]: (import("pngjs").PNG | undefined)[] = [];
   try {
-    if (files.some((file) => file.readUInt32BE(16) * file.readUInt32BE(20) > MAX_PIXELS)) return undefined;
-    const skipRescale = files.every((file) => file[24] === 16);
-    [old, now] = files.map((file) => PNG.sync.read(file, { skipRescale, checkCRC }));
+    return file.readUInt32BE(16) * file.readUInt32BE(20) > MAX_PIXELS ? undefined : PNG.sync.read(file, options);
   } catch {
     return undefined;
   }
+}
+
+function compareStills(files: Buffer[], checkCRC: boolean): PixelDifference | undefined {
+  const { PNG } = load("pngjs") as typeof import("pngjs");
+  const skipRescale = files.every((file) => file[24] === 16);
+  const [old, now] = files.map((file) => decodedStill(file, { skipRescale, checkCRC }));
   if (!old || !now) return undefined;
   const [before, after] = [old, now];
   const [width, height] = [Math.max(old.width, now.width), Math.max(old.height, now.height)];

@@ -6,7 +6,7 @@ import { type Change, labelOf } from "./change.js";
 import type { CountTracker } from "./counts.js";
 import type { Address, AddressedChange, Edit } from "./edit.js";
 import { type FieldChange, fieldChanges } from "./fields.js";
-import { isOfPicture, mayBeRedrawn, REDRAWN_ID } from "./figures.js";
+import { doubtAbout, isOfPicture, mayBeRedrawn, REDRAWN_ID, toleratedInFigure } from "./figures.js";
 import { identified, withAlternatives } from "./identity.js";
 import { isLayout } from "./layout.js";
 import { differingNumbers, isClose, type NumberPair } from "./numbers.js";
@@ -136,9 +136,11 @@ class StepComparison {
     // The renderer says what drew the picture, so approving the picture approves the renderer too.
     const renderer: Edit = { address: [...address, "figure", "renderer"], value: now.figure?.renderer };
     if (old.figure && now.figure) pictures[0]?.edits.push(renderer);
-    const isRedrawn =
-      pictures.length > 0 &&
-      mayBeRedrawn(old, now, (before, after) => before === after || this.toleratedPairs(before, after) !== undefined);
+    const showsTheSame =
+      pictures.length > 0 && mayBeRedrawn(old, now) && this.toleratedInFigure(old, now) !== undefined;
+    const doubt = showsTheSame ? doubtAbout(old, now) : undefined;
+    const isRedrawn = showsTheSame && !doubt;
+    for (const { change } of doubt ? pictures : []) change.note = [change.note, doubt].filter(Boolean).join("; ");
     if (isRedrawn && this.now.figures === "content") {
       this.found.redrawn++;
       respellings.push(...pictures.flatMap(({ edits }) => edits));
@@ -158,7 +160,8 @@ class StepComparison {
     const edit: Edit = { address: [...address, ...path], value: after };
     const original = this.echoed(channel, old, fieldChange);
     if (original) return void original.edits.push(edit);
-    if (isSpelling(before, after) || (field === "figure" && !isSameFormat))
+    // Each format describes a figure in its own way, so between two formats only the pictures are compared.
+    if (isSpelling(before, after) || (path[0] === "figure" && !isSameFormat))
       return void this.found.respellings.push(edit);
     const recount = tracker.explain(fieldChange);
     if (recount) return void this.found.shifts.push({ ...edit, recount });
@@ -167,7 +170,8 @@ class StepComparison {
     const picture = comparePictures(fieldChange, this.now, format);
     if (picture?.isSame) return;
     const key = path.findLast((each) => !/^\d+$/.test(each));
-    const tolerated = isCode ? undefined : this.toleratedPairs(before, after, key);
+    const tolerated =
+      field === "figure.shows" ? this.toleratedInFigure(old, now) : !isCode && this.toleratedPairs(before, after, key);
     if (tolerated) return void this.countTolerated(tolerated, field);
     const only = isLayout(fieldChange, old, now) ? "layout" : undefined;
     this.add(
@@ -182,6 +186,10 @@ class StepComparison {
     if (!tolerance.rtol && !tolerance.atol) return undefined;
     const pairs = differingNumbers(before, after, key);
     return pairs?.every((pair) => isClose(pair, tolerance)) ? pairs : undefined;
+  }
+
+  private toleratedInFigure(old: Entry, now: Entry): NumberPair[] | undefined {
+    return toleratedInFigure(old, now, (before, after) => this.toleratedPairs(before, after));
   }
 
   /** A table shows the same number as HTML and as plain text, and that number is counted once. */

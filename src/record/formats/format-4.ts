@@ -1,6 +1,7 @@
 // This format is not released yet, so a change to how a case is parsed, surrounded or normalized goes here.
 import { countedIds } from "../normalize/counted-ids.js";
 import { frames } from "../normalize/frames.js";
+import { fullerFigures } from "../normalize/fuller-figures.js";
 import { tips } from "../normalize/tips.js";
 import { versions } from "../normalize/versions.js";
 import type { Format } from "./format.js";
@@ -14,10 +15,11 @@ export const FORMAT_4: Format = {
   sanitizesAsNbval: true,
   sharesSteps: true,
   hidesVersions: true,
+  hasFullerFigures: true,
   rules: {
     ...FORMAT_3.rules,
     // IPython's tip is known by the version before it, so the tip must go first.
-    first: [...FORMAT_3.rules.first, ["tips", tips], ["versions", versions], ["frames", frames]],
+    first: [[[], fullerFigures], ...FORMAT_3.rules.first, ["tips", tips], ["versions", versions], ["frames", frames]],
     repeated: [...FORMAT_3.rules.repeated, ["ids", countedIds]],
   },
 };

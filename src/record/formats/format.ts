@@ -20,4 +20,6 @@ export interface Format extends Parsing {
   hurries?: boolean;
   /** Whether each frame of an animated PNG is compared, and not only the first. */
   comparesFrames: boolean;
+  /** Whether the probe writes the fuller description of a figure, and keeps it out of the case's sight. */
+  hasFullerFigures?: boolean;
 }

@@ -8,11 +8,11 @@ import type { Tolerances } from "./rule-set.js";
 
 export function withCarried(
   recorded: RecordedStep,
-  { image_tolerance, keep, rtol, atol }: Tolerances,
+  { image_tolerance, keep, rtol, atol, digits }: Tolerances,
   figures: Figures,
 ): RecordedStep {
   const hasFigure = recorded.iopub?.some(({ content }) => get(content, "metadata", FIGURE_KEY));
-  const step = hasFigure ? mapEntries(recorded, (entry) => withFigureApart(entry, figures)) : { ...recorded };
+  const step = hasFigure ? mapEntries(recorded, (entry) => withFigureApart(entry, figures, digits)) : { ...recorded };
   const tolerance = image_tolerance ?? (keep.includes("images") ? "bytes" : undefined);
   if (tolerance && entriesOf(step).some(({ content }) => get(content, "data", "image/png")))
     step.image_tolerance = tolerance;
@@ -24,13 +24,14 @@ export function withCarried(
 
 /**
  * Moves a figure's description from the metadata into the field `figure`. If the picture is ignored, the description is
- * dropped too.
+ * dropped too. If a picture may pass by its description, the renderer notes to how many `digits` that was rounded.
  */
-function withFigureApart(entry: Entry, figures: Figures): Entry {
+function withFigureApart(entry: Entry, figures: Figures, digits?: number): Entry {
   const { content } = entry;
   if (!isObject(content) || !isObject(content.metadata) || !content.metadata[FIGURE_KEY]) return entry;
   const { [FIGURE_KEY]: figure, ...metadata } = content.metadata;
-  const [shows, renderer = ""] = ["shows", "renderer"].map((key) => getString(figure, key));
+  const [shows, drawnBy = ""] = ["shows", "renderer"].map((key) => getString(figure, key));
+  const renderer = digits && figures === "content" ? `${drawnBy}; digits: ${digits}` : drawnBy;
   const hasPicture = isObject(content.data) && Object.keys(content.data).some((mime) => mime.startsWith("image/"));
   const apart = { ...entry, content: { ...content, metadata } };
   return shows !== undefined && hasPicture && figures !== "pixels" ? { ...apart, figure: { shows, renderer } } : apart;

@@ -1,268 +1,16 @@
-"""Puts into the metadata of each matplotlib picture what the figure shows, and what drew it.
-
-A description holds nothing that depends on the size of a glyph, so that it is the same under another renderer. Whatever
-might draw something that it does not hold is listed as "not understood".
-"""
+"""Sends with each matplotlib picture what the figure shows, and what drew it."""
 
 from __future__ import annotations
 
-import os
 import sys
-from typing import Any, Iterator
+from collections import deque
+from typing import Any
 
-from values import NotUnderstood, colours, fields, in_order, joined, number, numbers, placed, plain
+from artists import description
+from drawing import watching_ticks
 
-# The classes whose `draw` is known, by the function that describes them.
-DRAWN_BY = {
-    "figure": "Figure SubFigure",
-    "axes": "_AxesBase PolarAxes Axes3D",
-    "axis": "Axis",
-    "line": "Line2D Line3D AxLine",
-    "patch": "Patch Shadow Arc Spine _ColorbarSpine FancyArrowPatch ConnectionPatch Cell",
-    "text": "Text Text3D Annotation",
-    "collection": "Collection _CollectionWithSizes RegularPolyCollection EllipseCollection QuadMesh ContourSet Quiver"
-    " Path3DCollection",
-    "image": "_ImageBase",
-    "box": "Legend Table OffsetBox PaddedBox DrawingArea TextArea AuxTransformBox AnchoredOffsetbox OffsetImage"
-    " AnnotationBbox",
-}
-
-# What each kind has besides its data: `x` stands for `get_x()`, or else the attribute `x` or `_x`.
-COMMON = "alpha path_effects sketch_params"
-STROKE = "linewidth unscaled_dash_pattern"
-FIELDS = {
-    "figure": "dpi frameon",
-    "axes": "axison frame_on aspect adjustable box_aspect anchor theta_offset theta_direction rorigin rlabel_position"
-    " elev azim roll focal_length draw_grid",
-    "line": f"color {STROKE} gapcolor drawstyle solid_capstyle dash_capstyle solid_joinstyle antialiased",
-    "marker": "markersize markerfacecolor markerfacecoloralt markeredgecolor markeredgewidth fillstyle markevery",
-    "patch": f"facecolor edgecolor {STROKE} hatch hatch_linewidth capstyle joinstyle antialiased",
-    "shape": "theta1 theta2 xy1 xy2 coords1 coords2 posA_posB arrowstyle connectionstyle mutation_scale shrinkA shrinkB",
-    "text": "color fontfamily fontsize fontweight fontstyle fontvariant stretch horizontalalignment verticalalignment"
-    " multialignment rotation_mode usetex wrap",
-    "collection": "sizes linewidth us_linestyles hatch hatch_linewidth widths heights angles shading rotation depthshade",
-    "arrows": "X Y U V Umask scale width headwidth headlength headaxislength pivot units scale_units angles",
-    "image": "extent origin interpolation Ax Ay",
-    "norm": "vmin vmax vcenter gamma boundaries linthresh linscale",
-    "scale": "base linthresh linscale linear_width",
-    "box": "loc loc_real ncols pad sep borderpad borderaxespad align mode zoom xy xybox xycoords boxcoords shadow",
-}
-
-
-def mapping(artist: Any) -> str:
-    np, cmap = sys.modules["numpy"], artist.get_cmap()
-    table = cmap(np.ma.masked_invalid([*np.linspace(0, 1, cmap.N), -1, 2, np.nan])).round(2)
-    norm = f"{type(artist.norm).__name__} {fields(artist.norm, FIELDS['norm'])}"
-    name = "" if cmap.name in ("from_list", "unnamed") else f" {cmap.name}"
-    return f"values {numbers(artist.get_array())}, colour map{name} {numbers(table)}, {norm}"
-
-
-def figure(fig: Any, is_placed: bool) -> Iterator[Any]:
-    # seaborn widens a figure by the text of its legend.
-    yield f"figure: {joined(numbers((fig.bbox.size / fig.dpi).round(1)) + ' inches', fields(fig, FIELDS['figure']))}"
-    titles = [getattr(fig, name, None) for name in ("_suptitle", "_supxlabel", "_supylabel")]
-    yield ("background", fig.patch, False)
-    yield from ((None, child, child not in titles) for child in in_order(fig.get_children()) if child is not fig.patch)
-
-
-def axes(ax: Any, is_placed: bool) -> Iterator[Any]:
-    spec, locator = ax.get_subplotspec(), ax.get_axes_locator()
-    if spec:
-        grid, top = spec.get_gridspec(), spec.get_topmost_subplotspec()
-        place = joined(
-            *dict.fromkeys(str(tuple(map(int, each.get_geometry()))) for each in (top, spec)),
-            fields(grid, "width_ratios height_ratios"),
-        )
-    else:
-        place = numbers(ax.get_position(original=True).extents.round(2))
-    inset = getattr(locator, "_bounds", None)
-    yield f"axes {ax.name} at {numbers(inset) if inset is not None else place}: {fields(ax, FIELDS['axes'])}"
-    yield f"  limits: x {numbers(ax.get_xlim())}, y {numbers(ax.get_ylim())}"
-    titles = {ax.title: "title", ax._left_title: "left title", ax._right_title: "right title"}
-    frame = {ax.patch: "background", **{spine: f"{name} spine" for name, spine in ax.spines.items()}}
-    rulers = {each: f"{name} axis" for name, each in ax._axis_map.items()}
-    is_3d = ax.name == "3d"
-    has_rulers = ax._axis3don if is_3d else ax.axison
-    hidden = [*([] if has_rulers else rulers), *([] if ax.axison and ax._frameon else frame)]
-    for child in in_order([*titles, *rulers, *ax.get_children()]):
-        if child in hidden and not (is_3d and child is ax.patch):
-            continue
-        name = titles.get(child) or frame.get(child) or rulers.get(child)
-        yield (name, child, name is None or (child in titles and not ax._autotitlepos))
-
-
-def axis(ruler: Any, is_placed: bool) -> Iterator[Any]:
-    scale = f"{ruler.get_scale()} {fields(ruler.get_transform(), FIELDS['scale'])}".strip()
-    if scale.startswith("function"):
-        samples = sys.modules["numpy"].linspace(*ruler.get_view_interval(), 50)
-        scale += f" {numbers(ruler.get_transform().transform(samples))} over"
-    yield f"axis: {scale} {numbers(ruler.get_view_interval())}, {fields(ruler, 'label_position labelpad axinfo')}"
-    yield from [("label", ruler.label, not ruler._autolabelpos), ("offset", ruler.offsetText, False)]
-    yield from ((name, getattr(ruler, name), False) for name in ("pane", "line") if hasattr(ruler, name))
-    ticks = ruler._update_ticks()
-    labels = [each.get_text() for tick in ticks for each in (tick.label1, tick.label2) if each.get_visible()]
-    yield f"  ticks: {numbers([tick.get_loc() for tick in ticks])} {plain(' | '.join(labels))}"
-    styles: dict[str, list[int]] = {}
-    for index, tick in enumerate(ticks):
-        for name in ("tick1line", "tick2line", "gridline", "label1", "label2"):
-            part = getattr(tick, name)
-            if tick.get_visible() and part.get_visible():
-                style = text_style(part) if "label" in name else line_style(part)
-                styles.setdefault(
-                    joined(f"{name}: {style}", fields(part, COMMON), f"pad {plain(tick.get_pad())}"), []
-                ).append(index)
-    yield from (f"  {style}" + (f", at {at}" if len(at) < len(ticks) else "") for style, at in styles.items())
-
-
-def line_style(curve: Any) -> str:
-    stroke = fields(curve, FIELDS["line"]) if curve.get_linestyle() != "None" else "no line"
-    marker = curve._marker
-    if not marker:
-        return stroke
-    shape = marker.get_marker() if isinstance(marker.get_marker(), (str, int)) and not marker._user_transform else None
-    outline = numbers(marker.get_transform().transform(marker.get_path().vertices)) if shape is None else shape
-    return f"{stroke}, marker {outline}, {fields(curve, FIELDS['marker'])}"
-
-
-def line(curve: Any, is_placed: bool) -> Iterator[Any]:
-    if not is_placed:
-        yield "line:"
-    elif hasattr(curve, "get_data_3d"):
-        yield "line: " + ", ".join(f"{name} {numbers(each)}" for name, each in zip("xyz", curve.get_data_3d()))
-    elif hasattr(curve, "_slope"):
-        yield f"line: {fields(curve, 'xy1 xy2 slope')}"
-    else:
-        yield f"line: {placed(curve, curve.get_transform(), curve.get_xydata())}"
-    yield f"  {line_style(curve)}"
-
-
-def patch(shape: Any, is_placed: bool) -> Iterator[Any]:
-    own = fields(
-        shape, FIELDS["shape"] if is_placed else "arrowstyle connectionstyle mutation_scale shrinkA shrinkB boxstyle"
-    )
-    if hasattr(shape, "spine_type"):
-        own = fields(shape, "bounds") + f" {plain(shape._position)}"
-    elif hasattr(shape, "r"):
-        # Up to matplotlib 3.10, a pie's shares have only seven digits.
-        sizes = [*shape.center, shape.r, shape.width or 0, shape.theta1, shape.theta2]
-        own = f"centre, radius, width and angles {numbers([float(f'{each:.5g}') for each in sizes])}"
-        own += f", {placed(shape, shape.get_data_transform(), [[0, 0], [1, 1]])}"
-    elif is_placed and getattr(shape, "_posA_posB", None) is None:
-        path = getattr(shape, "_path_original", None) or shape.get_path()
-        own += " " + placed(shape, shape.get_data_transform(), shape.get_patch_transform().transform(path.vertices))
-    yield f"{type(shape).__name__}: {own.strip()}"
-    yield f"  {fields(shape, FIELDS['patch'])}"
-
-
-def text_style(label: Any) -> str:
-    spacing = "" if label._linespacing in (1.2, "normal") else f"linespacing {plain(label._linespacing)}"
-    file = os.path.basename(label.get_fontproperties().get_file() or "")
-    angle = round(label.get_rotation(), 1)
-    return joined(fields(label, FIELDS["text"]), f"rotation {number(angle)}" if angle else "", spacing, file)
-
-
-def text(label: Any, is_placed: bool) -> Iterator[Any]:
-    yield f"text: {plain(label.get_text())}"
-    if hasattr(label, "xycoords"):
-        at = [label.convert_xunits(label.xy[0]), label.convert_yunits(label.xy[1])]
-        yield f"  at {plain(at)} {plain(label.xycoords)}, from {plain(label.get_unitless_position())} {plain(label.anncoords)}"
-    elif hasattr(label, "get_position_3d"):
-        yield f"  at {numbers(label.get_position_3d())}, {fields(label, 'dir_vec')}"
-    elif is_placed:
-        # The label of a pie's wedge is placed by its share.
-        position = [float(f"{each:.6g}") if abs(each) < 10 else each for each in label.get_unitless_position()]
-        yield f"  at {placed(label, label.get_transform(), position)}"
-    yield f"  {text_style(label)}"
-    yield from [("box", label.get_bbox_patch(), False), ("arrow", getattr(label, "arrow_patch", None), False)]
-
-
-def collection(many: Any, is_placed: bool) -> Iterator[Any]:
-    np, kind = sys.modules["numpy"], type(many).__name__
-    if kind == "Quiver":
-        # Where it has chosen the size of its arrows, it has gone by that of the axes.
-        yield f"{kind}: {fields(many, FIELDS['arrows'])}"
-    elif kind == "QuadMesh":
-        yield f"{kind}: {placed(many, many.get_transform(), many.get_coordinates())}"
-    else:
-        paths = many.get_paths()
-        points = np.concatenate([np.zeros((0, 2)), *(path.vertices for path in paths)])
-        is_marker = many.get_offset_transform() != sys.modules["matplotlib.transforms"].IdentityTransform()
-        shapes = numbers(points) if is_marker or not is_placed else placed(many, many.get_transform(), points)
-        yield f"{kind}: of {numbers([len(path.vertices) for path in paths])} points, {shapes}"
-        if hasattr(many, "_offsets3d"):
-            yield "  at " + ", ".join(f"{name} {numbers(each)}" for name, each in zip("xyz", many._offsets3d))
-        elif is_marker and is_placed:
-            yield f"  at {placed(many, many.get_offset_transform(), many.get_offsets())}"
-    is_mapped = many.get_array() is not None
-    if is_mapped:
-        yield f"  {mapping(many)}"
-    # A 3D scatter's getters shade by depth, in another way in each release.
-    source = {"face": many._facecolors, "edge": many._edgecolors}
-    is_own = {side: not (is_mapped and getattr(many, f"_{side}_is_mapped", False)) for side in source}
-    paint = [f"{side} {plain(v) if isinstance(v, str) else colours(v)}" for side, v in source.items() if is_own[side]]
-    yield f"  {', '.join([*paint, fields(many, FIELDS['collection'])])}"
-
-
-def image(picture: Any, is_placed: bool) -> Iterator[Any]:
-    array = picture.get_array()
-    yield f"image: {mapping(picture) if array.ndim == 2 else numbers(array)}"
-    corners = f", {placed(picture, picture.get_transform(), [[0, 0], [1, 0], [0, 1]])}" if is_placed else ""
-    yield f"  {fields(picture, FIELDS['image'] if is_placed else 'origin interpolation')}{corners}"
-
-
-def box(holder: Any, is_placed: bool) -> Iterator[Any]:
-    """A box lays out what is in it by the size of its text."""
-    kind, anchor = type(holder).__name__, getattr(holder, "_bbox_to_anchor", None)
-    own = fields(holder, FIELDS["box"]) + (
-        f", anchor {numbers(getattr(anchor, '_bbox', anchor).extents)}" if anchor else ""
-    )
-    if own:
-        yield f"{kind}: {own}"
-    if kind == "Table":
-        for (row, column), cell in sorted(holder.get_celld().items()):
-            yield from [(f"cell {row} {column}", cell, False), (None, cell.get_text(), False)]
-        return
-    frames = [getattr(holder, name, None) for name in ("patch", "arrow_patch")]
-    yield from ((None, child, False) for child in dict.fromkeys([*holder.get_children(), *frames]))
-    if kind in ("DrawingArea", "AuxTransformBox"):
-        paths = [
-            (each.get_path(), getattr(each, "get_patch_transform", None))
-            for each in holder.get_children()
-            if hasattr(each, "get_path")
-        ]
-        yield from (
-            f"  outline {numbers(to().transform(path.vertices) if to else path.vertices)}" for path, to in paths
-        )
-
-
-def describe(artist: Any, name: str | None = None, is_placed: bool = True) -> Iterator[str]:
-    """The lines of an artist and of all in it. Its function gives lines, and the parts that are artists themselves."""
-    if artist is None or not artist.get_visible():
-        return
-    drawer = next(each for each in type(artist).__mro__ if "draw" in vars(each))
-    kind = next((key for key, names in DRAWN_BY.items() if drawer.__name__ in names.split()), None)
-    if kind == "text" and artist.get_text() == "" and getattr(artist, "arrow_patch", None) is None:
-        return
-    try:
-        is_matplotlibs = drawer.__module__.startswith(("matplotlib.", "mpl_toolkits.mplot3d."))
-        if not kind or not is_matplotlibs or "draw" in vars(artist) or artist.get_agg_filter():
-            raise NotUnderstood("its way of drawing")
-        parts = list(globals()[kind](artist, is_placed))
-        clip = getattr(artist.get_clip_path(), "_patch", artist.get_clip_path())
-        if clip is not None and clip is not getattr(artist.axes, "patch", None):
-            parts.append(
-                ("clipped to", clip, True) if hasattr(clip, "draw") else f"  clipped to {numbers(clip._path.vertices)}"
-            )
-        common = joined(fields(artist, COMMON), "not clipped" if is_placed and not artist.get_clip_on() else "")
-    except Exception as error:
-        yield f"not understood: {type(artist).__name__} ({error if isinstance(error, NotUnderstood) else type(error).__name__})"
-        return
-    own = [part for part in parts if isinstance(part, str)]
-    if own and name:
-        own[0] = f"{name}:{own[0].partition(':')[2]}"
-    yield from (each.rstrip() for each in [*own, f"  {common}"] if each.strip())
-    for role, child, has_place in (part for part in parts if not isinstance(part, str)):
-        yield from (("  " if own else "") + each for each in describe(child, role, has_place))
+# A picture may be published long after it was drawn, as when a case shows what `capture_output` has caught.
+REMEMBERED = 200
 
 
 def renderer() -> str:
@@ -272,18 +20,62 @@ def renderer() -> str:
     return f"matplotlib {matplotlib.__version__}, FreeType {freetype.__freetype_version__}, {platform.system()} {platform.machine()}"
 
 
-def main(key: str) -> None:
-    formatter = sys.modules["IPython"].get_ipython().display_formatter
-    # A kernel that several cases share has been here before.
-    original = getattr(formatter.format, "without_figures", formatter.format)
+def unwrapped(method: Any) -> Any:
+    """A kernel that several cases share has been here before."""
+    return getattr(method, "without_figures", method)
+
+
+def pictures_in(data: Any) -> list[Any]:
+    return [data[mime] for mime in data if str(mime).startswith("image/")] if isinstance(data, dict) else []
+
+
+def main(options: dict[str, Any]) -> None:
+    """In format 3 a case can see the description, and approved files may hold traces of that. So it stays in sight."""
+    key, is_hidden = options["key"], options["isFuller"]
+    shell = sys.modules["IPython"].get_ipython()
+    formatter, publisher, hook = shell.display_formatter, shell.display_pub, shell.displayhook
+    original = unwrapped(formatter.format)
+    waiting: deque[tuple[Any, dict[str, Any]]] = deque(maxlen=REMEMBERED)
 
     def format(value: Any, *args: Any, **more: Any) -> Any:
-        data, metadata = original(value, *args, **more)
         module = sys.modules.get("matplotlib.figure")
-        if module and isinstance(value, module.Figure) and any(mime.startswith("image/") for mime in data):
-            with sys.modules["numpy"].errstate(all="ignore"):
-                metadata[key] = {"shows": "".join(f"{each}\n" for each in describe(value)), "renderer": renderer()}
+        if not module or not isinstance(value, module.Figure):
+            return original(value, *args, **more)
+        with watching_ticks():
+            data, metadata = original(value, *args, **more)
+        if pictures_in(data):
+            shows, misses = description(value, 4)
+            # `--migrate` judges a recording by the rules of format 3 too, so every recording has that description.
+            shows_in_3, _ = description(value, 3, may_call_back=not is_hidden)
+            figure = {"shows": shows_in_3, "renderer": renderer() + (f"; not described: {misses}" if misses else "")}
+            if is_hidden:
+                waiting.appendleft((pictures_in(data)[0], {**figure, "fuller": shows}))
+            else:
+                metadata[key] = figure
         return data, metadata
 
-    format.without_figures = original  # type: ignore[attr-defined]
+    def with_figure(data: Any, metadata: Any) -> Any:
+        pictures = pictures_in(data)
+        found = [figure for picture, figure in list(waiting) if any(picture is each for each in pictures)]
+        return {**(metadata or {}), key: found[0]} if found else metadata
+
+    def add_figures_to(owner: Any, name: str, parameters: tuple[str, str]) -> None:
+        """Wraps a method that takes the data and the metadata of an output, as parameters of these names."""
+        send = unwrapped(getattr(owner, name))
+
+        def send_with_figure(*args: Any, **more: Any) -> Any:
+            data, metadata = (args[at] if at < len(args) else more.get(each) for at, each in enumerate(parameters))
+            fuller = with_figure(data, metadata)
+            if fuller is metadata:
+                return send(*args, **more)
+            return send(data, fuller, *args[2:], **{each: more[each] for each in more if each not in parameters})
+
+        vars(send_with_figure)["without_figures"] = send
+        setattr(owner, name, send_with_figure)
+
+    vars(format)["without_figures"] = original
     formatter.format = format
+    if is_hidden:
+        # The description joins a picture only on its way out of the kernel.
+        add_figures_to(publisher, "publish", ("data", "metadata"))
+        add_figures_to(hook, "write_format_data", ("format_dict", "md_dict"))

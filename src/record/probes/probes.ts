@@ -9,6 +9,7 @@ import { get, getString, type Json, type JsonObject } from "../../jupyter/protoc
 import { JsonError, parseJson } from "../../jupyter/protocol/json-parse.js";
 import { errorText, type Message } from "../../jupyter/protocol/message.js";
 import type { Exchange, Recording } from "../exchange.js";
+import { formatOf } from "../formats/formats.js";
 import { runAside } from "../setup.js";
 
 /** How a probe is called in one language. It gives its result as JSON in hex digits, which no printing alters. */
@@ -61,10 +62,15 @@ function dialectOf({ content }: Message): Dialect | undefined {
 
 export const takesProbes = (info: Message): boolean => dialectOf(info) !== undefined;
 
-/** A kernel cannot import from this folder, so the one file that another does import stands in its place. */
-function sourceOf(name: string): string {
+const OWN_IMPORT = /^from (artists|details|drawing|places|values) import .*/gm;
+
+/** A kernel cannot import from this folder, so each file that a probe imports stands in place of its first import. */
+function sourceOf(name: string, included = new Set<string>()): string {
   const text = readText(installedFile(`src/record/probes/${name}`));
-  return text.replace(/^from values import .*/m, () => sourceOf("values.py").replace(/^from __future__.*/m, ""));
+  return text.replace(OWN_IMPORT, (_line, module: string) => {
+    if (included.has(module)) return "";
+    return sourceOf(`${module}.py`, included.add(module)).replace(/^from __future__.*/m, "");
+  });
 }
 
 /** Nothing if the kernel has no such probe. One that fails is a warning. */
@@ -93,7 +99,8 @@ async function probe(
 
 /** Before a process's first step. */
 export async function startProbes(testCase: Case, session: Session, recording: Recording): Promise<void> {
-  if (testCase.figures !== "pixels") await probe("figures", FIGURE_KEY, testCase, session, recording);
+  const describing = { key: FIGURE_KEY, isFuller: formatOf(testCase.format).hasFullerFigures === true };
+  if (testCase.figures !== "pixels") await probe("figures", describing, testCase, session, recording);
   const { seed } = testCase.settings;
   if (seed === undefined) return;
   const seeding = { seed, workers: testCase.seedsWorkers === true };

@@ -1,4 +1,4 @@
-"""Numbers, colours, points and an artist's fields as text, for the description of a figure."""
+"""Numbers, colours and an artist's fields as text, for the description of a figure."""
 
 from __future__ import annotations
 
@@ -22,15 +22,32 @@ class NotUnderstood(Exception):
     pass
 
 
+class Job:
+    """The description that is being written."""
+
+    # Whether it is the description of format 3, which is released and must not change.
+    is_old = False
+    # Whether it may run a function of the case's once more, such as a tick formatter.
+    may_call_back = False
+    # What the figure uses that the description of format 3 misses. This is gathered while that of format 4 is written.
+    misses: set[str] = set()
+
+
 def number(value: float) -> str:
     mantissa, e, exponent = f"{value + 0.0:.11g}".partition("e")
     return mantissa + (".0" if mantissa[-1].isdigit() and "." not in mantissa else "") + e + exponent
 
 
+def floats(values: Any) -> Any:
+    """An array in which each masked value is NaN."""
+    np = sys.modules["numpy"]
+    return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
+
+
 def numbers(values: Any) -> str:
     """A long array is its range, and for each block a mean above the minimum, with weights that tell the order."""
     np = sys.modules["numpy"]
-    array = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
+    array = floats(values)
     flat = array.ravel()
     if flat.size <= SHORT:
         return "[" + " ".join(map(number, flat)) + "]"
@@ -88,7 +105,8 @@ def field(owner: Any, name: str) -> Any:
 
 
 def fields(owner: Any, names: str) -> str:
-    values = {name: field(owner, name) for name in names.split() if name != "hatch_linewidth" or owner.get_hatch()}
+    wanted = [name for name in names.split() if name != "hatch_linewidth" or (Job.is_old and owner.get_hatch())]
+    values = {name: field(owner, name) for name in wanted}
     texts = {name: colours(v) if "color" in name else plain(v) for name, v in values.items() if v is not None}
     pairs = [f"{name} {text}" for name, text in texts.items() if text not in ("()", "[]")]
     # All but a few flags are usually off.
@@ -97,27 +115,11 @@ def fields(owner: Any, names: str) -> str:
     )
 
 
+def unusual(owner: Any, **usual: Any) -> str:
+    """Each private attribute whose value is not the usual one. A release that lacks the attribute has the usual one."""
+    values = {name: plain(getattr(owner, f"_{name}", value)) for name, value in usual.items()}
+    return joined(*(f"{name} {text}" for name, text in values.items() if text != plain(usual[name])))
+
+
 def joined(*texts: str) -> str:
     return ", ".join(text for text in texts if text)
-
-
-def in_order(artists: Any) -> list[Any]:
-    """As they are drawn, but texts by their words: matplotlib 3.11 adds those of a pie in another order."""
-    return sorted(dict.fromkeys(artists), key=lambda each: (each.get_zorder(), str(getattr(each, "_text", ""))))
-
-
-def placed(artist: Any, transform: Any, points: Any) -> str:
-    """Points in the coordinates that they were given in, or else as shares of the axes or the figure."""
-    np, axes = sys.modules["numpy"], artist.axes
-    points = np.ma.filled(np.ma.asarray(points, dtype=float), np.nan).reshape(-1, 2)
-    bases = [("", axes.transData), (" of the axes", axes.transAxes)] if axes else []
-    bases += [(" along x", axes.get_xaxis_transform()), (" along y", axes.get_yaxis_transform())] if axes else []
-    for name, base in [*bases, (" of the figure", artist.figure.transSubfigure)]:
-        if transform == base or transform.contains_branch(base):
-            return columns(points if transform == base else (transform - base).transform(points)) + name
-    area = axes.transAxes if axes else artist.figure.transSubfigure
-    return columns(area.inverted().transform(transform.transform(points)).round(4)) + " of the area"
-
-
-def columns(points: Any) -> str:
-    return f"x {numbers(points[:, 0])}, y {numbers(points[:, 1])}"

@@ -1,0 +1,29 @@
+"""What a description leaves out on purpose, and why. docs/upgrades.md has the same list."""
+
+import re
+
+# Each entry has a reason, and patterns for "role/class/property", as in "XAxis.label/Text/x".
+OMISSIONS = {
+    "it links objects or serves a pointer, and draws nothing": [
+        r".*/(figure|fig|canvas|ax|axes|axesA|axesB|parent|sharex|sharey|sharez|shareview|children|offsetbox|handles)",
+        r".*/(picker|pickradius|mouseover|navigate|navigate_mode|forward_navigation_events|draggable|gid|urls?)",
+    ],
+    "it smooths a glyph, or moves an edge by less than a pixel, as another renderer may": [
+        r".*/snap",
+        r".*/(Text|Text3D|Annotation)/antialiased",
+    ],
+    "it moves a part of an axis, a frame or a box, which matplotlib places by itself": [
+        r"(.*Tick\..*|.*/Spine)/.*(transform|clip_path|spine_type)",
+        r".*\.(label|offsetText|_?\w*title|_sup[xy]label)/Text/transform",
+        r".*/[VH]Packer/(width|height|offset)",
+        r"(DrawingArea|TextArea\._text|Legend\.legendPatch)/.*/(transform|position|x|y)",
+        r".*Tick\..*/([xy]?data|position|x|y)",
+    ],
+    "it needs LaTeX to be tried, and is described": [r".*/usetex"],
+}
+
+
+def reason_for(role, artist, name):
+    path = f"{role.rstrip('.')}/{type(artist).__name__}/{name}"
+    found = (reason for reason, patterns in OMISSIONS.items() if any(re.fullmatch(each, path) for each in patterns))
+    return next(found, None)
