@@ -34,7 +34,7 @@ withKernel("python3")(
     p.edit(
       "../next/ipykernel/zmqshell.py",
       /^( +)def _showtraceback/m,
-      "$1def showtraceback(self, *args, **kwargs):\n$1    self.InteractiveTB.skip_hidden = False\n$1    super().showtraceback(*args, tb_offset=0)\n\n$&",
+      "$1async def run_code(self, code, *args, **kwargs):\n$1    try: exec(code, self.user_ns)\n$1    except Exception: self.showtraceback(tb_offset=0); return True\n\n$&",
     );
     expect(await changesOf(p, { env })).toContainEqual(
       expect.objectContaining({ title: "divides", field: "content.traceback" }),
