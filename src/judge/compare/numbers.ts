@@ -2,6 +2,7 @@
 import { asNumber, canonical, getString, isObject, type Json } from "../../jupyter/protocol/json.js";
 import { isBinaryType } from "../../jupyter/protocol/message.js";
 import { decodedArray } from "./arrays.js";
+import { isPaddingExplained, type Stretch, withoutPadding } from "./padding.js";
 import { readable } from "./readable.js";
 
 export interface Tolerance {
@@ -30,7 +31,7 @@ export function differingNumbers(
     return isBinaryType(key) || key === "buffers" ? undefined : inTexts(before, after);
   }
   if (asNumber(before) !== undefined && asNumber(after) !== undefined)
-    return inTexts(canonical(before), canonical(after));
+    return inJsonNumbers(canonical(before), canonical(after));
   if (canonical(before) === canonical(after)) return [];
   if (Array.isArray(before) && Array.isArray(after))
     return before.length === after.length
@@ -54,40 +55,92 @@ function inArrays(before: Json, after: Json, olds: string[], news: string[]): Nu
   return olds.flatMap((value, at): NumberPair[] => (value === news[at] ? [] : [[Number(value), Number(news[at])]]));
 }
 
+function inJsonNumbers(before: string, after: string): NumberPair[] | undefined {
+  if (before === after) return [];
+  return [before, after].every((text) => /[.eE]/.test(text)) ? [pairOf(before, after)] : undefined;
+}
+
 function inTexts(before: string, after: string): NumberPair[] | undefined {
-  const [nextOld, nextNew] = [decimalsIn(withArraysDecoded(before)), decimalsIn(withArraysDecoded(after))];
-  const pairs: NumberPair[] = [];
-  let [hasOtherWidth, hasOtherPadding] = [false, false];
+  const [oldText, newText] = [withArraysDecoded(before), withArraysDecoded(after)];
+  const [nextOld, nextNew] = [decimalsIn(oldText), decimalsIn(newText)];
+  const stretches: [old: Stretch, now: Stretch][] = [];
+  const changed: Spellings[] = [];
+  let hasOtherPadding = false;
   for (;;) {
     const [old, now] = [nextOld(), nextNew()];
+    stretches.push([old, now]);
     if (old.lead !== now.lead) {
       if (withoutPadding(old.lead) !== withoutPadding(now.lead)) return undefined;
       hasOtherPadding = true;
     }
-    if (old.decimal === undefined || now.decimal === undefined) {
-      // A number of another width moves its whole column, and the heading above that. Nothing else excuses other padding.
-      return old.decimal === now.decimal && (hasOtherWidth || !hasOtherPadding) ? pairs : undefined;
-    }
-    if (old.decimal !== now.decimal) pairs.push([Number(old.decimal), Number(now.decimal)]);
-    hasOtherWidth ||= old.decimal.length !== now.decimal.length;
+    if (old.decimal === "" && now.decimal === "") break;
+    if (old.decimal === "" || now.decimal === "") return undefined;
+    if (old.decimal !== now.decimal) changed.push([old.decimal, now.decimal]);
   }
+  // NumPy prints the float 12.0 as `12.`, but only between brackets. Elsewhere that is an integer and a full stop.
+  const hasOtherInteger = changed.some((pair) => pair.every((text) => text.endsWith("."))) && !/[[(]/.test(oldText);
+  if (hasOtherInteger || !areZerosExplained(changed)) return undefined;
+  if (hasOtherPadding && !isPaddingExplained(stretches)) return undefined;
+  return changed.map(([old, now]) => pairOf(old, now));
 }
 
 /** Each call of the result gives the next decimal and the text that leads up to it. The last gives the rest of the text. */
-function decimalsIn(text: string): () => { lead: string; decimal?: string } {
+function decimalsIn(text: string): () => Stretch {
   let end = 0;
   return () => {
     DECIMAL.lastIndex = end;
     const match = DECIMAL.exec(text);
     const lead = text.slice(end, match?.index);
     end = DECIMAL.lastIndex;
-    return { lead, decimal: match?.[0] };
+    return { lead, decimal: match?.[0] ?? "" };
   };
 }
 
-/** Between two numbers of an array, a line may break at another place too. */
-function withoutPadding(text: string): string {
-  return /^,?\s*$/.test(text) ? text.trim() : text.replace(/ +/g, " ").replace(/^ | $| ?(\n) ?/g, "$1");
+/** The approved decimal and the one in its place, as they were printed. */
+type Spellings = [old: string, now: string];
+
+/** A float holds powers of ten up to about this size with all its digits. */
+const LARGEST_POWER = 300;
+
+/**
+ * As floats, 4.02e+2567 and 9.99e+9999 would both be infinite, and so equal. Such a pair is scaled by a common power of
+ * ten until the approved number fits, which keeps the ratio of the two.
+ */
+function pairOf(old: string, now: string): NumberPair {
+  const [before, after] = [Number(old), Number(now)];
+  const size = Math.abs(before);
+  const fits = size < 10 ** LARGEST_POWER && (size > 10 ** -LARGEST_POWER || !/^[^eE]*[1-9]/.test(old));
+  if (fits) return [before, after];
+  const partsOf = (text: string): [digits: string, exponent: number] => {
+    const [digits = "", exponent = "0"] = text.split(/[eE]/);
+    return [digits, Number(exponent)];
+  };
+  const [digits, exponent] = partsOf(old);
+  const power = exponent + digits.replace(/\.|$/, ".").indexOf(".") - digits.replace(".", "").search(/[1-9]/);
+  const shift = Math.sign(power) * LARGEST_POWER - power;
+  const scaled = (text: string): number => Number(`${partsOf(text)[0]}e${partsOf(text)[1] + shift}`);
+  return [scaled(old), scaled(now)];
+}
+
+const placesOf = (decimal: string): number => /\.(\d*)/.exec(decimal)?.[1]?.length ?? 0;
+
+/**
+ * `3.10` and `3.1` are equal as numbers, but may be two versions. So zeros may come or go only as they do in a column of
+ * a table, where a number that has really changed sets the count of places for all: 1.5 becomes 1.5000000 above 0.3000001.
+ */
+function areZerosExplained(changed: Spellings[]): boolean {
+  const bare = (decimal: string): string => decimal.replace(/^\+?0*|(?<=^-)0+|(?<!0)0+$/g, "");
+  const differsInZeros = ([old, now]: Spellings): boolean => !/[eE]/.test(old + now) && bare(old) === bare(now);
+  // For example "+7" if the newer side has more places, and has 7 of them.
+  const widening = ([old, now]: Spellings): string => {
+    const [before, after] = [placesOf(old), placesOf(now)];
+    return before === after ? "" : `${before < after ? "+" : "-"}${Math.max(before, after)}`;
+  };
+  const ofChanges = new Set(changed.filter((pair) => !differsInZeros(pair)).map(widening));
+  const isZero = ([old]: Spellings): boolean => Number(old) === 0;
+  return changed
+    .filter(differsInZeros)
+    .every((pair) => (widening(pair) === "" ? isZero(pair) : ofChanges.has(widening(pair))));
 }
 
 /** Replaces each encoded array inside HTML or a script by its numbers. In an array of floats, `1` is written `1.0`. */
