@@ -9,6 +9,7 @@ const python = withKernel("python3");
 const casesOf = async (p, code, ...args) =>
   JSON.parse((await p.exits(code, "run", "--reporter", "json", ...args)).stdout).cases;
 const COUNT = 'with open("runs", "a") as file: file.write("x")';
+const bundle = (data) => ({ output_type: "display_data", metadata: {}, data });
 const result = (text) => ({ output_type: "execute_result", metadata: {}, data: { "text/plain": text } });
 
 python("against nothing, only errors and checked cells fail, and no file is written", async () => {
@@ -79,6 +80,10 @@ python("against stored, what the machine and the moment decide passes, and anyth
     ran("print('/etc/a')", "/etc/b\n"),
     ran("print(time.time())", "never\n"),
     ran("print(hashlib.sha256(b'a').hexdigest())", `${sha("b")}\n`),
+    ran("print(os.getcwd())", "/home/ann/proj/data/file.csv\n"),
+    ran("display({'application/json': {'n': time.time()}}, raw=True)", bundle({ "application/json": { n: 7 } })),
+    ran("display({'audio/wav': 'UklGRg=='}, raw=True)", bundle({ "audio/wav": "UklGRw==" })),
+    ran("display({'application/pdf': 'JVBERi0x'}, raw=True)", bundle({ "application/pdf": "JVBERi0y" })),
     ran("pass", "lost\n"),
     ran("print('new')"),
     {
@@ -104,8 +109,10 @@ python("a token that differs from the stored one passes only if it is new each t
     key: stored.replace("0b", "1c"),
     "id.ipynb": notebook([ran("import uuid; print(uuid.uuid4())", stored)]),
     "key.ipynb": notebook([ran("print(open('key').read(), end='')", stored)]),
+    "word.ipynb": notebook([ran("import uuid; print('status', uuid.uuid4())", "status FAILED\n")]),
   });
-  expect((await casesOf(p, 1, "--against", "stored")).map(({ status }) => status)).toEqual(["passed", "failed"]);
+  const statuses = (await casesOf(p, 1, "--against", "stored")).map(({ status }) => status);
+  expect(statuses).toEqual(["passed", "failed", "failed"]);
 });
 
 test("shards, --watch, and flags that need an .expected", async () => {

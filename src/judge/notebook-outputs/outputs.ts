@@ -72,13 +72,19 @@ function essentials(outputs: Entry[]): Entry[] {
   return [...whole, ...outputs.filter(({ msg_type }) => msg_type !== "stream").map(essenceOf)];
 }
 
+const isBitmap = (mime: string): boolean => isBinaryType(mime) && mime.startsWith("image/");
+
 function essenceOf({ msg_type, content }: Entry): Entry {
   const [ename = "", evalue = ""] = ["ename", "evalue"].map((key) => getString(content, key));
   if (msg_type === "error") return { msg_type, content: { ename, evalue } };
   const data = get(content, "data");
-  const bundle = Object.entries(isObject(data) ? data : {}).map(([mime, value]) => [
-    mime,
-    isBinaryType(mime) || mime.startsWith("application/vnd.jupyter.widget-view") ? true : value,
-  ]);
+  const forms = Object.entries(isObject(data) ? data : {});
+  const hasBitmap = forms.some(([mime]) => isBitmap(mime));
+  // A PDF beside a bitmap is the same figure once more, and depends on the machine's fonts as much.
+  const isLeftOut = (mime: string): boolean =>
+    isBitmap(mime) ||
+    (hasBitmap && mime === "application/pdf") ||
+    mime.startsWith("application/vnd.jupyter.widget-view");
+  const bundle = forms.map(([mime, value]) => [mime, isLeftOut(mime) ? true : value]);
   return { msg_type, content: { data: Object.fromEntries(bundle) } };
 }

@@ -1,21 +1,25 @@
 // This folder lets the outputs that are stored in a notebook serve as a reference. It turns the stored outputs and the
 // outputs of a recording into two transcripts, which `compare` takes like any others. `outputs.ts` picks what a front
-// end would save, and `shapes.ts` allows for the other folder and time in which the notebook was saved.
+// end would save, `shapes.ts` and `stand-ins.ts` allow for the other folder and time in which the notebook was saved,
+// and `files.ts` does the same for a PDF or a sound.
 import { zip } from "../../base/lists.js";
 import type { Stored } from "../../case/cell.js";
 import { type ScrubText, withScrubs } from "../../case/scrub/scrub.js";
 import { RULE_NAMES } from "../../case/settings.js";
+import { idKindOf } from "../../case/transcript/placeholders.js";
 import type { Entry, RecordedStep, Transcript } from "../../case/transcript/types.js";
 import { canonical, isSameJson, type Json } from "../../jupyter/protocol/json.js";
 import { toRecordedStep } from "../../record/entries.js";
 import { contextOf } from "../../record/normalize/context.js";
 import { applyReplacements, applyRules } from "../../record/normalize/normalize.js";
-import type { Normalized } from "../../record/normalize/recording.js";
+import { type Normalized, numberedSteps } from "../../record/normalize/recording.js";
 import type { Tolerances } from "../../record/normalize/rule-set.js";
+import { tokensOf } from "../../record/normalize/tokens.js";
 import { align } from "../compare/align.js";
 import { labelOf } from "../compare/change.js";
 import { savedOutputs, shownOutputs } from "./outputs.js";
-import { asOnThisRun, type Fitting, type Period } from "./shapes.js";
+import { asOnThisRun, type Fitting } from "./shapes.js";
+import type { Run } from "./stand-ins.js";
 
 export type Recorded = Normalized & { transcript: Transcript };
 
@@ -65,12 +69,15 @@ export function storedSides(
   onShapes?: (count: number) => void,
 ): Promise<[saved: Transcript, own: Transcript]> {
   const { transcript, recording } = recorded;
-  const period: Period = [recording.startedAt, recording.endedAt ?? Date.now()];
+  const run: Run = {
+    period: [recording.startedAt, recording.endedAt ?? Date.now()],
+    realTextOf: realTextsIn(recorded),
+  };
   const shown = shownOutputs(transcript.steps);
   const shownRaw = shownOutputs(recording.exchanges.map(toRecordedStep));
   return withScrubs((scrub) => {
     const cleaner = new Cleaner(recorded, scrub);
-    const fitting: Fitting = { period, count: 0 };
+    const fitting: Fitting = { ...run, count: 0 };
     const pairs = zip(transcript.steps, recorded.steps).map(([step, { tolerances }], at) => {
       const { title, request, outcome, fault, rtol, atol } = step;
       const bare: RecordedStep = { title, request, rtol, atol, iopub: [] };
@@ -93,6 +100,21 @@ export function storedSides(
     const sideOf = (side: "saved" | "own"): Transcript => ({ ...transcript, steps: pairs.map((pair) => pair[side]) });
     return [sideOf("saved"), sideOf("own")];
   });
+}
+
+/** The ids are worked out only if one is asked for. They are the tokens that the transcript does not have any more. */
+function realTextsIn(recorded: Recorded): Run["realTextOf"] {
+  const folders = new Map(recorded.recording.knownFolders.map(([folder, name]) => [`<${name}>`, folder]));
+  let ids: Map<string, string> | undefined;
+  const idsOf = (): Map<string, string> => {
+    const constants = tokensOf(recorded.transcript.steps);
+    return numberedSteps(recorded, new Set([...recorded.tokens.keys()].filter((token) => !constants.has(token)))).names;
+  };
+  return (placeholder) => {
+    if (!idKindOf(placeholder)) return folders.get(placeholder);
+    ids ??= idsOf();
+    return ids.get(placeholder);
+  };
 }
 
 /** Puts stdout first, then stderr, and then the other outputs, as the rule `streams` does. */
