@@ -13,6 +13,7 @@ python("--fix writes the narrowest option for each kind of noise, and no other b
     "a bare address": "print(hex(id(object()) + os.getpid() * 16), V == 0)",
     "a long line": `display(HTML("<p>" + "words " * 60 + f"took {os.getpid() / 7} s, {V} rows</p>"))`,
     "many lines": "for n in range(9): print(f'part {n + V} took {os.getpid() * (n + 1)} ms')",
+    "a loss": "print(f'loss {0.1 * 700 ** V + os.urandom(1)[0] % 100 / 1e5:.5f}')",
     "last digits": "print(1 + V + os.getpid() % 1000 / 1e13)",
     "a few pixels": `image = Image.new("RGB", (40, 40), (V, 0, 0)); image.putpixel((3, 3), tuple(os.urandom(3)))
 display_png(image._repr_png_(), raw=True)`,
@@ -25,7 +26,7 @@ display_png(image._repr_png_(), raw=True)`,
   const p = project({ "golden.toml": `${settingsOf("python3")}setup = "${setup}"`, "a.input": `\ufeff${source}` });
   const { stdout } = await p.exits(0, "run", "--fix", "--update");
   const added = stdout.match(/(?<=^ {2}added ).*/gm);
-  expect(added.map((text) => text.split("=")[0])).toEqual(["scrub", "scrub", "scrub", "rtol", "image_tolerance"]);
+  expect(added.map((text) => text.split("=")[0])).toEqual([...Array(4).fill("scrub"), "rtol", "image_tolerance"]);
   expect(added.reduce((text, options) => text.replace(` ${options}`, ""), p.read("a.input"))).toBe(`\ufeff${source}`);
   await p.exits(0, "run");
   const changed = (await p.exits(1, "run", { env: { V: "1" } })).stdout.match(/(?<=^a.input:\d+ {2}).*/gm);

@@ -1,6 +1,8 @@
 import { escapeRegExp } from "../../base/words.js";
 import { type Atom, atomsOf, isMoment, isWord } from "./atoms.js";
-import { classOf, type ValueClass } from "./classes.js";
+import { classOf, NUMBER, type ValueClass } from "./classes.js";
+import { nearPattern } from "./range.js";
+import { isUpToTheMachine } from "./times.js";
 
 /** A stretch that varies, by its offsets in the first sample. */
 export interface Noise {
@@ -9,13 +11,15 @@ export interface Noise {
   pattern: string;
   replacement: string;
   classes: ValueClass["name"][];
+  /** True if the pattern matches only the numbers near those that were recorded. */
+  isNear?: boolean;
 }
 
 /** Taking a line apart needs some hundred times its size. */
 const LONGEST_LINE = 2_000_000;
 
 /** The stretches in which samples of a text differ, if each is a value of some class and all else stays in its place. */
-export function noiseIn(samples: string[]): Noise[] | undefined {
+export function noiseIn(samples: string[], code = ""): Noise[] | undefined {
   const texts = samples.map((sample) => sample.split("\n"));
   const [lines = []] = texts;
   if (texts.some((other) => other.length !== lines.length)) return undefined;
@@ -23,7 +27,9 @@ export function noiseIn(samples: string[]): Noise[] | undefined {
   let offset = 0;
   for (const [at, line] of lines.entries()) {
     const versions = texts.map((other) => other[at] as string);
-    const ofLine = versions.some((version) => version !== line) ? noiseInLine(versions) : [];
+    const mayBeAny = (start: number, end: number): boolean =>
+      isUpToTheMachine(samples[0] ?? "", offset + start, offset + end, code);
+    const ofLine = versions.some((version) => version !== line) ? noiseInLine(versions, mayBeAny) : [];
     if (!ofLine) return undefined;
     for (const noise of ofLine) found.push({ ...noise, start: offset + noise.start, end: offset + noise.end });
     offset += line.length + 1;
@@ -64,7 +70,8 @@ function isToday(text: string): boolean {
   });
 }
 
-function noiseInLine(versions: string[]): Noise[] | undefined {
+/** `mayBeAny` says whether all the digits of the number at these offsets are noise. */
+function noiseInLine(versions: string[], mayBeAny: (start: number, end: number) => boolean): Noise[] | undefined {
   if (versions.some((version) => version.length > LONGEST_LINE)) return undefined;
   const rows = versions.map(atomsOf);
   const [atoms = []] = rows;
@@ -101,7 +108,9 @@ function noiseInLine(versions: string[]): Noise[] | undefined {
     if (!value) return undefined;
     const { name, pattern, head, tail, replacement = `<${name}>` } = value;
     const [start, end] = [atom.start + head.length, atom.start + atom.text.length - tail.length];
-    add({ start, end, pattern, replacement, classes: [name] });
+    const numbers = seen.map(({ text }) => text.slice(head.length, text.length - tail.length));
+    const near = pattern === NUMBER && !mayBeAny(start, end) ? nearPattern(numbers) : undefined;
+    add({ start, end, pattern: near ?? pattern, replacement, classes: [name], isNear: near !== undefined });
   }
   return found.every(({ classes }) => classes.some((name) => name !== "unit")) ? found : undefined;
 }

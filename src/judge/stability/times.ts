@@ -41,3 +41,28 @@ export function timeScrubs(samples: string[], code = ""): Scrub[] {
 
 export const scrubbedBy = (scrubs: Scrub[], text: string): string =>
   scrubs.reduce((result, [pattern, replacement]) => result.replace(compileScrub(pattern), replacement), text);
+
+const TIME_UNIT =
+  /^[ \u00a0]?(?:[nuµμm]?s|m?secs?|(?:nano|micro|milli)?seconds?|mins?|minutes?|h|hours?|fps|[\w.]{0,20} ?(?:\/|per )s(?:ec(?:ond)?)?)\b/i;
+const TIME_WORD =
+  /(?<![a-z])(?:(?:run|wall|up|cpu)?tim(?:es?|ings?|er)|elapsed|duration|took|takes|spent|latency|eta|[nuµμm]s|secs?|seconds?|speed(?:up)?|throughput|real|user|sys(?:tem)?)(?![a-z])/i;
+const PROCESS_WORD = /(?<![a-z])(?:p?pid|tid|process|thread|port)\W*(?:id\W*)?$/i;
+const SUBTRACTS_CLOCKS = /(?:time|perf_counter|monotonic|now|nanoTime|Millis)(?:_ns)?\(\)\s*-\s*[A-Za-z_]|\btimeit\b/;
+
+/**
+ * Whether a number is labelled a time, or the id of a process. The machine decides all the digits of such a number, however
+ * well a few recordings agree. The number stands in `text` from `start` to `end`, and `code` has printed that text.
+ */
+export function isUpToTheMachine(text: string, start: number, end: number, code: string): boolean {
+  if (TIME_UNIT.test(text.slice(end, end + 40))) return true;
+  const head = text.slice(Math.max(0, start - 200), start).replace(/<\/?\w[^<>]*>/g, " ");
+  const line = head.slice(head.lastIndexOf("\n") + 1);
+  // The label is the nearest words, back to the number before them: in `took 3 s, loss 0.1` it is `, loss`.
+  const label = /[^\d,;]*$/.exec(line.replace(/\P{L}+$/u, ""))?.[0].replace(TIME_UNIT, "") ?? "";
+  const words = label.replace(/([a-z])([A-Z])/g, "$1 $2");
+  if (TIME_WORD.test(words) || PROCESS_WORD.test(words)) return true;
+  // A number with no label of its own may have a heading, or only the code to say what it is.
+  const hasLabel = /\p{L}{2}/u.test(label);
+  if (!hasLabel && (TIME_WORD.test(head) || ENDS_IN_TIME.test(code))) return true;
+  return SUBTRACTS_CLOCKS.test(code) && !TIME_WORD.test(text) && !/\d ?s\b/.test(text);
+}

@@ -26,6 +26,9 @@ const FEW_PIXELS = { count: 32, share: 0.05, shareOfLarge: 0.002 };
 /** More numbers than this that vary in a step's JSON are its data. */
 const FEW_NUMBERS = 2;
 
+const MANY_NEAR_NUMBERS =
+  "many numbers vary in their last digits, and one scrub for all would leave their first digits untested; give the step an rtol";
+
 /** A remedy for each field of a step, given its recordings. There is `seedAdvice` if the code draws random numbers. */
 export function valueRemedies(steps: RecordedStep[], fields: VaryingField[], seedAdvice: string | undefined): Remedy[] {
   const readable = fields.filter(({ path }) => !isBase64Field(path)).map(({ samples }) => samples.map(asText));
@@ -78,7 +81,7 @@ function fieldRemedies(
     }
     for (const column of textColumns(samples).map((each) => each?.map((text) => scrubbedBy(ofTimes, text)))) {
       const [first = ""] = column ?? [];
-      const noises = column && !isBase64Field(path) ? noiseIn(column) : undefined;
+      const noises = column && !isBase64Field(path) ? noiseIn(column, code) : undefined;
       if (!noises) return hopeless(path);
       if (isTheResult(first, noises, seedAdvice !== undefined)) return ofResult;
       texts.set(first, noises);
@@ -93,8 +96,10 @@ function fieldRemedies(
   const firstScrubbed = remedies.indexOf(undefined);
   const anchored = firstScrubbed === -1 ? undefined : scrubsFor(texts);
   const scrub = anchored && [...ofTimes, ...anchored];
+  const hasManyNear = [...texts.values()].flat().filter(({ isNear }) => isNear).length > FEW_NUMBERS;
+  const ofManyNear = { advice: withSeedAdvice(MANY_NEAR_NUMBERS, seedAdvice) };
   return fields.map(({ path }, at) => {
-    if (!scrub) return remedies[at] ?? hopeless(path);
+    if (!scrub) return remedies[at] ?? (hasManyNear ? ofManyNear : hopeless(path));
     return remedies[at] ?? (at === firstScrubbed ? { options: { scrub } } : {});
   });
 }

@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
 import { withOptions } from "../../../src/case/edit.ts";
 import { compare } from "../../../src/judge/compare/compare.ts";
+import { nearPattern } from "../../../src/judge/stability/range.ts";
 import { diagnose } from "../../../src/judge/stability/variations.ts";
 import { NEWEST } from "../../../src/record/formats/formats.ts";
+import { Random } from "../../../src/tools/explore/random.ts";
 import { caseOf, normalizedText, stepOf, stream, transcriptOf } from "../../support/transcripts.ts";
 
 function diagnosed(texts, code = "x") {
@@ -16,6 +18,8 @@ function diagnosed(texts, code = "x") {
 
 const today = new Date().toISOString().slice(0, 10);
 const log = (time) => Array.from({ length: 200 }, (_, n) => `row ${n} of ${n * 7} took ${time(n)} s\n`).join("");
+
+const LOSSES = [64, 12, 87, 35, 50].map((digits) => `loss 0.100${digits}`);
 
 // Some recordings, a later one that must pass, and changes that must not.
 test.each([
@@ -35,6 +39,18 @@ test.each([
   ],
   [["a: size 7\nb: size 3", "a: size 9\nb: size 3"], "a: size 11\nb: size 3", ["a: size 7\nb: size 4"]],
   [["limit\n5.5\nspent\n0.31", "limit\n5.5\nspent\n0.8"], "limit\n5.5\nspent\n2.0", ["limit\n6.5\nspent\n0.31"]],
+  [LOSSES, "loss 0.10099", ["loss 70.064", "loss 0.20064", "loss 0.12064", "loss -0.10064", "loss 0.10064e5"]],
+  [LOSSES, "loss 0.1", ["loss 0.01", "loss 10.1"]],
+  [LOSSES.map((loss) => `took 3 s ${loss}`), "took 3 s loss 0.0999", ["took 3 s loss 70.1"]],
+  [["e 1.0064e-07", "e 1.0012e-07", "e 1.0047e-07"], "e 9.99e-08", ["e 1.0064e-06", "e 7.0e-07"]],
+  [["kept 48250", "kept 48211", "kept 48290"], "kept 47999", ["kept 482500", "kept 4825", "kept 90000"]],
+  [["loss 0.17", "loss 0.11", "loss 0.13"], "loss 0.02", ["loss 91.0"]],
+  [["took 0.1006", "took 0.1002", "took 0.1004"], "took 70.5", ["took long"]],
+  [["fit 100.6ms", "fit 100.2ms", "fit 100.4ms"], "fit 9000ms", ["fit 100.6s"]],
+  [["fit_time\n0.1006", "fit_time\n0.1002", "fit_time\n0.1004"], "fit_time\n7.5", ["fit_time\nnan"]],
+  [["job 22498", "job 22560", "job 22611"], "job 7", ["job none"]],
+  [["pid 22611", "pid 22560", "pid 22598"], "pid 7", ["pid none"]],
+  [["up 86400.5", "up 86401.7", "up 86403.1"], "up 12.5", ["up never"]],
   [["[ 9.5] up 3", "[10.5] up 3"], "[  1.0] up 3", ["[ 9.5] up 4"]],
   [["in 950 µs, 3 rows", "in 1.2 ms, 3 rows"], "in 2 s, 3 rows", ["in 950 µs, 4 rows"]],
   [
@@ -124,6 +140,33 @@ test("where too many numbers vary for scrubs, a tolerance is written only if it 
   expect(beside("0.5").fixes.get(0).rtol).toBe(1e-5);
   expect(beside("0.1234567").fixes.size).toBe(0);
   expect(beside("0.1234567").variations[0].advice).toContain("would also hold for 0.1234567");
+});
+
+test("the pattern for a number that varies passes nearly all later draws, and no number 700 times as large", () => {
+  const random = new Random("spread");
+  const uniform = () => (random.below(1e9) + 0.5) / 1e9;
+  const normal = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+  let [draws, flaky, narrow] = [0, 0, 0];
+  for (let round = 0; round < 1500; round++) {
+    const [centre, width] = [10 ** (uniform() * 14 - 8), 10 ** (-uniform() * 4)];
+    const noise = random.pick([uniform, normal]);
+    const print = random.pick([String, (value) => value.toPrecision(7), (value) => value.toExponential(6)]);
+    const draw = () => print(centre * (round % 10 === 0 ? uniform() : 1 + width * noise()));
+    const pattern = nearPattern(Array.from({ length: 5 }, draw));
+    if (pattern === undefined) continue;
+    const whole = new RegExp(`^${pattern}$`);
+    narrow++;
+    for (let later = 0; later < 10; later++, draws++) if (!whole.test(draw())) flaky++;
+    if (width < 0.01 && round % 10 !== 0) expect(print(centre * 700)).not.toMatch(whole);
+  }
+  expect(narrow).toBeGreaterThan(1000);
+  expect(flaky / draws).toBeLessThan(0.001);
+});
+
+test("a long log of losses gets advice, and no scrub that would pass any loss", () => {
+  const logOf = (tail) => Array.from({ length: 40 }, (_, n) => `epoch ${n} loss ${n + 1}.10${tail}\n`).join("");
+  const { fixes, variations } = diagnosed(["64", "12", "87", "35", "50"].map(logOf));
+  expect([fixes.size, variations[0].advice]).toEqual([0, expect.stringContaining("give the step an rtol")]);
 });
 
 test("a line that comes once is shown, and no cause is named", () => {
