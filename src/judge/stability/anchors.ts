@@ -7,7 +7,10 @@ import type { Noise } from "./noise.js";
 /** Every text of a step, with the stretches that vary in it. */
 export type NoisyTexts = Map<string, Noise[]>;
 
-/** One way to anchor: how many words on each side, and whether their figures stand for any. */
+/**
+ * An anchor is the text beside a value, as `took` in `took 0.3`. A reach says how many words on each side the anchor
+ * has, and whether the numbers in those words match any number.
+ */
 interface Reach {
   left: number;
   right: number;
@@ -23,18 +26,18 @@ const ONE_SIDE: Reach[] = [1, 2].flatMap((words) => [
   { left: 0, right: words, anyFigures: true },
 ]);
 
-/** A marker with more scrubs than `FEW` is hard to read, and one with more than `MOST` is no fix. */
+/** A step with more scrubs than `FEW` is hard to read. If a step needs more than `MOST`, golden writes none. */
 const FEW = 6;
 const MOST = 30;
 const MAX_ANCHOR = 120;
 
 /**
  * Scrubs that replace these stretches and nothing else in the step, each anchored on the words beside it.
- * Nothing if no anchor tells a stretch from data.
+ * Gives `undefined` if every anchor for some stretch also matches data that does not vary.
  */
 export function scrubsFor(texts: NoisyTexts): Scrub[] | undefined {
   const isExact = ({ strays }: Matches): boolean => strays === 0;
-  // In a long log, a timing now and then comes out the same every time.
+  // In a long log, a few timings are the same in all recordings by chance, so a pattern may match a few such values.
   const isNearlyExact = ({ hits, strays }: Matches): boolean => hits >= FEW && strays * 4 <= hits;
   const attempts = [
     () => anchored(texts, BOTH_SIDES, isExact),
@@ -54,7 +57,7 @@ interface Matches {
   /** The stretches that a pattern matches whole. */
   covered: Noise[];
   hits: number;
-  /** How many of its matches are anything else. */
+  /** How many matches of the pattern are not such a stretch. */
   strays: number;
 }
 
@@ -100,7 +103,8 @@ function matchesOf(pattern: string, like: Noise, texts: NoisyTexts): Matches {
     const byStart = new Map(noises.map((noise) => [noise.start, noise]));
     for (const { 0: found, index } of text.matchAll(compiled)) {
       const noise = byStart.get(index);
-      // A stretch of another class may match in this sample, and would not in the next.
+      // A pattern for numbers may match a hex value that has only digits in this recording, but would miss the next
+      // value.
       if (noise?.end === index + found.length && noise.pattern === like.pattern) covered.push(noise);
       else strays++;
     }
@@ -108,7 +112,10 @@ function matchesOf(pattern: string, like: Noise, texts: NoisyTexts): Matches {
   return { covered, hits: covered.length, strays };
 }
 
-/** An anchor consumes nothing, so it stays tested. It stops at other noise, which an earlier scrub may have replaced. */
+/**
+ * The anchors are lookarounds, so the scrub does not replace their text. An anchor ends before the next stretch that
+ * varies, because an earlier scrub may have replaced that stretch.
+ */
 function patternFor(text: string, noise: Noise, room: { from: number; to: number }, reach: Reach): string {
   const from = Math.max(room.from, noise.start - MAX_ANCHOR);
   const to = Math.min(room.to, noise.end + MAX_ANCHOR);
@@ -123,7 +130,10 @@ function patternFor(text: string, noise: Noise, room: { from: number; to: number
   return `${left}${noise.pattern}${right}`;
 }
 
-/** Ids are numbered after the scrubs, so an anchor cannot hold one. */
+/**
+ * Takes atoms until it has `count` words. It stops at a placeholder such as `<id-1>`, which does not exist yet when the
+ * scrubs run.
+ */
 function upToWords(atoms: Atom[], count: number): { taken: Atom[]; isAll: boolean } {
   const taken: Atom[] = [];
   let words = 0;

@@ -20,7 +20,9 @@ const DATE = [
 ].join("|");
 const CLOCK = String.raw`\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AP]M\b)?`;
 
-/** A date and the time beside it are one value: the date is the same in two recordings only by luck. */
+/**
+ * A date and the time beside it are one value, since a date that is the same in today's recordings differs tomorrow.
+ */
 const MOMENT = String.raw`(?<![\d.]|\d:)(?:(?:${DATE})(?:(?:T|,? (?:at )?)${CLOCK}(?:(?: [A-Z]{2,5})? \d{4})?)?|${CLOCK})(?!\d)`;
 const WORD = String.raw`(?:(?<![\p{L}\p{N})\]])-(?=\d))?[\p{L}\p{N}_]+(?:(?<=\d)\.\d[\p{L}\p{N}_]*)*(?:(?<=\d[eE])[+-]\d+)?`;
 const ATOM = new RegExp(`( *)(${MOMENT}|${NUMBERED.source}|${WORD}|[^ ]|$)`, "gu");

@@ -2,11 +2,11 @@ import { escapeRegExp } from "../../base/words.js";
 import { isMoment, MONTH, WEEKDAY } from "./atoms.js";
 import { lastDigitsPattern } from "./last-digits.js";
 
-/** What kind of value some samples of one atom are, and a pattern for every value of that kind. */
+/** A kind of value, such as a number or a date, and a pattern for every value of that kind. */
 export interface ValueClass {
   name: "n" | "hex" | "clock" | "date" | "name" | "unit" | "last digits";
   pattern: string;
-  /** What takes its place, if not the name of its class. */
+  /** The scrub's replacement. By default it is the name of the class, as in `<date>`. */
   replacement?: string;
   /** What every sample has before and after the value, as `run` in `run12` and `ms` in `12ms`. */
   head: string;
@@ -22,7 +22,10 @@ const allAre = (samples: string[], pattern: string): boolean => {
   return samples.every((sample) => exactly.test(sample));
 };
 
-/** Nothing if they are of no class, as words are: no pattern could then tell them from data. */
+/**
+ * The class of the values that one atom has in the recordings. Words have no class, since a pattern for any word would
+ * hide real changes.
+ */
 export function classOf(samples: string[]): ValueClass | undefined {
   if (samples.every(isMoment)) return momentClass(samples);
   if (allAre(samples, TIME_UNIT)) return whole("unit", TIME_UNIT);
@@ -35,7 +38,7 @@ export function classOf(samples: string[]): ValueClass | undefined {
   return hexClass(samples) ?? nameClass(samples);
 }
 
-/** Every figure is generalized, also the hour that happened not to change. */
+/** Every number of the moment may be any other, including an hour that happened to be the same in all recordings. */
 function momentClass(samples: string[]): ValueClass | undefined {
   const part = new RegExp(String.raw`(?<=\d:\d\d:\d\d)[.,]\d+|\d+|${MONTH}|${WEEKDAY}|[AP]M\b| +|[^]`, "g");
   const patternOf = (found: string): string => {
@@ -84,12 +87,15 @@ function hexClass(samples: string[]): ValueClass | undefined {
   return { name: "hex", pattern: hexDigit(samples, head.length) + count, head, tail: "" };
 }
 
-/** A generated name, as of a temporary file: always as long, never the same, and no word. */
+/**
+ * A generated name, such as a temporary file's, has one length, differs in each recording, and does not look like a
+ * word.
+ */
 function nameClass(samples: string[]): ValueClass | undefined {
   const [first = ""] = samples;
   let length = 0;
   while (length < first.length && samples.every((sample) => sample[length] === first[length])) length++;
-  // One character may be the same by chance.
+  // One or two shared characters may be chance, so a fixed beginning needs three letters or an underscore.
   const head = /^(?:\w*_|[A-Za-z]{3,})/.exec(first.slice(0, length))?.[0] ?? "";
   const rests = samples.map((sample) => sample.slice(head.length));
   const width = first.length - head.length;

@@ -5,15 +5,18 @@ import { DECIMAL } from "../../record/normalize/digits.js";
 import { visiting } from "../../record/normalize/rule.js";
 import { differingNumbers, type NumberPair, roomFor, type Tolerance, toleranceFor } from "../compare/numbers.js";
 
-/** A clock's readings agree in their first digits too, but differ by more than a rounding error does. */
+/**
+ * The readings of a clock share their first digits too. They differ by at least this much, and a rounding error by
+ * less.
+ */
 const ROUNDING_ERROR = 0.01;
 const [LEAST_AGREED, SURELY_AGREED] = [5, 11];
 
-/** Another run may stray further than these did. */
+/** A later run may stray further than the recordings did, so the options leave this much room. */
 const SPARE_DIGITS = 2;
 const SPARE_SPREADS = 10;
 
-/** A number that is printed with all that a float has ends in rounding errors, stable or not. */
+/** A number with this many digits ends in rounding errors, even if they were the same in all recordings. */
 const FULL_PRECISION = 15;
 
 interface Range {
@@ -44,7 +47,7 @@ export function lastDigitsIn([first, ...others]: (Json | undefined)[], key: stri
   return toleranceFor(pairs) && !pairs.some(isClock) ? pairs : undefined;
 }
 
-/** The tolerances that would do for these pairs, the one that fits best first. */
+/** The tolerances that would pass these pairs. The first fits best, and the second is an `atol` alone. */
 export function tolerancesFor(pairs: NumberPair[]): Tolerance[] {
   const spread = pairs.reduce((most, [before, after]) => Math.max(most, Math.abs(after - before)), 0);
   return [toleranceFor(pairs) ?? [], spread > 0 ? { atol: roomFor(spread) } : []].flat();
@@ -61,7 +64,8 @@ export function lastDigitsPattern(samples: string[]): { pattern: string; replace
   if (!isRounding(range) || !(places >= 1 && places < 50)) return undefined;
 
   const cut = (value: number): string => value.toFixed(places + 20).slice(0, -20);
-  // Less than one unit of the last place lies between the two, so nothing else can begin a value in the range.
+  // The range is narrower than one unit of the last place that is kept, so each value in it begins as one of its ends
+  // does.
   const beginnings = new Set([cut(range.low - margin), cut(range.high + margin)]);
   const patterns = [...beginnings].map((beginning) => {
     const [, short = "", zeros = ""] = /^(.*?\.\d+?)(0*)$/.exec(beginning) ?? [];
@@ -73,7 +77,7 @@ export function lastDigitsPattern(samples: string[]): { pattern: string; replace
   };
 }
 
-/** The decimals that every recording of a step has. A tolerance would hold for those too. */
+/** The decimals that are the same in every recording of a step. A tolerance for the step would loosen these too. */
 export function stableDecimals(steps: RecordedStep[]): string[] {
   const [first = [], ...others] = steps.map((step) => {
     const found = new Set<string>();
@@ -92,7 +96,10 @@ export function stableDecimals(steps: RecordedStep[]): string[] {
   return [...first].filter((decimal) => others.every((other) => other.has(decimal)));
 }
 
-/** Whether a tolerance would let a number's last digit change, unless that is a rounding error. */
+/**
+ * Whether a tolerance would let the last printed digit of a decimal change. The rounding errors at the end of a full
+ * float do not count.
+ */
 export function losesBy({ rtol = 0, atol = 0 }: Tolerance, decimal: string): boolean {
   const [, whole = "", places = "", exponent = "0"] = /^(\d+)\.(\d+)(?:[eE](.*))?/.exec(decimal) ?? [];
   const isFull = (whole + places).replace(/^0+/, "").length >= FULL_PRECISION;

@@ -1,4 +1,5 @@
-// A case that reads what its own earlier recording wrote varies too. That is no noise, so no option may hide it.
+// A case may read files that its own earlier recording wrote. It then varies, but not by noise, so no option may hide
+// that.
 import path from "node:path";
 import { displayPath, isFolder } from "../../base/files.js";
 import { tokensIn } from "../../base/tokens.js";
@@ -27,13 +28,16 @@ const textOf = ({ label, text }: Item): string => `${label} ${text}`;
 
 const wholeTextOf = (step: RecordedStep): string => itemsOf(step).map(textOf).join("\n");
 
-/** As the checksum of a log is. */
+/** Whether the tokens differ between the recordings, as the checksum of a growing log does. */
 function hasOtherTokens(steps: RecordedStep[]): boolean {
   const tokensOf = (step: RecordedStep): string => canonical(tokensIn(wholeTextOf(step)).map(({ text }) => text));
   return new Set(steps.map(tokensOf)).size > 1;
 }
 
-/** As with a cache that the first recording fills. Lines that are noise in the later recordings are left out. */
+/**
+ * Whether only the first recording differs, as when it fills a cache. Lines that also vary among the later recordings
+ * are left out.
+ */
 function isOnlyFirstOther([first, second, ...others]: RecordedStep[]): boolean {
   if (!first || !second || others.length === 0) return false;
   const replyOf = ({ reply }: RecordedStep): string => canonical(reply?.content);

@@ -15,10 +15,13 @@ export interface Noise {
   isNear?: boolean;
 }
 
-/** Taking a line apart needs some hundred times its size. */
+/** Splitting a line into atoms takes several hundred times its size in memory, so a longer line gets no scrub. */
 const LONGEST_LINE = 2_000_000;
 
-/** The stretches in which samples of a text differ, if each is a value of some class and all else stays in its place. */
+/**
+ * The stretches in which the recordings of a text differ. Gives `undefined` unless each stretch is a value of some
+ * class, such as a number, and all other text stays in its place. `code` has printed the text.
+ */
 export function noiseIn(samples: string[], code = ""): Noise[] | undefined {
   const texts = samples.map((sample) => sample.split("\n"));
   const [lines = []] = texts;
@@ -38,7 +41,10 @@ export function noiseIn(samples: string[], code = ""): Noise[] | undefined {
   return hasClock ? [...found, ...todaysDates(lines, found)].sort((a, b) => a.start - b.start) : found;
 }
 
-/** A report that prints the time on one line has the date on another, and that is the same only until tomorrow. */
+/**
+ * A report may print the time on one line and today's date on another. The date is the same in all recordings, but
+ * would fail tomorrow.
+ */
 function todaysDates(lines: string[], known: Noise[]): Noise[] {
   const dates: Noise[] = [];
   let offset = 0;
@@ -54,7 +60,7 @@ function todaysDates(lines: string[], known: Noise[]): Noise[] {
   return dates;
 }
 
-/** In any order of day and month, and any time zone. */
+/** Whether a date is today's, with day and month in any order, and in any time zone. */
 function isToday(text: string): boolean {
   if (!isMoment(text) || text.includes(":")) return false;
   const figures = (text.match(/\d+/g) ?? []).map(Number);
@@ -79,7 +85,10 @@ function noiseInLine(versions: string[], mayBeAny: (start: number, end: number) 
   if (rows.some((row) => row.length !== atoms.length)) return undefined;
   const found: Noise[] = [];
   let canJoin = false;
-  /** Values with no word between them are one stretch, so that neither is the other's anchor. */
+  /**
+   * Values with no word between them, as in `950 µs`, become one stretch, since a value that varies cannot be an
+   * anchor.
+   */
   const add = (noise: Noise): void => {
     const last = found.at(-1);
     const between = line.slice(last?.end, noise.start);
@@ -117,7 +126,7 @@ function noiseInLine(versions: string[], mayBeAny: (start: number, end: number) 
 
 /**
  * Whether what varies is the result itself: several numbers in a row, or numbers that no word labels.
- * `isSuspect` says that the code draws random numbers, and lowers the bar.
+ * `isSuspect` says that the code draws random numbers, in which case fewer numbers are enough.
  */
 export function isTheResult(text: string, noises: Noise[], isSuspect: boolean): boolean {
   const numbersIn = ({ classes }: Noise): number => classes.filter((name) => name === "n").length;

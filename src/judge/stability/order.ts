@@ -11,8 +11,8 @@ const MAYBE_ROWS =
 const WORD = /[\p{L}\p{N}_]+(?:\.\d+)?/gu;
 
 /**
- * The share of the differences that moves. A coarse timing now and then comes again in another place, so a few words prove
- * nothing, and random numbers of few digits do so often enough to make half of them a doubt.
+ * What share of the differing words must have only changed places. A coarse timing may come again in another place by
+ * chance, so a small share proves nothing. Short random numbers recur so often that half is only a reason for doubt.
  */
 const SHARE = { doubtful: 0.5, certain: 0.8 };
 
@@ -29,7 +29,10 @@ export function orderAdvice(texts: string[][], seedAdvice: string | undefined): 
   return ofLines > 0 || ofWords >= SHARE.doubtful ? withSeedAdvice(MAYBE_ROWS, seedAdvice) : undefined;
 }
 
-/** Of the places at which the lists differ, the share with an item that every list has as often at such places. */
+/**
+ * Of the places at which the lists differ, the share whose item has only moved: every list has that item equally often
+ * at those places.
+ */
 function shareThatMoves(lists: string[][]): number {
   const [first = []] = lists;
   if (lists.some((list) => list.length !== first.length)) return 0;

@@ -8,7 +8,7 @@ import { itemsOf, type Sample, stepsAt } from "./samples.js";
 
 /**
  * A `settle` for an earlier step, if the careful recordings of a step agree and a quick recording differs from them.
- * `hasOtherRemedy` says that the variation could also be ordinary noise, which raises the bar.
+ * `hasOtherRemedy` says that the variation could also be ordinary noise, in which case more evidence is needed.
  */
 export function paceRemedy(
   samples: Sample[],

@@ -32,7 +32,9 @@ export function differsInOrder(steps: RecordedStep[]): boolean {
   return allAgree(lists) && new Set(lists.map((list) => list.join("\n"))).size > 1;
 }
 
-/** The lines and messages that some recordings of a step have more often than others; nothing if there are none. */
+/**
+ * The lines and messages that some recordings of a step have more often than others, or `undefined` if there are none.
+ */
 export function comingAndGoing(steps: RecordedStep[]): { field: string; samples: string[] } | undefined {
   const byForm = steps.map((step) => groupBy(itemsOf(step), formOf));
   const uneven = [...new Set(byForm.flatMap((each) => [...each.keys()]))].flatMap((form) => {
@@ -84,7 +86,7 @@ export const settleFor = (step?: Step): Options => ({ settle: Math.max(1, (step?
 
 export const startsSomething = (step?: Step): boolean => STARTS_SOMETHING.test(getString(step?.content, "code") ?? "");
 
-/** The step that seems to have started what prints late, or else the first that it was seen in. */
+/** The step that seems to have started a timer or thread, or else the first step in which the late output was seen. */
 export function starterOf(steps: Step[], firstSeen: number): number {
   const at = steps.slice(0, firstSeen + 1).findLastIndex(startsSomething);
   return at === -1 ? firstSeen : at;

@@ -8,15 +8,15 @@ export interface Options {
   atol?: number;
   image_tolerance?: number;
   settle?: number;
-  /** Only ever advised, never written. */
+  /** golden may advise an `ignore`, but `--fix` never writes one. */
   ignore?: string[];
 }
 
-/** What would end a variation. With `advice` the options, if there are any, are no fix that golden would write. */
+/** What would end a variation. If there is `advice`, then `--fix` prints it and does not write the options. */
 export interface Remedy {
   options?: Options;
   advice?: string;
-  /** Worth a try: a `settle` shows whether output that seems lost only comes late. */
+  /** Options that `--fix` tries out. A `settle`, for example, shows whether output that seems lost only comes late. */
   attempt?: Options;
 }
 
@@ -36,7 +36,7 @@ export function combined(all: (Options | undefined)[]): Options {
   };
 }
 
-/** Each option's value as a marker has it. */
+/** Each option's value as it is written on a step's `# %%` line. */
 export function optionTexts(options: Options): Map<string, string> {
   const textOf = (value: unknown): string => {
     if (Array.isArray(value)) return `[${value.map(textOf).join(",")}]`;

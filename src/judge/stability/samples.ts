@@ -5,7 +5,7 @@ import { errorText } from "../../jupyter/protocol/message.js";
 import type { Recording } from "../../record/exchange.js";
 import { labelOf } from "../compare/change.js";
 
-/** One recording, as far as variations go. */
+/** The parts of a recording that are needed to find variations. */
 export interface Sample {
   testCase: Case;
   transcript: Transcript;
@@ -24,7 +24,7 @@ export function cameLate(samples: Sample[], step: number): boolean {
 /** One line of a stream, or any other message. */
 export interface Item {
   label: string;
-  /** All of it. */
+  /** The whole line, or the whole content of the message. */
   text: string;
   /** What a person would read of it. */
   reading: string;
@@ -47,5 +47,5 @@ function readingOf({ content }: Entry): string {
   return plain ?? (errorText(content) || canonical(content));
 }
 
-/** An item without its figures, which may vary too. */
+/** An item without its digits, so that `took 1 s` and `took 2 s` count as the same line. */
 export const formOf = ({ label, text }: Item): string => `${label} ${text.replace(/\d+/g, "")}`;

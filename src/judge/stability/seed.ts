@@ -40,7 +40,10 @@ function wordsOf(step: RecordedStep): string[] {
 
 const kindsOf = (values: (string | undefined)[]): number => new Set(values).size;
 
-/** Whether a step varied without a seed and does not with one; or, beside a timing that still varies, some of its words. */
+/**
+ * Whether the seed has made a step stable. If the step also prints a timing that still varies, it is enough that some
+ * of its words have become stable.
+ */
 export function isSteadier(unseeded: Sample[], seeded: NonEmpty<Sample>): boolean {
   return seeded[0].transcript.steps.some((_, step) => {
     const [before, after] = [stepsAt(unseeded, step).map(wordsOf), stepsAt(seeded, step).map(wordsOf)];
@@ -49,13 +52,13 @@ export function isSteadier(unseeded: Sample[], seeded: NonEmpty<Sample>): boolea
   });
 }
 
-/** Each list is the words of one recording. */
+/** Whether words that varied before the seed are stable after it. Each list has the words of one recording. */
 export function haveSettled(before: string[][], after: string[][]): boolean {
   const kindsAt = (all: string[][], at: number): number => kindsOf(all.map((words) => words[at]));
   const [first = [], ...others] = before;
   const varying = [...first.entries()].filter(([at]) => kindsAt(before, at) >= Math.min(before.length, 3));
   const settled = varying.filter(([at]) => after[0]?.[at] !== undefined && kindsAt(after, at) === 1);
-  // Of the many words that only change places, as a set's do, one may stay in its place by chance.
+  // The items of a set only change places, and one item may keep its place by chance. Such an item does not count.
   const recurring = new Set(others.flat());
   return settled.some(([, word]) => !recurring.has(word) || settled.length >= varying.length / 2);
 }

@@ -1,4 +1,5 @@
-// Numbers that their label calls a time. Many agree by chance, as `0.0s` does, so they go by the label.
+// Finds the numbers that are labelled a time. A coarse time such as `0.0s` is often the same in all recordings by
+// chance, so the label decides, and not whether the number varied.
 import { escapeRegExp } from "../../base/words.js";
 import { compileScrub, type Scrub } from "../../case/scrub/replace.js";
 import { NUMBER } from "./classes.js";
@@ -6,7 +7,9 @@ import { NUMBER } from "./classes.js";
 const WORD = String.raw`(?:\w*_)?(?:(?:run|wall)?times?|elapsed|duration|took)(?:_\w*)?`;
 const LIST = String.raw`[\d.][\d.e+\-,\s]*`;
 
-/** Each finds a label, and gives the pattern for the value behind any of some labels. */
+/**
+ * Each form has a pattern that finds labels, and a function that gives the pattern for the values behind those labels.
+ */
 const FORMS: [label: RegExp, patternFor: (labels: string) => string][] = [
   [
     new RegExp(String.raw`\b(?:[a-z]+ (?=time|duration))?${WORD}(?: ?[=:]|(?= +\d))`, "gi"),
@@ -24,8 +27,8 @@ const BARE_LIST = String.raw`(?<=^(?:array\()?\[)${LIST}(?=\]\)?$)`;
 const foundBy = (pattern: string, text: string): string[] => text.match(compileScrub(pattern)) ?? [];
 
 /**
- * One scrub for all the like times in the samples of a text, if any of them varies. A lone number is left to the anchors.
- * `code` labels the list that is all its output, as in `scores["fit_time"]`.
+ * Gives one scrub for all the times with the same label, if any of them varies. `anchors.ts` deals with a single time.
+ * If the whole output is a list, its label is taken from the `code`, as in `scores["fit_time"]`.
  */
 export function timeScrubs(samples: string[], code = ""): Scrub[] {
   const [first = ""] = samples;

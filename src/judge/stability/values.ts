@@ -20,10 +20,10 @@ export interface VaryingField {
   samples: (Json | undefined)[];
 }
 
-/** More than a few pixels are another picture, and a tolerance for them would pass nearly any. */
+/** If more pixels than these vary, a tolerance for them would pass nearly any picture, so golden writes none. */
 const FEW_PIXELS = { count: 32, share: 0.05, shareOfLarge: 0.002 };
 
-/** More numbers than this that vary in a step's JSON are its data. */
+/** If more numbers than this vary in a step, they are taken for its result, and not for noise. */
 const FEW_NUMBERS = 2;
 
 const MANY_NEAR_NUMBERS =
@@ -68,7 +68,8 @@ function fieldRemedies(
     advice: withSeedAdvice("the numbers differ, and no option can tell that from a change", seedAdvice),
   };
 
-  // Nothing stands for a field that scrubs would do for.
+  // A field that scrubs can make stable gets `undefined` here. The scrubs are worked out below, for all such fields at
+  // once.
   const remedies = fields.map((field): Remedy | undefined => {
     const { path, samples } = field;
     const areTexts = samples.every((sample) => typeof sample === "string");
@@ -89,7 +90,8 @@ function fieldRemedies(
     return undefined;
   });
 
-  // The table that is the result in plain text is that in HTML too, where each number has a tag to anchor on.
+  // If one field has no remedy, no field gets a scrub. Otherwise the HTML of a random table would be scrubbed, since
+  // each of its numbers has a tag to anchor on.
   const beyondHelp = remedies.includes(ofResult) ? ofResult : remedies.find((remedy) => remedy && !remedy.options);
   if (beyondHelp) return remedies.map(() => beyondHelp);
 
@@ -104,7 +106,10 @@ function fieldRemedies(
   });
 }
 
-/** The samples of each text that varies: of the one, or of each frame of a traceback. Nothing stands for any other value. */
+/**
+ * The samples of each text that varies in a field, which is one text or a list such as a traceback. Any other value
+ * gives `[undefined]`.
+ */
 function textColumns(samples: (Json | undefined)[]): (string[] | undefined)[] {
   const rows = samples.map((sample) => [sample].flat());
   const [first = []] = rows;
@@ -114,7 +119,7 @@ function textColumns(samples: (Json | undefined)[]): (string[] | undefined)[] {
 
 const isBase64Field = (path: string): boolean => isBinaryType(keyOf(path)) || keyOf(path) === "buffers";
 
-/** All that a scrub of the step could match in, after these. */
+/** Every text in which a scrub of the step could match, as the `earlier` scrubs leave it. */
 function textsOf(steps: RecordedStep[], earlier: Scrub[]): NoisyTexts {
   const texts: NoisyTexts = new Map();
   for (const { msg_type, content, metadata } of steps.flatMap(entriesOf)) {

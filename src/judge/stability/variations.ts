@@ -24,7 +24,7 @@ export interface Samples {
   recordings: NonEmpty<Sample>;
   /** Gives what the recordings have left on disk. It is called only if something varies. */
   leftovers?(): Leftovers | undefined;
-  /** True if they vary as much with the setting `seed`. */
+  /** True if the setting `seed` was tried, and the recordings varied as much. */
   isSeedTried?: boolean;
 }
 
@@ -35,13 +35,13 @@ export interface Diagnosis {
   owners: number[];
   /** By step: the options that would end all that varies in it. */
   fixes: Map<number, Options>;
-  /** By step: options that might. */
+  /** By step: the options that might end its variations, and are worth a try. */
   attempts: Map<number, Options>;
 }
 
 /** One thing that varies in a step. */
 interface Found extends Remedy, Pick<Variation, "field" | "samples" | "files"> {
-  /** The step that the options are for, if it is another. */
+  /** The step that gets the options, if that is not the step which varies. */
   owner?: number;
 }
 
@@ -115,7 +115,9 @@ function endingVariation(steps: RecordedStep[]): Found | undefined {
   };
 }
 
-/** `changes[i]` lead from the first recording of the step to the one after the i-th. */
+/**
+ * `changes` has one list for each recording after the first: its differences from the first recording, in this step.
+ */
 function inStep(
   recordings: NonEmpty<Sample>,
   index: number,
