@@ -12,13 +12,18 @@ OMISSIONS = {
         r".*/snap",
         r".*/(Text|Text3D|Annotation)/antialiased",
     ],
-    "it moves a part of an axis, a frame or a box, which matplotlib places by itself": [
+    "it moves a part that matplotlib places by itself, in an axis, a frame, a legend or an annotation": [
         r"(.*Tick\..*|.*/Spine)/.*(transform|clip_path|spine_type)",
         r".*\.(label|offsetText|_?\w*title|_sup[xy]label)/Text/transform",
+        r".*/(\w+Tick/clip_path|Table/transform)",
+        r".*Axis\.(pane|line)/.*/(transform|closed)",
+        r".*\.offsetText/Text/(position|x|y)",
+        r"AnnotationBbox\..*/(transform|positions|posA|posB)",
         r".*/[VH]Packer/(width|height|offset)",
-        r"(DrawingArea|TextArea\._text|Legend\.legendPatch)/.*/(transform|position|x|y)",
+        r"(DrawingArea|TextArea\._text|.*\.(legendPatch|arrow_patch|_bbox_patch))/.*/(transform|position|x|y)",
         r".*Tick\..*/([xy]?data|position|x|y)",
     ],
+    "it moves axes that a layout engine places by the size of their text": [r".*/in_layout"],
     "it needs LaTeX to be tried, and is described": [r".*/usetex"],
 }
 

@@ -126,7 +126,7 @@ def looks_by_setter(figure, artist, name, usual, has_ticks):
         shows = description(figure, OPTIONS.format)[0] if len(values) == 1 else usual
         return look(figure) if shows == usual or "not understood:" in shows else (None, shows)
 
-    values = other_values(name, current_value(artist, name), artist)
+    values = other_values(name, current_value(artist, name))
     return [forked(lambda: altered(value)) for value in values]
 
 
@@ -140,7 +140,7 @@ def looks_by_argument(code, artist, owner, name, usual, has_ticks):
                 return original(self, *args, **more)
             bound = signature.bind(self, *args, **more)
             given = bound.arguments.get(name, signature.parameters[name].default)
-            bound.arguments[name] = other_values(name, known if given is None else given, artist)[index]
+            bound.arguments[name] = other_values(name, known if given is None else given)[index]
             return original(*bound.args, **bound.kwargs)
 
         owner.__init__ = constructor
@@ -151,7 +151,7 @@ def looks_by_argument(code, artist, owner, name, usual, has_ticks):
         return look(figure)
 
     known = current_value(artist, name)
-    return [forked(lambda: altered(index)) for index in range(len(other_values(name, known, artist)))]
+    return [forked(lambda: altered(index)) for index in range(len(other_values(name, known)))]
 
 
 def alterations(kind, code, figure, seen):
@@ -227,7 +227,7 @@ def main():
     for reason, count in counts.most_common():
         print(f"  left out ({count}): {reason}")
     # In a part of the kinds, a property may well have no artist that takes its values.
-    untried = [] if OPTIONS.kind else sorted(name for name, was_tried in accepted.items() if not was_tried)
+    untried = sorted(name for name, was_tried in accepted.items() if not was_tried and len(chosen) == len(kinds()))
     if untried:
         print(f"  UNTRIED, for want of a value in figure_values.py: {' '.join(untried)}")
     return int(bool(unexplained or untried))

@@ -2,6 +2,7 @@
 
 import matplotlib as mpl
 import matplotlib.patheffects
+import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib import colors, ticker
 from matplotlib.path import Path
@@ -137,14 +138,14 @@ def moved(value):
     return value + 2 if isinstance(value, (int, np.integer)) else value * 1.5 + 0.3
 
 
-def other_values(name, value, artist):
+def other_values(name, value):
     """The values to try in place of `value`. Any two of them that give other pixels must be described differently."""
     if name in ("transform", "offset_transform", "bbox_transform"):
-        return [Affine2D().scale(0.7).translate(6, 6) + (value or artist.figure.transFigure)]
+        return [Affine2D().scale(0.7).translate(6, 6) + (value or plt.gcf().transFigure)]
     if name == "clip_path":
         shapes = [mpl.patches.Circle((0.5, 0.5), 0.2), mpl.patches.Rectangle((0, 0), 0.5, 0.5)]
         for shape in shapes:
-            shape.set_transform(artist.figure.transFigure)
+            shape.set_transform(plt.gcf().transFigure)
         return shapes
     if name in BY_NAME:
         return BY_NAME[name]

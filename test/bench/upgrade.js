@@ -14,7 +14,8 @@ const cells = readFileSync(new URL("figures.txt", import.meta.url), "utf8")
   .slice(1);
 const names = cells.map((cell) => cell.split("\n", 1)[0]);
 
-const SETUP = `import seaborn as sns\n${readFileSync(new URL("figures-setup.py", import.meta.url), "utf8")}`;
+// Without the magic, matplotlib 3.8 shows the first figure of a case one cell late.
+const SETUP = `%matplotlib inline\nimport seaborn as sns\n${readFileSync(new URL("figures-setup.py", import.meta.url), "utf8")}`;
 
 // What a cell gives besides its picture would show some changes by itself.
 const steps = cells.map((cell) => `# %% ${cell.replace("\n", ' expect="ok"\n').trimEnd()};\n`);

@@ -92,8 +92,8 @@ function scalesAt(lines: string[], at: number): Scales {
     if (axis) scales[axis[1] ?? ""] = scaleOf(axis[3], axis[4], axis[2] === "log");
   }
   if (scales.z && own.includes(" points, ")) Object.assign(scales, { x: PROJECTED, y: PROJECTED });
-  if (/ (?:of the \w+|along y)$/.test(own)) scales.x = SHARES;
-  if (/ (?:of the \w+|along x)$/.test(own)) scales.y = SHARES;
+  if (/\] (?:of the|along y)/.test(own)) scales.x = SHARES;
+  if (/\] (?:of the|along x)/.test(own)) scales.y = SHARES;
   const norm = NORM.exec(own);
   return norm ? { values: scaleOf(norm[2], norm[3], norm[1] === "LogNorm") } : scales;
 }

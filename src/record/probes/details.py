@@ -8,8 +8,8 @@ from __future__ import annotations
 import sys
 from typing import Any, Iterator
 
-from drawing import covered_labels, has_pie
-from places import ZOOM_3D, on_scale, placed, shares_of_grid
+from drawing import covered_labels, drawn_ticks, has_pie
+from places import LAST_DIGIT, ZOOM_3D, on_scale, placed, shares_of_grid
 from values import Job, NotUnderstood, colours, fields, joined, numbers, plain, unusual
 
 MOVE, LINE, CLOSE = 1, 2, 79  # The codes of a path's points.
@@ -17,7 +17,7 @@ MOVE, LINE, CLOSE = 1, 2, 79  # The codes of a path's points.
 
 def details(kind: str, artist: Any, is_placed: bool) -> list[str]:
     own = globals()[f"{kind}_details"](artist, is_placed)
-    text = joined(*own, unusual(artist, animated=False), clip_box(artist))
+    text = joined(*own, unusual(artist, animated=False), clip_box(artist), own_projection(artist))
     return [text] if text else []
 
 
@@ -28,6 +28,18 @@ def clip_box(artist: Any) -> str:
     area = ax.transAxes if ax else artist.figure.transSubfigure
     shares = area.inverted().transform(box.get_points()).round(3)
     return "" if shares.tolist() == [[0, 0], [1, 1]] else f"clipped to {numbers(shares)}"
+
+
+def own_projection(artist: Any) -> str:
+    """A 3D artist is described by its points in space, which tell nothing of a transform that follows the projection."""
+    if hasattr(artist, "_offsets3d"):
+        transform = artist.get_offset_transform()
+    elif hasattr(artist, "get_data_3d") or hasattr(artist, "get_position_3d"):
+        transform = artist.get_transform()
+    else:
+        return ""
+    is_usual = not artist.axes or transform == artist.axes.transData
+    return "" if is_usual else f"projected to {placed(artist, transform, [[0, 0], [1, 0], [0, 1]])}"
 
 
 def order_of_labels(artists: list[Any]) -> Iterator[str]:
@@ -54,6 +66,9 @@ def axes_details(ax: Any, is_placed: bool) -> Iterator[str]:
     if ax.name == "3d":
         yield f"box {numbers((ax._box_aspect / (ZOOM_3D if hasattr(ax, '_view_margin') else 1)).round(5))}"
         yield unusual(ax, vertical_axis=2)
+    if ax.get_axes_locator() and not hasattr(ax, "_colorbar") and ax.figure.get_layout_engine() is None:
+        yield f"located at {numbers((ax._position.extents + LAST_DIGIT).round(3))}"
+    yield fields(ax, "longitude_cap")
     for title, usual in ((ax._left_title, 0), (ax.title, 0.5), (ax._right_title, 1)):
         yield "" if title.get_position()[0] == usual else f"title at {plain(title.get_position()[0])}"
     yield from order_of_labels(ax.get_children())
@@ -61,6 +76,8 @@ def axes_details(ax: Any, is_placed: bool) -> Iterator[str]:
 
 def axis_details(ruler: Any, is_placed: bool) -> Iterator[str]:
     yield unusual(ruler, tick_position="default", rotate_label=None)
+    if ruler.axes.name == "polar":
+        yield joined(*dict.fromkeys(fields(tick, "size tickdir") for tick in drawn_ticks(ruler)))
     along = ruler.label.get_position()[0 if ruler is ruler.axes.xaxis else 1]
     if ruler.axes.name != "3d" and along != 0.5:
         yield f"label at {plain(along)}"
@@ -71,6 +88,8 @@ def axis_details(ruler: Any, is_placed: bool) -> Iterator[str]:
 def line_details(curve: Any, is_placed: bool) -> Iterator[str]:
     if curve.is_dashed():
         yield unusual(curve, dashjoinstyle="round")
+    if hasattr(curve, "_slope"):
+        yield f"{placed(curve, curve._transform, curve._xy1)}, over {numbers(curve.get_xydata())}"
     marker = curve._marker
     if marker:
         yield unusual(marker, user_capstyle=None, user_joinstyle=None)
@@ -109,6 +128,9 @@ def patch_details(shape: Any, is_placed: bool) -> Iterator[str]:
     if type(shape).__name__ == "Rectangle" and shape in (getattr(shape.axes, "patch", None), shape.figure.patch):
         corners = placed(shape, shape.get_transform(), [[0, 0], [1, 1]])
         yield "" if corners.startswith("x [0.0 1.0], y [0.0 1.0] of the") else corners
+    if is_placed and getattr(shape, "_posA_posB", None) is not None and not hasattr(shape, "xy1"):
+        yield placed(shape, shape.get_transform(), [shape._convert_xy_units(each) for each in shape._posA_posB])
+    yield fields(shape, "patchA patchB") if is_placed else ""
     patches = sys.modules["matplotlib.patches"]
     if isinstance(shape, (patches.PathPatch, patches.Polygon)) and is_placed:
         yield strokes([shape.get_path()]).replace("closed", "")
@@ -122,8 +144,9 @@ def text_details(label: Any, is_placed: bool) -> Iterator[str]:
         yield joined(unusual(label, parse_math=True), f"math in {label.get_math_fontfamily()}")
     if hasattr(label, "xycoords"):
         for coordinates, point in ((label.xycoords, label.xy), (label.anncoords, label.get_position())):
-            if hasattr(coordinates, "contains_branch"):
-                yield placed(label, coordinates, [label.convert_xunits(point[0]), label.convert_yunits(point[1])])
+            transform = label.axes.transData if label.axes and coordinates == "data" else coordinates
+            if hasattr(transform, "contains_branch"):
+                yield placed(label, transform, [label.convert_xunits(point[0]), label.convert_yunits(point[1])])
 
 
 def collection_details(many: Any, is_placed: bool) -> Iterator[str]:
@@ -159,10 +182,18 @@ def image_details(picture: Any, is_placed: bool) -> Iterator[str]:
     stage = getattr(picture, "_interpolation_stage", "auto")
     # Up to matplotlib 3.9, the usual stage is "data".
     yield "" if stage == ("auto" if hasattr(picture, "_colorizer") else "data") else f"interpolation_stage {stage}"
+    if is_placed and picture.axes:
+        left, right, bottom, top = picture.get_extent()
+        yield f"from {placed(picture, picture.get_transform(), [[left, bottom], [right, top]])}"
     yield unusual(picture, filternorm=True, filterrad=4.0, resample=True)
 
 
 def box_details(holder: Any, is_placed: bool) -> Iterator[str]:
     yield unusual(holder, clip_children=False, dpi_cor=True, box_alignment=(0.5, 0.5), annotation_clip=None)
+    if type(holder).__name__ == "Table":
+        cells = [cell for _, cell in sorted(holder.get_celld().items())]
+        # A column that is fitted to its text has another width under another renderer.
+        sizes = [(0 if holder._autoColumns else cell.get_width(), cell.get_height(), cell.angle) for cell in cells]
+        yield f"widths, heights and angles {numbers(sys.modules['numpy'].round(sizes, 3))}"
     if type(holder).__name__ == "DrawingArea":
         yield f"area {fields(holder, 'width height xdescent ydescent')}"

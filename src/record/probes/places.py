@@ -130,8 +130,9 @@ def place_of_axes(ax: Any) -> str:
         geometries = dict.fromkeys(str(tuple(map(int, each.get_geometry()))) for each in (top, spec))
         return joined(*geometries, fields(spec.get_gridspec(), "width_ratios height_ratios"))
     # A layout engine moves axes by the size of their text, and `tight_layout` leaves a placeholder of an engine behind.
-    if ax.figure.get_layout_engine() is None or not ax.get_in_layout():
-        return numbers((ax.get_position(original=True).extents + LAST_DIGIT).round(3))
+    is_fixed = ax.figure.get_layout_engine() is None
+    if is_fixed or not ax.get_in_layout():
+        return numbers((ax.get_position(original=True).extents + LAST_DIGIT).round(3 if is_fixed else 2))
     return f"{numbers(shares_of_grid(spec).round(4))} of the grid"
 
 
