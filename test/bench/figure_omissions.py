@@ -24,7 +24,7 @@ OMISSIONS = {
         r".*Tick\..*/([xy]?data|position|x|y)",
     ],
     "it moves axes that a layout engine places by the size of their text": [r".*/in_layout"],
-    "it needs LaTeX to be tried, and is described": [r".*/usetex"],
+    "it is described, but needs LaTeX or other data to be tried": [r".*/(usetex|shading|shade|xy2|rect)"],
 }
 
 

@@ -31,7 +31,7 @@ import matplotlib.pyplot as plt
 from artists import description
 from drawing import TICKS_DRAWN, watching_ticks
 from figure_omissions import reason_for
-from figure_values import other_values
+from figure_values import Keywords, other_values
 
 # Nearly every figure has these, so each is altered in the first kind that has it.
 FURNITURE = re.compile(r"Figure|Axes|Axis|Tick|Spine|Packer|Area|Legend")
@@ -119,7 +119,7 @@ def looks_by_setter(figure, artist, name, usual, has_ticks):
 
     def altered(value):
         try:
-            setter(value)
+            setter(**value) if isinstance(value, Keywords) else setter(value)
         except TypeError:
             setter(*value)
         # Drawing takes most of the time. It can be saved where the one other value shows in the description at once.
@@ -219,7 +219,8 @@ def main():
     seen, counts, accepted = set(), Counter(), {}
     chosen = {name: kinds()[name] for name in OPTIONS.kind} if OPTIONS.kind else kinds()
     for kind, code in chosen.items():
-        print(kind, end="\r", file=sys.stderr, flush=True) if os.environ.get("PROGRESS") else None
+        if sys.stderr.isatty():
+            print(f"{kind:40}", end="\r", file=sys.stderr, flush=True)
         search(kind, code, seen, counts, accepted)
     total, changed, unexplained = (counts.pop(key, 0) for key in ("alterations", "described", "unexplained"))
     print(f"{len(chosen)} kinds of figure on matplotlib {mpl.__version__}, and {len(accepted)} names of properties")

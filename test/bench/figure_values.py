@@ -12,6 +12,10 @@ COLOURS = ["#d02090", "#20a040"]
 POINTS = np.array([[0.2, 0.2], [0.9, 0.4], [0.4, 0.9], [0.1, 0.6]])
 
 
+class Keywords(dict):
+    """The value for a setter that takes only keyword arguments."""
+
+
 def square(values):
     return values**2
 
@@ -55,7 +59,10 @@ BY_NAMES = {
     "subplotpars": [mpl.figure.SubplotParams(left=0.4)],
     "layout layout_engine": ["tight"],
     "figsize": [(3, 2)],
-    "rect": [(0.2, 0.2, 0.5, 0.5)],
+    "constrained_layout_pads": [Keywords(w_pad=0.3)],
+    "text_props": [Keywords(color="c")],
+    "tick_params": [Keywords(direction="in"), Keywords(pad=12), Keywords(labelrotation=30)],
+    "prop_cycle": [mpl.cycler(color=COLOURS)],
     "xscale yscale zscale rscale": ["symlog"],
     "xticks yticks zticks rticks ticks rgrids thetagrids": [[0.3, 1.2]],
     "rlim thetalim label_coords bounds": [(0.2, 0.8), (0.2, 0.2, 0.5, 0.5)],
@@ -79,7 +86,7 @@ BY_NAMES = {
     "rotation_mode labelrotation_mode": ["anchor", "default"],
     "bbox bboxprops": [{"facecolor": "c"}, [0, 0, 0.5, 0.5]],
     "textprops arrowprops": [{"color": "c"}],
-    "bbox_to_anchor xytext xybox xy2 posA posB offset": [(0.3, 0.6)],
+    "bbox_to_anchor xytext xybox posA posB offset": [(0.3, 0.6)],
     "mode": ["expand"],
     "boxstyle": ["sawtooth"],
     "arrowstyle": ["<|-|>"],
@@ -100,7 +107,6 @@ BY_NAMES = {
     "cmap": ["cool"],
     "norm": NORMS,
     "colorizer": [mpl.colorizer.Colorizer("cool")] if hasattr(mpl, "colorizer") else [],
-    "shading": ["gouraud"],
     "anncoords xycoords textcoords boxcoords coordsA coordsB": ["axes fraction", "figure fraction"],
     "t_direction": ["x", "y"],
     "step": ["mid"],
@@ -123,7 +129,7 @@ BY_NAMES = {
     "lightsource": [colors.LightSource(20, 20)],
     "functions": [(np.sqrt, square)],
     "xticklabels yticklabels zticklabels ticklabels": [["p", "q", "r"]],
-    "xs ys zs t f1 f2": [[0.5, 1.5, 1]],
+    "xs ys zs": [[0.5, 1.5, 1]],
     "arr": [POINTS],
 }
 BY_NAME = {name: values for names, values in BY_NAMES.items() for name in names.split()}
