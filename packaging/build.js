@@ -1,6 +1,6 @@
 // Writes dist/ as a bundle: Node takes about a millisecond to load a module, and a run needs two hundred of ours.
 // Dependencies stay in node_modules, and a command's code is still loaded only when it runs.
-import { readdirSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -28,4 +28,12 @@ const { metafile } = await build({
 for (const file of readdirSync(dist, { recursive: true })) {
   const isStale = file.endsWith(".js") && !Object.hasOwn(metafile.outputs, `dist/${file.replaceAll("\\", "/")}`);
   if (isStale) rmSync(new URL(file, dist));
+}
+
+// Only Windows needs koffi. Its binaries go into dist/, so that a tarball or wheel that is built on any system has them.
+// This takes koffi 2, whose package holds the binaries of all systems; koffi 3 installs only those of the builder's.
+const koffi = new URL("../node_modules/koffi/", import.meta.url);
+cpSync(new URL("LICENSE.txt", koffi), new URL("koffi/LICENSE.txt", dist));
+for (const system of ["win32_x64", "win32_arm64", "win32_ia32"]) {
+  cpSync(new URL(`build/koffi/${system}/koffi.node`, koffi), new URL(`koffi/${system}.node`, dist));
 }

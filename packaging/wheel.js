@@ -36,9 +36,11 @@ const loadable = Object.values(JSON.parse(read(`${BINARIES}manifest.json`))).map
 const shipped = [
   ...["package.json", "README.md", ...files].flatMap((name) => under(name)),
   ...dependencies.flatMap((name) => under(name, ["node_modules/**", "**/*.map"])),
-].filter((file) => !file.endsWith(".node") || loadable.includes(file));
+].filter((file) => !file.startsWith(BINARIES) || !file.endsWith(".node") || loadable.includes(file));
 
 const licences = dependencies.map((name) => ({ name, ...licenceOf(path.join(root, name)) }));
+// The build copies the binaries of koffi into dist/.
+const koffiLicence = licenceOf(path.join(root, "node_modules/koffi"));
 const hasOwnText = ({ name }) => shipped.some((file) => path.posix.dirname(file) === name && /\/licen/i.test(file));
 
 const info = `jupyter_golden-${version}.dist-info`;
@@ -59,7 +61,7 @@ const entries = Object.fromEntries([
   ...licences
     .filter((each) => !hasOwnText(each))
     .map(({ name, text }) => [`jupyter_golden/package/${name}/LICENSE`, Buffer.from(text)]),
-  [`${info}/licenses/THIRD-PARTY-LICENSES.txt`, Buffer.from(listOf(licences))],
+  [`${info}/licenses/THIRD-PARTY-LICENSES.txt`, Buffer.from(listOf([...licences, koffiLicence]))],
   [`${info}/METADATA`, Buffer.from(metadata.join("\n"))],
   // zeromq ships its binaries for every system.
   [`${info}/WHEEL`, Buffer.from("Wheel-Version: 1.0\nGenerator: golden\nRoot-Is-Purelib: true\nTag: py3-none-any\n")],

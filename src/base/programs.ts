@@ -2,7 +2,7 @@ import path from "node:path";
 import { UsageError } from "./errors.js";
 import { isFile } from "./files.js";
 
-const IS_WINDOWS = process.platform === "win32";
+export const IS_WINDOWS = process.platform === "win32";
 
 /** Where a program is: the name itself if it is a path, or else the first match on the search path. */
 export function findProgram(name: string, searchPath = ""): string | undefined {

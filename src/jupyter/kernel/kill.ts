@@ -1,9 +1,10 @@
-import { spawnSync } from "node:child_process";
 import { chmodSync, lstatSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import path from "node:path";
 import { namesIn } from "../../base/files.js";
 import { IS_LINUX } from "../../base/linux.js";
+import { IS_WINDOWS } from "../../base/programs.js";
 import { removeShortWay } from "./short-way.js";
+import { endJobs } from "./windows/job.js";
 
 /** Every kernel gets its private folder's path in this variable, and its descendants inherit it. */
 export const MARK = "GOLDEN_KERNEL_FOLDER";
@@ -16,8 +17,7 @@ export const REMOTE_FILE = "remote";
 
 /** Signals a kernel and all that it started in its process group. */
 export function signalGroup(pid: number, signal: NodeJS.Signals): void {
-  if (process.platform === "win32") spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
-  else signalQuietly(-pid, signal);
+  signalQuietly(-pid, signal);
 }
 
 function signalQuietly(pid: number, signal: NodeJS.Signals): void {
@@ -49,7 +49,8 @@ export function killMarked(folder: string, afterPid = 0): void {
 
 /** Kills every kernel that has a private folder in `root`, and removes `root`. */
 export function reap(root: string): void {
-  for (const name of namesIn(root)) {
+  if (IS_WINDOWS) endJobs();
+  for (const name of IS_WINDOWS ? [] : namesIn(root)) {
     const pid = Number(readQuietly(path.join(root, name, PID_FILE)));
     if (pid > 1) signalGroup(pid, "SIGKILL");
   }
@@ -68,8 +69,8 @@ export function removeFolder(folder: string): void {
 
 function tryToRemove(folder: string): boolean {
   try {
-    // A process that was just killed may still finish a write.
-    rmSync(folder, { recursive: true, force: true, maxRetries: 3, retryDelay: 20 });
+    // A process that was just killed may still finish a write, and on Windows may still hold its files open.
+    rmSync(folder, { recursive: true, force: true, maxRetries: IS_WINDOWS ? 10 : 3, retryDelay: 20 });
     return true;
   } catch {
     return false;

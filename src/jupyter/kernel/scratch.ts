@@ -6,6 +6,7 @@ import path from "node:path";
 import { causeOf, UsageError } from "../../base/errors.js";
 import { realPath } from "../../base/files.js";
 import { installedFile } from "../../base/installed.js";
+import { IS_WINDOWS } from "../../base/programs.js";
 import { reap } from "./kill.js";
 import { makeShortWay } from "./short-way.js";
 
@@ -38,13 +39,15 @@ function createRoot(): string {
 }
 
 /**
- * No handler runs on SIGKILL, so a shell waits on a pipe from us, and starts the reaper when the pipe closes.
- * On Windows, Node's children end with it anyway.
+ * No handler runs when golden is killed, so the reaper waits for a pipe from golden to close. Where there is a shell,
+ * that does the waiting, since it needs far less memory than Node.
  */
 function watch(folder: string): () => void {
-  if (process.platform === "win32") return () => {};
-  const reaper = installedFile("dist/jupyter/kernel/reaper.js");
-  const watchdog = spawn("/bin/sh", ["-c", 'read -r line; exec "$0" "$@"', process.execPath, reaper, folder], {
+  const reaper = [installedFile("dist/jupyter/kernel/reaper.js"), folder];
+  const [program, args] = IS_WINDOWS
+    ? [process.execPath, reaper]
+    : ["/bin/sh", ["-c", 'read -r line; exec "$0" "$@"', process.execPath, ...reaper]];
+  const watchdog = spawn(program, args, {
     cwd: "/",
     detached: true,
     stdio: ["pipe", "ignore", "ignore"],

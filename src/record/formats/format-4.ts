@@ -4,6 +4,7 @@ import { frames } from "../normalize/frames.js";
 import { fullerFigures } from "../normalize/fuller-figures.js";
 import { tips } from "../normalize/tips.js";
 import { versions } from "../normalize/versions.js";
+import { windowsPaths } from "../normalize/windows-paths.js";
 import type { Format } from "./format.js";
 import { FORMAT_3 } from "./format-3.js";
 
@@ -19,7 +20,14 @@ export const FORMAT_4: Format = {
   rules: {
     ...FORMAT_3.rules,
     // IPython's tip is known by the version before it, so the tip must go first.
-    first: [[[], fullerFigures], ...FORMAT_3.rules.first, ["tips", tips], ["versions", versions], ["frames", frames]],
+    first: [
+      [[], fullerFigures],
+      ...FORMAT_3.rules.first,
+      ["tips", tips],
+      ["versions", versions],
+      ["frames", frames],
+      ["paths", windowsPaths],
+    ],
     repeated: [...FORMAT_3.rules.repeated, ["ids", countedIds]],
   },
 };

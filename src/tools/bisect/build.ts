@@ -4,6 +4,7 @@ import { causeOf } from "../../base/errors.js";
 import { type Invocation, invocation, throughCmd } from "../../base/programs.js";
 import { quoteWords } from "../../base/shell.js";
 import { MARK } from "../../jupyter/kernel/kill.js";
+import { startGroup } from "../../jupyter/kernel/local/group.js";
 import { describeExit, Process } from "../../jupyter/kernel/local/process.js";
 import { scratchFolder } from "../../jupyter/kernel/scratch.js";
 import { commandSpec } from "../../jupyter/kernel/spec/spec.js";
@@ -29,18 +30,15 @@ export async function runLogged(
   const { program, args, options } = Array.isArray(command) ? invocation(command, env) : inShell(command.script, env);
   appendFileSync(log, `$ ${Array.isArray(command) ? quoteWords(command) : command.script}\n`);
   const output = openSync(log, "a");
-  const child = spawn(program, args, {
-    ...options,
-    cwd,
-    detached: process.platform !== "win32",
-    stdio: ["ignore", output, output],
-  });
+  const [child, group] = startGroup((apart) =>
+    spawn(program, args, { ...options, ...apart, cwd, stdio: ["ignore", output, output] }),
+  );
   closeSync(output);
   const exited = new Promise<string>((resolve) => {
     child.once("error", (error) => resolve(`could not run ${program}: ${causeOf(error)}`));
     child.once("exit", (code, signal) => resolve(describeExit(code, signal)));
   });
-  const how = await new Process({ pid: child.pid, exited, log: () => "" }, folder).exited;
+  const how = await new Process({ ...group, exited, log: () => "" }, folder).exited;
   if (child.exitCode !== 0) throw new Unusable(`${what} ${how}`);
 }
 

@@ -12,7 +12,7 @@ export interface Abilities {
   samples: Samples;
   /** The x of its protocol version 5.x. */
   minor: number;
-  interruptMode?: "signal" | "message";
+  interruptMode: "signal" | "message";
 }
 
 export interface Scene {
@@ -78,7 +78,7 @@ function interruptible(
   seconds: number[],
   options: JsonObject = {},
 ): WrittenStep[] {
-  if (code === undefined || !context.interruptMode) return [];
+  if (code === undefined) return [];
   const step = run(code, { interrupt_after: context.random.pick(seconds), ...options });
   return context.random.oneIn(4) ? [step, queued(run(context.code.whole()))] : [step];
 }

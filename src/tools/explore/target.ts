@@ -72,13 +72,12 @@ export async function prepareTarget(options: TargetOptions): Promise<Target> {
   const slowOnes = [run(samples.error ?? code), ask("complete", {}, (samples.name ?? code).slice(0, 3))];
   const { seconds, steps } = await timed(setup, withSteps([healthCheck, healthCheck, ...slowOnes]));
   const [first, second] = steps.map((step) => (step.outcome ? undefined : answerOf(step)));
-  const canInterrupt = process.platform !== "win32" || spec.interrupt_mode === "message";
   return {
     spec,
     abilities: {
       samples,
       minor: minorVersion(info),
-      interruptMode: canInterrupt ? (spec.interrupt_mode ?? "signal") : undefined,
+      interruptMode: spec.interrupt_mode ?? "signal",
     },
     healthCheck: { code, answer: first === second ? first : undefined },
     timeout: timeout ?? Math.ceil(Math.max(HANG.seconds, HANG.factor * seconds)),

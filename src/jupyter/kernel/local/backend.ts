@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { causeOf, errorCode, StartError } from "../../../base/errors.js";
 import { IS_LINUX } from "../../../base/linux.js";
+import { IS_WINDOWS } from "../../../base/programs.js";
 import { deadlineIn, within } from "../../../base/time.js";
 import type { Channel } from "../../protocol/message.js";
 import { type Connection, newConnection } from "../connection.js";
@@ -15,6 +16,7 @@ import { Session } from "../session.js";
 import { zeromq } from "../sockets.js";
 import { declaresCurve, provisionerOf, registers } from "../spec/declared.js";
 import type { KernelSpec } from "../spec/spec.js";
+import { InterruptEvent } from "../windows/interrupt-event.js";
 import { ZmqLink } from "../zmq-link.js";
 import { Activity } from "./activity.js";
 import { type Command, commandFor, connectionFileIn, knownFoldersOf, type Surroundings } from "./command.js";
@@ -36,7 +38,6 @@ export class LocalBackend implements Backend {
   readonly timeZone?: string;
   readonly inherited: string[];
   readonly owned = true;
-  readonly uninterruptible?: string;
   private readonly folder = scratchFolder();
   private readonly spec: KernelSpec;
   private readonly command: Command;
@@ -67,10 +68,6 @@ export class LocalBackend implements Backend {
       (name) => this.command.env[name] === process.env[name] && !(name in given),
     );
     this.encrypts = declaresCurve(spec) && Boolean(zeromq().capability.curve);
-    // Jupyter sets a Windows event in place of the signal, and Node cannot make one.
-    if (process.platform === "win32" && spec.interrupt_mode !== "message")
-      this.uninterruptible =
-        'on Windows golden interrupts only a kernel whose interrupt_mode is "message"; use --server';
   }
 
   async start(): Promise<Session> {
@@ -106,12 +103,16 @@ export class LocalBackend implements Backend {
     this.registration = registration;
     const fields = { ...connection, ...(await registration?.open(connection)) };
     writeFileSync(connectionFileIn(this.folder), JSON.stringify(fields), { mode: 0o600 });
-    const child = new Process(await this.spawner(this.command, this.folder), this.folder);
+    const event = IS_WINDOWS ? new InterruptEvent() : undefined;
+    const command = event ? { ...this.command, env: { ...this.command.env, ...event.variables } } : this.command;
+    const child = new Process(await this.spawner(command, this.folder), this.folder);
+    void child.exited.then(() => event?.close());
     void child.exited.then(ports.release);
-    const bySignal = this.spec.interrupt_mode !== "message" && process.platform !== "win32";
+    const signal = (): void => (event ? event.set() : child.signal("SIGINT"));
+    const interrupt = this.spec.interrupt_mode === "message" ? undefined : signal;
     try {
       return new Session((events) => {
-        const link = new ProcessLink(connection, this.limits, events, child, bySignal);
+        const link = new ProcessLink(connection, this.limits, events, child, interrupt);
         void registration?.chosen.then((chosen) => link.moveTo(chosen));
         return link;
       });
@@ -149,12 +150,12 @@ class ProcessLink extends ZmqLink {
   readonly exited: Promise<unknown>;
   private readonly child: Process;
 
-  constructor(connection: Connection, limits: Limits, events: LinkEvents, child: Process, bySignal: boolean) {
+  constructor(connection: Connection, limits: Limits, events: LinkEvents, child: Process, interrupt?: () => void) {
     super(connection, limits, events);
     this.child = child;
     this.exited = child.exited;
     if (IS_LINUX) this.rest = () => child.rest();
-    if (bySignal) this.interrupt = () => child.signal("SIGINT");
+    this.interrupt = interrupt;
     void child.exited.then((how) => this.endAfterFlush({ outcome: "death", cause: `the kernel ${how}` }));
   }
 

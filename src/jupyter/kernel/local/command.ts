@@ -2,7 +2,7 @@ import { homedir, tmpdir } from "node:os";
 import path from "node:path";
 import { StartError } from "../../../base/errors.js";
 import { hasEntry, isFile, realPath } from "../../../base/files.js";
-import { findProgram } from "../../../base/programs.js";
+import { findProgram, IS_WINDOWS } from "../../../base/programs.js";
 import type { KnownFolder } from "../kernel.js";
 import { shortWayTo } from "../short-way.js";
 import { pythonFacts } from "../spec/python.js";
@@ -37,9 +37,8 @@ const NOT_INHERITED =
 export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder: string): Command {
   const temporary = path.join(shortWayTo(folder), "tmp");
   const locale = process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8";
-  // Windows has one variable for Path and PATH, and an object has two keys.
   const inherited = Object.entries(process.env)
-    .map(([name, value]) => [process.platform === "win32" ? name.toUpperCase() : name, value] as const)
+    .map(([name, value]) => [variableName(name), value] as const)
     .filter(([name]) => !NOT_INHERITED.test(name) && !surroundings.inheritance?.withholds(name));
   const given = { ...expandAll(spec.env ?? {}), ...expandAll(surroundings.env) };
   const env: Record<string, string> = {
@@ -56,7 +55,8 @@ export function commandFor(spec: KernelSpec, surroundings: Surroundings, folder:
     TERM: "xterm-256color",
     COLUMNS: "80",
     LINES: "24",
-    ...(process.platform === "win32" ? {} : { JPY_PARENT_PID: String(process.pid) }),
+    // On Windows this would be a handle. There the kernel's job ends it when golden ends.
+    ...(IS_WINDOWS ? {} : { JPY_PARENT_PID: String(process.pid) }),
     ...surroundings.inheritance?.defaults(given, folder),
     ...given,
   };
@@ -87,13 +87,16 @@ export function resolvedArgv(spec: KernelSpec, env: Record<string, string> = {})
 
 export const connectionFileIn = (folder: string): string => path.join(folder, "connection.json");
 
+/** Windows has one variable for `Path` and `PATH`, where an object would have two keys. */
+const variableName = (name: string): string => (IS_WINDOWS ? name.toUpperCase() : name);
+
 /** Fills in `${NAME}` and `$NAME` from golden's environment; as in Jupyter, an unset name stays as typed. */
 function expandAll(values: Record<string, string>): Record<string, string> {
   const expand = (value: string): string =>
     value.replace(/\$(?:\$|\{(\w+)\}|([A-Za-z_]\w*))/g, (whole, braced?: string, bare?: string) =>
       whole === "$$" ? "$" : (process.env[braced ?? bare ?? ""] ?? whole),
     );
-  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, expand(value)]));
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [variableName(name), expand(value)]));
 }
 
 /** The environment that a kernelspec is installed in: `PREFIX/share/jupyter/kernels/NAME`. */
@@ -119,10 +122,13 @@ function locate(program: string, spec: KernelSpec, searchPath?: string): string 
   const own = prefix ? [path.join(prefix, "bin"), path.join(prefix, "Scripts"), prefix].join(path.delimiter) : "";
   // Jupyter puts its own interpreter in place of a bare `python`, and kernelspecs rely on that.
   if (/^python[\d.]*$/.test(program)) {
-    const inPrefix = findProgram(program, own) ?? findProgram("python3", own);
-    const fallback = spec.origin === "kernelspec" && program === "python" ? "python3" : program;
-    const ofWheel = spec.origin === "kernelspec" ? process.env.GOLDEN_PYTHON : undefined;
-    return inPrefix ?? ofWheel ?? findProgram(program, searchPath) ?? findProgram(fallback, searchPath);
+    const inPrefix = findProgram(program, own) ?? findProgram(IS_WINDOWS ? "python" : "python3", own);
+    if (inPrefix || spec.origin !== "kernelspec") return inPrefix ?? findProgram(program, searchPath);
+    if (process.env.GOLDEN_PYTHON) return process.env.GOLDEN_PYTHON;
+    // On Windows a Python is python.exe, and a python3.exe on PATH is mostly a link to the Microsoft Store.
+    const names = IS_WINDOWS && program === "python3" ? ["python", "python3"] : [program];
+    if (program === "python") names.push("python3");
+    return names.map((name) => findProgram(name, searchPath)).find(Boolean);
   }
   return findProgram(program, searchPath) ?? findProgram(program, own);
 }

@@ -4,17 +4,16 @@ import path from "node:path";
 import { causeOf } from "../../../base/errors.js";
 import { invocation } from "../../../base/programs.js";
 import { within } from "../../../base/time.js";
-import { killMarked, MARK, PID_FILE, signalGroup } from "../kill.js";
+import { killMarked, MARK, PID_FILE } from "../kill.js";
 import { Activity } from "./activity.js";
 import type { Command } from "./command.js";
+import { type Group, signalAll, startGroup } from "./group.js";
 import { withDescendants } from "./processes.js";
 
 const LOG_BYTES = 8192;
 
 /** A started process, however it was started. */
-export interface Child {
-  /** Also the id of its process group. */
-  pid?: number;
+export interface Child extends Group {
   /** Says how it ended: "exited with code 1". */
   exited: Promise<string>;
   /** The tail of what it printed. */
@@ -59,10 +58,9 @@ export function spawnChild(
   const [stdout, stderr] = [new Tail(), new Tail()];
   const log = (): string => String(stderr) || String(stdout);
   try {
-    const detached = process.platform !== "win32";
     const { program, args, options } = invocation(argv, { ...env, [MARK]: folder });
     const stdio = Array<"pipe">(3 + extraPipes).fill("pipe");
-    const child = spawn(program, args, { ...options, cwd, detached, stdio });
+    const [child, group] = startGroup((apart) => spawn(program, args, { ...options, ...apart, cwd, stdio }));
     if (converse) converse(child);
     else child.stdin.destroy();
     child.stdout.on("data", stdout.add);
@@ -72,14 +70,14 @@ export function spawnChild(
       child.once("error", (error) => resolve(`could not be run (${causeOf(error)})`));
       child.once("exit", async (code, signal) => {
         // The last output of the process may still be in the pipes, which its children may hold open.
-        if (child.pid) signalGroup(child.pid, "SIGKILL");
+        signalAll(group, "SIGKILL");
         await within(200, closed);
         child.stdout.destroy();
         child.stderr.destroy();
         resolve(describeExit(code, signal));
       });
     });
-    return { pid: child.pid, exited, log };
+    return { ...group, exited, log };
   } catch (error) {
     return { exited: Promise.resolve(`could not be run (${causeOf(error)})`), log };
   }
@@ -90,12 +88,14 @@ export class Process {
   readonly exited: Promise<string>;
   readonly log: () => string;
   private pid?: number;
+  private readonly group: Group;
   private readonly activity?: Activity;
 
   constructor(child: Child, folder: string) {
     const { pid } = child;
     const pidFile = path.join(folder, PID_FILE);
     this.pid = pid;
+    this.group = child;
     this.log = child.log;
     if (pid) this.activity = new Activity(pid);
     this.exited = child.exited.then((how) => {
@@ -123,7 +123,7 @@ export class Process {
   }
 
   signal(signal: NodeJS.Signals): void {
-    if (this.pid) signalGroup(this.pid, signal);
+    if (this.pid) signalAll(this.group, signal);
   }
 
   async kill(): Promise<void> {

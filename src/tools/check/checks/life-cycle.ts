@@ -83,8 +83,6 @@ export const LIFE_CYCLE: Check[] = [
     "interrupt",
     "an interrupt ends the running code, and not the kernel",
     async (exam) => {
-      const { uninterruptible } = exam.kernel.backend;
-      testable(uninterruptible === undefined, uninterruptible ?? "");
       const [sleeping, after] = await exam.ask(
         { code: exam.sample("sleep"), interrupt_after: 1, settle: 0.5 },
         { code: exam.sample("stdout") },
