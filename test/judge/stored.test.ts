@@ -24,7 +24,7 @@ test.each([
       (id) => `status ${id}`,
     ),
   ],
-  ['id="T_<id-2>"', ['id="T_0a1b2"', 'id="T_faded"'], ['id="T_missing"', 'id="T_None"']],
+  ['id="T_<id-2>"', ['id="T_0a1b2"', 'id="T_faded"', 'id="T_10a1b2c3d0"'], ['id="T_missing"', 'id="T_None"']],
   ["key <id-3>", ["key x7Qp-2LmZ0aa_9RtYv3Kd"], ["key None", "key not_a_valid_key_error"]],
   ["<time:s:number>", [1614834367.5, 1614834367], [7, 1614834367500, -1614834367, "1614834367"]],
   ["at <time:s>", ["at 1614834367.5"], ["at 1614834367500", "at 7"]],

@@ -19,7 +19,7 @@ const PATH = /^(?:~|[A-Za-z]:|<\w+>)?(?:(?:\/+[^\s/'"]+(?: [^\s/'"]+){0,5})*\/+[
 
 /** A folder's name may have a dot too, as `ada.lovelace` and `next.js` do, so only the usual endings of files count. */
 const FILE_NAME =
-  /[^/]\.(?:[ct]sv|txt|log|dat|jsonl?|ya?ml|toml|ini|cfg|xml|html?|md|rst|tex|pdf|png|jpe?g|gif|svg|tiff?|wav|mp[34]|py|r|ipynb|sh|sql|db|sqlite3?|xlsx?|docx?|parquet|feather|arrow|h5|hdf5|nc|np[yz]|mat|pkl|pickle|joblib|rds|rdata|pth?|ckpt|onnx|bin|zip|tar|t?gz|bz2|xz)$/i;
+  /[^/]\.(?:[ct]sv|txt|log|dat|jsonl?|ya?ml|toml|ini|cfg|xml|html?|md|rst|tex|pdf|png|jpe?g|gif|svg|tiff?|wav|mp[34]|py|r|ipynb|sh|sql|db|sqlite3?|xlsx?|docx?|parquet|feather|arrow|h5|hdf5|nc|np[yz]|mat|pkl|pickle|joblib|rds|rdata|pth?|ckpt|onnx|bin|zip|tar|t?gz|bz2|xz|7z|zst|fits|shp|geojson|gpkg|fast[aq]|pdb|dcm|nii|avro|orc|pptx?|eps|webp|bmp|flac|safetensors|keras|out|lock|so|dll|exe)$/i;
 
 const SHAPES: Record<string, RegExp> = {
   "<random>": /^(?:tmp\w{6,8}|Rtmp[A-Za-z0-9]{6}|file[0-9a-f]{8,16}|tmp\.[A-Za-z0-9]{8,10})$/,
@@ -48,20 +48,26 @@ function isFolder(text: string, real: string | undefined): boolean {
   return PATH.test(text) && (!FILE_NAME.test(text) || lastName(text) === lastName(real));
 }
 
+/** A library may move from UUIDs to plain hex digits, so these count as one shape. A UUID of zeros is no generated id. */
+const isLongHex = (id: string): boolean =>
+  (shapeOf(id) === "uuid" || /^[\da-f]{15,}$|^[\da-f]{8}-[\da-f]{24}$/i.test(id)) && new Set(id).size >= 5;
+
 /** Whether a stored text can be an id of the generator that has made `real`, or of another release of that generator. */
 function isLikeId(text: string, real: string | undefined): boolean {
   if (idKindOf(text)) return true;
   if (!/^[\w+/-]{4,}={0,2}$/.test(text) || isWords(text)) return false;
-  // A library may move from UUIDs to plain hex digits. A UUID of zeros is no generated id.
-  const isLongHex = (id: string): boolean =>
-    (shapeOf(id) === "uuid" || /^[\da-f]{15,}$|^[\da-f]{8}-[\da-f]{24}$/i.test(id)) && new Set(id).size >= 5;
-  if (real === undefined || isLongHex(real)) return isLongHex(text);
-  if (shapeOf(real) === "name" && isLongHex(text)) return true;
+  if (real === undefined) return isLongHex(text);
+  const lengthGap = Math.abs(text.length - real.length);
   // A random number may have fewer digits by chance.
-  if (/^\d+$/.test(real + text)) return Math.abs(text.length - real.length) <= 3;
-  const hasOnlyItsSigns =
-    /^[A-Za-z0-9]+$/.test(text) || (shapeOf(real) === "text" && /[a-z]/.test(text) && /[A-Z]/.test(text));
-  return text.length === real.length && hasOnlyItsSigns;
+  if (/^\d+$/.test(real + text) && lengthGap <= 3) return true;
+  if (isLongHex(real) && shapeOf(real) !== "name") return isLongHex(text);
+  if (shapeOf(real) === "name") {
+    // An element may be named by an address, which has another length on another system.
+    const isGenerated = isLongHex(text) || (/^[A-Za-z0-9]{5,}$/.test(text) && /\d/.test(text));
+    return isGenerated || (lengthGap === 0 && /^[A-Za-z]+$/.test(text));
+  }
+  // Base64 has both cases, which `not_a_valid_key_error` has not.
+  return lengthGap <= 2 && (/^[A-Za-z0-9]+$/.test(text) || (/[a-z]/.test(text) && /[A-Z]/.test(text)));
 }
 
 /**
