@@ -5,7 +5,7 @@ import { defineConfig } from "vitest/config";
 
 /** These take minutes, so only a run of all tests has them, or one that names them. */
 const SLOW =
-  `against approval bisect bisect-environment bisect-sources check checks evidence explore faults files fix init isolation kernel-releases lab leftovers
+  `against approval bisect bisect-environment bisect-sources blind check checks evidence explore faults files fix init isolation kernel-releases lab leftovers
   missed-changes ordinary ownership pace pairs portable probes record remote scrubs selection serve servers shrink stability
   starting trials variants`.split(/\s+/);
 const hasSlow =
