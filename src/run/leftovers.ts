@@ -7,6 +7,7 @@ import { generatedTokens } from "../record/normalize/generated.js";
 import { changedSince } from "../record/workspace/changes.js";
 import { projectFoldersOf } from "../record/workspace/listing.js";
 import { isOwnFile } from "../store/inputs.js";
+import { isReplacedInput } from "../store/snapshot.js";
 import type { Subject, Unweighed } from "./evidence.js";
 import type { RecordingPlan } from "./plan.js";
 
@@ -47,7 +48,11 @@ export class FileWatch {
     if (!this.isInOwnFolder || !inherited || isShared) return [];
     const { testCase, isOthersFile } = this.subject;
     const isIgnored = (file: string): boolean =>
-      isOwnFile(file) || isInside(cacheFolder(), file) || isOwnLog(file) || isOthersFile?.(file) === true;
+      isOwnFile(file) ||
+      isReplacedInput(file) ||
+      isInside(cacheFolder(), file) ||
+      isOwnLog(file) ||
+      isOthersFile?.(file) === true;
     return changedSince(startedAt, projectFoldersOf(testCase), isIgnored);
   }
 }

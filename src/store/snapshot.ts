@@ -1,5 +1,5 @@
 import { UsageError, unlessUsageError } from "../base/errors.js";
-import { displayPath, readBytes, readText, writeAtomic } from "../base/files.js";
+import { displayPath, readBytes, readText, realPath, writeAtomic } from "../base/files.js";
 import type { CaseFile, CaseReader } from "../case/case.js";
 import { changedFileOf } from "../case/config.js";
 import { NewerFormatError } from "../case/transcript/read.js";
@@ -66,9 +66,15 @@ export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
   };
 }
 
+const replacedInputs = new Set<string>();
+
+/** Whether golden itself has rewritten this case, as `--fix` does. */
+export const isReplacedInput = (file: string): boolean => replacedInputs.size > 0 && replacedInputs.has(realPath(file));
+
 /** Overwrites the case's file with `bytes`, and returns the updated snapshot. */
 export function replaceInput(snapshot: Snapshot, bytes: Buffer): Snapshot {
   refuseIfChanged(snapshot);
   writeAtomic(snapshot.files.input, bytes, true);
+  replacedInputs.add(realPath(snapshot.files.input));
   return { ...snapshot, input: { ...snapshot.input, bytes } };
 }
