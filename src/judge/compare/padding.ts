@@ -30,7 +30,7 @@ interface Word {
 }
 
 /** Between two numbers of an array, a line may break at another place too. */
-const BETWEEN_NUMBERS = /^,?\s*$/;
+const BETWEEN_NUMBERS = /^(?: *,)?\s*$/;
 const NOT_A_NUMBER = /^[[(]*[-+]?(?:nan|inf)\b/i;
 
 export function withoutPadding(text: string): string {
