@@ -83,8 +83,8 @@ async function targetsIn({ name, caseFile, recordings }: Recorded, way: Way, fol
       continue;
     }
     outcome.steps.add(`${name} ${index}`);
-    // A judgement takes time by the size of the step. The ordinary cells and the fixes are few, and aim at known risks.
-    const weight = ((all.length > 2 ? 4 : 1) * (way.prepare ? 4 : 1)) / (1 + all[0].bytes / 20_000);
+    // A judgement takes time by the size of the step. The ordinary cells, and the ways that suit few steps, get more.
+    const weight = ((all.length > 2 ? 4 : 1) * (way.prepare || way.asRun ? 4 : 1)) / (1 + all[0].bytes / 20_000);
     targets.push({ name: title, way, testCase, approved, sides: { approved: approvedSide, run: runSide }, weight });
   }
   return targets;

@@ -9,7 +9,7 @@ export const UUID = "[0-9a-f]{8}(?:[-_][0-9a-f]{4}){3}[-_][0-9a-f]{12}";
 const LONG_TOKEN = new RegExp(`${UUID}|[0-9a-f]{16,}|[A-Za-z0-9]{20,}`, "g");
 const ESCAPES = /\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)/g;
 export const MOMENT =
-  /\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?|(?:[A-Z][a-z]{2} )?[A-Z][a-z]{2} +\d\d? \d\d:\d\d:\d\d \d{4}|(?<!\d)[12]\d{9,18}(?:\.\d+)?/g;
+  /\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?|(?:[A-Z][a-z]{2} )?[A-Z][a-z]{2} +\d\d? \d\d:\d\d:\d\d \d{4}|(?<=datetime\()\d{4}(?:, \d+){4,6}|(?<!\d)[12]\d{9,18}(?:\.\d+)?/g;
 const DURATION = /\d[\d.]*(?:e[+-]\d+)? ?(?:[nμµm]?s|min)\b/g;
 
 const isOrder = ({ path }: Pass): boolean => path.length === 0;
@@ -27,9 +27,11 @@ export function changedId(pass: Pass): { old: string; now: string } | undefined 
 
 function isDuringRun(moment: string, { recording }: Pass): boolean {
   const inUtc = /(?:Z|[+-]\d\d:?\d\d)$/.test(moment) ? moment : `${moment}Z`;
+  const [year, month, ...rest] = moment.split(", ").map(Number);
+  const ofFields = Date.UTC(year, month - 1, ...rest.slice(0, 4));
   const counts = [1e3, 1, 1e-3, 1e-6, 10 ** (13 - moment.length)].map((unit) => Number(moment) * unit);
   const slack = /\d\d:\d\d:\d\d|^[\d.]+$/.test(moment) ? 2000 : 61_000;
-  return [Date.parse(inUtc.replace(",", ".")), ...counts].some(
+  return [Date.parse(inUtc.replace(",", ".")), ofFields, ...counts].some(
     (time) => time > recording.startedAt - slack && time < recording.endedAt + 2000,
   );
 }
@@ -163,7 +165,7 @@ export const OF_RULES: Limit[] = [
   },
   {
     name: "temporary names",
-    explains: (pass) => changedMatch(pass, /(?<=\/tmp\/)(?:tmp\w{8}|Rtmp\w{6}|file[0-9a-f]{8,16})/g) !== undefined,
+    explains: (pass) => changedMatch(pass, /(?<=\/tmp\/)(?:tmp\w{6,8}|Rtmp\w{6}|file[0-9a-f]{8,16})/g) !== undefined,
   },
   {
     name: "the figures of `%time`",

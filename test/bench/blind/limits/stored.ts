@@ -7,7 +7,8 @@ const COMPARED = /^content\.(?:text|name|data|ename|evalue)(?:\.|$)/;
 
 function isOutsideOutputs({ field, before, after }: Pass): boolean {
   if (field !== "content") return field !== "" && !COMPARED.test(field);
-  const comparedIn = (content: unknown) => Object.keys(content).filter((key) => COMPARED.test(`content.${key}`));
+  const comparedIn = (content: unknown) =>
+    Object.keys(content).filter((key) => COMPARED.test(`content.${key}`) && content[key] !== "");
   return isObject(after) && comparedIn(before).join() === comparedIn(after).join();
 }
 
