@@ -15,7 +15,7 @@ OMISSIONS = {
     "it moves a part that matplotlib places by itself, in an axis, a frame, a legend or an annotation": [
         r"(.*Tick\..*|.*/Spine)/.*(transform|clip_path|spine_type)",
         r".*\.(label|offsetText|_?\w*title|_sup[xy]label)/Text/transform",
-        r".*/(\w+Tick/clip_path|Table/transform)",
+        r".*/(\w+Tick/clip_path|Table/transform|_ColorbarSpine/(xy|transform))",
         r".*Axis\.(pane|line)/.*/(transform|closed)",
         r".*\.offsetText/Text/(position|x|y)",
         r"AnnotationBbox\..*/(transform|positions|posA|posB)",

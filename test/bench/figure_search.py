@@ -18,7 +18,7 @@ import re
 import sys
 import zlib
 from collections import Counter
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 HERE = Path(__file__).parent
@@ -114,7 +114,7 @@ def current_value(artist, name):
         return getattr(artist, name, getattr(artist, f"_{name}", None))
 
 
-def looks_by_setter(figure, artist, name, usual, has_ticks):
+def looks_by_setter(figure, artist, name, known, usual, has_ticks):
     setter = getattr(artist, f"set_{name}")
 
     def altered(value):
@@ -123,14 +123,15 @@ def looks_by_setter(figure, artist, name, usual, has_ticks):
         except TypeError:
             setter(*value)
         # Drawing takes most of the time. It can be saved where the one other value shows in the description at once.
-        shows = description(figure, OPTIONS.format)[0] if len(values) == 1 else usual
-        return look(figure) if shows == usual or "not understood:" in shows else (None, shows)
+        shows = description(figure, OPTIONS.format)[0] if len(values) == 1 else usual[1]
+        return look(figure) if shows == usual[1] or "not understood:" in shows else (None, shows)
 
-    values = other_values(name, current_value(artist, name))
-    return [forked(lambda: altered(value)) for value in values]
+    values = other_values(name, known)
+    looks = [forked(lambda: altered(value)) for value in values]
+    return [usual, *looks] if any(looks) else []
 
 
-def looks_by_argument(code, artist, owner, name, usual, has_ticks):
+def looks_by_argument(code, artist, owner, name, known, usual, has_ticks):
     """Builds the figure again, with a constructor that replaces one of its arguments."""
     original, signature = owner.__init__, inspect.signature(owner.__init__)
 
@@ -144,18 +145,29 @@ def looks_by_argument(code, artist, owner, name, usual, has_ticks):
             return original(*bound.args, **bound.kwargs)
 
         owner.__init__ = constructor
-        figure = build(code)
-        if not has_ticks:
-            hide_ticks(figure)
-        figure.canvas.draw()
-        return look(figure)
+        return look_anew(code, has_ticks)
 
-    known = current_value(artist, name)
-    return [forked(lambda: altered(index)) for index in range(len(other_values(name, known)))]
+    looks = [forked(lambda: altered(index)) for index in range(len(other_values(name, known)))]
+    return [usual_look_anew(code, has_ticks), *looks] if any(looks) else []
+
+
+def look_anew(code, has_ticks):
+    figure = build(code)
+    if not has_ticks:
+        hide_ticks(figure)
+    return look(figure)
+
+
+@cache
+def usual_look_anew(code, has_ticks):
+    return forked(lambda: look_anew(code, has_ticks))
 
 
 def alterations(kind, code, figure, seen):
-    """Each property that is still to be tried, with the function that gives the looks of its other values."""
+    """Each property that is still to be tried, with the function that gives the looks of all its values.
+
+    A getter may change its artist, so all getters are called here, before the usual look is taken.
+    """
     for role, artist in list(artists_in(figure)):
         own = type(artist).__name__
         is_data = role.endswith(".") and not FURNITURE.search(own) and not re.search("Area|Legend", role)
@@ -166,11 +178,16 @@ def alterations(kind, code, figure, seen):
             key = (name, place, kind if is_data and not hasattr(mpl.artist.Artist, f"set_{name}") else "")
             if key not in seen:
                 seen.add(key)
-                yield role, artist, name, partial(looks_by_setter, figure, artist, name)
+                yield role, artist, name, partial(looks_by_setter, figure, artist, name, current_value(artist, name))
         if own not in seen:
             seen.add(own)
             for owner, name in arguments_of(artist):
-                yield role, artist, name, partial(looks_by_argument, code, artist, owner, name)
+                yield (
+                    role,
+                    artist,
+                    name,
+                    partial(looks_by_argument, code, artist, owner, name, current_value(artist, name)),
+                )
 
 
 def needs_ticks(role, artist):
@@ -206,13 +223,16 @@ def search(kind, code, seen, counts, accepted):
             if reason:
                 counts[reason] += 1
                 continue
-            looks = [each for each in give_looks(shows, has_ticks) if each]
+            looks = [each for each in give_looks(usual, has_ticks) if each]
             accepted[name] = accepted.get(name, False) or bool(looks)
-            counts["alterations"] += len(looks)
-            counts["described"] += sum(each[1] != usual[1] for each in looks)
-            if is_missed([usual, *looks]):
+            counts["alterations"] += len(looks[1:])
+            counts["described"] += sum(each[1] != looks[0][1] for each in looks)
+            if is_missed(looks):
                 counts["unexplained"] += 1
                 print(f"  UNEXPLAINED: {name} of {type(artist).__name__} ({role.rstrip('.')}) in {kind}", flush=True)
+        if not shows == usual[1] == description(figure, OPTIONS.format)[0]:
+            print(f"  UNSTEADY: the description of {kind} changes by itself, which would hide a miss", flush=True)
+            counts["unexplained"] += 1
 
 
 def main():
