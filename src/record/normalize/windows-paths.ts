@@ -17,7 +17,7 @@ const END = String.raw`(?![\p{L}\p{N}_-]|\.\w|%[0-9a-f]{2})`;
 /** A repr doubles each backslash, and a repr of a repr doubles them again. */
 const SEPARATOR = String.raw`(?:\\{1,8}|/)`;
 /** A name ends before the drive letter of the next path, as in `C:\a;C:\b`. */
-const WORD = String.raw`(?:(?!\b[a-z]:[\\/])[^\s\\/:*?"'<>|\p{Cc}]){1,255}`;
+const WORD = String.raw`(?:(?!\b[A-Za-z]:[\\/])[^\s\\/:*?"'<>|\p{Cc}]){1,255}`;
 const NAME = `${WORD}(?: ${WORD}){0,8}`;
 
 /** Folders that are known by their shape: the prefix of a Python, and the files of a kernel's cells. */

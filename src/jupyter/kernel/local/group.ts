@@ -3,6 +3,7 @@ import type { ChildProcess } from "node:child_process";
 import { IS_WINDOWS } from "../../../base/programs.js";
 import { signalGroup } from "../kill.js";
 import { Job } from "../windows/job.js";
+import { ignoringCtrlC } from "../windows/win32.js";
 
 export interface Group {
   /** The id of the first process, which is also the id of the process group. */
@@ -11,16 +12,21 @@ export interface Group {
   killJob?(): void;
 }
 
-/** The options of `spawn` that give a process a group or a console of its own, where the user's Ctrl-C does not reach it. */
-const APART = IS_WINDOWS ? { windowsHide: true } : { detached: true };
-
-/** Calls `start` with more options for `spawn`, and makes a group of the process and its descendants. */
-export function startGroup<T extends ChildProcess>(start: (options: typeof APART) => T): [T, Group] {
+/**
+ * Calls `start` with more options for `spawn`, and makes a group of the process and its descendants. The user's Ctrl-C
+ * reaches golden alone, so that no step is recorded as interrupted by it.
+ */
+export function startGroup<T extends ChildProcess>(start: (options: { detached: boolean }) => T): [T, Group] {
+  if (!IS_WINDOWS) {
+    const leader = start({ detached: true });
+    return [leader, { pid: leader.pid }];
+  }
   // The job is made first, so that a failure to make it leaves no process running.
-  const job = IS_WINDOWS ? new Job() : undefined;
-  const child = start(APART);
+  const job = new Job();
+  // The process shares golden's console. A console of its own would have a host process, which ipykernel takes for a
+  // stray child and kills before it has answered a shutdown_request.
+  const child = ignoringCtrlC(() => start({ detached: false }));
   const { pid } = child;
-  if (!job) return [child, { pid }];
   const isInJob = pid !== undefined && job.add(pid);
   const killJob = (): void => {
     job.end();

@@ -12,6 +12,7 @@ const DECLARATIONS = {
   closeHandle: "int __stdcall CloseHandle(intptr_t handle)",
   setHandleInformation: "int __stdcall SetHandleInformation(intptr_t handle, uint32_t mask, uint32_t flags)",
   waitForSingleObject: "uint32_t __stdcall WaitForSingleObject(intptr_t handle, uint32_t milliseconds)",
+  setCtrlHandler: "int __stdcall SetConsoleCtrlHandler(void *handler, int isAdded)",
   createEvent: "intptr_t __stdcall CreateEventW(void *security, int isManualReset, int isSet, void *name)",
   setEvent: "int __stdcall SetEvent(intptr_t event)",
   openProcess: "intptr_t __stdcall OpenProcess(uint32_t access, int isInheritable, uint32_t pid)",
@@ -56,5 +57,15 @@ export function withProcess<T>(pid: number, access: number, use: (process: Handl
     return use(handle);
   } finally {
     kernel32().closeHandle(handle);
+  }
+}
+
+/** Ignores Ctrl-C during `start`. A process that is started meanwhile inherits that for its whole life. */
+export function ignoringCtrlC<T>(start: () => T): T {
+  kernel32().setCtrlHandler(null, 1);
+  try {
+    return start();
+  } finally {
+    kernel32().setCtrlHandler(null, 0);
   }
 }
