@@ -56,7 +56,10 @@ const metadata = [
   read("README.md"),
 ];
 const entries = Object.fromEntries([
-  ...["__init__.py", "__main__.py"].map((name) => [`jupyter_golden/${name}`, read(`packaging/jupyter_golden/${name}`)]),
+  ...["__init__.py", "__main__.py", "windows.py"].map((name) => [
+    `jupyter_golden/${name}`,
+    read(`packaging/jupyter_golden/${name}`),
+  ]),
   ...shipped.map((file) => [`jupyter_golden/package/${file}`, read(file)]),
   ...licences
     .filter((each) => !hasOwnText(each))

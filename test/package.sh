@@ -18,6 +18,11 @@ new_project() {
   echo '{"private": true}' > package.json
 }
 
+# Checks that the package in folder $1 has what only Windows loads.
+has_windows_binaries() {
+  ls "$1"/dist/koffi/{LICENSE.txt,win32_x64.node,win32_arm64.node} "$1"/node_modules/zeromq/build/win32/x64 > /dev/null
+}
+
 # The loop on kernel $1, for an installation that $2 describes.
 loop() {
   exits 0 init --kernel "$1"
@@ -48,6 +53,7 @@ by_npm() {
     golden=("$PWD/node_modules/.bin/golden")
     loop echo "from a git URL, by $npm"
     test -f node_modules/jupyter-golden/src/jupyter/kernel/local/zygote.py
+    has_windows_binaries node_modules/jupyter-golden
     node --input-type=module -e 'import { runSuite } from "jupyter-golden"'
     node -e 'require("jupyter-golden/transcript.schema.json")'
     # Each way builds the package anew, so the others are left to the stricter npm.
@@ -57,12 +63,14 @@ by_npm() {
     $npm install --silent --global --allow-git=root --prefix "$work/$npm" "$url"
     golden=("$work/$npm/bin/golden")
     loop echo "when installed globally from a git URL, by $npm"
+    has_windows_binaries "$work/$npm/lib/node_modules/jupyter-golden"
 
     new_project
     $npm pack --silent --allow-git=all --ignore-scripts=false "$url" > /dev/null
     $npm install --silent --ignore-scripts ./*.tgz
     golden=("$tools/node/bin/node" "$PWD/node_modules/jupyter-golden/bin/golden.js")
     loop echo "from a tarball of $npm's, with no scripts, on Node $("${golden[0]}" --version)"
+    has_windows_binaries node_modules/jupyter-golden
   done
 
   new_project
@@ -81,6 +89,7 @@ by_wheel() {
   golden=(env PATH=/nowhere "$PWD/venv/bin/golden")
   loop python3 "from the wheel, with no Node on the PATH"
   grep -q '"implementation": "ipython"' golden/hello.expected
+  has_windows_binaries venv/lib/python*/site-packages/jupyter_golden/package
   venv/bin/python -m zipfile -l "$work"/*.whl > listing
   grep -q THIRD-PARTY-LICENSES listing
   grep -q cmake-ts/LICENSE listing

@@ -1,8 +1,6 @@
 import glob
 import importlib.util
 import os
-import signal
-import subprocess
 import sys
 
 
@@ -32,9 +30,9 @@ def main():
     argv = [node, os.path.join(os.path.dirname(__file__), "package", "bin", "golden.js"), *sys.argv[1:]]
     if os.name != "nt":
         os.execve(node, argv, environment())
-    # Windows has no exec. Ctrl-C reaches Node by itself.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    sys.exit(subprocess.call(argv, env=environment()))
+    from . import windows
+
+    sys.exit(windows.run(argv, environment()))
 
 
 if __name__ == "__main__":
