@@ -105,9 +105,9 @@ test("a step that takes no count explains no shift", async () => {
   p.edit("a.expected", /(?<="execution_count": )2/g, "1");
   p.write({ "a.input": `${steps("one")}# %% [is_complete]\nx\n${steps("two")}` });
   const changes = await changesOf(p);
-  expect(changes.map(({ kind }) => kind)).toEqual(["added", "changed", "changed"]);
+  expect(changes.map(({ kind }) => kind)).toEqual(["added", "changed"]);
   await p.exits(0, "approve", "--change", changes[0].id);
-  expect((await changesOf(p)).map(({ field }) => field)).toEqual(Array(2).fill("content.execution_count"));
+  expect(await changesOf(p)).toMatchObject([{ field: "content.execution_count", before: 1, after: 2, only: "counts" }]);
 });
 
 async function withTwoNewSteps() {
