@@ -38,9 +38,15 @@ export function causeLines(cases: CaseResult[], full = false): string[] {
         ]
       : []),
     ...new Set(cases.flatMap((result) => kernelChange(result) ?? [])),
-    ...[...tolerances].map(
-      ([options, some]) =>
-        `only last digits differ in ${some.map(({ path }) => path).join(", ")}: ${options} would pass`,
-    ),
+    ...[...tolerances].map(([options = "", some]) => toleranceLine(options, some)),
   ];
+}
+
+/** A number near 0 may be a rounding error, or a real quantity in small units. Only the case's author can tell. */
+function toleranceLine(options: string, cases: CaseResult[]): string {
+  const what = options.includes("rtol") ? "last digits" : "numbers near 0";
+  const line = `only ${what} differ in ${cases.map(({ path }) => path).join(", ")}: ${options} would pass`;
+  return options.includes("atol")
+    ? `${line}. Give atol to that step alone, and only if those numbers should be 0`
+    : line;
 }
