@@ -1,4 +1,5 @@
 import { load } from "../../base/lazy.js";
+import { whyNotBase64 } from "../../jupyter/protocol/message.js";
 import { type Frame, framesOf } from "./animation.js";
 
 /** A PNG of a few bytes can claim any size; past this, it is compared as bytes. */
@@ -19,6 +20,8 @@ export interface PixelDifference {
  * the frame which differs most.
  */
 export function comparePixels(before: string, after: string, withFrames = true): PixelDifference | undefined {
+  // Node would also decode URL-safe base64, which no front end shows.
+  if (Boolean(whyNotBase64(before)) !== Boolean(whyNotBase64(after))) return undefined;
   const files = [before, after].map((base64) => Buffer.from(base64, "base64"));
   let worst = compareStills(files, true);
   const [olds = [], news = []] = worst && withFrames ? files.map(framesOf) : [];

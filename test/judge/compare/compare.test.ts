@@ -80,3 +80,13 @@ test("a traceback's cell moves with the steps before that cell, and with no othe
   expect(kinds("In[3] calls In[1]")).toEqual(["added", "counts"]);
   expect(kinds("In[3] calls In[2]")).toEqual(["added", "counts", "changed"]);
 });
+
+test("a PNG in URL-safe base64 is another picture, and one with line breaks is the same", () => {
+  const png = new PNG({ width: 16, height: 16 });
+  png.data = Buffer.from(Array.from(png.data, (_, at) => (at * at) % 251));
+  const base64 = PNG.sync.write(png).toString("base64");
+  const showing = (text) => transcriptOf(stepOf([display({ "image/png": text })]));
+  const urlSafe = base64.replaceAll("+", "-").replaceAll("/", "_");
+  expect(compare(showing(base64), showing(urlSafe))).toMatchObject([{ note: "the bytes differ" }]);
+  expect(compare(showing(base64), showing(base64.replace(/.{76}/g, "$&\n")))).toEqual([]);
+});

@@ -231,9 +231,7 @@ export const OF_RULES: Limit[] = [
   {
     name: "a PNG's encoding",
     explains: (pass) =>
-      pass.field.endsWith("image/png") &&
-      !(pass.way === "--strict" && pass.side === "run" && /[-_]/.test(String(pass.after))) &&
-      isSameAfter(pass, pictureIn),
+      pass.field.endsWith("image/png") && !/[-_]/.test(String(pass.after)) && isSameAfter(pass, pictureIn),
   },
   {
     name: "the dates and ids of a PDF or an SVG",
