@@ -1,6 +1,7 @@
 // The ways in which a run judges a step. Each goes through the code of `golden run`, with recordings in place of a kernel.
 import { writeFileSync } from "node:fs";
 import path from "node:path";
+import { escapeRegExp } from "../../../src/base/words.ts";
 import { type Case, type CaseFile, caseIn } from "../../../src/case/case.ts";
 import type { Settings } from "../../../src/case/settings.ts";
 import { writeTranscript } from "../../../src/case/transcript/write.ts";
@@ -49,6 +50,7 @@ export const WAYS: Way[] = [
   },
   { name: "rtol", settings: () => ({ rtol: RTOL }) },
   { name: "rtol, with other last digits", settings: () => ({ rtol: RTOL }), asRun: withOtherLastDigits },
+  { name: "on Windows", asRun: onWindows },
   { name: "--fix", prepare: fixed },
   { name: "--strict", isStrict: true },
   { name: "sanitize", settings: (folder) => ({ sanitize: sanitizeFileIn(folder) }) },
@@ -135,6 +137,20 @@ function withTexts(recording: Recording, change: (text: string) => string): Reco
 function inOtherFolder(recording: Recording): Recording {
   const [folder] = recording.knownFolders.findLast(([, name]) => name === "case");
   return withTexts(recording, (text) => text.replaceAll(folder, "/home/ann/proj"));
+}
+
+/** Each path in a known folder moves to the drive C:. In quotes it is written as a repr would write it. */
+function onWindows(recording: Recording): Recording {
+  const moved = (file: string, separator = "\\"): string => `C:${file.replaceAll("/", separator)}`;
+  const folders = recording.knownFolders.map(([folder]) => escapeRegExp(folder)).join("|");
+  const paths = new RegExp(String.raw`(?<![\w/])('?)((?:${folders})(?![\w-])(?:/[\w.-]+)*)`, "g");
+  const withPaths = withTexts(recording, (text) =>
+    text.replace(
+      paths,
+      (_, quote, file) => quote + moved(file.replace(/lib\/python3\.\d+/, "Lib"), quote ? "\\\\" : "\\"),
+    ),
+  );
+  return { ...withPaths, knownFolders: recording.knownFolders.flatMap((each) => [each, [moved(each[0]), each[1]]]) };
 }
 
 /** The first short decimal of each text gets a rounding error, which also makes that decimal wider. */

@@ -164,8 +164,21 @@ export const OF_RULES: Limit[] = [
       ),
   },
   {
+    name: "the spelling of a path on Windows",
+    explains: (pass) =>
+      isSameAfter(pass, (text) =>
+        text.replace(/\b[a-z]:[\\/](?:[^\s'"]| (?=[^\s'":]*[\\/]))*/gi, (file) =>
+          file
+            .replace(/\\+/g, "/")
+            .replace(/^.*\//, (folder) => folder.toLowerCase())
+            .replace(/^.*\/(?:lib(?=\/)|ipykernel_\d+)/, "PREFIX"),
+        ),
+      ),
+  },
+  {
     name: "temporary names",
-    explains: (pass) => changedMatch(pass, /(?<=\/tmp\/)(?:tmp\w{6,8}|Rtmp\w{6}|file[0-9a-f]{8,16})/g) !== undefined,
+    explains: (pass) =>
+      changedMatch(pass, /(?<=[\\/]tmp(?:\/|\\+))(?:tmp\w{6,8}|Rtmp\w{6}|file[0-9a-f]{8,16})/g) !== undefined,
   },
   {
     name: "the figures of `%time`",
