@@ -1,3 +1,5 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({ test: { include: ["test/windows/*.wine.ts"], testTimeout: 600_000 } });
+export default defineConfig({
+  test: { include: ["test/windows/*.wine.ts"], testTimeout: 600_000, fileParallelism: false },
+});

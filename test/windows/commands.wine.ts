@@ -1,28 +1,12 @@
-import { spawn } from "node:child_process";
-import { openSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/kernels.ts";
 import { BIN, ECHO, printed, project } from "../support/project.ts";
 import { registry } from "../support/registry.ts";
+import { exits, win } from "./wine.ts";
 
-const TOOLS = `${ROOT}/.kernels/windows`;
-const win = (file) => `Z:${file.replaceAll("/", "\\")}`;
 const ECHO_MAIN = `file:///Z:${ROOT}/dist/tools/serve/echo-main.js`;
 const FAULTY = `file:///Z:${ROOT}/test/kernels/faulty.js`;
-
-async function exits(p, code, args, env = {}) {
-  // Under Wine, Node cannot write to a pipe of Linux.
-  const log = openSync(p.at("../log"), "w");
-  const all = { ...process.env, WINEPATH: win(TOOLS), GOLDEN_CACHE_DIR: win(p.at("../cache")), NO_COLOR: "1", ...env };
-  const child = spawn("wine", [`${TOOLS}/node.exe`, win(BIN), ...args], {
-    cwd: p.dir,
-    env: all,
-    stdio: ["ignore", log, log],
-  });
-  const given = await new Promise((resolve) => child.once("exit", resolve));
-  expect(given, p.read("../log")).toBe(code);
-  return p.read("../log");
-}
 
 test("the loop of init, run and approve", async () => {
   const p = project();
@@ -45,12 +29,6 @@ test("a .cmd program starts, and its arguments stay data", async () => {
   });
   await exits(p, 0, ["run", "--update"]);
   expect([p.json("seen.json"), p.has("hit")]).toEqual([odd, false]);
-});
-
-test("an interrupt that would take a signal is refused by name", async () => {
-  const argv = ["node", win(`${ROOT}/dist/tools/serve/echo-main.js`), "{connection_file}"];
-  const p = project({ "a.input": "# %% interrupt_after=0.1\nx", "k/kernel.json": JSON.stringify({ argv }) });
-  expect(await exits(p, 2, ["run", "--kernel", ".\\k"])).toMatch(/a.input:1: interrupt_after cannot work: on Windows/);
 });
 
 test("serve --replay takes a glob with backslashes", async () => {
@@ -107,5 +85,5 @@ test("bisect --npm runs npm.cmd", async () => {
   // Wine's cmd.exe cannot run the .cmd that npm writes for a package's program.
   const kernel = "node {dir}\\node_modules\\sayer\\k.mjs {connection_file}";
   const args = ["--npm", "sayer", "--good", "1.0.0", "--bad", "1.3.0", "--kernel-cmd", kernel];
-  expect(await exits(p, 0, ["bisect", ...args], env)).toContain("first bad: 1.2.0");
+  expect(await exits(p, 0, ["bisect", ...args], { env })).toContain("first bad: 1.2.0");
 });
