@@ -13,7 +13,7 @@ export WINEPREFIX WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;ucrtbase=n,b;
 unset PYTHONDONTWRITEBYTECODE
 
 # Wine's services start once, and here. If a test started them, they would hold its pipes open.
-wineserver --persistent
+wineserver --persistent 2> /dev/null
 wineboot --init > /dev/null 2>&1 || { echo "Wine does not start; wineboot --init says why." >&2; exit 1; }
 winecfg -v win10
 npx vitest run --config test/windows/vitest.config.ts "$@"
