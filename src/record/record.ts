@@ -68,14 +68,11 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
 }
 
 /** Throws if a step asks what cannot be done with this kernel. */
-function refuseImpossible({ file, steps }: Case, { owned, uninterruptible }: Backend): void {
-  for (const { skip, line, kind, interrupt_after } of steps) {
+function refuseImpossible({ file, steps }: Case, { owned }: Backend): void {
+  for (const { skip, line, kind } of steps) {
     if (skip) continue;
     if (!owned && (kind === "shutdown" || kind === "restart")) {
       throw new UsageError(`${displayPath(file)}:${line}: [${kind}] would end a kernel that golden did not start`);
-    }
-    if (uninterruptible && interrupt_after !== undefined) {
-      throw new UsageError(`${displayPath(file)}:${line}: interrupt_after cannot work: ${uninterruptible}`);
     }
   }
 }

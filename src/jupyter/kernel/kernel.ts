@@ -19,8 +19,6 @@ export interface Backend {
   readonly secret?: string;
   /** False for a kernel that must be left running. */
   readonly owned: boolean;
-  /** Why the kernel cannot be interrupted, if it cannot. */
-  readonly uninterruptible?: string;
   /** Starts a kernel process, and gives its session once it is ready. A second call is a restart. */
   start(): Promise<Session>;
   /** Ends a session. If `polite`, the kernel is first sent a `shutdown_request`. */
