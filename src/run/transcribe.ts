@@ -1,4 +1,4 @@
-// The one place where a case is recorded. Every command comes here with a plan that says how often, and at which pace.
+// The one place where a case gets its transcripts. A command comes here with a plan that says how often, and at which pace.
 import { isStopping } from "../base/cleanup.js";
 import { StartError } from "../base/errors.js";
 import { isNonEmpty, type NonEmpty } from "../base/lists.js";
