@@ -14,10 +14,11 @@ export interface Tolerance {
 export type NumberPair = [before: number, after: number];
 
 /**
- * A decimal with its sign, which in NumPy's `1.5+2.5j` follows a digit. A part of a name, or of a version such as
- * 1.2.3, does not match.
+ * A decimal with its sign, which in NumPy's `1.5+2.5j` follows a digit. A part of a name such as `1066.py`, or of a
+ * version such as 1.2.3, does not match.
  */
-const DECIMAL = /([-+]?(?<![\w.])(?:(?:\d+\.\d*|\.\d+)(?:[eE][-+]?\d+)?|\d+[eE][-+]\d+)(?!\.?\d|[a-hk-z_]{0,8}\d))/g;
+const DECIMAL =
+  /([-+]?(?<![\w.])(?:(?:\d+\.(?:\d+|(?![a-zA-Z_])|(?=j\b|[eE][-+]?\d))|\.\d+)(?:[eE][-+]?\d+)?|\d+[eE][-+]\d+)(?!\.?\d|[a-hk-z_]{0,8}\d))/g;
 
 /** The numbers that differ, if the values differ in nothing but decimals and their padding. `key` is their field's name. */
 export function differingNumbers(

@@ -66,9 +66,10 @@ function wordsOf(stretches: [old: Stretch, now: Stretch][]): Word[] {
       const isLast = text === "";
       // Outside an array, a line that breaks at another place is a change.
       if (newText !== text) return [];
+      const endsSentence = depth === 0 && old.decimal === now.decimal && old.decimal.endsWith(".");
       words.push({
         text: isLast ? old.decimal : text,
-        isNumber: isLast ? old.decimal !== "" : NOT_A_NUMBER.test(text),
+        isNumber: isLast ? old.decimal !== "" && !endsSentence : NOT_A_NUMBER.test(text),
         isResized: isLast && old.decimal.length !== now.decimal.length,
         isInBrackets: depth > 0,
         old: placeOld(oldGap, isLast ? old.decimal : text),

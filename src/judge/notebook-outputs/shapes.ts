@@ -30,7 +30,7 @@ function plain(line: string, hasFolder: boolean): string {
   return timed
     .replace(/\\+/g, "/")
     .replaceAll("WindowsPath(", "PosixPath(")
-    .replace(/\/lib(?:64)?(?:\/python[\d.]+t?)?\/(?:(?:site|dist)-packages\/)?/gi, "/lib/")
+    .replace(/\/lib(?:64)?(?:\/python\d(?:\.\d+)?t?)?\/(?:(?:site|dist)-packages\/)?/gi, "/lib/")
     .replace(/<cells>\/\d+\.py|<ipython-input-\d+-\w+>/g, "<cell>");
 }
 

@@ -24,8 +24,8 @@ const FILE_NAME =
 const SHAPES: Record<string, RegExp> = {
   "<random>": /^(?:tmp\w{6,8}|Rtmp[A-Za-z0-9]{6}|file[0-9a-f]{8,16}|tmp\.[A-Za-z0-9]{8,10})$/,
   "<pid>": /^\d{1,8}$/,
-  // A JVM's object hash has no prefix.
-  "<address>": /^(?:0x[0-9a-f]{4,16}|(?=[a-f]*\d)[0-9a-f]{4,16})$/i,
+  // A JVM's object hash has no prefix, and neither has Lua's pointer of 16 digits on Windows.
+  "<address>": /^(?:0x[0-9a-f]{4,16}|(?=[a-f]*\d)(?:[0-9a-f]{4,8}|[0-9a-f]{16}))$/i,
 };
 
 const [DATE, CLOCK] = [/^\d{4}-\d\d-\d\d$/, /^\d\d:\d\d:\d\d(?:[.,]\d+)?$/];

@@ -20,7 +20,7 @@ const isOnlyUse = ({ exchange }: Pass, id: string): boolean =>
 /** A long token, or a part of an HTML element's name, if it is new in each recording. */
 export function changedId(pass: Pass): { old: string; now: string } | undefined {
   const inName = String(pass.before).includes("id=")
-    ? changedMatch(pass, /(?<=[-_"'])[A-Za-z0-9]{5,19}\b/g)
+    ? changedMatch(pass, /(?<=[-_"'])[A-Za-z0-9]{5,19}(?![A-Za-z0-9])/g)
     : undefined;
   return [changedMatch(pass, LONG_TOKEN), inName].find((found) => found && varies(pass, found.old));
 }
@@ -117,7 +117,7 @@ function isInOthersFrame(pass: Pass): boolean {
     return before.every((item, at) => item === after[at] || isOthers(item));
   }
   if (/traceback\.\d+$/.test(field) && isOthers(before)) return typeof after === "string";
-  const frame = /^ +(?:File "\/(?!.*_\d+\/\d+\.py).*(?:\n {4}.*)*|at .*\/.*:\d+:\d+\)?)$/gm;
+  const frame = /^ +(?:File "(?!<|.*_\d+\/\d+\.py).*(?:\n {4}.*)*|at .*\/.*:\d+:\d+\)?)$/gm;
   return (
     (/traceback/.test(field) || message.type === "stream") &&
     isSameAfter(pass, (text) => plain(text).replace(frame, ""))

@@ -43,8 +43,12 @@ const LIMITS: Limit[] = [
     explains({ exchange, index, message, path, after }) {
       const [earlier, later] = [exchange.messages.slice(0, index), exchange.messages.slice(index + 1)];
       const isMovedPast = (type: unknown): boolean => /^(?:stream|status|comm_\w+)$/.test(String(type));
-      if (path.length === 0) return message.type !== after && [message.type, after].some(isMovedPast);
       const id = message.content.transient?.display_id;
+      if (path.length === 0) {
+        const nextId = later.find(({ channel }) => channel === message.channel)?.content.transient?.display_id;
+        const isUpdateOfAnother = [message.type, after].includes("update_display_data") && id !== nextId;
+        return isUpdateOfAnother || (message.type !== after && [message.type, after].some(isMovedPast));
+      }
       const isUpdated = id !== undefined && later.some(({ content }) => content.transient?.display_id === id);
       const isCaptured = earlier.findLast(({ content }) => content.data?.state?.msg_id !== undefined)?.content.data
         .state.msg_id;
