@@ -61,7 +61,7 @@ export function readOutput(files: CaseFiles, expected: Expected | undefined): Ou
  * Whether a variant's shared `.expected` changed only because the plain output was approved, and both outputs were
  * recorded against the same `.expected`. The variant's output can then still be approved.
  */
-function isApprovedAlongside(files: CaseFiles, { expected: known = "" }: OutputStatus, { digest }: Expected): boolean {
+function isApprovedAlongside(files: CaseFiles, { expected: known }: OutputStatus, { digest }: Expected): boolean {
   const [[plainThen, ownThen], [plainNow = "", ownNow]] = [partsOf(known), partsOf(digest)];
   const usesPlain = files.expected !== files.approved || ownNow !== undefined;
   const plain = usesPlain && ownThen === ownNow ? readStatus(files.plainOutput) : undefined;
@@ -71,7 +71,7 @@ function isApprovedAlongside(files: CaseFiles, { expected: known = "" }: OutputS
 }
 
 /** The digest of the file that has the shared steps, and then that of the variant's own file if there are two. */
-const partsOf = (digest: string): string[] => digest.split(DIGEST_JOINT).reverse();
+const partsOf = (digest: string | undefined): string[] => digest?.split(DIGEST_JOINT).reverse() ?? [];
 
 export const hasOutput = ({ output }: CaseFiles): boolean => statOf(output) !== undefined;
 

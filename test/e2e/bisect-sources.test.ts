@@ -45,7 +45,7 @@ test("a picture is followed by its pixels, and within its tolerance", async () =
 test("--all lists each release once and in order, and a kernel's own version last", async () => {
   const texts = { "1.0": "a\n-\nx", 1.1: "a\n-\nx", 1.2: "b\n-\ny", 1.3: "c\n-\ny", 1.4: "c\n-\nz", 1.5: "c\n-\nz" };
   const releases = Object.fromEntries(Object.entries(texts).map(([version, text]) => [version, says(text)]));
-  const input = "# %% [kernel_info]\n# %%\npublish say.json";
+  const input = '# %% [kernel_info] keep=["versions"]\n# %%\npublish say.json';
   const { culprits } = await bisected(releases, input, "--all");
   expect(culprits.map(({ first_bad }) => first_bad)).toEqual(["1.2", "1.3", "1.4", "1.5"]);
   const early = { "1.0": says("old"), 1.1: says("old"), 1.2: says("new") };
