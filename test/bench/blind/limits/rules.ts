@@ -6,7 +6,7 @@ import { nextOnChannel } from "../alterations.ts";
 import { changedMatch, isSameAfter, type Limit, type Pass, placeOf, textsOf, varies } from "./pass.ts";
 
 export const UUID = "[0-9a-f]{8}(?:[-_][0-9a-f]{4}){3}[-_][0-9a-f]{12}";
-const LONG_TOKEN = new RegExp(`${UUID}|[0-9a-f]{16,}|[A-Za-z0-9]{20,}`, "g");
+const LONG_TOKEN = new RegExp(`${UUID}|[0-9a-f]{8}-[0-9a-f]{24}|[0-9a-f]{16,}|[A-Za-z0-9]{20,}`, "g");
 const ESCAPES = /\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)/g;
 export const MOMENT =
   /\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?|(?:[A-Z][a-z]{2} )?[A-Z][a-z]{2} +\d\d? \d\d:\d\d:\d\d \d{4}|(?<=datetime\()\d{4}(?:, \d+){4,6}|(?<!\d)[12]\d{9,18}(?:\.\d+)?/g;
@@ -135,7 +135,8 @@ export const OF_RULES: Limit[] = [
   {
     name: "generated ids",
     explains(pass) {
-      const id = changedId(pass);
+      const ofAnyShape = pass.format === 2 ? changedMatch(pass, /[\w-]{21,}/g) : undefined;
+      const id = changedId(pass) ?? (ofAnyShape && varies(pass, ofAnyShape.old) ? ofAnyShape : undefined);
       return id !== undefined && isOnlyUse(pass, id.old);
     },
   },
