@@ -30,7 +30,7 @@ import {
 import { warnOfIgnoredFiles } from "./ignored.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
-import { makeRoomForKernels } from "./tuning.js";
+import { limitHeapFor } from "./tuning.js";
 
 interface Flags extends RunOptions, Filters {
   reporter?: Destination[];
@@ -91,7 +91,6 @@ export function define(command: Command): () => Promise<number> {
   return async () => {
     const [paths, flags] = [command.args, command.opts<Flags>()];
     refuseContradictions(flags);
-    makeRoomForKernels();
     if (flags.installed) flags.outDir ??= path.join(cacheFolder(), "installed");
     if (flags.watch) return watch(paths, flags);
     const selection = select(paths, flags);
@@ -108,6 +107,7 @@ function shard(text: string): Shard {
 }
 
 async function runOnce(selection: Selection, paths: string[], flags: Flags): Promise<number> {
+  limitHeapFor(selection.inputs);
   const reporting = new Reporting(flags.reporter);
   reporting.discardOld();
   const progress = new Progress(reporting.terminal, flags.verbose, flags.fix ? undefined : flags.repeat);
