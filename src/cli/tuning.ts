@@ -15,5 +15,5 @@ const LARGE_CASE_BYTES = 2_000_000;
  */
 export function limitHeapFor(cases: string[]): void {
   const hasLarge = cases.some((file) => (statOf(file)?.size ?? 0) > LARGE_CASE_BYTES);
-  if (hasLarge) setFlagsFromString("--heap-growing-percent=30");
+  if (hasLarge) setFlagsFromString("--heap-growing-percent=15");
 }
