@@ -6,8 +6,8 @@ import { defineConfig } from "vitest/config";
 /** These take minutes, so only a run of all tests has them, or one that names them. */
 const SLOW =
   `against approval bisect bisect-environment bisect-sources blind check checks evidence explore faults figures files fix
-  init isolation kernel-releases lab leftovers missed-changes ordinary ownership pace pairs portable probes record
-  remote scrubs selection serve servers shrink stability starting trials variants`.split(/\s+/);
+  init isolation kernel-releases lab leftovers missed-changes notebooks ordinary ownership pace pairs portable
+  probes record remote scrubs selection serve servers shrink stability starting trials variants workflow`.split(/\s+/);
 const hasSlow =
   process.env.GOLDEN_TEST_ALL ||
   process.argv.some((word) => SLOW.some((name) => word.includes(name)) && !path.isAbsolute(word));
