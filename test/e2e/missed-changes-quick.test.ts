@@ -1,25 +1,11 @@
 import { expect, test } from "vitest";
-import { faulty, settingsOf, withKernel } from "../support/kernels.ts";
+import { faulty, withKernel } from "../support/kernels.ts";
+import { caseOf, onPython, resultOf, titlesOf } from "../support/missed-changes.ts";
 import { notebook, tagged } from "../support/notebooks.ts";
 import { project } from "../support/project.ts";
 import { says } from "../support/upgrade.ts";
 
 const python = withKernel("python3");
-const SETUP = [
-  "import datetime, hashlib, os, random, secrets, tempfile, time, uuid, ipywidgets as w",
-  "from IPython.display import *",
-  "D = open('data.txt').read()",
-].join("; ");
-
-const onPython = (files, settings = "") =>
-  project({ "golden.toml": `${settingsOf("python3")}setup = "${SETUP}"\n${settings}`, "data.txt": "PASSED", ...files });
-const caseOf = (cells) =>
-  Object.entries(cells)
-    .map(([title, code]) => `# %% ${title}\n${code}\n`)
-    .join("");
-const resultOf = async (p, code, ...args) =>
-  JSON.parse((await p.exits(code, "run", "--reporter", "json", ...args)).stdout).cases[0];
-const titlesOf = (items) => [...new Set(items.map(({ title }) => title))];
 
 python("words, labels and constants in the place of an id are tested, and stable", async () => {
   const cells = {

@@ -4,27 +4,13 @@ import { homedir } from "node:os";
 import fc from "fast-check";
 import { compare, parseCase, readTranscript, record, runSuite } from "jupyter-golden";
 import { expect, test } from "vitest";
-import { settingsOf, withKernel } from "../support/kernels.ts";
+import { withKernel } from "../support/kernels.ts";
+import { caseOf, onPython, resultOf, titlesOf } from "../support/missed-changes.ts";
 import { notebook } from "../support/notebooks.ts";
 import { ECHO, printed, project } from "../support/project.ts";
 import { SEEDED } from "../support/transcripts.ts";
 
 const python = withKernel("python3");
-const SETUP = [
-  "import datetime, hashlib, os, random, secrets, tempfile, time, uuid, ipywidgets as w",
-  "from IPython.display import *",
-  "D = open('data.txt').read()",
-].join("; ");
-
-const onPython = (files, settings = "") =>
-  project({ "golden.toml": `${settingsOf("python3")}setup = "${SETUP}"\n${settings}`, "data.txt": "PASSED", ...files });
-const caseOf = (cells) =>
-  Object.entries(cells)
-    .map(([title, code]) => `# %% ${title}\n${code}\n`)
-    .join("");
-const resultOf = async (p, code, ...args) =>
-  JSON.parse((await p.exits(code, "run", "--reporter", "json", ...args)).stdout).cases[0];
-const titlesOf = (items) => [...new Set(items.map(({ title }) => title))];
 const formatted = (golden) => JSON.stringify({ golden, steps: [] });
 
 python("an id that holds a word is left whole, and --fix keeps the word tested", async () => {
