@@ -5,11 +5,9 @@ import { logLines } from "../report/terminal.js";
 import { visibleLines } from "../report/text.js";
 import { warnOfIgnoredFiles } from "./ignored.js";
 import { warn } from "./output.js";
-import { limitCompiling } from "./tuning.js";
 
 /** Runs a command's action, and turns however it ends into an exit code with no process left behind. */
 export async function execute(action: () => number | Promise<number>): Promise<void> {
-  limitCompiling();
   handleSignals();
   process.on("uncaughtException", fail);
   let isOutputLost = false;

@@ -30,7 +30,7 @@ import {
 import { warnOfIgnoredFiles } from "./ignored.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
-import { limitHeapFor } from "./tuning.js";
+import { limitCompiling, limitHeapFor } from "./tuning.js";
 
 interface Flags extends RunOptions, Filters {
   reporter?: Destination[];
@@ -91,6 +91,7 @@ export function define(command: Command): () => Promise<number> {
   return async () => {
     const [paths, flags] = [command.args, command.opts<Flags>()];
     refuseContradictions(flags);
+    limitCompiling();
     if (flags.installed) flags.outDir ??= path.join(cacheFolder(), "installed");
     if (flags.watch) return watch(paths, flags);
     const selection = select(paths, flags);

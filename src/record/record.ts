@@ -38,6 +38,8 @@ export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies" |
   wantsEnvironment?(recording: Recording): Promise<boolean>;
   /** More folders for the `paths` rule. Only the case's own folders take precedence over them. */
   knownFolders?: KnownFolder[];
+  /** True if the recording will also be judged by the rules of an older format. */
+  isMigrating?: boolean;
   /** True if other cases run on the same kernel. */
   isShared?: boolean;
   /** Finds the real text behind placeholders such as `<comm-1>` in what has been recorded so far. */
@@ -126,7 +128,7 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     if (isFresh) {
       isFresh = false;
       recording.pids.push(...pidsOf(session));
-      await startProbes(testCase, session, recording);
+      await startProbes(testCase, session, recording, options.isMigrating);
       const fault = await runSetup(testCase.settings, session, recording);
       recording.log = session.log();
       if (fault) {

@@ -50,6 +50,8 @@ export interface RecordingPlan {
   folder: "own" | "copy";
   /** When the kernel is asked for the versions of its packages. */
   environment: "always" | "never" | "unless it passes";
+  /** True if the recordings will also be judged by the rules of an older format. */
+  isMigrating?: boolean;
 }
 
 export interface Plan extends RecordingPlan {
@@ -148,6 +150,7 @@ export function makePlan(flags: PlanFlags, facts: CaseFacts): Plan {
     quickFrom: areRunsQuick && !isFirstQuick ? firstQuickOf(times ?? 2) : undefined,
     folder: "own",
     environment: hasOutput ? environmentOf(isNew) : "never",
+    isMigrating: migrate,
     // What may be approved is recorded without them, so that a module's early import cannot change an `.expected`.
     preload: isForked && !(isNew || update || fix) ? facts.preload : [],
     isVariationFault: times !== undefined || (isNew && facts.approvedFormat !== undefined),

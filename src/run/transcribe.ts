@@ -112,6 +112,7 @@ async function recordNext(
     pace: await paceFor(earlier, subject, plan),
     lookUp: placeholderLookUp(subject, earlier, guessed),
     wantsEnvironment,
+    isMigrating: plan.isMigrating,
   });
   return evidence?.recording === recording ? evidence : evidenceIn(recording, subject);
 }

@@ -7,6 +7,8 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const GOLDEN = [process.execPath, path.join(ROOT, "bin/golden.js")];
+/** Another release to measure beside this one, if the variable EARLIER names its bin/golden.js. */
+export const EARLIER = process.env.EARLIER && [process.execPath, path.resolve(process.env.EARLIER)];
 export const MACHINE = `${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`;
 
 export const WORK = mkdtempSync(path.join(tmpdir(), "bench-"));

@@ -1,11 +1,11 @@
 // golden against its peers on the same generated work, in turns.
 // Usage: npm run bench -- [ROUNDS] [WORK...], where a work is notebooks, many, long or deno.
-// With EARLIER set to the bin/golden.js of another release, the work on Deno is run by that too.
+// With EARLIER set to the bin/golden.js of another release, each work is run by that release too.
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import path from "node:path";
-import { folderWith, GOLDEN, MACHINE, measure, median, pythonWith, ROOT, WORK } from "./measure.js";
+import { EARLIER, folderWith, GOLDEN, MACHINE, measure, median, pythonWith, ROOT, WORK } from "./measure.js";
 
 const [rounds = "5", ...chosen] = process.argv.slice(2);
 
@@ -22,6 +22,19 @@ const SAVE = `import nbclient, nbformat, sys
 for name in sys.argv[1:]:
     nbformat.write(nbclient.execute(nbformat.read(name, 4)), name)`;
 
+/** Approves the cases, and gives the commands that run them. The earlier release approves a copy, in its own format. */
+async function approvedByEach(cwd, paths, proof) {
+  const releases = { golden: [GOLDEN, cwd], ...(EARLIER && { "earlier golden": [EARLIER, `${cwd}-earlier`] }) };
+  if (EARLIER) cpSync(cwd, `${cwd}-earlier`, { recursive: true });
+  const tools = {};
+  for (const [name, [golden, folder]] of Object.entries(releases)) {
+    await measure([...golden, "run", "--update", ...paths], { cwd: folder, env });
+    tools[name] = { command: [...golden, "run"], cwd: folder, proof };
+    tools[`${name}, fork`] = { command: [...golden, "run", "--isolation", "fork"], cwd: folder, proof };
+  }
+  return tools;
+}
+
 /** Notebooks with their outputs saved, as nbval needs them, and approved by golden. */
 async function generate(name, count, codeOf, settings = "") {
   const files = { "golden.toml": settings };
@@ -34,14 +47,13 @@ async function generate(name, count, codeOf, settings = "") {
   }
   const cwd = folderWith(name, files);
   execFileSync(nbmakePython, ["-c", SAVE, ...names], { cwd, env: { ...process.env, ...env }, stdio: "pipe" });
-  await measure([...GOLDEN, "run", "--update", "*.ipynb"], { cwd, env });
+  const golden = await approvedByEach(cwd, ["*.ipynb"], `${count} passed`);
 
   const pytest = (own, ...args) => [own, "-m", "pytest", "-q", "-p", "no:cacheprovider", ...args];
   const workers = ["-n", `${availableParallelism()}`];
   const [cases, cells] = [count, count * codeOf(0).length].map((passes) => ({ cwd, proof: `${passes} passed` }));
   return {
-    golden: { command: [...GOLDEN, "run"], ...cases },
-    "golden, fork": { command: [...GOLDEN, "run", "--isolation", "fork"], ...cases },
+    ...golden,
     "bare client": { command: [process.execPath, path.join(ROOT, "test/bench/bare.js"), python, ...names], ...cases },
     nbval: { command: pytest(nbvalPython, "--nbval"), ...cells },
     "nbval with xdist": { command: pytest(xdistPython, "--nbval", ...workers, "--dist", "loadscope"), ...cells },
@@ -63,27 +75,23 @@ const analysis = (index) => [
   "plt.scatter(frame.a, frame.b)\nplt.show()",
 ];
 
-async function onDeno(name, golden) {
+function onDeno() {
   const argv = [path.join(ROOT, "node_modules/deno/deno"), "jupyter", "--kernel", "--conn", "{connection_file}"];
   const steps = sums(200)(0).map((code) => `// %%\n${code.replace("print", "console.log")}\n`);
   const settings = `kernel = "deno"\n[kernels.deno]\nargv = ${JSON.stringify(argv)}\n`;
-  const cwd = folderWith(name, { "golden.toml": settings, "a.input": steps.join("") });
-  await measure([...golden, "run", "--update"], { cwd, env });
-  return { [name]: { command: [...golden, "run"], cwd, proof: "1 passed" } };
+  const cwd = folderWith("deno", { "golden.toml": settings, "a.input": steps.join("") });
+  return approvedByEach(cwd, [], "1 passed");
 }
 
-const only = (tools, ...names) => Object.fromEntries(names.map((name) => [name, tools[name]]));
+const only = (tools, ...names) =>
+  Object.fromEntries(Object.entries(tools).filter(([name]) => names.includes(name.replace("earlier ", ""))));
 const PARALLEL = ["golden", "golden, fork", "nbval with xdist", "nbmake with xdist"];
 
 const WORKS = {
   notebooks: async () => ["12 notebooks", only(await generate("notebooks", 12, analysis, PRELOAD), ...PARALLEL)],
   many: async () => ["20 x 10 steps", only(await generate("many", 20, sums(10)), ...PARALLEL, "bare client")],
   long: async () => ["1 x 1,000 steps", only(await generate("long", 1, sums(1000)), "golden", "nbval", "bare client")],
-  async deno() {
-    const earlier =
-      process.env.EARLIER && (await onDeno("the earlier release", [process.execPath, process.env.EARLIER]));
-    return ["1 x 200 steps on Deno", { ...(await onDeno("golden", GOLDEN)), ...earlier }];
-  },
+  deno: async () => ["1 x 200 steps on Deno", only(await onDeno(), "golden")],
 };
 
 async function race(title, tools) {

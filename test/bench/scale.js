@@ -1,47 +1,61 @@
 // How golden's own cost grows: its start, many cases, large outputs, large diffs and large notebooks.
 // Usage: npm run bench:scale
+// With EARLIER set to the bin/golden.js of another release, two more columns give that release's time and memory.
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { largeNotebook, SHAPES } from "./large-notebooks.js";
-import { folderWith, GOLDEN, MACHINE, measure, median, ROOT, target } from "./measure.js";
+import { EARLIER, folderWith, GOLDEN, MACHINE, measure, median, ROOT, target } from "./measure.js";
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
-async function row(what, command, options, rounds = 3) {
-  const runs = [];
-  while (runs.length < rounds) runs.push(await measure(command, options));
-  const [seconds, own] = ["seconds", "own"].map((key) => median(runs.map((run) => run[key])));
-  console.log(`| ${what} | ${seconds.toFixed(2)} s | ${own.toFixed(0)} MB |`);
-  return { seconds, own, lines: runs[0].output.split("\n").length };
+/** Prints the medians of a command. If `earlierOptions` are given, the earlier release takes turns with this one. */
+async function row(what, args, options, rounds, earlierOptions) {
+  const sides = [{ golden: GOLDEN, options, runs: [] }];
+  if (EARLIER && earlierOptions) sides.push({ golden: EARLIER, options: earlierOptions, runs: [] });
+  for (let round = 0; round < rounds; round++) {
+    for (const side of round % 2 ? sides.toReversed() : sides)
+      side.runs.push(await measure([...side.golden, ...args], side.options));
+  }
+  const medians = sides.map(({ runs }) => ({
+    seconds: median(runs.map(({ seconds }) => seconds)),
+    own: median(runs.map(({ own }) => own)),
+  }));
+  const cells = medians.map(({ seconds, own }) => `${seconds.toFixed(2)} s | ${own.toFixed(0)} MB`);
+  console.log(`| ${what} | ${cells.join(" | ")} |`);
+  return { ...medians[0], lines: sides[0].runs[0].output.split("\n").length };
 }
 
-async function echoCases(count) {
-  const cwd = folderWith(`echo-${count}`, { "golden.toml": 'kernel = "echo"', "0.input": "hello" });
-  await measure([...GOLDEN, "run", "--update"], { cwd });
-  const approved = readFileSync(path.join(cwd, "0.expected"));
-  folderWith(
-    `echo-${count}`,
-    Object.fromEntries(
-      times(count, (n) => [
-        [`${n}.input`, "hello"],
-        [`${n}.expected`, approved],
-      ]).flat(),
-    ),
-  );
-  return row(`run ${count} echo cases`, [...GOLDEN, "run"], { cwd, proof: `${count} passed` }, 1);
+async function echoCases(count, rounds) {
+  const approvedBy = async (golden, name) => {
+    const cwd = folderWith(name, { "golden.toml": 'kernel = "echo"', "0.input": "hello" });
+    await measure([...golden, "run", "--update"], { cwd });
+    const approved = readFileSync(path.join(cwd, "0.expected"));
+    for (let n = 1; n < count; n++) folderWith(name, { [`${n}.input`]: "hello", [`${n}.expected`]: approved });
+    return { cwd, proof: `${count} passed` };
+  };
+  const earlier = EARLIER && (await approvedBy(EARLIER, `earlier-echo-${count}`));
+  return row(`run ${count} echo cases`, ["run"], await approvedBy(GOLDEN, `echo-${count}`), rounds, earlier);
 }
 
 const argv = [process.execPath, path.join(ROOT, "test/kernels/faulty.js"), "{connection_file}"];
 const FAULTY = `kernel = "k"\n[kernels.k]\nargv = ${JSON.stringify(argv)}`;
-const faulty = (code) => folderWith(code, { "golden.toml": FAULTY, "a.input": code });
-const recording = (what, code) =>
-  row(`record ${what}`, [...GOLDEN, "run"], { cwd: faulty(code), code: 1, proof: "1 new" });
+const faulty = (code, name = code) => folderWith(name, { "golden.toml": FAULTY, "a.input": code });
+
+function recording(what, code) {
+  const [own, earlier] = [code, `earlier ${code}`].map((name) => ({
+    cwd: faulty(code, name),
+    code: 1,
+    proof: "1 new",
+  }));
+  return row(`record ${what}`, ["run"], own, 3, earlier);
+}
 
 function diffing(what, messagesOf) {
   const text = (side) =>
     JSON.stringify({ golden: 1, steps: [{ request: { msg_type: "execute_request" }, iopub: messagesOf(side) }] });
   const cwd = folderWith(what, { "a.json": text("old"), "b.json": text("new") });
-  return row(`diff ${what}`, [...GOLDEN, "diff", "a.json", "b.json"], { cwd, code: 1, proof: "changed" });
+  const options = { cwd, code: 1, proof: "changed" };
+  return row(`diff ${what}`, ["diff", "a.json", "b.json"], options, 9, options);
 }
 
 const lines = (count) =>
@@ -57,7 +71,7 @@ const messages = (count) =>
 async function stored(shape) {
   const run = (what, isChanged, outcome) => {
     const cwd = folderWith(what, { "golden.toml": FAULTY, ...largeNotebook(shape, isChanged) });
-    return row(what, [...GOLDEN, "run", "--against", "stored", "a.ipynb"], { cwd, ...outcome }, 1);
+    return row(what, ["run", "--against", "stored", "a.ipynb"], { cwd, ...outcome }, 1);
   };
   return [
     await run(`20 MB stored as ${shape}`, false, { proof: "1 passed" }),
@@ -67,7 +81,7 @@ async function stored(shape) {
 
 console.log(`${MACHINE}\n\n| work | time | own memory |\n| --- | --- | --- |`);
 const pairs = {
-  "echo cases": [await echoCases(100), await echoCases(1000)],
+  "echo cases": [await echoCases(100, 3), await echoCases(1000, 1)],
   "stream messages": [
     await recording("10000 stream messages", "chunks 10000"),
     await recording("100000 stream messages", "chunks 100000"),

@@ -55,7 +55,7 @@ function changedLines({ before, after, note }: Details): [old: string, now: stri
     }
     return changed;
   }
-  const { head, tail } = sharedEnds(olds, news);
+  const { head, tail } = sharedEnds(olds.length, news.length, (old, now) => olds.at(old) === news.at(now));
   const stretch = (pieces: Pieces): string =>
     head + tail < pieces.length ? `\n${pieces.joined(head, pieces.length - tail)}` : "";
   return [[stretch(olds), stretch(news)]];
@@ -76,11 +76,16 @@ function piecesOf(text: string): Pieces {
   return { length, at: (index) => joined(index, index + 1), joined };
 }
 
-function sharedEnds(before: string | Pieces, after: string | Pieces): { head: number; tail: number } {
-  const shortest = Math.min(before.length, after.length);
+/** How many items two sequences share at their start, and how many of the rest they share at their end. */
+function sharedEnds(
+  oldLength: number,
+  newLength: number,
+  isSame: (oldAt: number, newAt: number) => boolean,
+): { head: number; tail: number } {
+  const shortest = Math.min(oldLength, newLength);
   let [head, tail] = [0, 0];
-  while (head < shortest && before.at(head) === after.at(head)) head++;
-  while (tail < shortest - head && before.at(before.length - 1 - tail) === after.at(after.length - 1 - tail)) tail++;
+  while (head < shortest && isSame(head, head)) head++;
+  while (tail < shortest - head && isSame(oldLength - 1 - tail, newLength - 1 - tail)) tail++;
   return { head, tail };
 }
 
@@ -91,7 +96,8 @@ const isSpace = (code: number): boolean => code <= 32;
  * it: "total 41" and "rows 41" are different changes.
  */
 function swappedWords(before: string, after: string): string {
-  let { head, tail } = sharedEnds(before, after);
+  const isSame = (old: number, now: number): boolean => before.charCodeAt(old) === after.charCodeAt(now);
+  let { head, tail } = sharedEnds(before.length, after.length, isSame);
   const widenOver = (spaces: boolean): void => {
     while (head > 0 && isSpace(before.charCodeAt(head - 1)) === spaces) head--;
     while (tail > 0 && isSpace(before.charCodeAt(before.length - tail)) === spaces) tail--;

@@ -63,26 +63,31 @@ function inJsonNumbers(before: string, after: string): NumberPair[] | undefined 
 
 function inTexts(before: string, after: string): NumberPair[] | undefined {
   const [oldText, newText] = [withArraysDecoded(before), withArraysDecoded(after)];
-  const [nextOld, nextNew] = [decimalsIn(oldText), decimalsIn(newText)];
-  const stretches: [old: Stretch, now: Stretch][] = [];
   const changed: Spellings[] = [];
   let hasOtherPadding = false;
-  for (;;) {
-    const [old, now] = [nextOld(), nextNew()];
-    stretches.push([old, now]);
+  for (const [old, now] of pairedStretches(oldText, newText)) {
     if (old.lead !== now.lead) {
       if (withoutPadding(old.lead) !== withoutPadding(now.lead)) return undefined;
       hasOtherPadding = true;
     }
-    if (old.decimal === "" && now.decimal === "") break;
-    if (old.decimal === "" || now.decimal === "") return undefined;
+    if ((old.decimal === "") !== (now.decimal === "")) return undefined;
     if (old.decimal !== now.decimal) changed.push([old.decimal, now.decimal]);
   }
   // NumPy prints the float 12.0 as `12.`, but only between brackets. Elsewhere that is an integer and a full stop.
   const hasOtherInteger = changed.some((pair) => pair.every((text) => text.endsWith("."))) && !/[[(]/.test(oldText);
   if (hasOtherInteger || !areZerosExplained(changed)) return undefined;
-  if (hasOtherPadding && !isPaddingExplained(stretches)) return undefined;
+  if (hasOtherPadding && !isPaddingExplained([...pairedStretches(oldText, newText)])) return undefined;
   return changed.map(([old, now]) => pairOf(old, now));
+}
+
+/** Walks both texts from decimal to decimal. The pairs are not kept, since a large output has a million of them. */
+function* pairedStretches(oldText: string, newText: string): Generator<[old: Stretch, now: Stretch]> {
+  const [nextOld, nextNew] = [decimalsIn(oldText), decimalsIn(newText)];
+  for (;;) {
+    const [old, now] = [nextOld(), nextNew()];
+    yield [old, now];
+    if (old.decimal === "" || now.decimal === "") return;
+  }
 }
 
 /** Each call of the result gives the next decimal and the text that leads up to it. The last gives the rest of the text. */

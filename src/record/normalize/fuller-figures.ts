@@ -3,7 +3,7 @@ import { get, getString, isObject } from "../../jupyter/protocol/json.js";
 import type { Rule } from "./rule.js";
 
 /**
- * The probe sends a figure's description of format 3, which `--migrate` needs, and the fuller description of format 4.
+ * Under `--migrate`, the probe sends both a figure's description of format 3 and the fuller description of format 4.
  * This rule keeps only the fuller one, and drops the renderer's note of what the other misses.
  */
 export const fullerFigures: Rule = () => (entry) => {

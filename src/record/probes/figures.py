@@ -6,9 +6,6 @@ import sys
 from collections import deque
 from typing import Any
 
-from artists import description
-from drawing import watching_ticks
-
 # A picture may be published long after it was drawn, as when a case shows what `capture_output` has caught.
 REMEMBERED = 200
 
@@ -32,24 +29,34 @@ def pictures_in(data: Any) -> list[Any]:
 def main(options: dict[str, Any]) -> None:
     """In format 3 a case can see the description, and approved files may hold traces of that. So it stays in sight."""
     key, is_hidden = options["key"], options["isFuller"]
+    describer: dict[str, Any] = {"__name__": "golden"}
     shell = sys.modules["IPython"].get_ipython()
     formatter, publisher, hook = shell.display_formatter, shell.display_pub, shell.displayhook
     original = unwrapped(formatter.format)
     waiting: deque[tuple[Any, dict[str, Any]]] = deque(maxlen=REMEMBERED)
 
+    def described(figure: Any) -> dict[str, str]:
+        shows, misses = describer["description"](figure, 4)
+        if is_hidden and not options["isMigrating"]:
+            return {"shows": shows, "renderer": renderer()}
+        # `--migrate` judges a recording by the rules of both formats, so it needs both descriptions.
+        shows_in_3, _ = describer["description"](figure, 3, may_call_back=not is_hidden)
+        in_3 = {"shows": shows_in_3, "renderer": renderer() + (f"; not described: {misses}" if misses else "")}
+        return {**in_3, "fuller": shows} if is_hidden else in_3
+
     def format(value: Any, *args: Any, **more: Any) -> Any:
         module = sys.modules.get("matplotlib.figure")
         if not module or not isinstance(value, module.Figure):
             return original(value, *args, **more)
-        with watching_ticks():
+        # Compiling artists.py takes about 25 ms, which a case with no figure need not pay.
+        if "description" not in describer:
+            exec(options["describer"], describer)
+        with describer["watching_ticks"]():
             data, metadata = original(value, *args, **more)
         if pictures_in(data):
-            shows, misses = description(value, 4)
-            # `--migrate` judges a recording by the rules of format 3 too, so every recording has that description.
-            shows_in_3, _ = description(value, 3, may_call_back=not is_hidden)
-            figure = {"shows": shows_in_3, "renderer": renderer() + (f"; not described: {misses}" if misses else "")}
+            figure = described(value)
             if is_hidden:
-                waiting.appendleft((pictures_in(data)[0], {**figure, "fuller": shows}))
+                waiting.appendleft((pictures_in(data)[0], figure))
             else:
                 metadata[key] = figure
         return data, metadata

@@ -98,9 +98,17 @@ async function probe(
 }
 
 /** Before a process's first step. */
-export async function startProbes(testCase: Case, session: Session, recording: Recording): Promise<void> {
-  const describing = { key: FIGURE_KEY, isFuller: formatOf(testCase.format).hasFullerFigures === true };
-  if (testCase.figures !== "pixels") await probe("figures", describing, testCase, session, recording);
+export async function startProbes(
+  testCase: Case,
+  session: Session,
+  recording: Recording,
+  isMigrating = false,
+): Promise<void> {
+  if (testCase.figures !== "pixels") {
+    const isFuller = formatOf(testCase.format).hasFullerFigures === true;
+    const describing = { key: FIGURE_KEY, isFuller, isMigrating, describer: sourceOf("artists.py") };
+    await probe("figures", describing, testCase, session, recording);
+  }
   const { seed } = testCase.settings;
   if (seed === undefined) return;
   const seeding = { seed, workers: testCase.seedsWorkers === true };
