@@ -2,13 +2,20 @@ import { UsageError } from "./errors.js";
 import { load } from "./lazy.js";
 import { escapeRegExp, lineAt } from "./words.js";
 
-/** Parses TOML, also accepting Python's `True` and `False`. `name` is what errors call the text. */
-export function parseToml(source: string, name: string): Record<string, unknown> {
+/**
+ * Parses TOML, also accepting Python's `True` and `False`. `name` is what errors call the text. `integersAsBigInt` gives
+ * every integer as a `bigint`, or only those that a `number` cannot hold.
+ */
+export function parseToml(
+  source: string,
+  name: string,
+  integersAsBigInt: boolean | "asNeeded" = false,
+): Record<string, unknown> {
   const { parse, TomlError } = load("smol-toml") as typeof import("smol-toml");
   const lines = source.split("\n");
   for (;;) {
     try {
-      return parse(lines.join("\n"));
+      return parse(lines.join("\n"), { integersAsBigInt });
     } catch (error) {
       if (!(error instanceof TomlError)) throw error;
       const line = lines[error.line - 1] ?? "";

@@ -7,6 +7,7 @@ import { replyTypeOf } from "../jupyter/protocol/message.js";
 import type { Warning } from "./cell.js";
 import { type Config, configReader, fromFolder } from "./config.js";
 import { caseDigest } from "./digest.js";
+import { withParameters } from "./notebook/parameters.js";
 import { isNotebookName } from "./notebook/read.js";
 import { isNotebookOrScript } from "./notebook/script.js";
 import { directiveOf } from "./notebook/tools.js";
@@ -68,9 +69,12 @@ export const NO_CODE = "a notebook with no code";
 export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: CaseFile): Case {
   const { version: format, passesLostReplies, awaitsExit, hasProbes } = parsing;
   const name = displayPath(file);
-  const parsed = parseInput(decodeText(bytes, name), name, parsing);
+  const text = decodeText(bytes, name);
+  const asWritten = parseInput(text, name, parsing);
   const folder = path.dirname(file);
-  const own = settingsOf(parsed, config, folder);
+  const own = settingsOf(asWritten, config, folder);
+  const injecting = withParameters(parsing, layer(own, flags).parameters, file, text);
+  const parsed = injecting ? parseInput(text, name, injecting) : asWritten;
   const sanitizer = own.sanitize
     ? readSanitizer(own.sanitize, parsing.sanitizesAsNbval === true)
     : { scrub: [], notes: [] };

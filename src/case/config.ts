@@ -4,6 +4,7 @@ import { displayPath, isFile, isFolder, readText } from "../base/files.js";
 import { lineOfKey, parseToml } from "../base/toml.js";
 import type { JsonObject } from "../jupyter/protocol/json.js";
 import { readKernels } from "./kernels.js";
+import { fromToml } from "./parameter-values.js";
 import { CASE_READERS, type CaseKeys, DEFAULTS, layer, type Settings } from "./settings.js";
 import * as read from "./values.js";
 
@@ -14,6 +15,8 @@ export interface Config {
   settings: Settings;
   /** The repository's root, or else the outermost folder with a `golden.toml`. */
   root?: string;
+  /** The folder whose `golden.toml` has `sequential = true`. The cases that share it run one at a time. */
+  sequence?: string;
   /** Each path at which a `golden.toml` was looked for, with the file's text if it exists. */
   sources?: [file: string, text: string | undefined][];
 }
@@ -31,7 +34,9 @@ export function configReader(): (folder: string) => Config {
     const text = textAt(file);
     config = { ...config, sources: [...(config.sources ?? []), [file, text]] };
     if (text !== undefined) {
-      config = { ...config, settings: layer(config.settings, parseConfig(text, file)), root: config.root ?? folder };
+      const { sequential, ...settings } = parseConfig(text, file);
+      config = { ...config, settings: layer(config.settings, settings), root: config.root ?? folder };
+      if (sequential !== undefined) config.sequence = sequential ? (config.sequence ?? folder) : undefined;
     }
     known.set(folder, config);
     return config;
@@ -46,19 +51,23 @@ export function changedFileOf({ sources = [] }: Config): string | undefined {
   return sources.find(([file, text]) => textAt(file) !== text)?.[0];
 }
 
-function parseConfig(source: string, file: string): Partial<Settings> {
-  const folder = path.dirname(file);
-  const locationOf = (key: string, table = ""): string => `${displayPath(file)}:${lineOfKey(source, key, table)}`;
-  const readers = { ...CASE_READERS, kernels: read.table, notebooks: read.texts };
-  type Keys = CaseKeys & { kernels: JsonObject; notebooks: string[] };
+function parseConfig(source: string, file: string): Partial<Settings> & { sequential?: boolean } {
+  const [folder, name] = [path.dirname(file), displayPath(file)];
+  const locationOf = (key: string, table = ""): string => `${name}:${lineOfKey(source, key, table)}`;
+  const readers = { ...CASE_READERS, kernels: read.table, notebooks: read.texts, sequential: read.flag };
+  type Keys = CaseKeys & { kernels: JsonObject; notebooks: string[]; sequential: boolean };
+  const values = parseToml(source, name, "asNeeded");
+  if (values.parameters) values.parameters = fromToml(parseToml(source, name, true).parameters);
   const {
     kernels = {},
     notebooks,
+    sequential,
     ...settings
-  } = read.readAll<Keys>("setting", readers, parseToml(source, displayPath(file)), locationOf);
+  } = read.readAll<Keys>("setting", readers, values, locationOf);
   return {
     ...fromFolder({ ...settings, kernels: readKernels(kernels, locationOf) }, folder),
     notebooks: notebooks && [{ base: folder, patterns: notebooks }],
+    sequential,
   };
 }
 

@@ -1,7 +1,8 @@
 import type { KernelDefinition } from "../jupyter/kernel/spec/spec.js";
 import { FINDING_NAMES, type FindingName } from "../jupyter/protocol/findings.js";
-import { isObject } from "../jupyter/protocol/json.js";
+import { isObject, type JsonObject } from "../jupyter/protocol/json.js";
 import { DEPTH_CEILING } from "../jupyter/protocol/json-parse.js";
+import { readParameters } from "./parameter-values.js";
 import type { Scrub } from "./scrub/replace.js";
 import { readSystems, type System } from "./systems.js";
 import * as read from "./values.js";
@@ -71,6 +72,8 @@ export interface Settings extends StepSettings {
   /** Code that runs in each new process, before the steps. */
   setup?: string;
   seed?: number;
+  /** The values that a notebook gets behind its cell with the tag `parameters`. */
+  parameters?: JsonObject;
   /** A file of nbval's patterns. Absolute, once the file that sets it is read. */
   sanitize?: string;
   /** The default `expect` of each recorded execute step. */
@@ -162,6 +165,7 @@ export const CASE_READERS: read.Readers<CaseKeys> = {
   setup: read.text,
   // R and NumPy both accept a seed in this range.
   seed: read.integerIn(0, 2 ** 31 - 1),
+  parameters: readParameters,
   sanitize: read.text,
   expect: read.choice("ending", ENDINGS),
   figures: read.choice("way", FIGURES),

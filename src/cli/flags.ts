@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { quoteWords } from "../base/shell.js";
 import { AGAINST } from "../case/settings.js";
 import { isFailure, type Results } from "../judge/results/results.js";
+import type { KernelChoice } from "../run/kernels.js";
 import { isVariantName, type Layout } from "../store/names.js";
 
 export function count(text: string): number {
@@ -88,6 +89,34 @@ export function suggestedCommand(words: string[], paths: readonly string[], { va
     ...layout,
     ...paths.map((path) => (path.startsWith("-") ? `./${path}` : path)),
   ]);
+}
+
+/**
+ * The command that writes this run's outputs into the notebooks that have changes and no fault, on the same kernel. It names
+ * each notebook, since on a folder it would also approve any other case there.
+ */
+export function updateCommand({ cases }: Results, flags: KernelChoice & { timeout?: number } = {}): string | undefined {
+  const stale = cases.filter(
+    ({ against, changes, faults }) => against === "stored" && changes.length > 0 && faults.length === 0,
+  );
+  if (stale.length === 0) return undefined;
+  const { kernel, kernelCmd, server, existing, timeout } = flags;
+  // A server's address may hold its token.
+  const given = {
+    kernel,
+    "kernel-cmd": kernelCmd,
+    server: server?.replace(/\?.*|(?<=\/\/)[^/]*@/g, ""),
+    existing,
+    timeout,
+  };
+  const words = Object.entries(given).flatMap(([name, value]) =>
+    value === undefined ? [] : [`--${name}`, `${value}`],
+  );
+  return suggestedCommand(
+    ["run", "--against", "stored", "--update", ...words],
+    stale.map(({ path }) => path),
+    {},
+  );
 }
 
 /** Drops the paths of passed cases, to keep a suggested command short after a shell has expanded `*.ipynb`. */

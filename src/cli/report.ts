@@ -4,7 +4,7 @@ import { exitCodeOf } from "../judge/results/results.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor } from "../report/text.js";
-import { suggestedCommand } from "./flags.js";
+import { suggestedCommand, updateCommand } from "./flags.js";
 import { examples, print } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
@@ -28,7 +28,7 @@ export function define(command: Command): () => Promise<number> {
     const pictures = suggestedCommand(["report", "--reporter", "html=changes.html"], command.args, {});
     const lines = [
       ...terminalReport(results, { colors, full, more: "--full", pictures }),
-      ...summaryLines(results, colors, approveWith),
+      ...summaryLines(results, colors, { approveWith, updateWith: updateCommand(results) }),
     ];
     print(lines.slice(1), reporting.terminal);
     await reporting.write((name) => render(name, results));

@@ -6,8 +6,11 @@ import { UsageError } from "../base/errors.js";
 import { cacheFolder, displayPath } from "../base/files.js";
 import { interruptibly } from "../base/signals.js";
 import { isNotebookOrScript } from "../case/notebook/script.js";
+import { fromFlag, isParameterName } from "../case/parameter-values.js";
 import { ISOLATIONS } from "../case/settings.js";
 import { exitCodeOf, type Results, type Shard } from "../judge/results/results.js";
+import type { JsonObject } from "../jupyter/protocol/json.js";
+import { IN_A_FILE } from "../report/diff.js";
 import { Progress } from "../report/progress.js";
 import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
@@ -25,6 +28,7 @@ import {
   count,
   picturesCommand,
   suggestedCommand,
+  updateCommand,
   withoutPassed,
 } from "./flags.js";
 import { warnOfIgnoredFiles } from "./ignored.js";
@@ -46,16 +50,22 @@ export function define(command: Command): () => Promise<number> {
     .addOption(againstOption())
     .option("--grep <pattern>", "only the cases whose path or a step's title matches")
     .option("--failed", "only the cases that did not pass when they last ran")
+    .option("--changed <rev>", "only the cases whose files differ from where this revision and HEAD part")
     .option("--shard <i/n>", "only the i-th of n disjoint parts of the cases", shard)
     .addOption(
       new Option(
         "--installed",
         "run the test/ folder beside each installed kernel.json, and write nothing there",
-      ).conflicts(["kernelCmd", "server", "existing", "update", "watch"]),
+      ).conflicts(["kernelCmd", "server", "existing", "update", "watch", "changed"]),
     )
     .option("--list", "print the cases that would run, and run none")
     .option("--bail", "start no more cases once one has not passed")
-    .option("-u, --update", "approve what is recorded")
+    .option(
+      "-u, --update",
+      "approve what is recorded; against stored outputs, write it into the cells that did not pass",
+    )
+    .option("--save <dir>", "write each notebook as it ran, with its outputs, under this folder")
+    .option("--param <name=value>", "set a value behind the cell that is tagged parameters; repeatable", parameter)
     .addOption(
       new Option("-w, --watch", "run again whenever a case, its settings or its kernel's files change").conflicts(
         "list",
@@ -83,6 +93,8 @@ export function define(command: Command): () => Promise<number> {
       examples(
         "golden run",
         "golden run --against nothing docs/",
+        "golden run --against stored --update docs/tour.ipynb",
+        "golden run --against nothing --changed origin/main --param epochs=1 --save executed docs/",
         "golden run golden/errors.input --fix",
         "golden run --kernel-cmd 'python -m my_kernel -f {connection_file}'",
         "golden run --shard 2/3 --reporter github --reporter json=results-2.json",
@@ -107,6 +119,12 @@ function shard(text: string): Shard {
   return { index, total };
 }
 
+function parameter(text: string, earlier: JsonObject = {}): JsonObject {
+  const [, name = "", value = ""] = /^([^=]*)=(.*)$/s.exec(text) ?? [];
+  if (!isParameterName(name)) throw new InvalidArgumentError("It must be a variable's name and a value, as in n=5.");
+  return { ...earlier, [name]: fromFlag(value) };
+}
+
 async function runOnce(selection: Selection, paths: string[], flags: Flags): Promise<number> {
   limitHeapFor(selection.inputs);
   const reporting = new Reporting(flags.reporter);
@@ -120,11 +138,13 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   const [pictures, approveWith] = flags.installed
     ? []
     : [picturesCommand(open, selection.layout), suggestedCommand(["approve"], open, selection.layout)];
-  const summary = summaryLines(results, colors, approveWith);
-  print(
-    [...(await interruptibly(() => terminalReport(results, { colors, pictures }))), ...summary],
-    reporting.terminal,
-  );
+  // What was recorded with `--param` cannot be approved, since the next run would not repeat it.
+  const commands = flags.param ? {} : { approveWith, updateWith: updateCommand(results, flags) };
+  const summary = summaryLines(results, colors, commands);
+  // Without an `.output`, no later command can show more of a change.
+  const hasNoOutput = results.cases.some(({ against, changes }) => (against || flags.param) && changes.length > 0);
+  const style = hasNoOutput ? { ...IN_A_FILE, colors, more: "--reporter html=FILE" } : { colors, pictures };
+  print([...(await interruptibly(() => terminalReport(results, style))), ...summary], reporting.terminal);
   if (paths.length > 0) warnOfLeftOut(results);
   await reporting.write((name) => render(name, results));
   return exitCodeOf(results);
@@ -132,7 +152,9 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
 
 /** A notebook stays where its readers find it, so a plain `golden run` in CI may pass without ever running it. */
 function warnOfLeftOut({ cases }: Results): void {
-  const fresh = cases.filter(({ path, status, updated }) => isNotebookOrScript(path) && (updated || status === "new"));
+  const fresh = cases.filter(
+    ({ path, status, updated, against }) => isNotebookOrScript(path) && !against && (updated || status === "new"),
+  );
   const [first, ...others] = outsideDefault(fresh.map(({ path }) => path));
   if (first === undefined) return;
   const named = visible(first) + (others.length > 0 ? ` and ${others.length} more` : "");

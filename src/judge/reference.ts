@@ -3,6 +3,7 @@
 // turns all of them into a verdict. Start here: a reference is what a recording is held against.
 import { interruptibly } from "../base/signals.js";
 import type { Case } from "../case/case.js";
+import { isInjected } from "../case/notebook/parameters.js";
 import type { RecordedStep, Transcript } from "../case/transcript/types.js";
 import { getString } from "../jupyter/protocol/json.js";
 import { tokensInElementNames } from "../record/normalize/generated.js";
@@ -96,8 +97,19 @@ const SAVED_OUTPUTS: Reference = {
   },
 };
 
-export function referenceOf({ settings }: Case, expected: Expected | undefined): Reference {
-  return settings.against === "expected" ? expectedReference(expected) : SAVED_OUTPUTS;
+/** With `hasOwnParameters`, the step that sets a notebook's parameters is not compared. All that follows from them is. */
+export function referenceOf({ settings }: Case, expected: Expected | undefined, hasOwnParameters = false): Reference {
+  if (settings.against !== "expected") return SAVED_OUTPUTS;
+  const reference = expectedReference(expected);
+  if (!hasOwnParameters) return reference;
+  const sidesOf = async (recorded: Transcribed): Promise<Sides> => {
+    const [approved, own] = await reference.sidesOf(recorded);
+    const injected = own.steps.find(isInjected);
+    if (!approved || !injected) return [approved, own];
+    const others = approved.steps.filter((step) => !isInjected(step));
+    return [{ ...approved, steps: others.toSpliced(own.steps.indexOf(injected), 0, injected) }, own];
+  };
+  return { ...reference, sidesOf };
 }
 
 /** A token is taken for an id if the approved transcript has an id in its place, and the step has no other change. */

@@ -1,6 +1,15 @@
 import { truncate } from "../base/words.js";
 import type { Change } from "../judge/compare/change.js";
-import { type Group, headline, locate, type Occurrence, otherReadings, spread, stepName, typeOf } from "./groups.js";
+import {
+  cellHeadline,
+  type Group,
+  locate,
+  type Occurrence,
+  otherReadings,
+  spread,
+  stepName,
+  typeOf,
+} from "./groups.js";
 import { hasPicture } from "./pictures.js";
 import { type Row, type RowLimits, rowsOf } from "./rows.js";
 import { type Colors, indent, PLAIN, visible } from "./text.js";
@@ -86,7 +95,7 @@ export function groupLines(groups: Group[], style: ReportStyle): string[] {
     const heading = location === lastLocation ? [] : ["", location, ...codeLines(change, style)];
     lastLocation = location;
     const count = occurrences.length > 1 ? `, ${colors.yellow(spread(group))}` : "";
-    const what = `${colors.cyan(visible(headline(change)))}${count}  ${colors.dim(`[${change.id}]`)}`;
+    const what = `${colors.cyan(visible(cellHeadline(change)))}${count}  ${colors.dim(`[${change.id}]`)}`;
     const readings = new Set(otherReadings(group));
     const also = (full ? occurrences.slice(1) : [...readings]).flatMap((other) => [
       colors.dim(`also at ${visible(locate(other.result.path, other.change))}`),

@@ -6,6 +6,7 @@ import { keyOf } from "../judge/compare/readable.js";
 import type { Finding } from "../judge/findings/findings.js";
 import { type CaseResult, isFailure, type Results, STATUSES, type StepLocation } from "../judge/results/results.js";
 import { get, getString, type JsonObject } from "../jupyter/protocol/json.js";
+import { inNotebookWords } from "./notebook-words.js";
 import { rankOf } from "./urgency.js";
 
 export interface Occurrence {
@@ -79,6 +80,12 @@ export function groupFindings(cases: CaseResult[]): { finding: Finding; result: 
 export const headline = (change: Change): string =>
   whatChanged(change) + (change.formats ? ` (${change.formats})` : "");
 
+/** In a notebook, "cell 4: result changed". A cell that was removed has no number any more. */
+export function cellHeadline(change: Change): string {
+  const isRemoved = change.kind === "removed" && !change.channel && !change.field;
+  return change.cell && !isRemoved ? `cell ${change.cell}: ${headline(change)}` : headline(change);
+}
+
 /** "title: accuracy 0.97 to accuracy 0.12", if that is the only line which differs. */
 function changedLine({ before, after }: Change): string | undefined {
   const [olds = [], news = []] = [before, after].map((side) => String(side).split("\n"));
@@ -93,6 +100,8 @@ function whatChanged(change: Change): string {
   if (only === "redrawn") return "figure redrawn: it shows the same, and has another renderer";
   if (field === "figure.shows") return ["figure changed", changedLine(change)].filter(Boolean).join(": ");
   if (isConsequence({ kind }) || only === "counts") return note ?? kind;
+  const words = change.cell === undefined ? undefined : inNotebookWords(change);
+  if (words) return words;
   const owner = channel === "request" || channel === "reply" ? message : channel ? `${channel} ${message}` : "step";
   if (field === undefined) return kind === "added" && !channel ? "new step" : `${owner} ${kind}`;
   return `${owner}: ${field} ${kind}${note ? `, ${note}` : ""}`;

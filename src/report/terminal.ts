@@ -153,8 +153,18 @@ function tailLines(text: string | undefined, most: number): string[] {
 export const logLines = (log: string | undefined): string[] =>
   log ? ["the kernel's last output:", ...tailLines(log, LOG_LINES)] : [];
 
-/** The counts, and what to do next. `approveWith` is the command that would approve these results. */
-export function summaryLines(results: Results, colors: Colors, approveWith?: string): string[] {
+/** The commands that would accept a run's changes: into the `.expected` files, and into the notebooks themselves. */
+interface NextCommands {
+  approveWith?: string;
+  updateWith?: string;
+}
+
+/** The counts, and what to do next. */
+export function summaryLines(
+  results: Results,
+  colors: Colors,
+  { approveWith, updateWith }: NextCommands = {},
+): string[] {
   const counts = tally(results).map(([status, count]) => paint(colors, status)(`${count} ${status}`));
   const updated = results.cases.filter((result) => result.updated).length;
   const time = results.duration_ms > 0 ? ` in ${seconds(results.duration_ms)}` : "";
@@ -167,13 +177,23 @@ export function summaryLines(results: Results, colors: Colors, approveWith?: str
   const single = ids.size > 1 ? "   (--change ID takes one change alone)" : "";
   const next =
     approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}${single}`] : [];
-  if (results.cases.some(({ against, changes }) => against && changes.length > 0))
-    next.push("The lines with - are the stored outputs. If the new ones are right, run the notebook and save it.");
+  const stale = results.cases.filter(({ against, changes }) => against && changes.length > 0);
+  const byHand = stale.some(({ against }) => against === "nothing")
+    ? " If the new ones are right, run the notebook and save it."
+    : "";
+  if (stale.length > 0) next.push(`The lines with - are the stored outputs.${byHand}`);
+  if (updateWith) next.push(`If the new outputs are right: ${visible(updateWith)}`);
+  const saved = results.cases.flatMap((result) => result.saved ?? []);
   const redrawn = results.cases.reduce((sum, result) => sum + (result.redrawn ?? 0), 0);
   const total = `${counts.join(", ") || "no cases"}${updated ? ` (${updated} updated)` : ""}${redrawn ? `, with ${plural(redrawn, "picture")} redrawn,` : ""}${time}`;
   return [
     "",
     ...(approveWith ? formatLines(results, colors) : []),
+    ...saved
+      .slice(0, 1)
+      .map((first) =>
+        visible(`saved ${first}${saved.length > 1 ? ` and ${plural(saved.length - 1, "more notebook")}` : ""}`),
+      ),
     ...uncomparedLines(results).map(visible),
     total,
     ...next,

@@ -4,14 +4,17 @@ import { relativeChange } from "../judge/results/uncompared.js";
 import { locate } from "./groups.js";
 
 /** One line on what the run let through without an exact comparison; no line if there was nothing. It is plain text. */
-export function uncomparedLines({ cases, not_cases = [] }: Results): string[] {
+export function uncomparedLines({ cases, not_cases = [], unchanged = 0 }: Results): string[] {
   const total = (countOf: (result: CaseResult) => number | undefined): number =>
     cases.reduce((sum, result) => sum + (countOf(result) ?? 0), 0);
   const [byShape, skipped] = [total(({ by_shape }) => by_shape), total(({ skipped_steps }) => skipped_steps)];
+  const pictures = total(({ uncompared_pictures }) => uncompared_pictures);
   const [stray] = not_cases;
   const parts = [
     toleratedPart(cases),
     byShape > 0 && `${plural(byShape, "stored value")} that only had the same shape`,
+    pictures > 0 && `${plural(pictures, "stored picture")} with no description`,
+    unchanged > 0 && `${plural(unchanged, "case")} that --changed left out`,
     skipped > 0 && plural(skipped, "skipped step"),
     not_cases.length === 1 && `1 notebook that is no case (${stray})`,
     not_cases.length > 1 && `${not_cases.length} notebooks that are no cases (such as ${stray})`,

@@ -5,6 +5,7 @@ import { StartError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { mapNonEmpty, unlessEmpty } from "../base/lists.js";
 import { interruptibly } from "../base/signals.js";
+import type { Case } from "../case/case.js";
 import type { Warning } from "../case/cell.js";
 import type { Transcript } from "../case/transcript/types.js";
 import { findingsOfCase } from "../judge/findings/case.js";
@@ -13,6 +14,7 @@ import { type CaseResult, emptyResult, isFailure, type Variation } from "../judg
 import { errorResult } from "../judge/results/verdict.js";
 import { diagnose } from "../judge/stability/variations.js";
 import { inheritanceWarnings } from "../record/formats/warnings.js";
+import { notePass } from "../store/passes.js";
 import { type ConcludeOptions, conclude } from "./conclude.js";
 import type { Subject } from "./evidence.js";
 import { isChosen, type KernelChoice } from "./kernels.js";
@@ -50,44 +52,58 @@ async function followPlan(
   options: CaseOptions,
   { recordOnce, onNotice, isOthersFile }: Services,
 ): Promise<CaseResult | undefined> {
-  const subject = { testCase, reference: referenceOf(testCase, snapshot.expected), isOthersFile };
+  const reference = referenceOf(testCase, snapshot.expected, plan.hasOwnParameters);
+  const subject = { testCase, reference, isOthersFile };
   const fixed = plan.writes.options
     ? await (await import("./fix.js")).fix(snapshot, subject, plan, recordOnce)
     : undefined;
-  const recorded = fixed?.recorded ?? (await recordByPlan(subject, plan, recordOnce));
+  const updating = plan.writes.notebook ? await import("./update-notebook.js") : undefined;
+  const recorded = fixed?.recorded ?? (await (updating?.recordForUpdate ?? recordByPlan)(subject, plan, recordOnce));
   if (isStopping()) return undefined;
 
-  const variations = await variationsIn(recorded, subject.reference, fixed?.isSeedTried);
   const [first] = recorded.recordings;
+  const { copyIn } = plan.writes;
+  const saved = copyIn && (await (await import("./save.js")).saveCopy(snapshot, first, copyIn));
+  const update = await updating?.planUpdate(snapshot, recorded);
+  const variations = await variationsIn(recorded, reference, fixed?.isSeedTried, update?.edit?.testCase);
   const transcript = plan.isVariationFault ? withFaultsFor(variations, first.transcript) : first.transcript;
   const asJudged = { ...first, transcript };
   const migration = plan.writes.migration
     ? await (await import("./migrate.js")).migrate(snapshot, recorded, asJudged, onNotice)
     : undefined;
-  const present = migration?.snapshot ?? fixed?.snapshot ?? snapshot;
-  const judged = migration?.judged ?? asJudged;
+  const updated = update && updating?.carryOut(update, snapshot, asJudged);
+  const present = updated?.snapshot ?? migration?.snapshot ?? fixed?.snapshot ?? snapshot;
+  const judged = updated?.judged ?? migration?.judged ?? asJudged;
   const result = await conclude(present, judged, await findingsOfCase(judged), plan, options);
+  if (!plan.writes.output && result.status === "passed") notePass(present.input, present.files);
   return {
     ...result,
     warnings: unlessEmpty([
       ...(result.warnings ?? []),
+      ...(updated?.warnings ?? []),
       ...inheritanceWarnings(testCase, first.recording),
       ...planWarnings(plan, result),
     ]),
     variations: unlessEmpty(variations),
     fixes: unlessEmpty(fixed?.fixes ?? []),
     migrated: unlessEmpty(migration?.rewritten.map(displayPath) ?? []),
+    saved,
+    ...(updated?.snapshot && { updated: true }),
   };
 }
 
-/** Only what the reference compares can vary: under `nothing`, a random number is no variation. */
+/**
+ * Only what the reference compares can vary: under `nothing`, a random number is no variation. `updated` is the notebook
+ * with the outputs that it is about to get, which later runs will compare.
+ */
 async function variationsIn(
   { recordings, leftovers }: Recordings,
   reference: Reference,
   isSeedTried?: boolean,
+  updated?: Case,
 ): Promise<Variation[]> {
   if (recordings.length === 1) return [];
-  const samples = mapNonEmpty(recordings, (each) => ({ ...each }));
+  const samples = mapNonEmpty(recordings, (each) => ({ ...each, testCase: updated ?? each.testCase }));
   for (const sample of samples) sample.transcript = await judgedPart(reference, sample);
   const { bytes } = recordings[0].recording;
   return (await interruptibly(() => diagnose({ recordings: samples, leftovers, isSeedTried }), bytes)).variations;

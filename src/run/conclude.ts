@@ -28,7 +28,7 @@ export async function conclude(
   snapshot: Snapshot,
   recorded: Transcribed,
   findings: Finding[],
-  { against, writes }: Plan,
+  { against, writes, hasOwnParameters }: Plan,
   { strict = false, keepTranscripts }: ConcludeOptions,
 ): Promise<CaseResult> {
   const { files, expected } = snapshot;
@@ -40,7 +40,8 @@ export async function conclude(
   const needsText = writes.output || keepTranscripts;
   const text = needsText ? await interruptibly(() => writeTranscript(transcript), recording.bytes) : undefined;
   const path = displayPath(files.input);
-  const judged = await holdAgainst(referenceOf(testCase, expected), { ...recorded, transcript, text }, path);
+  const reference = referenceOf(testCase, expected, hasOwnParameters);
+  const judged = await holdAgainst(reference, { ...recorded, transcript, text }, path);
   const finished = (result: CaseResult): CaseResult => ({
     ...withFindings(result, findings, recording, strict),
     against: against === "expected" ? undefined : against,

@@ -7,7 +7,7 @@ import { generatedTokens } from "../record/normalize/generated.js";
 import { changedSince } from "../record/workspace/changes.js";
 import { projectFoldersOf } from "../record/workspace/listing.js";
 import { isOwnFile } from "../store/inputs.js";
-import { isReplacedInput } from "../store/snapshot.js";
+import { isOwnWrite } from "../store/own-writes.js";
 import type { Subject, Unweighed } from "./evidence.js";
 import type { RecordingPlan } from "./plan.js";
 
@@ -49,7 +49,7 @@ export class FileWatch {
     const { testCase, isOthersFile } = this.subject;
     const isIgnored = (file: string): boolean =>
       isOwnFile(file) ||
-      isReplacedInput(file) ||
+      isOwnWrite(file) ||
       isInside(cacheFolder(), file) ||
       isOwnLog(file) ||
       isOthersFile?.(file) === true;

@@ -8,10 +8,13 @@ import { isNotebookOrScript } from "../case/notebook/script.js";
 import { parseInput } from "../case/parse.js";
 import type { Against } from "../case/settings.js";
 import { otherSystemReason } from "../case/systems.js";
+import { storedFigure } from "../judge/notebook-outputs/figures.js";
 import { formatOf, NEWEST } from "../record/formats/formats.js";
+import { discardCopy } from "../store/copies.js";
 import { peekExpected, readExpected } from "../store/expected.js";
 import { type CaseFiles, filesOf, type Layout } from "../store/names.js";
 import { discardOutput, discardOutputQuietly } from "../store/output.js";
+import { forgetPass } from "../store/passes.js";
 import type { Snapshot } from "../store/snapshot.js";
 import { shippedCase } from "./installed.js";
 import { chooseAgainst, chooseFormat, makePlan, type Plan, type PlanFlags, type ReferenceFacts } from "./plan.js";
@@ -27,6 +30,7 @@ export interface Prepared {
 /** Reads a case and its `.expected`, makes its plan, and removes its old output. */
 export function prepare(file: string, { layout, shipped }: Selection, read: CaseReader, flags: PlanFlags): Prepared {
   const files = filesOf(file, layout);
+  if (flags.save !== undefined && isNotebookOrScript(file)) discardCopy(file, flags.save);
   // Whatever is wrong with the case comes up again below, once its old output is gone.
   const readable = unlessUsageError(() => read(file));
   const hasOutput = !readable || (unlessUsageError(() => againstOf(readable, files)) ?? "expected") === "expected";
@@ -37,6 +41,7 @@ export function prepare(file: string, { layout, shipped }: Selection, read: Case
 
   const asRead = readable ?? read(file);
   const input = withAgainst(asRead, againstOf(asRead, files));
+  if (!hasOutput) forgetPass(input, files);
   const approvedFormat = expected?.format?.version;
   const testCase = caseIn(formatOf(chooseFormat(input.flags.against, approvedFormat, flags)), input);
   if (expected && testCase.steps.length === 0) {
@@ -49,7 +54,21 @@ export function prepare(file: string, { layout, shipped }: Selection, read: Case
     const message = `${displayPath(files.expected)} is not compared, since the case is held against ${plan.against}; to use that file, pass --against expected`;
     testCase.warnings.push({ message });
   }
-  return { snapshot: { files, input, expected }, testCase: shipped ? shippedCase(testCase, shipped) : testCase, plan };
+  const described = withStoredFigures(testCase, plan.writes.notebook);
+  return {
+    snapshot: { files, input, expected },
+    testCase: shipped ? shippedCase(described, shipped) : described,
+    plan,
+  };
+}
+
+/**
+ * Against stored outputs, figures are described only if the notebook has a description or is to get some. A figure that is
+ * only redrawn passes by default, since the notebook may have been saved on any machine.
+ */
+function withStoredFigures(testCase: Case, isUpdated = false): Case {
+  const needsThem = isUpdated || testCase.steps.some(({ stored }) => stored?.outputs.some(storedFigure));
+  return needsThem ? { ...testCase, figures: testCase.settings.figures ?? "content" } : testCase;
 }
 
 /** A case for a command that approves nothing. There an error in a notebook is output, unless it has no `.expected` to go into. */
@@ -57,7 +76,7 @@ export function loadCase(read: CaseReader, file: string, layout?: Layout): Case 
   const [input, files] = [read(file), filesOf(file, layout)];
   const against = againstOf(input, files);
   const format = (against === "expected" && peekExpected(files)?.format) || NEWEST;
-  return caseIn({ ...format, refusesNotebookErrors: false }, withAgainst(input, against));
+  return withStoredFigures(caseIn({ ...format, refusesNotebookErrors: false }, withAgainst(input, against)));
 }
 
 /** What a case is held against, by the flag that its reader has, its settings and its files. */
@@ -69,7 +88,7 @@ export function againstOf(input: CaseFile, files: CaseFiles): Against {
   }
 }
 
-const withAgainst = (input: CaseFile, against: Against) => ({ ...input, flags: { ...input.flags, against } });
+export const withAgainst = (input: CaseFile, against: Against) => ({ ...input, flags: { ...input.flags, against } });
 
 function factsOf(input: CaseFile, files: CaseFiles): ReferenceFacts {
   const { file, config } = input;

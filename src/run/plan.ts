@@ -1,18 +1,23 @@
 // Flags, settings and a case's format meet here and nowhere else. The rest of a run only reads the plan.
 import { UsageError } from "../base/errors.js";
 import type { Against, Settings } from "../case/settings.js";
+import type { JsonObject } from "../jupyter/protocol/json.js";
 import { formatOf, NEWEST } from "../record/formats/formats.js";
 
 /** The flags of `golden run` that bear on how a case is recorded and judged. */
 export interface PlanFlags {
   against?: Against;
-  /** Approves each output that `golden approve` would. */
+  /** Approves each output that `golden approve` would, and writes new outputs into a notebook that is held against its own. */
   update?: boolean;
   /** Writes into each case the options that make it stable. */
   fix?: boolean;
   repeat?: number;
   /** Records in the newest format, and rewrites each `.expected` that passes in its old format. */
   migrate?: boolean;
+  /** The folder under which each notebook is written as it ran. */
+  save?: string;
+  /** Parameters that win over the setting `parameters`. */
+  param?: JsonObject;
   isolation?: Settings["isolation"];
   existing?: string;
   server?: string;
@@ -69,15 +74,29 @@ export interface Plan extends RecordingPlan {
     migration: boolean;
     /** The case's own file, with the options that make it stable. */
     options: boolean;
+    /** The notebook's own file, with the outputs of the cells that did not pass. */
+    notebook: boolean;
+    /** A copy of the notebook as it ran, under this folder. */
+    copyIn?: string;
   };
+  /** True if `--param` sets values, which are then no change against those that were approved. */
+  hasOwnParameters: boolean;
   /** The flags that do nothing for this case, each with the reason. A flag that no case can use is refused. */
-  unusedFlags: { flag: string; reason: string }[];
+  unusedFlags: { flag: string; reason: string; advice?: string }[];
 }
 
 /** `--fix` wants this many recordings that agree, unless `--repeat` gives another number. */
 const FIX_SAMPLES = 5;
 
-const EXPECTED_FLAGS = ["update", "fix", "migrate"] as const;
+/** The flags that write to a case's files, each with the references under which it has something to write. */
+const WRITING_FLAGS: [name: "update" | "fix" | "migrate", references: Against[]][] = [
+  ["update", ["expected", "stored"]],
+  ["fix", ["expected"]],
+  ["migrate", ["expected"]],
+];
+
+const uselessUnder = (against: Against, flags: PlanFlags): string[] =>
+  WRITING_FLAGS.flatMap(([name, references]) => (flags[name] && !references.includes(against) ? `--${name}` : []));
 
 /** The most recordings that `--fix` makes of a case: its samples, and one more than that to prove the options. */
 export const mostForFix = ({ repeat = FIX_SAMPLES }: PlanFlags): number => 2 * Math.max(repeat, FIX_SAMPLES) + 1;
@@ -85,9 +104,16 @@ export const mostForFix = ({ repeat = FIX_SAMPLES }: PlanFlags): number => 2 * M
 /** Throws if flags contradict each other, whatever the cases are. */
 export function refuseContradictions(flags: PlanFlags): void {
   const { against = "expected", isolation = "none" } = flags;
-  const forExpected = EXPECTED_FLAGS.find((name) => flags[name]);
-  if (forExpected && against !== "expected") {
-    throw new UsageError(`--${forExpected} is for an .expected, and --against ${against} has none`);
+  const [useless] = uselessUnder(against, flags);
+  if (useless) {
+    const target = useless === "--update" ? "an .expected or for stored outputs" : "an .expected";
+    throw new UsageError(`${useless} is for ${target}, and --against ${against} has none`);
+  }
+  const [writing] = WRITING_FLAGS.find(([name]) => flags[name]) ?? [];
+  if (writing && flags.param) {
+    throw new UsageError(
+      `--${writing} cannot be used with --param, since the next run would not repeat it; set parameters in golden.toml`,
+    );
   }
   if (flags.fix && flags.repeat === 1) throw new UsageError("--fix needs --repeat 2 or more, to see what varies");
   if (flags.fix && flags.migrate) {
@@ -128,7 +154,10 @@ export function makePlan(flags: PlanFlags, facts: CaseFacts): Plan {
   const against = chooseAgainst(flags.against, facts);
   const format = chooseFormat(against, facts.approvedFormat, flags);
   const hasOutput = against === "expected";
-  const [update, fix, migrate] = EXPECTED_FLAGS.map((name) => hasOutput && flags[name] === true);
+  const [update, fix, migrate] = WRITING_FLAGS.map(
+    ([name, references]) => flags[name] === true && references.includes(against),
+  );
+  const isNotebook = facts.kind !== "input";
   const isNew = hasOutput && facts.approvedFormat !== format;
   const isShared = flags.existing !== undefined || facts.isolation === "none";
 
@@ -139,7 +168,6 @@ export function makePlan(flags: PlanFlags, facts: CaseFacts): Plan {
   const mayBeApproved = isNew || update || !facts.isUnedited;
   const isFirstQuick = areRunsQuick && times === undefined && !mayBeApproved;
   const isForked = facts.isolation === "fork" && !isShared && flags.server === undefined;
-  const reason = `the setting against = "${against}" holds the case against no .expected`;
   return {
     against,
     format,
@@ -154,12 +182,27 @@ export function makePlan(flags: PlanFlags, facts: CaseFacts): Plan {
     // What may be approved is recorded without them, so that a module's early import cannot change an `.expected`.
     preload: isForked && !(isNew || update || fix) ? facts.preload : [],
     isVariationFault: times !== undefined || (isNew && facts.approvedFormat !== undefined),
-    writes: { output: hasOutput, approval: Boolean(update), migration: Boolean(migrate), options: Boolean(fix) },
-    unusedFlags: EXPECTED_FLAGS.filter((name) => flags[name] && !hasOutput).map((name) => ({
-      flag: `--${name}`,
-      reason,
-    })),
+    writes: {
+      output: hasOutput,
+      approval: Boolean(update) && hasOutput,
+      migration: Boolean(migrate),
+      options: Boolean(fix),
+      notebook: Boolean(update) && !hasOutput,
+      copyIn: isNotebook ? flags.save : undefined,
+    },
+    hasOwnParameters: isNotebook && flags.param !== undefined,
+    unusedFlags: unusedFlagsOf(flags, against, isNotebook),
   };
+}
+
+function unusedFlagsOf(flags: PlanFlags, against: Against, isNotebook: boolean): Plan["unusedFlags"] {
+  const reason = `the setting against = "${against}" holds the case against no .expected`;
+  const advice = "add --against expected to use an .expected";
+  const forNotebooks = (["save", "param"] as const).filter((name) => flags[name] !== undefined && !isNotebook);
+  return [
+    ...uselessUnder(against, flags).map((flag) => ({ flag, reason, advice })),
+    ...forNotebooks.map((name) => ({ flag: `--${name}`, reason: "an .input is no notebook" })),
+  ];
 }
 
 const environmentOf = (isNew: boolean): Plan["environment"] => (isNew ? "always" : "unless it passes");

@@ -1,35 +1,44 @@
+import path from "node:path";
 import { digest } from "../base/digest.js";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
 import { matcher } from "../base/matcher.js";
 import { type Case, caseReader } from "../case/case.js";
-import type { Against } from "../case/settings.js";
+import { type Config, configReader } from "../case/config.js";
+import { isNotebookOrScript } from "../case/notebook/script.js";
 import type { Results, Shard } from "../judge/results/results.js";
 import type { KernelSpec } from "../jupyter/kernel/spec/spec.js";
+import { checkCopyFolder, isCopyIn } from "../store/copies.js";
 import { type CaseSet, type Found, findCases } from "../store/find.js";
 import { filesOf, type Layout } from "../store/names.js";
+import { isPassNoted } from "../store/passes.js";
 import { hasPassed, pendingOutputs } from "./approval/pending.js";
+import { changeTest } from "./changed.js";
 import { installedSuites } from "./installed.js";
-import { againstOf, loadCase } from "./load.js";
+import { againstOf, loadCase, withAgainst } from "./load.js";
+import type { PlanFlags } from "./plan.js";
 
-export interface Filters extends Layout {
+export interface Filters extends Layout, Pick<PlanFlags, "against" | "save" | "param"> {
   /** Only the cases whose path, or the title of one of whose steps, matches. */
   grep?: string;
   /** Only the cases that did not pass when they last ran here. */
   failed?: boolean;
+  /** Only the cases whose files differ from the commit at which this revision and `HEAD` part. */
+  changed?: string;
   shard?: Shard;
   /**
    * Takes the cases that installed kernels ship, in place of any paths. With `kernel`, takes only that kernel's cases.
    */
   installed?: boolean;
   kernel?: string;
-  against?: Against;
 }
 
 export interface Selection extends CaseSet {
   orphans: string[];
   notCases: string[];
   shard?: Results["shard"];
+  /** How many cases `changed` has left out. */
+  unchanged?: number;
   /** With `installed`: the kernel of each folder of cases. */
   shipped?: Map<string, KernelSpec>;
 }
@@ -39,16 +48,41 @@ export function select(paths: readonly string[], filters: Filters): Selection {
     throw new UsageError("--installed finds its own cases, and takes no paths");
   const shipped = filters.installed ? installedSuites(filters.kernel) : undefined;
   const found = findCases(shipped ? [...shipped.keys()] : paths, filters, { against: filters.against });
-  const { inputs: cases, layout } = onlySet(found);
+  const { inputs: all, layout } = onlySet(found);
+  const { save, changed } = filters;
+  if (save !== undefined) checkCopyFolder(save);
+  const cases = save === undefined ? all : all.filter((input) => !isCopyIn(save, input));
+  if (cases.length === 0) throw new UsageError(`no case found: these paths have only the copies under --save ${save}`);
   let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep, layout);
+
+  const readConfig = configReader();
+  // A broken `golden.toml` is reported when its cases run.
+  const configOf = (input: string): Config | undefined => unlessUsageError(() => readConfig(path.dirname(input)));
+  const sequenceOf = (input: string): string => configOf(input)?.sequence ?? input;
   const shard = filters.shard && { ...filters.shard, suite: digest(inputs.map(displayPath).join("\n"), 16) };
-  // A case's shard depends only on a hash of its path, so adding a case moves no other case to another shard.
-  if (shard)
-    inputs = inputs.filter(
-      (input) => Number.parseInt(digest(displayPath(input), 8), 16) % shard.total === shard.index - 1,
-    );
-  if (filters.failed) inputs = inputs.filter((input) => !hasPassedLast(input, layout, filters.against));
-  return { inputs, layout, orphans: found.orphans(), notCases: found.notCases, shard, shipped };
+  // A shard depends only on a hash of the case's or the sequence's path, so adding a case moves no other case to another.
+  const shardOf = (input: string): number => Number.parseInt(digest(displayPath(sequenceOf(input)), 8), 16);
+  if (shard) inputs = inputs.filter((input) => shardOf(input) % shard.total === shard.index - 1);
+
+  let unchanged: number | undefined;
+  if (changed !== undefined) {
+    const isChanged = changeTest(changed);
+    const touched = inputs.filter((input) => sourcesOf(input, configOf(input), layout)?.some(isChanged) ?? true);
+    // The cases of a sequence need each other's files, so it runs as a whole.
+    const sequences = new Set(touched.map(sequenceOf));
+    const kept = inputs.filter((input) => sequences.has(sequenceOf(input)));
+    [inputs, unchanged] = [kept, inputs.length - kept.length];
+  }
+  if (filters.failed) inputs = inputs.filter((input) => !hasPassedLast(input, layout, filters));
+  return { inputs, layout, orphans: found.orphans(), notCases: found.notCases, shard, unchanged, shipped };
+}
+
+/** The files that say what a case does and how it must come out, whether they exist or not. A broken case has none. */
+function sourcesOf(input: string, config: Config | undefined, layout: Layout): string[] | undefined {
+  const [own, plain] = [layout, {}].map((each) => unlessUsageError(() => filesOf(input, each)));
+  if (!config || !own || !plain) return undefined;
+  const settings = (config.sources ?? []).map(([file]) => file);
+  return [input, own.approved, plain.approved, ...settings, config.settings.sanitize ?? []].flat();
 }
 
 /**
@@ -79,13 +113,16 @@ function grep(inputs: string[], pattern: string, layout: Layout): string[] {
   return found;
 }
 
-/**
- * Whether a case's `.output` shows that it passed its last run. A case that is not held against an `.expected` writes
- * no `.output`, so it counts as not passed.
- */
-function hasPassedLast(input: string, layout: Layout, against?: Against): boolean {
-  const heldAgainst = unlessUsageError(() => againstOf(caseReader({ against })(input), filesOf(input, layout)));
-  if (heldAgainst !== "expected") return false;
+/** Whether a case passed its last run, by its `.output`, or by the cache if it is not held against an `.expected`. */
+function hasPassedLast(input: string, layout: Layout, { against, param }: Filters): boolean {
+  const held = unlessUsageError(() => {
+    const [read, files] = [caseReader({ against, parameters: param })(input), filesOf(input, layout)];
+    return { input: withAgainst(read, againstOf(read, files)), files };
+  });
+  if (!held) return false;
+  if (held.input.flags.against !== "expected") return isPassNoted(held.input, held.files);
+  // An `.output` shows a pass only with the parameters of the settings.
+  if (param && isNotebookOrScript(input)) return false;
   const [last] = pendingOutputs([{ inputs: [input], layout }]);
   return last !== undefined && hasPassed(last);
 }

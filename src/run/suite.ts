@@ -1,5 +1,4 @@
 import { availableParallelism } from "node:os";
-import { basename } from "node:path";
 import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
@@ -9,11 +8,11 @@ import { caseReader } from "../case/case.js";
 import type { RunObserver } from "../judge/results/observer.js";
 import { type CaseResult, emptyResult, isFailure, type Results, resultsOf } from "../judge/results/results.js";
 import { errorResult } from "../judge/results/verdict.js";
-import { caseTextOf } from "../record/normalize/context.js";
 import { knownDurations, rememberDurations } from "../store/durations.js";
 import { movesOf } from "../store/moved.js";
 import { type CaseOptions, runCase } from "./case.js";
 import { type Prepared, prepare, skipReason } from "./load.js";
+import { longestFirst, missingNamesIn, namesFile, sequencesOf, type Turn, withOrderAdvice } from "./order.js";
 import { type PlanFlags, refuseContradictions } from "./plan.js";
 import type { RecordOnce } from "./record.js";
 import type { Selection } from "./select.js";
@@ -35,7 +34,8 @@ export async function runSelection(
   refuseContradictions(options);
   const began = performance.now();
   const { inputs, orphans, shard, layout } = selection;
-  const read = caseReader({ timeout: options.timeout, isolation: options.isolation, against: options.against });
+  const { timeout, isolation, against, param: parameters } = options;
+  const read = caseReader({ timeout, isolation, against, parameters });
   observer.onBegin?.(inputs.map(displayPath));
 
   const results = new Map<string, CaseResult>();
@@ -60,15 +60,18 @@ export async function runSelection(
   refuseUnusedFlags(ready);
 
   const jobs = options.existing === undefined ? (options.jobs ?? availableParallelism()) : 1;
-  const durations = jobs > 1 && ready.length > jobs ? knownDurations() : undefined;
-  const order = durations && !options.bail ? longestFirst(ready, durations) : ready;
+  const sequences = sequencesOf(ready);
+  const durations = jobs > 1 && sequences.length > jobs ? knownDurations() : undefined;
+  const order = durations && !options.bail ? longestFirst(sequences, durations) : sequences;
   const onNotice = (text: string): void => observer.onNotice?.(text);
-  const modules = new Map(order.map(({ testCase, plan }) => [testCase, plan.preload]));
+  const modules = new Map(order.flat().map(({ testCase, plan }) => [testCase, plan.preload]));
   const fixing = ready.find(({ plan }) => plan.writes.options);
   if (fixing)
     onNotice(`--fix runs each case up to ${fixing.plan.most} times, with whatever side effects its code has.`);
   const supply = new KernelSupply(modules, options, jobs, onNotice);
-  await mapLimit(order, jobs, async (prepared, makeRoom) => {
+  for (const { testCase } of order.filter(({ length }) => length > 1).flat()) supply.keepApart(testCase);
+  const turns: Turn[] = [];
+  const runOne = async (prepared: Prepared, makeRoom?: () => void): Promise<void> => {
     const { testCase, snapshot, plan } = prepared;
     const { files } = snapshot;
     const path = displayPath(files.input);
@@ -76,18 +79,23 @@ export async function runSelection(
     const start = performance.now();
     // The next case may need this one's kernel, or its result.
     const isAwaited = !supply.mayOverlap || options.bail || plan.least > 1 || testCase.settings.isolation === "none";
+    const turn: Turn = { prepared, from: Date.now(), to: 0, missing: [] };
     let recordings = 0;
-    const recordOnce: RecordOnce = (each, recordOptions) => {
+    const recordOnce: RecordOnce = async (each, recordOptions) => {
       observer.onRecording?.(path, ++recordings);
-      return supply.record(each, {
+      const recording = await supply.record(each, {
         ...recordOptions,
         onWindingDown: isAwaited ? undefined : makeRoom,
         onStep: observer.onStep?.bind(observer, path),
         onMessage: observer.onMessage?.bind(observer, path),
       });
+      if (recordings === 1) turn.missing = missingNamesIn(recording);
+      return recording;
     };
-    const isOthersFile = (file: string): boolean => jobs > 1 && isNamedOnlyByOthers(file, prepared, ready);
+    const isOthersFile = (file: string): boolean =>
+      jobs > 1 && !namesFile(prepared, file) && ready.some((other) => namesFile(other, file));
     const result = await runCase(prepared, options, { recordOnce, onNotice, isOthersFile });
+    turns.push({ ...turn, to: Date.now() });
     // A large suite's transcripts would not all fit in memory.
     snapshot.expected = undefined;
     for (const step of testCase.steps) step.stored = undefined;
@@ -96,7 +104,17 @@ export async function runSelection(
       recordings: recordings > 1 ? recordings : undefined,
       duration_ms: Math.round(performance.now() - start),
     });
+  };
+  await mapLimit(order, jobs, async (sequence, makeRoom) => {
+    for (const prepared of sequence) {
+      if (!isStopping()) await runOne(prepared, prepared === sequence.at(-1) ? makeRoom : undefined);
+    }
   }).finally(() => supply.close());
+  for (const turn of turns) {
+    const { file } = turn.prepared.testCase;
+    const result = results.get(file);
+    if (result && isFailure(result)) results.set(file, withOrderAdvice(result, turn, turns));
+  }
   if (durations) rememberDurations(durations, [...results.values()]);
   return resultsOf(
     inputs.flatMap((input) => results.get(input) ?? []),
@@ -106,6 +124,7 @@ export async function runSelection(
       duration_ms: Math.round(performance.now() - began),
       orphans: orphans.map(displayPath),
       not_cases: unlessEmpty(selection.notCases.map(displayPath)),
+      unchanged: selection.unchanged,
       moved: unlessEmpty(movesOf(orphans)),
       orphans_fail: !/^(?:|0|false)$/i.test(process.env.CI ?? ""),
     },
@@ -115,31 +134,9 @@ export async function runSelection(
 /** A flag that only some cases cannot use is a warning on those, so that one command serves a mixed suite. */
 function refuseUnusedFlags(cases: Prepared[]): void {
   const [first] = cases;
-  const [unused] = first?.plan.unusedFlags ?? [];
-  if (!first || !unused || cases.some(({ plan }) => plan.unusedFlags.length === 0)) return;
-  const path = displayPath(first.snapshot.files.input);
-  throw new UsageError(
-    `${unused.flag} cannot be used on ${path}, since ${unused.reason}; add --against expected to use an .expected`,
-  );
-}
-
-const caseTexts = new WeakMap<Prepared, string>();
-
-/** No system says which process wrote a file. But a file whose name stands only in another case's code is that case's. */
-function isNamedOnlyByOthers(file: string, own: Prepared, all: Prepared[]): boolean {
-  const namesIt = (prepared: Prepared): boolean => {
-    const text = caseTexts.get(prepared) ?? caseTextOf(prepared.testCase);
-    caseTexts.set(prepared, text);
-    return ["'", '"', "/", " "].some((before) => text.includes(before + basename(file)));
-  };
-  return !namesIt(own) && all.some(namesIt);
-}
-
-/** The longest cases start first, so that no case is left running alone at the end. A case that has never run may be long. */
-function longestFirst(cases: Prepared[], durations: Map<string, number>): Prepared[] {
-  const lengths = cases.map((prepared) => {
-    const known = durations.get(displayPath(prepared.snapshot.files.input));
-    return { prepared, length: known ?? 1e9 + prepared.testCase.steps.length };
-  });
-  return lengths.sort((a, b) => b.length - a.length).map(({ prepared }) => prepared);
+  const isUnusedBy = ({ plan }: Prepared, flag: string): boolean => plan.unusedFlags.some((each) => each.flag === flag);
+  const unused = first?.plan.unusedFlags.find(({ flag }) => cases.every((each) => isUnusedBy(each, flag)));
+  if (!first || !unused) return;
+  const refusal = `${unused.flag} cannot be used on ${displayPath(first.snapshot.files.input)}, since ${unused.reason}`;
+  throw new UsageError(unused.advice ? `${refusal}; ${unused.advice}` : refusal);
 }

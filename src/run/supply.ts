@@ -17,6 +17,7 @@ export class KernelSupply {
   private readonly forker = new Forker();
   /** The cases that have not begun, in their order. */
   private readonly waiting: Set<Case>;
+  private readonly apart = new Set<Case>();
   private readonly preloads: Map<Case, string[]>;
   private readonly early = new Map<Case, Kernel>();
   private readonly idle: [key: string, kernel: Kernel][] = [];
@@ -39,6 +40,12 @@ export class KernelSupply {
     return this.jobs > 1 && this.choice.server === undefined && this.choice.existing === undefined;
   }
 
+  /** Makes this case's kernel start only when the case does, and end before the next case of its sequence begins. */
+  keepApart(testCase: Case): void {
+    this.waiting.delete(testCase);
+    this.apart.add(testCase);
+  }
+
   async record(testCase: Case, options: RecordOptions): Promise<Recording> {
     this.waiting.delete(testCase);
     const key = testCase.settings.isolation === "none" ? keyOf(testCase) : undefined;
@@ -54,7 +61,7 @@ export class KernelSupply {
       }
       return recording;
     } finally {
-      if (!isKept) await this.discard(kernel);
+      if (!isKept) await this.discard(kernel, this.apart.has(testCase));
     }
   }
 
@@ -98,11 +105,11 @@ export class KernelSupply {
     }
   }
 
-  private async discard(kernel: Kernel): Promise<void> {
+  private async discard(kernel: Kernel, isAwaited = false): Promise<void> {
     const ended = kernel.dispose().finally(() => this.ending.delete(ended));
     this.ending.add(ended);
     // If kernels are slow to end, wait for this kernel, so that their processes do not pile up.
-    if (!this.mayOverlap || this.ending.size > this.jobs) await ended;
+    if (isAwaited || !this.mayOverlap || this.ending.size > this.jobs) await ended;
   }
 
   async close(): Promise<void> {

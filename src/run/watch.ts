@@ -1,10 +1,11 @@
 import { type FSWatcher, watch } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isFile, isFolder, namesIn, realPath, statOf } from "../base/files.js";
+import { isFile, isFolder, namesIn, realPath } from "../base/files.js";
 import { type CaseReader, caseReader } from "../case/case.js";
 import { CONFIG_NAME, defaultPaths } from "../case/config.js";
 import { filesOf, type Layout } from "../store/names.js";
+import { isOwnWrite, stampOf } from "../store/own-writes.js";
 import { type KernelChoice, specFor } from "./kernels.js";
 import { loadCase } from "./load.js";
 
@@ -16,7 +17,8 @@ export class Watcher {
   private readonly paths: readonly string[];
   private readonly options: KernelChoice & Layout;
   private readonly watchers = new Map<string, FSWatcher>();
-  private stamps = new Map<string, string>();
+  /** For each case, the stamp of each of its files. */
+  private stamps = new Map<string, Map<string, string>>();
   private isDirty = false;
   private wake = (): void => {};
 
@@ -34,10 +36,14 @@ export class Watcher {
     const sources = new Map(inputs.map((input) => [input, this.sourcesOf(input, read)]));
     const folders = defaultPaths(this.paths).flatMap((each) => foldersIn(path.resolve(each)));
     this.observe(new Set([...folders, ...[...sources.values()].flat().filter(isFile).map(path.dirname)]));
-    const stampOf = (file: string): string => `${statOf(file)?.mtimeMs} ${statOf(file)?.size}`;
     const earlier = this.stamps;
-    this.stamps = new Map([...sources].map(([input, files]) => [input, files.map(stampOf).join()]));
-    return inputs.filter((input) => earlier.get(input) !== this.stamps.get(input));
+    const stampsOf = (files: string[]) => new Map(files.map((file) => [file, stampOf(file)]));
+    this.stamps = new Map([...sources].map(([input, files]) => [input, stampsOf(files)]));
+    return inputs.filter((input) => {
+      const [before, now = []] = [earlier.get(input), this.stamps.get(input)];
+      // A notebook that `--update` has written does not run again, or else one with a random output would never stop.
+      return !before || [...now].some(([file, stamp]) => stamp !== before.get(file) && !isOwnWrite(file));
+    });
   }
 
   /** Makes every case count as changed. */

@@ -74,7 +74,7 @@ export function filesOf(input: string, { variant, outDir }: Layout = {}): CaseFi
 }
 
 /** A file's path below the current folder; for one elsewhere, its whole path. */
-function mirrored(file: string): string {
+export function mirrored(file: string): string {
   return path.relative(isInside(process.cwd(), file) ? process.cwd() : path.parse(file).root, file);
 }
 

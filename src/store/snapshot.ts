@@ -1,11 +1,12 @@
 import { UsageError, unlessUsageError } from "../base/errors.js";
-import { displayPath, readBytes, readText, realPath, writeAtomic } from "../base/files.js";
+import { displayPath, readBytes, readText, writeAtomic } from "../base/files.js";
 import type { CaseFile, CaseReader } from "../case/case.js";
 import { changedFileOf } from "../case/config.js";
 import { NewerFormatError } from "../case/transcript/read.js";
 import { type Expected, expectedAt, readExpected } from "./expected.js";
 import { noteWrittenExpected } from "./ignored.js";
 import type { CaseFiles } from "./names.js";
+import { writeOwn } from "./own-writes.js";
 
 /**
  * A case, its settings and its `.expected`, read once. If any of them changes on disk, golden replaces neither the case
@@ -25,7 +26,8 @@ export function takeSnapshot(files: CaseFiles, read: CaseReader): Snapshot {
 /** Throws if the files are no longer those of the snapshot. */
 export function refuseIfChanged({ files, input, expected }: Snapshot): void {
   const isInputSame = unlessUsageError(() => readBytes(files.input))?.equals(input.bytes);
-  const present = expectedAt(files.approved) ?? expectedAt(files.expected);
+  const usesExpected = (input.flags?.against ?? "expected") === "expected";
+  const present = usesExpected ? (expectedAt(files.approved) ?? expectedAt(files.expected)) : expected;
   const changed = [
     isInputSame ? undefined : files.input,
     changedFileOf(input.config),
@@ -66,15 +68,9 @@ export function replaceExpected(snapshot: Snapshot, text: string): Snapshot {
   };
 }
 
-const replacedInputs = new Set<string>();
-
-/** Whether golden itself has rewritten this case, as `--fix` does. */
-export const isReplacedInput = (file: string): boolean => replacedInputs.size > 0 && replacedInputs.has(realPath(file));
-
 /** Overwrites the case's file with `bytes`, and returns the updated snapshot. */
 export function replaceInput(snapshot: Snapshot, bytes: Buffer): Snapshot {
   refuseIfChanged(snapshot);
-  writeAtomic(snapshot.files.input, bytes, true);
-  replacedInputs.add(realPath(snapshot.files.input));
+  writeOwn(snapshot.files.input, bytes, true);
   return { ...snapshot, input: { ...snapshot.input, bytes } };
 }

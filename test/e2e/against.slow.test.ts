@@ -53,6 +53,7 @@ python("against stored, what the machine and the moment decide passes, and anyth
     ran("import datetime, hashlib, os, tempfile, time, warnings\nfrom IPython.display import *"),
     ran("print(os.path.abspath('a.csv'), 'saved')", "/Users/Ada Lovelace/work/a.csv saved\n"),
     ran("print(os.path.abspath('data/a.csv'))", "C:\\Users\\ada\\data\\a.csv\n"),
+    ran("print(os.getcwd())", "C:\\Users\\Ada\\my project\n"),
     ran("print(tempfile.mkdtemp())", "/var/folders/x1/T/tmpa1b2c3d4\n"),
     ran("print(os.__file__)", "/opt/conda/lib/python3.8/os.py\n"),
     ran("print(datetime.datetime.now(), time.time())", "2021-03-04 05:06:07.123456 1614834367.5\n"),
@@ -131,7 +132,7 @@ test("shards, --watch, and flags that need an .expected", async () => {
       .map(({ path }) => path)
       .sort(),
   ).toEqual(names);
-  expect((await p.exits(2, "run", "--against", "stored", "-u")).stderr).toContain("--update is for an .expected");
+  expect((await p.exits(2, "run", "--against", "stored", "--fix")).stderr).toContain("--fix is for an .expected");
 
   const { seen, child, done } = p.launch(["run", "--against", "stored", "--watch"]);
   await eventually(() => seen.stdout).toContain("3 passed");
@@ -186,7 +187,7 @@ test.each([
   await p.exits(0, "approve", ".");
 });
 
-test.each([["--fix"], ["--update"], ["--migrate"]])("%s is refused by name under the setting stored", async (flag) => {
+test.each([["--fix"], ["--migrate"]])("%s is refused by name under the setting stored", async (flag) => {
   const p = project({ "golden.toml": `${ECHO}against = "stored"`, "n.ipynb": notebook([ran("x", "x")]) });
   expect((await p.exits(2, "run", "--repeat", "10", flag)).stderr).toContain(`${flag} cannot be used on n.ipynb`);
 });

@@ -21,6 +21,8 @@ const INPUTS = [
   { group: "own against", name: "the case's own against", own: "nothing" },
   ...["update", "fix", "migrate"].map((name) => flag(name)),
   flag("repeat", "2"),
+  flag("save", "out"),
+  flag("param", "n=1"),
   { group: "existing", name: "--existing", isExisting: true },
   ...["fork", "none"].flatMap((value) => [flag("isolation", value), setting("isolation", value)]),
   { group: "age", name: "a new case", isNew: true },
@@ -36,7 +38,11 @@ const step = (text) => ({
   iopub: [{ msg_type: "stream", content: { name: "stdout", text } }],
   reply: { msg_type: "execute_reply", content: { status: "ok" } },
 });
-const transcript = (golden, text) => JSON.stringify({ golden, kernel: {}, steps: [step(text)] });
+const transcript = (golden, text, ...more) => JSON.stringify({ golden, kernel: {}, steps: [step(text), ...more] });
+const PARAMETERS = {
+  request: { msg_type: "execute_request", content: { code: "# Parameters\nn = 1\n" } },
+  reply: { msg_type: "execute_reply", content: { status: "ok" } },
+};
 
 function brokenProject({ settings = {}, own, isNew, format = 4 }) {
   const lines = Object.entries(settings).map(([name, value]) => `${name} = "${value}"\n`);
@@ -45,7 +51,7 @@ function brokenProject({ settings = {}, own, isNew, format = 4 }) {
     "golden.toml": ECHO + lines.join(""),
     "a.input": `${own ? `# %% [settings] against="${own}"\n` : ""}# %%\nright\n`,
     "n.ipynb": notebook([ran("right", "wrong")], own ? { golden: { against: own } } : {}),
-    "../replayed.json": transcript(4, "right"),
+    "../replayed.json": transcript(4, "right", PARAMETERS),
     ...(isNew ? {} : approved),
   });
 }
@@ -79,7 +85,9 @@ test.each(PAIRS)("%s with %s works, or is refused by name", async (_, __, one, o
   const references = referencesOf(both);
   for (const [at, result] of JSON.parse(stdout).cases.entries()) {
     const against = references[at];
-    const uses = (name) => flags.includes(name) && against === "expected";
+    const isNotebook = at === 1;
+    const isUsable = { "--update": against !== "nothing", "--save": isNotebook, "--param": isNotebook };
+    const uses = (name) => flags.includes(name) && (isUsable[name] ?? against === "expected");
     const broken = both.isNew && against === "expected" ? "new" : "failed";
     expect(result).toMatchObject({ status: against === "nothing" || uses("--update") ? "passed" : broken });
     expect([result.against ?? "expected", result.updated, result.migrated]).toEqual([
@@ -90,8 +98,13 @@ test.each(PAIRS)("%s with %s works, or is refused by name", async (_, __, one, o
     if (flags.includes("--repeat")) expect(result.recordings).toBe(2);
     else if (uses("--fix")) expect(result.recordings).toBe(5);
     const warned = (result.warnings ?? []).map(({ message }) => message).join("\n");
-    for (const name of ["--update", "--fix", "--migrate"]) {
+    for (const name of ["--update", "--fix", "--migrate", "--save", "--param"]) {
       expect(warned.includes(`${name} does nothing`)).toBe(flags.includes(name) && !uses(name));
+    }
+    if (isNotebook) {
+      const printedIn = (file) => p.has(file) && [p.json(file).cells.at(-1).outputs[0].text].flat().join("");
+      expect(printedIn("n.ipynb")).toBe(uses("--update") && against === "stored" ? "right" : "wrong");
+      expect(printedIn("out/n.ipynb")).toBe(uses("--save") && "right");
     }
     expect(warned.includes(".expected is not compared")).toBe(against !== "expected" && !both.isNew);
   }

@@ -53,6 +53,15 @@ test("a notebook that is held against its stored outputs, or against nothing", a
   expect(await p.runs(0, "--against", "stored", "--repeat", "3")).toBe(3);
   p.say("UUID and more");
   expect(await p.runs(1, "--against", "stored")).toBe(1);
+  expect(await p.runs(0, "--against", "nothing", "--save", "../saved")).toBe(1);
+  expect(await p.runs(0, "--against", "stored", "--update")).toBe(1);
+  // Only a second run shows that the cell differs by a new id, and need not be written.
+  const updated = p.read("n.ipynb");
+  expect(await p.runs(0, "--against", "stored", "--update")).toBe(2);
+  expect(p.read("n.ipynb")).toBe(updated);
+  p.say("no token");
+  expect(await p.runs(0, "--against", "stored", "--update", "--repeat", "3")).toBe(3);
+  expect(await p.runs(0, "--against", "stored", "--update")).toBe(1);
 });
 
 test("a new case with a fault runs once, and noise under --fix at most 11 times", async () => {

@@ -33,6 +33,13 @@ test.each([
     ["/home/ann/proj", "/Users/ada.lovelace", "/home/ann/discord.py", "C:\\work\\v1.2"],
     ["/home/ann/proj/data/file.csv", "C:\\work\\plot.PNG"],
   ],
+  [
+    "in <case>",
+    ["in C:\\Users\\Ada\\my project", "in /content/drive/My Drive/Colab Notebooks", "in D:\\New folder (2)"],
+    ["in /home/ann FAILED", "in /home/ann/proj not found", "in /home/ann 0.25", "in /home/ann/my data.csv"],
+  ],
+  ["<case>/a.csv", ["/home/ann/not done yet/a.csv"], ["/home/ann/my project/b.csv"]],
+  ["PosixPath('<case>')", ["WindowsPath('C:/Users/Ada/to be saved')"], ["PosixPath('/home/ann') or PosixPath('/b')"]],
   ["<tmp>/<random>", ["/var/T/tmpa1b2c3d4", "/tmp/tmpAbC123"], ["/tmp/results"]],
   ["<object at <address>>", ["<object at 0x10a1b2>"], ["<object at dead>"]],
   [

@@ -12,7 +12,14 @@ const APPROVED = {
 };
 const NEW = { hasExpected: false, approvedFormat: undefined, isUnedited: false };
 const NOTEBOOK = { kind: "notebook" };
-const NO_WRITES = { output: false, approval: false, migration: false, options: false };
+const NO_WRITES = {
+  output: false,
+  approval: false,
+  migration: false,
+  options: false,
+  notebook: false,
+  copyIn: undefined,
+};
 
 test.each([
   [
@@ -56,6 +63,39 @@ test.each([
     { ...NOTEBOOK, configuredAgainst: "stored" },
     { least: 1, writes: NO_WRITES, unusedFlags: [{ flag: "--fix" }] },
   ],
+  [
+    "--update under stored",
+    { against: "stored", update: true },
+    { ...NOTEBOOK, isolation: "fork" },
+    { least: 1, most: 2, preload: [], writes: { ...NO_WRITES, notebook: true }, unusedFlags: [] },
+  ],
+  [
+    "--update under stored, on a shared kernel",
+    { update: true, existing: "k.json" },
+    { ...NOTEBOOK, configuredAgainst: "stored" },
+    { most: 1, writes: { notebook: true } },
+  ],
+  [
+    "--update under stored, on a script",
+    { against: "stored", update: true },
+    { kind: "script" },
+    { against: "expected", writes: { approval: true, notebook: false } },
+  ],
+  [
+    "--update under the setting nothing",
+    { update: true },
+    { ...NOTEBOOK, configuredAgainst: "nothing" },
+    { writes: NO_WRITES, unusedFlags: [{ flag: "--update" }] },
+  ],
+  ["--save", { save: "out" }, NOTEBOOK, { least: 1, isFirstQuick: true, writes: { output: true, copyIn: "out" } }],
+  ["--save on a script", { save: "out", against: "nothing" }, { kind: "script" }, { writes: { copyIn: "out" } }],
+  ["--param", { param: { n: 1 } }, NOTEBOOK, { hasOwnParameters: true, unusedFlags: [] }],
+  [
+    "--save and --param on an .input",
+    { save: "out", param: { n: 1 } },
+    {},
+    { hasOwnParameters: false, writes: { copyIn: undefined }, unusedFlags: [{ flag: "--save" }, { flag: "--param" }] },
+  ],
 ])("the plan for %s", (_, flags, facts, wanted) => {
   expect(makePlan(flags, { ...APPROVED, ...facts })).toMatchObject(wanted);
 });
@@ -63,6 +103,9 @@ test.each([
 test.each([
   [{ against: "nothing", update: true }, {}, /--update.*--against nothing/],
   [{ against: "stored", fix: true }, NOTEBOOK, /--fix.*--against stored/],
+  [{ against: "stored", update: true, param: { n: 1 } }, NOTEBOOK, /--update.*--param/],
+  [{ fix: true, param: { n: 1 } }, NOTEBOOK, /--fix.*--param/],
+  [{ migrate: true, param: { n: 1 } }, NOTEBOOK, /--migrate.*--param/],
   [{ fix: true, repeat: 1 }, {}, /--fix.*--repeat/],
   [{ fix: true, migrate: true }, {}, /--fix.*--migrate/],
   [{ existing: "k.json", isolation: "fork" }, {}, /--existing.*--isolation fork/],

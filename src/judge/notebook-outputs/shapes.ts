@@ -41,7 +41,7 @@ function fits(saved: string, own: string, run: Run): boolean {
   const parts = plain(own, hasFolder).split(PIECE);
   let ends = [0];
   for (const [at, part] of parts.entries()) {
-    const test = at % 2 === 1 ? testFor(part, run) : undefined;
+    const test = at % 2 === 1 ? testFor(part, run, parts[at + 1] ?? "") : undefined;
     const next = new Set<number>();
     for (const start of ends) {
       if (line.startsWith(part, start)) next.add(start + part.length);

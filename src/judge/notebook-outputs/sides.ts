@@ -1,7 +1,8 @@
 // This folder lets the outputs that are stored in a notebook serve as a reference. It turns the stored outputs and the
-// outputs of a recording into two transcripts, which `compare` takes like any others. `outputs.ts` picks what a front
-// end would save, `shapes.ts` and `stand-ins.ts` allow for the other folder and time in which the notebook was saved,
-// and `files.ts` does the same for a PDF or a sound.
+// outputs of a recording into two transcripts, which `compare` takes like any others. `front-end.ts` works out what
+// a front end shows, and `outputs.ts` and `figures.ts` pick what is compared of that. `shapes.ts` and `stand-ins.ts` allow
+// for the other folder and time in which the notebook was saved, and `files.ts` does the same for a PDF or a sound.
+// `to-save.ts` goes the other way, from a recording to the outputs of a notebook.
 import { zip } from "../../base/lists.js";
 import type { Stored } from "../../case/cell.js";
 import { type ScrubText, withScrubs } from "../../case/scrub/scrub.js";
@@ -17,7 +18,9 @@ import type { Tolerances } from "../../record/normalize/rule-set.js";
 import { tokensOf } from "../../record/normalize/tokens.js";
 import { align } from "../compare/align.js";
 import { labelOf } from "../compare/change.js";
-import { savedOutputs, shownOutputs } from "./outputs.js";
+import { withFigures } from "./figures.js";
+import { shownAfter } from "./front-end.js";
+import { essentials, savedOutputs } from "./outputs.js";
 import { asOnThisRun, type Fitting } from "./shapes.js";
 import type { Run } from "./stand-ins.js";
 
@@ -73,33 +76,50 @@ export function storedSides(
     period: [recording.startedAt, recording.endedAt ?? Date.now()],
     realTextOf: realTextsIn(recorded),
   };
-  const shown = shownOutputs(transcript.steps);
-  const shownRaw = shownOutputs(recording.exchanges.map(toRecordedStep));
+  const shown = shownAfter(transcript.steps).outputs;
+  const shownRaw = shownAfter(recording.exchanges.map(toRecordedStep)).outputs;
   return withScrubs((scrub) => {
     const cleaner = new Cleaner(recorded, scrub);
     const fitting: Fitting = { ...run, count: 0 };
     const pairs = zip(transcript.steps, recorded.steps).map(([step, { tolerances }], at) => {
-      const { title, request, outcome, fault, rtol, atol } = step;
-      const bare: RecordedStep = { title, request, rtol, atol, iopub: [] };
+      const { title, request, outcome, fault, rtol, atol, image_tolerance, figures } = step;
+      const bare: RecordedStep = { title, request, rtol, atol, image_tolerance, figures, iopub: [] };
       const cell = stored[at];
       if (!cell?.wasRun || outcome || fault) return { saved: bare, own: bare };
-      const own = { ...bare, iopub: inOrder(shown[at]) };
-      const raw = { ...bare, iopub: inOrder(savedOutputs(cell.outputs)) };
-      const ownRaw = { ...bare, iopub: inOrder(shownRaw[at]) };
-      // Outputs that are the same before any rule need no rule, which spares a large notebook most of the work.
-      if (isSameJson(raw.iopub, ownRaw.iopub)) return { saved: own, own };
-      // Lines are fitted before the scrubs, which may cut into a stored path or time, and again after them, since some
-      // lines fit only once they are scrubbed.
-      const ruled = fitted(cleaner.ruled(raw, tolerances), own, fitting);
-      const saved = fitted(cleaner.scrubbed(ruled, tolerances), own, fitting);
-      if (isSameJson(saved.iopub, own.iopub)) return { saved, own };
-      const [was, is] = [raw, ownRaw].map((each) => cleaner.lightly(each, tolerances).iopub);
-      return { saved: isSameJson(was, is) ? own : saved, own };
+      const sideOf = (outputs: Entry[] = []): RecordedStep => ({ ...bare, iopub: inOrder(essentials(outputs)) });
+      const outputs = savedOutputs(cell.outputs);
+      const own = sideOf(shown[at]);
+      const saved = savedSide(
+        { raw: sideOf(outputs), own, ownRaw: sideOf(shownRaw[at]) },
+        tolerances,
+        cleaner,
+        fitting,
+      );
+      const heeded = recorded.rules.ignore({ ...bare, iopub: outputs }, tolerances.ignore).iopub;
+      return withFigures({ saved, own }, heeded ?? [], shown[at] ?? []);
     });
     onShapes?.(fitting.count);
     const sideOf = (side: "saved" | "own"): Transcript => ({ ...transcript, steps: pairs.map((pair) => pair[side]) });
     return [sideOf("saved"), sideOf("own")];
   });
+}
+
+/** The stored outputs `raw` after the rules. `own` is the recording's side, and `ownRaw` is that side before the rules. */
+function savedSide(
+  { raw, own, ownRaw }: Record<"raw" | "own" | "ownRaw", RecordedStep>,
+  tolerances: Tolerances,
+  cleaner: Cleaner,
+  fitting: Fitting,
+): RecordedStep {
+  // Outputs that are the same before any rule need no rule, which spares a large notebook most of the work.
+  if (isSameJson(raw.iopub, ownRaw.iopub)) return own;
+  // Lines are fitted before the scrubs, which may cut into a stored path or time, and again after them, since some
+  // lines fit only once they are scrubbed.
+  const ruled = fitted(cleaner.ruled(raw, tolerances), own, fitting);
+  const saved = fitted(cleaner.scrubbed(ruled, tolerances), own, fitting);
+  if (isSameJson(saved.iopub, own.iopub)) return saved;
+  const [was, is] = [raw, ownRaw].map((each) => cleaner.lightly(each, tolerances).iopub);
+  return isSameJson(was, is) ? own : saved;
 }
 
 /** The ids are worked out only if one is asked for. They are the tokens that the transcript does not have any more. */
@@ -118,7 +138,7 @@ function realTextsIn(recorded: Recorded): Run["realTextOf"] {
 }
 
 /** Puts stdout first, then stderr, and then the other outputs, as the rule `streams` does. */
-function inOrder(outputs: Entry[] = []): Entry[] {
+function inOrder(outputs: Entry[]): Entry[] {
   const rankOf = (entry: Entry): number => ["stream (stderr)", "stream (stdout)"].indexOf(labelOf(entry));
   return outputs.toSorted((a, b) => rankOf(b) - rankOf(a));
 }

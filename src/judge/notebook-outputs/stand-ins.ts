@@ -14,8 +14,11 @@ export interface Run {
 
 export const FOLDER = /^<(?:case|cwd|root|home|tmp|prefix|cells)>$/;
 
-/** The last name of a path may hold no space, so that the path cannot swallow the words behind it. */
-const PATH = /^(?:~|[A-Za-z]:|<\w+>)?(?:(?:\/+[^\s/'"]+(?: [^\s/'"]+){0,5})*\/+[^\s/'",;:]+)?$/;
+const PATH = /^(?:~|[A-Za-z]:|<\w+>)?(?:(?:\/+[^\s/'"]+(?: [^\s/'"]+){0,5})*\/+[^\s/'",;:]+(?: [^\s/'",;:]+){0,5})?$/;
+
+/** Words that report on a folder, as in `/data not found`, and are hardly ever a later word of its name. */
+const REPORTING_WORD =
+  /^[([]?(?:ok|pass(?:ed)?|fail(?:ed|ure)?|error|warning|true|false|none|null|nan|yes|no|not|is|was|has|does|exists?|missing|found|empty|done|skipped|saved|written|created|removed|deleted|loaded|changed|denied|[-+]?\d*\.\d+|[-=]>|=)[)\].!]*$/i;
 
 /** A folder's name may have a dot too, as `ada.lovelace` and `next.js` do, so only the usual endings of files count. */
 const FILE_NAME =
@@ -43,9 +46,16 @@ const COUNTS: Partial<Record<TimeForm, RegExp>> = {
 export const isMoment = (form: TimeForm | undefined, text: string): boolean =>
   (form && COUNTS[form]?.test(text)) ?? isMomentIn(form, text);
 
-function isFolder(text: string, real: string | undefined): boolean {
-  const lastName = (path = ""): string | undefined => path.split(/[\\/]/).at(-1);
-  return PATH.test(text) && (!FILE_NAME.test(text) || lastName(text) === lastName(real));
+/**
+ * A folder's last name may hold spaces, as `my project` does. Unless a slash or a quote shows where it ends, the path must
+ * not swallow the words that stand behind it.
+ */
+function isFolder(text: string, real: string | undefined, isClosed: boolean): boolean {
+  const lastName = (path = ""): string => path.split(/[\\/]/).at(-1) ?? "";
+  if (!PATH.test(text)) return false;
+  if (lastName(text) === lastName(real)) return true;
+  const words = lastName(text).split(" ");
+  return !words.some((word, at) => FILE_NAME.test(word) || (at > 0 && !isClosed && REPORTING_WORD.test(word)));
 }
 
 /** A library may move from UUIDs to plain hex digits, so these count as one shape. A UUID of zeros is no generated id. */
@@ -72,15 +82,17 @@ function isLikeId(text: string, real: string | undefined): boolean {
 
 /**
  * Gives a test for the stored texts that may stand in the place of a piece, such as any folder for `<case>`. A piece is a
- * placeholder, or a lone date or time of day. Gives `undefined` if only the piece itself may stand there.
+ * placeholder, or a lone date or time of day. Gives `undefined` if only the piece itself may stand there. `following`
+ * is the text behind the piece.
  */
 export function testFor(
   piece: string,
   { period: [from, to], realTextOf }: Run,
+  following: string,
 ): ((text: string) => boolean) | undefined {
   const time = timeOf(piece);
   if (time) return (text) => isMoment(time.form, text);
-  if (FOLDER.test(piece)) return (text) => isFolder(text, realTextOf(piece));
+  if (FOLDER.test(piece)) return (text) => isFolder(text, realTextOf(piece), /^[/'"]/.test(following));
   if (idKindOf(piece)) return (text) => isLikeId(text, realTextOf(piece));
   const days = [from, to].map((moment) => moment - (moment % DAY));
   const isOwnDate = DATE.test(piece) && days.includes(Date.parse(piece));

@@ -48,6 +48,7 @@ export function mergeResults(files: readonly string[]): Results {
       ].map(([first]) => first),
     ),
     not_cases: unlessEmpty([...new Set(parts.flatMap(({ not_cases = [] }) => not_cases))].sort()),
+    unchanged: parts.reduce((sum, { unchanged = 0 }) => sum + unchanged, 0) || undefined,
     orphans_fail: parts.some(({ orphans_fail }) => orphans_fail),
   });
 }
@@ -96,7 +97,7 @@ const CHANGE: Shape = (value) => {
 };
 
 const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findings"], {
-  ...texts("path", "against", "reason", "tolerance", "log", "output", "transcript"),
+  ...texts("path", "against", "reason", "tolerance", "log", "output", "transcript", "saved"),
   status: oneOf(...STATUSES),
   duration_ms: NUMBER,
   not_run: NUMBER,
@@ -107,6 +108,7 @@ const CASE = open(["path", "status", "duration_ms", "changes", "faults", "findin
     largest: open(["before", "after"], { ...LOCATION, before: ANY_NUMBER, after: ANY_NUMBER }),
   }),
   by_shape: NUMBER,
+  uncompared_pictures: NUMBER,
   skipped_steps: NUMBER,
   environment: listOf(open(["name"], texts("name", "before", "after"))),
   kernel: OBJECT,
@@ -145,5 +147,6 @@ const RESULTS = open(["golden_results", "duration_ms", "cases", "orphans"], {
   cases: listOf(CASE),
   orphans: TEXTS,
   not_cases: TEXTS,
+  unchanged: NUMBER,
   moved: listOf(open(["orphan", "advice"], { orphan: TEXT, advice: TEXT })),
 });

@@ -83,6 +83,8 @@ export interface CaseResult {
   tolerated?: ToleratedNumbers;
   /** How many stored values were accepted for their shape alone, as another machine's folder is. */
   by_shape?: number;
+  /** How many stored pictures have no description, and so were not compared. */
+  uncompared_pictures?: number;
   skipped_steps?: number;
   /** The tail of what the kernel process printed, if the case has a fault, or fails with a `must` finding. */
   log?: string;
@@ -90,7 +92,9 @@ export interface CaseResult {
   output?: string;
   /** The text of that file, where a reporter needs it. */
   transcript?: string;
-  /** True if this run approved the transcript. */
+  /** The notebook that `--save` has written. */
+  saved?: string;
+  /** True if this run approved the transcript, or wrote outputs into the notebook. */
   updated?: true;
 }
 
@@ -115,6 +119,8 @@ export interface Results {
   orphans_fail: boolean;
   /** The notebooks that stand in the folders that were searched, and are no cases. */
   not_cases?: string[];
+  /** How many cases `--changed` has left out. */
+  unchanged?: number;
 }
 
 export function emptyResult(path: string, status: Status, details: Partial<CaseResult> = {}): CaseResult {

@@ -14,6 +14,7 @@ import { diffOf, pairedSteps } from "../compare/compare.js";
 import type { Diff } from "../compare/edit.js";
 import { differingNumbers, type NumberPair, toleranceFor } from "../compare/numbers.js";
 import { keyOf } from "../compare/readable.js";
+import { uncomparedPictures } from "../notebook-outputs/figures.js";
 import type { Reference, Transcribed } from "../reference.js";
 import { environmentChanges } from "./environment.js";
 import { type CaseResult, emptyResult, type Fault } from "./results.js";
@@ -119,7 +120,8 @@ export async function holdAgainst(reference: Reference, recorded: Transcribed, p
       () => judge(path, approved, transcript, testCase, allOf, compared),
       recording.bytes,
     );
-    return { ...result, by_shape: byShape || undefined };
+    const pictures = reference.kind === "saved outputs" ? uncomparedPictures(compared.steps) : 0;
+    return { ...result, by_shape: byShape || undefined, uncompared_pictures: pictures || undefined };
   } catch (error) {
     if (!reference.expected) throw error;
     return withDamagedExpected(judge(path, undefined, transcript, testCase), error);

@@ -8,6 +8,7 @@ import type { CaseResult, Results } from "../../judge/results/results.js";
 import { details } from "../cases.js";
 import { causeLines } from "../causes.js";
 import {
+  cellHeadline,
   type Group,
   groupChanges,
   groupFindings,
@@ -79,8 +80,9 @@ function groupView(group: Group, isOpen: boolean, anchors: Map<CaseResult, strin
   );
   const views = [...readings].map((each, at) => [at > 0 && link(each), occurrenceView(each)]);
   const others = occurrences.filter((each) => !readings.has(each)).map(link);
+  const [heading, detail] = change.cell ? [cellHeadline(change), change.title] : [stepName(change), headline(change)];
   return h`<details class="card" id="change-${change.id}" data-status="failed"${isOpen && " open"}>
-<summary><b>${stepName(change)}</b> <span class="faint">${headline(change)}</span> <span class="tag count">${spread(group)}</span></summary>
+<summary><b>${heading}</b> <span class="faint">${detail}</span> <span class="tag count">${spread(group)}</span></summary>
 <div><a href="#${anchors.get(result)}"><code>${locate(result.path, change)}</code></a>
 ${change.code && h`<pre>${change.code.split("\n").map((line) => h`${line}\n`)}</pre>`}${views}
 ${others.length > 0 && h`<details><summary class="faint">${others.length} more places</summary>${others}</details>`}

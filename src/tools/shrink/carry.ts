@@ -12,7 +12,18 @@ import { asJson, canonical, type Json, type JsonObject } from "../../jupyter/pro
 type Placed = Pick<Case, "file" | "settings">;
 
 /** These settings are handled separately, or have no effect on how the kernel behaves. */
-const NOT_CARRIED = ["kernel", "cwd", "skip", "optional", "isolation", "preload", "max_case_mb", "against", "sanitize"];
+const NOT_CARRIED = [
+  "kernel",
+  "cwd",
+  "skip",
+  "optional",
+  "isolation",
+  "preload",
+  "max_case_mb",
+  "against",
+  "sanitize",
+  "parameters",
+];
 
 export function carriedSettings(testCase: Placed, folder: string): JsonObject {
   const there = configReader()(folder).settings;

@@ -2,6 +2,7 @@ import { displayPath, readText } from "../../base/files.js";
 import type { Case } from "../../case/case.js";
 import { bodyOf, isStep } from "../../case/cell.js";
 import { configReader } from "../../case/config.js";
+import { withParameters } from "../../case/notebook/parameters.js";
 import { sourceOf } from "../../case/parse.js";
 import { caseText, type WrittenStep } from "../../case/write.js";
 import type { JsonObject } from "../../jupyter/protocol/json.js";
@@ -30,7 +31,9 @@ export interface TrialCase {
 /** A case as it must be written in `folder` to run as it does in its own. */
 export function trialCaseOf(testCase: Case, folder: string): TrialCase {
   const { file, format } = testCase;
-  const { cells } = sourceOf(readText(file), displayPath(file), formatOf(format));
+  const [text, parsing] = [readText(file), formatOf(format)];
+  const injecting = withParameters(parsing, testCase.settings.parameters, file, text);
+  const { cells } = sourceOf(text, displayPath(file), injecting ?? parsing);
   const steps = cells.filter(isStep).map(({ kind, title, options, body }, origin) => {
     const lines = body.split(/\r\n?|\n/);
     const trimmed = bodyOf(lines, 0, lines.length).body;
