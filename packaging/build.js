@@ -7,26 +7,34 @@ import { build } from "esbuild";
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = new URL("../dist/", import.meta.url);
 
-const { metafile } = await build({
+const COMMON = {
   absWorkingDir: root,
-  // What is imported or started by its path.
-  entryPoints: ["index", "cli/main", "tools/serve/echo-main", "jupyter/kernel/reaper", "case/scrub/worker"].map(
-    (name) => `src/${name}.ts`,
-  ),
+  outbase: "src",
   outdir: "dist",
-  // As deep as src/base/installed.ts, which finds the package from where it stands.
-  chunkNames: "chunks/[name]-[hash]",
   bundle: true,
-  splitting: true,
   packages: "external",
   platform: "node",
   format: "esm",
   target: "node20",
   metafile: true,
-});
+};
+
+const builds = await Promise.all([
+  build({
+    ...COMMON,
+    // What is imported or started by its path.
+    entryPoints: ["index", "cli/main", "jupyter/kernel/reaper", "case/scrub/worker"].map((name) => `src/${name}.ts`),
+    // As deep as src/base/installed.ts, which finds the package from where it stands.
+    chunkNames: "chunks/[name]-[hash]",
+    splitting: true,
+  }),
+  // Every case on the echo kernel pays for its start, so that kernel is a single file.
+  build({ ...COMMON, entryPoints: ["src/tools/serve/echo-main.ts"] }),
+]);
+const outputs = Object.assign({}, ...builds.map(({ metafile }) => metafile.outputs));
 
 for (const file of readdirSync(dist, { recursive: true })) {
-  const isStale = file.endsWith(".js") && !Object.hasOwn(metafile.outputs, `dist/${file.replaceAll("\\", "/")}`);
+  const isStale = file.endsWith(".js") && !Object.hasOwn(outputs, `dist/${file.replaceAll("\\", "/")}`);
   if (isStale) rmSync(new URL(file, dist));
 }
 
