@@ -8,8 +8,8 @@ export interface Kind {
   /** Absent for `request`, whose options give it. */
   type?: string;
   channel?: RequestChannel;
-  /** Where the step's body goes: the `code` field, JSON in the `data` field, or JSON as the whole content. */
-  body?: "code" | "data" | "content";
+  /** Where the step's body goes: the `code` field, JSON in the field `data` or `arguments`, or JSON as the whole content. */
+  body?: "code" | "data" | "arguments" | "content";
   /** The options that set a field of the content. */
   fields?: Record<string, read.Reader<Json>>;
   /** Fields that the transcript shows even if the case leaves them out. */
@@ -75,6 +75,13 @@ const TABLE = {
   },
   comm_msg: { type: "comm_msg", body: "data", fields: { comm_id: read.text, data: read.table } },
   comm_close: { type: "comm_close", body: "data", fields: { comm_id: read.text, data: read.table } },
+  debug: {
+    type: "debug_request",
+    channel: "control",
+    body: "arguments",
+    fields: { command: read.text, arguments: read.table },
+    defaults: () => ({ type: "request", arguments: {} }),
+  },
   restart: { type: "shutdown_request", channel: "control", implied: () => ({ restart: true }) },
   shutdown: { type: "shutdown_request", channel: "control", implied: () => ({ restart: false }) },
   request: { body: "content" },

@@ -6,6 +6,7 @@ import { plural, unknownName } from "../base/words.js";
 import type { JsonObject } from "../jupyter/protocol/json.js";
 import { type Cell, isStep, PROSE, type Source, type Warning } from "./cell.js";
 import { isComment } from "./comments.js";
+import { CASE_FOLDER, namesSavedBy } from "./conversation.js";
 import { readKernels } from "./kernels.js";
 import { isKindName, KINDS } from "./kinds.js";
 import { sourceOfNotebook } from "./notebook/cells.js";
@@ -36,6 +37,7 @@ export function sourceOf(text: string, file: string, { syntax, forTools }: Parsi
 export function parseInput(text: string, file: string, parsing: Parsing): ParsedCase {
   const { cells, kernelspec, language, warnings = [] } = sourceOf(text, file, parsing);
   const parsed: ParsedCase = { settings: [], steps: [], warnings, kernelspec, language };
+  const known = new Set<string>();
   for (const cell of cells) {
     const { kind } = cell;
     const location = `${file}:${cell.line}`;
@@ -53,7 +55,10 @@ export function parseInput(text: string, file: string, parsing: Parsing): Parsed
     if (!isKindName(name)) {
       throw new UsageError(`${location}: ${unknownName("kind", name, [...Object.keys(KINDS), ...PROSE, "settings"])}`);
     }
-    parsed.steps.push(buildStep(name, cell, file));
+    if (parsing.fillsCaseFolder || name === "debug") known.add(CASE_FOLDER);
+    const step = buildStep(name, cell, file, known);
+    parsed.steps.push(step);
+    for (const saved of namesSavedBy(step)) known.add(saved);
   }
   if (parsed.steps.length === 0 && !isNotebookOrScript(file))
     throw new UsageError(`${file}: the case is empty: it has no step to run`);
@@ -83,6 +88,8 @@ function unsentCode({ kind, body, bodyLine, sign }: Cell): Warning[] {
 function checkOrder(steps: ParsedStep[], file: string): void {
   let previous: ParsedStep | undefined;
   let opened = false;
+  // The names of the steps that go out together with this one, and so have had no message yet.
+  let pending: string[] = [];
   for (const step of steps.filter(({ skip }) => !skip)) {
     const fail = (message: string): never => {
       throw new UsageError(`${file}:${step.line}: ${message}`);
@@ -91,6 +98,10 @@ function checkOrder(steps: ParsedStep[], file: string): void {
     if (step.queue && (previous === undefined || previous.kind === "restart")) {
       fail("queue=true needs a running step to queue behind");
     }
+    if (!step.queue || previous?.until !== undefined) pending = [];
+    const early = step.uses?.find((name) => pending.includes(name));
+    if (early) fail(`queue=true would send this step before ${early} has been saved`);
+    pending.push(...namesSavedBy(step));
     opened ||= step.kind === "comm_open";
     if ((step.kind === "comm_msg" || step.kind === "comm_close") && step.content.comm_id === undefined && !opened) {
       fail(`a [${step.kind}] step needs comm_id="<comm-1>", or a [comm_open] step before it`);

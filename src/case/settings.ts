@@ -22,6 +22,7 @@ export const RULE_NAMES = [
   "tips",
   "versions",
   "frames",
+  "debugger",
 ] as const;
 export type RuleName = (typeof RULE_NAMES)[number];
 

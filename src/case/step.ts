@@ -1,10 +1,11 @@
 import { UsageError } from "../base/errors.js";
 import { lineAt } from "../base/words.js";
-import { isObject, type Json, type JsonObject } from "../jupyter/protocol/json.js";
+import { isEmptyObject, isObject, type Json, type JsonObject } from "../jupyter/protocol/json.js";
 import { JsonError, parseJson } from "../jupyter/protocol/json-parse.js";
 import type { RequestChannel } from "../jupyter/protocol/message.js";
 import type { Cell, Stored } from "./cell.js";
 import { COMMON_SIGN, isComment } from "./comments.js";
+import { CASE_FOLDER, isLoneName, namesIn, readSave, readUntil, refuseUnknownNames } from "./conversation.js";
 import { KINDS, type KindName } from "./kinds.js";
 import { ENDINGS, type Ending, STEP_READERS, type StepSettings } from "./settings.js";
 import * as read from "./values.js";
@@ -21,6 +22,10 @@ interface StepOptions {
   /** Base64. */
   buffers?: string[];
   subshell_id?: string;
+  /** `TYPE` or `TYPE:TEXT`: the next step goes once this step has had such a message. */
+  until?: string;
+  /** For each name, the path of the field whose value it stands for in later steps. */
+  save?: Record<string, string>;
 }
 
 export interface Step<S = StepSettings> extends StepOptions {
@@ -38,6 +43,10 @@ export interface Step<S = StepSettings> extends StepOptions {
   type: string;
   /** The request's content as the case gives it: no defaults, and placeholders as typed. */
   content: JsonObject;
+  /** The saved names, such as `<thread>`, and `<case>`, if they stand in its options or its JSON body. */
+  uses?: string[];
+  /** True if its code is an option or part of a JSON body, and holds a saved name. Code in a body is sent as typed. */
+  fillsCode?: true;
   settings: S;
 }
 
@@ -58,20 +67,38 @@ const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
     return buffers.every((item) => BASE64.test(item) && item.length % 4 === 0) ? buffers : read.refuse("base64 texts");
   },
   subshell_id: read.text,
+  until: readUntil,
+  save: readSave,
 };
 
 export const EXECUTE_OPTIONS = Object.keys({ ...OPTION_READERS, ...STEP_READERS, ...KINDS.execute.fields });
 
 const REQUEST_READERS = { msg_type: read.text, channel: read.choice("channel", ["shell", "control"]) };
 
-export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Partial<StepSettings>> {
+/** A field such as `cursor_pos` may be given as a saved name, whose type is known only when the case runs. */
+function orSaved(fields: Record<string, read.Reader<Json>> = {}, known: ReadonlySet<string>): typeof fields {
+  if (known.size === 0) return fields;
+  const readers = Object.entries(fields).map(([name, reader]): [string, read.Reader<Json>] => [
+    name,
+    (value) => (isLoneName(value) && value !== CASE_FOLDER && known.has(value) ? value : reader(value)),
+  ]);
+  return Object.fromEntries(readers);
+}
+
+/** `known` has the names that this step may use: those that earlier steps save, and perhaps `<case>`. */
+export function buildStep(
+  kindName: KindName,
+  cell: Cell,
+  file: string,
+  known: ReadonlySet<string>,
+): Step<Partial<StepSettings>> {
   const kind = KINDS[kindName];
   const location = `${file}:${cell.line}`;
   const request = kindName === "request" ? REQUEST_READERS : {};
   const readers: Record<string, read.Reader<unknown>> = {
     ...OPTION_READERS,
     ...STEP_READERS,
-    ...kind.fields,
+    ...orSaved(kind.fields, known),
     ...request,
   };
   const values = read.readAll<Record<string, NonNullable<unknown>>>(
@@ -92,6 +119,14 @@ export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Pa
   if (kindName === "comm_open" && given.target_name === undefined) {
     throw new UsageError(`${location}: a [comm_open] step needs target_name="..."`);
   }
+  if (kindName === "debug") {
+    if (given.command === undefined) throw new UsageError(`${location}: a [debug] step needs command="..."`);
+    refuseUnknownNames(given, known, location);
+  }
+  const options = pick<StepOptions>(OPTION_READERS);
+  if (options.until !== undefined && kind.type === "shutdown_request")
+    throw new UsageError(`${location}: a [${kindName}] step ends the kernel's process, so it cannot have until`);
+  const hasCodeAsData = kind.body !== "code" || Object.hasOwn(values, "code");
   return {
     kind: kindName,
     title: cell.title,
@@ -102,8 +137,20 @@ export function buildStep(kindName: KindName, cell: Cell, file: string): Step<Pa
     type,
     content: { ...kind.implied?.(given), ...given },
     settings: pick(STEP_READERS),
-    ...pick<StepOptions>(OPTION_READERS),
+    ...options,
+    ...namesUsed(given, options, hasCodeAsData, known),
   };
+}
+
+function namesUsed(
+  { code = "", ...fields }: JsonObject,
+  { metadata = {}, subshell_id = "", stdin = [], until = "" }: StepOptions,
+  hasCodeAsData: boolean,
+  known: ReadonlySet<string>,
+): Pick<Step, "uses" | "fillsCode"> {
+  const inCode = hasCodeAsData ? namesIn(code).filter((name) => known.has(name) && name !== CASE_FOLDER) : [];
+  const uses = [...namesIn([fields, metadata, subshell_id, stdin, until]).filter((name) => known.has(name)), ...inCode];
+  return { ...(uses.length > 0 && { uses }), ...(inCode.length > 0 && { fillsCode: true }) };
 }
 
 /** Refuses code under a marker that would not send it. */
@@ -122,8 +169,10 @@ function withBody(kindName: KindName, fields: JsonObject, cell: Cell, file: stri
   if (body === "code") return { code: cell.body, ...fields };
   const value = parseBody(cell, file);
   if (body === "data") return { ...fields, data: value };
-  if (!isObject(value)) throw new UsageError(`${file}:${cell.bodyLine}: the body of a [request] must be a JSON object`);
-  return value;
+  if (!isObject(value))
+    throw new UsageError(`${file}:${cell.bodyLine}: the body of a [${kindName}] must be a JSON object`);
+  if (body === "content") return value;
+  return isEmptyObject(value) ? fields : { ...fields, arguments: value };
 }
 
 function parseBody(cell: Cell, file: string): Json {

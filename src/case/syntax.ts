@@ -37,4 +37,6 @@ export interface Parsing {
   okMeansNoError?: boolean;
   /** Whether a sanitize file is read just as nbval reads it. `sanitize.ts` says how older formats read the file. */
   sanitizesAsNbval?: boolean;
+  /** Whether `<case>` in a request stands for the case's folder. From a `[debug]` step on, it does in every format. */
+  fillsCaseFolder?: boolean;
 }

@@ -3,13 +3,16 @@ import type { Step } from "../case/step.js";
 import type { Environment, Outcome } from "../case/transcript/types.js";
 import type { KnownFolder } from "../jupyter/kernel/kernel.js";
 import type { JsonObject } from "../jupyter/protocol/json.js";
-import type { Message, Outgoing } from "../jupyter/protocol/message.js";
+import { type Message, type Outgoing, replyTypeOf } from "../jupyter/protocol/message.js";
 import type { Quoting } from "./quote.js";
 
 /** A message and how it came to belong to its step. */
 export interface StepMessage extends Message {
-  /** `own`: its parent is a request that golden sent beside the steps. `stray`: golden did not send its parent. */
-  via?: "own" | "stray";
+  /**
+   * `own`: its parent is a request that golden sent beside the steps. `stray`: golden did not send its parent.
+   * `event`: a debugger's event, whose parent says nothing of its cause, so it belongs to the step that was sent last.
+   */
+  via?: "own" | "stray" | "event";
   /** It arrived after the step's `idle`. */
   late?: true;
 }
@@ -19,7 +22,16 @@ export interface Exchange {
   step: Step;
   /** The content that the transcript shows for the request. */
   recordedContent: JsonObject;
+  /** The number of a `[debug]` step among those of its case, from 1. */
+  seq?: number;
   sent?: Outgoing;
+  /** The step's options `stdin` and `until`, with saved values in the places of their names. */
+  answers?: string[];
+  until?: string;
+  /** The message that `until` waited for. */
+  awaited?: StepMessage;
+  /** Present if the step was sent while earlier steps were open. */
+  overlap?: Overlap;
   /** Which of the case's kernel processes ran the step, from 0. Each restart begins a new process. */
   process: number;
   /** In order of arrival, together with golden's answers to prompts. */
@@ -40,6 +52,34 @@ export interface Exchange {
   fault?: string;
   /** With a fault: what the kernel's process printed during the step. */
   log?: string;
+}
+
+/** What was seen of a step against the steps that were open when it was sent. */
+export interface Overlap {
+  earlier: Exchange[];
+  /** True if the step's purpose is to end an open step: it interrupts, or it lets a stopped program run. */
+  isRelease: boolean;
+  /** Whether an earlier step had no `idle` yet when this step's `busy` came, and when its `idle` came. */
+  beganInTime?: boolean;
+  endedInTime?: boolean;
+  /** True if the kernel was seen at rest with this step unanswered. */
+  wasKeptWaiting?: boolean;
+  /** True if an earlier step was still open a moment after this step's reply. */
+  wasOutlived?: boolean;
+}
+
+export const hasEnded = ({ step, reply, idle, outcome }: Exchange): boolean =>
+  outcome !== undefined || (idle && (reply !== undefined || !replyTypeOf(step.type)));
+
+/**
+ * Whether a step was answered while an earlier step was open. Replies come on different sockets, so this goes by the
+ * order of the status messages, which share a socket. A step that sets the open step free, as `event.set()` does, may end
+ * just before or just after that step. So it is enough that it began in time and was not kept waiting.
+ */
+export function isDuring({ overlap, busy, reply, idle }: Exchange): boolean {
+  if (!overlap || !(reply || idle)) return false;
+  if (!busy) return overlap.isRelease || overlap.wasOutlived === true;
+  return overlap.beganInTime === true && (overlap.endedInTime === true || !overlap.wasKeptWaiting);
 }
 
 /** One run of a case, with all that it takes to normalize it in any format and under any tolerances. */

@@ -2,28 +2,45 @@ import { truncate } from "../base/words.js";
 import type { Case } from "../case/case.js";
 import type { Ending } from "../case/settings.js";
 import type { Session } from "../jupyter/kernel/session.js";
-import { getString } from "../jupyter/protocol/json.js";
+import { get, getString } from "../jupyter/protocol/json.js";
 import { errorText, type Message, replyTypeOf } from "../jupyter/protocol/message.js";
+import { whatCame } from "./arrivals.js";
 import type { EarlyEnd } from "./collector.js";
-import type { Exchange } from "./exchange.js";
+import { type Exchange, hasEnded } from "./exchange.js";
 import type { Quote, Quoting } from "./quote.js";
+import { unsavedField } from "./saved.js";
 
 /**
- * Closes the step that ended early, and the unfinished steps queued behind it. Returns true if the step expected that
- * ending, as with `expect="timeout"`.
+ * Closes the step that ended early, and the other unfinished steps under way, which are open or queued. Returns true if
+ * the step expected that ending, as with `expect="timeout"`.
  */
 export async function close(
-  group: Exchange[],
+  underWay: Exchange[],
   earlyEnd: EarlyEnd,
   session: Session,
   quoting: Quoting,
 ): Promise<boolean> {
   const { exchange, outcome, cause } = earlyEnd;
   exchange.outcome = outcome;
-  for (const queued of group.slice(group.indexOf(exchange) + 1)) if (!queued.reply) queued.outcome = "not run";
+  const position = underWay.indexOf(exchange);
+  for (const [at, other] of underWay.entries()) {
+    const isUnfinished = at > position ? !other.reply : other.awaited && !hasEnded(other);
+    if (isUnfinished) other.outcome = "not run";
+  }
   const isExpected = exchange.step.expect === outcome && !session.ending?.lost;
   if (!isExpected) exchange.fault = typeof cause === "string" ? cause : await quoting(cause);
   return isExpected;
+}
+
+/** If the kernel dies while several steps are under way, the death belongs to the open step that expects it. */
+export function blamed(earlyEnd: EarlyEnd, underWay: Exchange[]): EarlyEnd {
+  const doomed = underWay.find(({ step, awaited }) => awaited && step.expect === "death");
+  return doomed && earlyEnd.outcome === "death" ? { ...earlyEnd, exchange: doomed } : earlyEnd;
+}
+
+/** The fault of a step that has ended, if it did not end as it must or lacks a value to save. */
+export function faultOf(exchange: Exchange, testCase: Case, quote: Quote): string | undefined {
+  return unmetExpectation(exchange, testCase, quote) ?? (exchange.outcome ? undefined : unsavedField(exchange, quote));
 }
 
 const publishedErrors = ({ messages }: Exchange): Message[] =>
@@ -60,12 +77,13 @@ function countsPublishedErrors({ step }: Exchange, expected: Ending, { okMeansNo
 }
 
 /** The fault of a step that did not end as its `expect`, or the default for such a step, demands. */
-export function unmetExpectation(exchange: Exchange, testCase: Case, quote: Quote): string | undefined {
+function unmetExpectation(exchange: Exchange, testCase: Case, quote: Quote): string | undefined {
   const { step, reply, outcome } = exchange;
   if (step.isErrorRefused) return refusedError(exchange, quote);
   const expected = step.expect ?? (step.record === false ? "ok" : undefined);
   if (expected === undefined || expected === "any" || outcome === "not run") return undefined;
-  const status = getString(reply?.content, "status") ?? "";
+  const isRefused = step.kind === "debug" && reply !== undefined && get(reply.content, "success") !== true;
+  const status = isRefused ? "error" : (getString(reply?.content, "status") ?? "");
   const hasFailed = /^(?:error|abort|aborted)$/.test(status);
   const error = errorIn(exchange);
   const isPublished = !outcome && !hasFailed && error && countsPublishedErrors(exchange, expected, testCase);
@@ -73,6 +91,7 @@ export function unmetExpectation(exchange: Exchange, testCase: Case, quote: Quot
   if (ended === expected) return undefined;
   const demand = step.expect ? `expect="${expected}"` : "a step with record=false must not fail";
   const ending = isPublished ? "the kernel published an error" : `it ended with ${outcome ?? (status || "ok")}`;
-  const cause = hasFailed || isPublished ? errorText((error ?? reply)?.content, quote) : "";
+  const why = isRefused ? whatCame(exchange, quote) : errorText((error ?? reply)?.content, quote);
+  const cause = hasFailed || isPublished ? why : "";
   return `${demand}, but ${ending}${cause && ` (${cause})`}`;
 }

@@ -5,12 +5,13 @@ import { replyTypeOf } from "../jupyter/protocol/message.js";
 import type { Collector, EarlyEnd } from "./collector.js";
 import type { Exchange, Observer } from "./exchange.js";
 import type { Pace } from "./pace.js";
+import { lateness, whyNoReply } from "./timeouts.js";
 
 /** How long a kernel that sends output after `idle` must stay silent before its step is over. */
-const QUIET_SECONDS = 0.05;
+export const QUIET_SECONDS = 0.05;
 
 /** How long a kernel that has gone on to a later request gets to reply to an earlier one. */
-const GRACE_SECONDS = 2;
+export const GRACE_SECONDS = 2;
 
 /** How long a kernel that has agreed to shut down gets to exit by itself. */
 const EXIT_SECONDS = 3;
@@ -56,7 +57,11 @@ export class Finisher {
       const earlyEnd = endsProcess(exchange) ? await this.exit(exchange) : await this.answer(exchange);
       if (earlyEnd) return earlyEnd;
     }
-    if (group.some(endsProcess)) return undefined;
+    return group.some(endsProcess) ? undefined : this.windDown(group, isLast);
+  }
+
+  /** Once all steps have had their replies: waits for a death that is expected or announced, and for late output. */
+  async windDown(group: Exchange[], isLast: boolean): Promise<EarlyEnd | undefined> {
     const doomed = group.find(({ step }) => step.expect === "death");
     if (doomed) await this.wait(() => false, deadlineIn(doomed.step.settings.timeout));
     const leaving = doomed ? undefined : group.find(asksToExit);
@@ -68,22 +73,24 @@ export class Finisher {
     return { ...earlyEnd, cause: "the step asked the kernel to exit, and there are steps after it" };
   }
 
-  private async wait(condition: () => unknown, deadline: number): Promise<boolean> {
+  /** Says whether the condition came to hold before the deadline and before any early end. */
+  async wait(condition: () => unknown, deadline: number): Promise<boolean> {
     return (
       (await this.session.until(() => this.collector.earlyEnd ?? condition(), deadline)) && !this.collector.earlyEnd
     );
   }
 
   /** Why a wait ended early: a limit or an unanswered prompt, the kernel's death, or else the timeout. */
-  private earlyEndOf(exchange: Exchange, lateness: string): EarlyEnd {
+  earlyEndOf(exchange: Exchange, why: string): EarlyEnd {
     const { ending } = this.session;
-    const cause = `timed out after ${exchange.step.settings.timeout} s: ${lateness}; the setting is timeout`;
+    const cause = lateness(exchange, why);
     return (
       this.collector.earlyEnd ?? { exchange, outcome: ending?.outcome ?? "timeout", cause: ending?.cause ?? cause }
     );
   }
 
-  private async answer(exchange: Exchange): Promise<EarlyEnd | undefined> {
+  /** Waits for a step's reply and its `idle`. */
+  async answer(exchange: Exchange): Promise<EarlyEnd | undefined> {
     const deadline = deadlineIn(exchange.step.settings.timeout);
     if (!replyTypeOf(exchange.step.type)) return this.idle(exchange, deadline);
     const { passesLostReplies, passesIgnored } = this.options;
@@ -164,7 +171,7 @@ export class Finisher {
     // golden can see that a kernel is idle only if it started the process itself, and only on Linux.
     const mayBeLate = !session.link.rest || !session.habits.sendsOnTime;
     if (isLast) this.options.onWindingDown?.();
-    else if (await this.hurry(last, mayBeLate || collector.sendsLate)) return undefined;
+    else if (!last.overlap && (await this.hurry(last, mayBeLate || collector.sendsLate))) return undefined;
     for (;;) {
       const received = collector.received;
       // The last step always waits for silence, since no later step gives its late output the time to arrive.
@@ -183,12 +190,4 @@ export class Finisher {
       if (performance.now() > deadline) return this.earlyEndOf(last, "output went on after the step");
     }
   }
-}
-
-function whyNoReply({ messages, busy, idle, interrupted }: Exchange): string {
-  const stray = messages.find(({ channel, via }) => via === "stray" && channel !== "iopub" && channel !== "stdin");
-  if (stray) return `no reply; ${stray.type || "a message"} came with the wrong parent`;
-  if (idle) return "no reply, though the kernel went idle";
-  if (!busy) return "no reply, and the kernel never went busy";
-  return `no reply; the kernel is still busy${interrupted ? ", and ignored the interrupt" : ""}`;
 }

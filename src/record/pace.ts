@@ -36,8 +36,14 @@ const publishedIn = ({ messages }: Exchange): string =>
 /** The approved output of a step, if that is compared exactly: with no tolerance, and with no placeholder in it. */
 function plainOutput(step: Step, approved: RecordedStep | undefined): string | undefined {
   const { ignore, scrub, digits, settle } = step.settings;
+  const isInConversation = step.until !== undefined || step.save || approved?.during;
   const isSpecial =
-    step.queue || step.interrupt_after !== undefined || step.stdin || settle > 0 || step.channel !== "shell";
+    isInConversation ||
+    step.queue ||
+    step.interrupt_after !== undefined ||
+    step.stdin ||
+    settle > 0 ||
+    step.channel !== "shell";
   const isTolerant = ignore.length + scrub.length > 0 || digits || approved?.rtol || approved?.atol;
   if (isSpecial || isTolerant || !approved?.iopub || !approved.reply || approved.outcome) return undefined;
   const output = outputOf(approved.iopub);

@@ -5,21 +5,24 @@ import path from "node:path";
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath, realPath } from "../base/files.js";
 import { IS_LINUX } from "../base/linux.js";
-import { deadlineIn, within } from "../base/time.js";
+import { deadlineIn } from "../base/time.js";
 import { type Case, folderOf } from "../case/case.js";
+import { isConversation } from "../case/conversation.js";
 import type { Backend, Kernel, KnownFolder } from "../jupyter/kernel/kernel.js";
 import type { Session } from "../jupyter/kernel/session.js";
 import { getString } from "../jupyter/protocol/json.js";
 import type { Message } from "../jupyter/protocol/message.js";
 import { Collector } from "./collector.js";
+import { Conversation } from "./conversation.js";
 import { describeKernel } from "./entries.js";
-import type { Exchange, Recording } from "./exchange.js";
-import { close, unmetExpectation } from "./faults.js";
+import { type Exchange, hasEnded, type Recording } from "./exchange.js";
+import { blamed, close, faultOf } from "./faults.js";
 import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
 import { LiveMessages } from "./live.js";
 import { probeEnvironment, startProbes, takesProbes } from "./probes/probes.js";
 import { type Quoting, quotingFor, withQuotedLog } from "./quote.js";
-import { groupByQueue, planExchanges, prepareRequest, referencesOf } from "./request.js";
+import { groupByQueue, planExchanges } from "./request.js";
+import { type LookUp, send } from "./send.js";
 import { runSetup } from "./setup.js";
 
 const RECOVERY_SECONDS = 5;
@@ -42,8 +45,7 @@ export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies" |
   isMigrating?: boolean;
   /** True if other cases run on the same kernel. */
   isShared?: boolean;
-  /** Finds the real text behind placeholders such as `<comm-1>` in what has been recorded so far. */
-  lookUp?(placeholders: string[], soFar: Recording): Promise<ReadonlyMap<string, string>>;
+  lookUp?: LookUp;
 }
 
 /** Drives a case's steps through a kernel. Throws a `StartError` if the kernel does not start. */
@@ -115,16 +117,17 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     bytes: 0,
     quoting,
   };
-  const collector = new Collector(testCase.settings.max_output_mb, options);
+  const collector = new Collector(testCase.settings.max_output_mb, options, isConversation(testCase.steps));
   const groups = groupByQueue(exchanges);
   const finishing = { ...options, passesLostReplies: testCase.passesLostReplies, awaitsExit: testCase.awaitsExit };
 
   let processes = 0;
   let isFresh = true;
-  for (const group of groups) {
+  for (const [at, group] of groups.entries()) {
     const [first] = group;
     const last = group.at(-1) ?? first;
-    const isLast = group === groups.at(-1);
+    const next = groups[at + 1]?.[0].step;
+    const isLast = next === undefined;
     if (isFresh) {
       isFresh = false;
       recording.pids.push(...pidsOf(session));
@@ -137,33 +140,37 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
         break;
       }
     }
-    if (!(await send(group, session, recording, options))) break;
+    const underWay = [...collector.openSteps, ...group];
+    if (!(await send(group, next, session, { recording, testCase, lookUp: options.lookUp }))) {
+      if (options.afterFault === "go on" && !isLast) continue;
+      await abandon(collector, session, backend);
+      break;
+    }
     for (const exchange of group) exchange.process = processes;
-    collector.open(group, session);
+    collector.begin(group, session);
     options.onStep?.(first.step, "sent");
-    const earlyEnd = await abortably(
-      session,
-      options.signal,
-      new Finisher(session, collector, finishing).finish(group, isLast),
-    );
+    const conversation = new Conversation(session, collector, new Finisher(session, collector, finishing));
+    const earlyEnd = await abortably(session, options.signal, conversation.advance(group, next));
+    if (earlyEnd) for (const exchange of collector.openSteps) collector.close(exchange);
     collector.cancelInterrupts();
-    const isFatal = earlyEnd !== undefined && !(await close(group, earlyEnd, session, quoting));
-    for (const exchange of group)
-      exchange.fault ??= await quoting((quote) => unmetExpectation(exchange, testCase, quote));
+    const isFatal = earlyEnd !== undefined && !(await close(underWay, blamed(earlyEnd, underWay), session, quoting));
+    const ended = underWay.filter((exchange) => !collector.openSteps.includes(exchange));
+    for (const exchange of ended) exchange.fault ??= await quoting((quote) => faultOf(exchange, testCase, quote));
     const logBefore = recording.log;
     recording.log = session.log();
     recording.bytes = collector.bytes;
-    const faulty = group.filter(({ fault }) => fault);
+    const faulty = ended.filter(({ fault }) => fault);
     for (const exchange of faulty) exchange.log = await quoting((quote) => quote(addedTo(logBefore, recording.log)));
     if (options.signal?.aborted || (options.afterFault === "stop" && faulty.length > 0)) {
+      await abandon(collector, session, backend);
       await kernel.end(false);
       break;
     }
 
-    const isSpent = earlyEnd ? isFatal || isLast || !(await recover(earlyEnd.exchange, session)) : endsProcess(last);
+    const isSpent = earlyEnd ? isFatal || isLast || !(await recover(underWay, session)) : endsProcess(last);
     if (!isSpent) continue;
     // A kernel that golden did not start keeps running, so it must not be left busy with this step.
-    if (earlyEnd && !backend.owned) await recover(earlyEnd.exchange, session);
+    if (earlyEnd && !backend.owned) await recover(underWay, session);
     await kernel.end(false);
     if ((isFatal && options.afterFault !== "go on") || (isLast && (earlyEnd || last.step.kind !== "restart"))) break;
     try {
@@ -204,31 +211,20 @@ function addedTo(before: string, log: string): string {
   return (at === -1 ? log : log.slice(at + end.length)).trim();
 }
 
-/**
- * Sends the steps in one burst. Returns false, and sends nothing, if a step uses a placeholder such as `<comm-1>` that
- * no earlier step recorded.
- */
-async function send(group: Exchange[], session: Session, soFar: Recording, options: RecordOptions): Promise<boolean> {
-  const references = group.map(referencesOf);
-  const names = references.flat().length > 0 ? await options.lookUp?.(references.flat(), soFar) : undefined;
-  for (const [at, exchange] of group.entries()) {
-    const unknown = references[at]?.find((placeholder) => !names?.has(placeholder));
-    if (unknown === undefined) continue;
-    exchange.fault = `${unknown} stands for nothing: no earlier step recorded it`;
-    return false;
-  }
-  const resolve = (placeholder: string): string => names?.get(placeholder) as string;
-  const sends = group.map((exchange, at) => prepareRequest(exchange, group[at + 1]?.step, resolve));
-  if (group.some(({ step }) => step.stdin)) await within(RECOVERY_SECONDS * 1000, stdinReady(session));
-  for (const sendTo of sends) sendTo(session);
-  return true;
+/** After an expected timeout, interrupts the kernel. Returns true if the same process answers again. */
+async function recover(underWay: Exchange[], session: Session): Promise<boolean> {
+  if (session.ending) return false;
+  if (underWay.some(({ busy, idle, reply }) => busy && !idle && !reply)) session.interrupt();
+  return session.roundTrip(deadlineIn(RECOVERY_SECONDS));
 }
 
-const stdinReady = async (session: Session): Promise<void> => session.link.stdinReady?.();
-
-/** After an expected timeout, interrupts the kernel. Returns true if the same process answers again. */
-async function recover(exchange: Exchange, session: Session): Promise<boolean> {
-  if (session.ending) return false;
-  if (exchange.busy && !exchange.idle && !exchange.reply) session.interrupt();
-  return session.roundTrip(deadlineIn(RECOVERY_SECONDS));
+/** Gives up the steps that are still open. A kernel that golden did not start must not be left busy with them. */
+async function abandon(collector: Collector, session: Session, { owned }: Backend): Promise<void> {
+  const open = collector.openSteps;
+  for (const exchange of open) {
+    if (!hasEnded(exchange)) exchange.outcome = "not run";
+    collector.close(exchange);
+  }
+  collector.cancelInterrupts();
+  if (open.length > 0 && !owned) await recover(open, session);
 }

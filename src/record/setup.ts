@@ -29,8 +29,8 @@ export async function runAside(
   };
   const [exchange] = planExchanges([step]) as [Exchange];
   const collector = new Collector(settings.max_output_mb, {});
-  prepareRequest(exchange, undefined, (placeholder) => placeholder)(session);
-  collector.open([exchange], session);
+  prepareRequest(exchange)(session);
+  collector.begin([exchange], session);
   const { cause } = (await new Finisher(session, collector, {}).finish([exchange], false)) ?? {};
   session.listener = () => {};
   return { exchange, cause: typeof cause === "function" ? await quoting(cause) : cause };

@@ -1,5 +1,6 @@
 // The grammar of the placeholders that the rules write: `<name>`, `<kind-N>` and `<time:form>`. From format 2 on, a
 // kernel's own text of that shape is escaped with one more `!` after its bracket: `<time>` becomes `<!time>`.
+import { isObject, type Json } from "../../jupyter/protocol/json.js";
 
 export const ID_KINDS = ["id", "comm", "display"] as const;
 export type IdKind = (typeof ID_KINDS)[number];
@@ -97,6 +98,20 @@ export function withPlainPlaceholders(text: string): string {
 
 /** The field of a replay's headers that lists the placeholders which it sends as they stand. */
 export const UNFILLED_HEADER = "golden_placeholders";
+
+/** Stands for the whole of the fields `seq` and `request_seq` in a debugger's message. */
+export const SEQ = "<seq>";
+
+/** Stands for the whole of a debugger's number for a stack frame or a list of variables. */
+export const handle = (number: number): string => `<ref-${number}>`;
+
+/** A value with each `<ref-N>` as the number N, which is what a replay sends. */
+export function withHandlesAsNumbers(value: Json): Json {
+  if (typeof value === "string") return /^<ref-\d+>$/.test(value) ? Number(value.slice(5, -1)) : value;
+  if (Array.isArray(value)) return value.map(withHandlesAsNumbers);
+  if (!isObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withHandlesAsNumbers(item)]));
+}
 
 // These two stand only in a `kernel_info_reply` or a traceback. Elsewhere the same text is ordinary, as it is in XML.
 export const VERSION = "<version>";

@@ -16,6 +16,8 @@ export interface Entry {
   subshell_id?: string;
   /** Present if the parent header names no request of ours: it was empty, `null`, or something else. */
   parent?: "none" | "unknown" | null;
+  /** Present if the parent header names no subshell though the request did, or names another subshell. */
+  parent_subshell?: "none" | "other";
   /** What is wrong with the message on the wire. */
   invalid?: string[];
   content?: Json;
@@ -58,6 +60,11 @@ export interface RecordedStep extends Partial<Record<List, Entry[]>> {
   title?: string;
   request: Entry;
   queued?: true;
+  /** The case's options of these names, by which a replay answers in the same order. */
+  until?: string;
+  save?: Record<string, string>;
+  /** Its reply came while an earlier step was open. */
+  during?: true;
   interrupted?: true;
   /** `null` if none came; absent if none is due, or the step keeps only its request. */
   reply?: Entry | null;

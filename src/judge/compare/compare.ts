@@ -79,7 +79,7 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
   const tracker = new CountTracker();
   let counts: AddressedChange | undefined;
   let [oldIndex, newIndex, shiftedSteps, causesOfCounts, redrawn] = [0, 0, 0, 0, 0];
-  let hasFault = false;
+  const hasFault = after.steps.some(({ fault }) => fault !== undefined);
 
   for (const [old, now] of pairedSteps(before, after)) {
     const step = (now ?? old) as RecordedStep;
@@ -93,7 +93,7 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
       changes.push({ change, edits: [edit] });
       tracker.addCause(change.id, step, old ? -1 : 1);
     } else if (!hasFault || now.outcome !== "not run") {
-      // A step that did not run because of an earlier fault says nothing about the kernel, so it is not compared.
+      // A step that a fault has kept from running, or has cut short, says nothing about the kernel, so it is not compared.
       tracker.enter(old);
       const found = stepChanges(old, now, {
         location,
@@ -120,7 +120,6 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
     tracker.leave(step);
     if (old) oldIndex++;
     if (now) newIndex++;
-    hasFault ||= now?.fault !== undefined;
   }
   if (counts) counts.follows = tracker.causes.slice(0, causesOfCounts).map(({ id }) => id);
   return { changes: withShiftedCountsJoined(changes, after), causes: tracker.causes, respellings, redrawn, tolerated };

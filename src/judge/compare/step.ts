@@ -76,9 +76,9 @@ class StepComparison {
     const { old, now } = this;
     const { oldIndex } = this.surroundings;
     this.addEntry("request", [oldIndex, "request"], old.request, now.request);
-    for (const field of ["title", "queued", "interrupted", "outcome"] as const) {
+    for (const field of ["title", "queued", "until", "save", "during", "interrupted", "outcome"] as const) {
       const [before, after] = [old[field], now[field]];
-      if (before !== after) this.add({ field, before, after }, { address: [oldIndex, field], value: after });
+      if (!isSameJson(before, after)) this.add({ field, before, after }, { address: [oldIndex, field], value: after });
     }
     for (const list of LISTS) this.addList(list);
     this.addEntry("reply", [oldIndex, "reply"], old.reply, now.reply);
@@ -86,11 +86,9 @@ class StepComparison {
   }
 
   private add(details: Partial<Change>, edit: Edit): Change {
-    const change = identified({
-      ...this.surroundings.location,
-      kind: kindOf(details.before, details.after),
-      ...details,
-    });
+    const { step, title, code } = this.surroundings.location;
+    // Two spreads in one object would be several times as slow, which shows with thousands of changes.
+    const change = identified({ step, title, code, kind: kindOf(details.before, details.after), ...details });
     this.found.changes.push({ change, edits: [edit] });
     return change;
   }
@@ -174,10 +172,8 @@ class StepComparison {
       field === "figure.shows" ? this.toleratedInFigure(old, now) : !isCode && this.toleratedPairs(before, after, key);
     if (tolerated) return void this.countTolerated(tolerated, field);
     const only = isLayout(fieldChange, old, now) ? "layout" : undefined;
-    this.add(
-      { channel, message: labelOf(old), field, before, after, note: picture?.note, ...(only && { only }) },
-      edit,
-    );
+    const details = { channel, message: labelOf(old), field, before, after, note: picture?.note };
+    this.add(only ? { ...details, only } : details, edit);
   }
 
   /** The numbers that differ, if nothing else does and the step's tolerance covers them all. */

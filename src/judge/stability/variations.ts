@@ -96,6 +96,12 @@ function asLeftOver({ field, samples, advice }: Found): Found {
   return { field, samples, advice: stillHolds ? `${advice}; ${LEFTOVERS_ADVICE}` : LEFTOVERS_ADVICE };
 }
 
+const OVERLAP_REMEDY: Remedy = {
+  options: { ignore: ["during"] },
+  advice:
+    "the step's reply races with the end of an earlier step that has until; let that step run on until a later step ends it",
+};
+
 const ENDINGS: Record<string, string> = {
   death: "the kernel died",
   timeout: "the kernel did not finish",
@@ -135,6 +141,8 @@ function inStep(
   }
   const steps = stepsAt(recordings, index);
   const example = described(all[0].change);
+  if (all.every(({ change }) => change.field === "during" && !change.channel))
+    return [{ ...example, ...OVERLAP_REMEDY }];
   if (differsInPresence(steps)) {
     const remedy = presenceRemedy(recordings, index, recordings[0].testCase.steps, seedAdvice);
     return [{ ...(comingAndGoing(steps) ?? example), ...remedy }];

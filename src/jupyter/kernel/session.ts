@@ -77,7 +77,8 @@ export class Session {
     this.wake();
   }
 
-  private wake(): void {
+  /** Makes every wait look at its condition again. */
+  wake(): void {
     for (const waiter of this.waiters) waiter();
   }
 

@@ -14,6 +14,8 @@ export const FORMAT_4: Format = {
   seedsWorkers: true,
   okMeansNoError: true,
   sanitizesAsNbval: true,
+  fillsCaseFolder: true,
+  recordsSubshells: true,
   sharesSteps: true,
   hidesVersions: true,
   hasFullerFigures: true,

@@ -16,6 +16,8 @@ export interface Format extends Parsing {
   sharesSteps?: boolean;
   /** Whether a `kernel_info_reply` has `<version>` in the place of its versions. */
   hidesVersions?: boolean;
+  /** Whether a message records that its parent names another subshell than its request did. */
+  recordsSubshells?: boolean;
   /** Whether golden sends the next step as soon as a step has printed its approved output. See `pace.ts`. */
   hurries?: boolean;
   /** Whether each frame of an animated PNG is compared, and not only the first. */

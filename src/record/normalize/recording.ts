@@ -3,18 +3,21 @@ import { groupBy } from "../../base/group.js";
 import { zip } from "../../base/lists.js";
 import { interruptibly } from "../../base/signals.js";
 import type { Case } from "../../case/case.js";
+import { isConversation } from "../../case/conversation.js";
 import type { Scrub } from "../../case/scrub/replace.js";
 import { withScrubs } from "../../case/scrub/scrub.js";
 import type { Step } from "../../case/step.js";
 import { shiftCounts } from "../../case/transcript/counts.js";
 import { NUMBERED } from "../../case/transcript/placeholders.js";
-import type { Transcript } from "../../case/transcript/types.js";
+import type { RecordedStep, Transcript } from "../../case/transcript/types.js";
 import { asNumber, get } from "../../jupyter/protocol/json.js";
 import { isCounted } from "../../jupyter/protocol/message.js";
-import { toRecordedStep } from "../entries.js";
-import type { Recording } from "../exchange.js";
+import { toRecordedStep, toRecordedStepWithSubshells } from "../entries.js";
+import type { Exchange, Recording } from "../exchange.js";
+import { formatOf } from "../formats/formats.js";
 import { withCarried } from "./carried.js";
 import { contextOf } from "./context.js";
+import { handles, withoutRacingEvents, withoutSeq, withoutStartWarning } from "./debugger.js";
 import { applyReplacements, applyRules } from "./normalize.js";
 import type { RuleSet, Tolerances, TolerantStep } from "./rule-set.js";
 import { shapeOf } from "./token-shapes.js";
@@ -44,11 +47,19 @@ export async function normalize(
 ): Promise<Normalized> {
   const { exchanges, bytes, secret } = recording;
   const context = contextOf(recording, testCase, expectedText);
+  const recordedStepOf = formatOf(testCase.format).recordsSubshells ? toRecordedStepWithSubshells : toRecordedStep;
+  const hasDebuggerRule = isConversation(testCase.steps);
+  const stepOf = (exchange: Exchange, { settings }: Step): RecordedStep => {
+    const recorded = recordedStepOf(exchange);
+    if (!hasDebuggerRule || settings.keep.includes("debugger")) return recorded;
+    return withoutSeq(withoutRacingEvents(withoutStartWarning(recorded), exchange.until), exchange.seq);
+  };
   const raw = zip(exchanges, testCase.steps).map(([exchange, step]) => ({
-    step: toRecordedStep(exchange),
+    step: stepOf(exchange, step),
     tolerances: tolerancesOf(step, testCase.file, rules, secret),
   }));
-  const ruled = await interruptibly(() => applyRules(rules, raw, context), bytes);
+  const withHandles: RuleSet = hasDebuggerRule ? { ...rules, first: [["debugger", handles], ...rules.first] } : rules;
+  const ruled = await interruptibly(() => applyRules(withHandles, raw, context), bytes);
   const steps = await withScrubs((scrub) => applyReplacements(rules, ruled, scrub));
   const tokens = rules.hasTokens
     ? await interruptibly(() => tokensOf(steps.map(({ step }) => step)), bytes)

@@ -1,12 +1,16 @@
 // A case as a Python script, for a kernel's maintainer who has jupyter_client and no golden.
-import type { NonEmpty } from "../../base/lists.js";
 import type { Case } from "../../case/case.js";
-import { resolvedArgv } from "../../jupyter/kernel/local/command.js";
-import { installedKernels, type KernelSpec } from "../../jupyter/kernel/spec/spec.js";
+import { namesIn, partsOfUntil, staysOpen, waitsFor } from "../../case/conversation.js";
+import type { Step } from "../../case/step.js";
+import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
+import type { Json } from "../../jupyter/protocol/json.js";
 import { literal } from "../../jupyter/protocol/python.js";
 import type { Exchange } from "../../record/exchange.js";
 import { endsProcess } from "../../record/finish.js";
 import { groupByQueue, planExchanges, requestOf } from "../../record/request.js";
+import { isSaverOf } from "../../record/saved.js";
+import { functionsFor } from "./functions.js";
+import { launchOf } from "./launch.js";
 
 interface ScriptOptions {
   /** The kernel, or its name. */
@@ -19,70 +23,6 @@ interface ScriptOptions {
   /** How many times the steps are sent to each kernel. */
   repeats?: number;
 }
-
-/** Python helpers, by name. A script includes only the helpers that it calls. */
-const FUNCTIONS: Record<string, string> = {
-  send: `class Step(list):
-    """The messages that came for one request."""
-
-def send(msg_type, content, channel="shell", answers=(), **more):
-    request = {**client.session.msg(msg_type, content), **more}
-    step = steps[request["msg_id"]] = Step()
-    step.request, step.answers = content, list(answers)
-    client.session.send(getattr(client, f"{channel}_channel").socket, request)
-    print("sent", msg_type, content)
-    return step`,
-  listen: `def listen(seconds, until=lambda: False):
-    end = time.time() + seconds
-    while not until() and time.time() < end and manager.provisioner.process.poll() is None:
-        for channel in ("iopub", "shell", "control", "stdin"):
-            if getattr(client, f"{channel}_channel").socket.poll(channel == "iopub"):
-                try:
-                    message = client.session.recv(getattr(client, f"{channel}_channel").socket)[1]
-                except Exception as error:
-                    message = {"msg_type": "unreadable", "parent_header": {}, "content": {"error": error}}
-                parent = (message["parent_header"] or {}).get("msg_id")
-                step = steps.get(parent, [*steps.values()][-1])
-                step.append({**message, "channel": channel, "is_stray": parent not in steps})
-                print("  came", message["msg_type"], str(message["content"])[:300])
-                if channel == "stdin" and step.answers:
-                    client.input(step.answers.pop(0))`,
-  finish: `def finish(step, has_reply=True):
-    listen(TIMEOUT, lambda: "idle" in states(step) or (replies(step) and "busy" not in states(step)))
-    listen(2, lambda: replies(step) or not has_reply)
-    listen(0.1)
-    return step`,
-  interrupt: `def interrupt(step, seconds):
-    # Each client has its own delay, so after the first attempt a race is tried at other moments too.
-    if attempt == 0 or random.random() < 0.5:
-        listen(TIMEOUT, lambda: states(step) or replies(step))
-        listen(random.uniform(0, seconds + 0.002) if attempt else seconds, lambda: replies(step))
-    else:
-        time.sleep(random.uniform(0, min(seconds, 0.005) + 0.002))
-    if not replies(step):
-        manager.interrupt_kernel()
-        print("interrupted")`,
-  restart: `def restart():
-    manager.restart_kernel(now=True)
-    client.wait_for_ready(60)`,
-  has_died: `def has_died():
-    listen(2)
-    return not manager.is_alive()`,
-  replies: `def replies(step):
-    return [m for m in step if m["channel"] in ("shell", "control") and not m["is_stray"]]`,
-  states: `def states(step):
-    return [m["content"]["execution_state"] for m in step if m["msg_type"] == "status" and not m["is_stray"]]`,
-  types: `def types(step):
-    return [m["msg_type"] for m in step]`,
-  answer: `def answer(step):
-    text = "".join(m["content"].get("text", "") for m in step if m["msg_type"] == "stream")
-    return text, [m["content"]["data"] for m in step if "data" in m["content"]], [m["content"].get("status") for m in replies(step)]`,
-  values: `def values(value, path):
-    if not path:
-        return [value]
-    members = dict(value.items() if isinstance(value, dict) else enumerate(value if isinstance(value, list) else []))
-    return [each for key in members if path[0] in (key, "*") for each in values(members[key], path[1:])]`,
-};
 
 /** The text of the script. With `options.test`, the script exits with 1 when that test shows the bug. */
 export function scriptOf(testCase: Case, options: ScriptOptions): string {
@@ -114,79 +54,75 @@ for attempt in range(${tries}):
   return `import ${modules.join(", ")}\nfrom jupyter_client import ${names}\nfrom jupyter_core.paths import jupyter_runtime_dir\n\n${parts}\n`;
 }
 
-function functionsFor(scenario: string): string[] {
-  const needed = new Set([scenario]);
-  for (const text of needed) {
-    for (const [name, source] of Object.entries(FUNCTIONS))
-      if (new RegExp(`(?<![\\w.])${name}\\(`).test(text)) needed.add(source);
-  }
-  return Object.values(FUNCTIONS).filter((source) => needed.has(source));
-}
-
 /**
- * The Python lines that send the case's steps, up to the end of the queue that holds the step at `index`. That step's
- * variable is `step`, and the first step's is `first`.
+ * The Python lines that send the case's steps, up to the end of the step at `index`. That step's variable is `step`, and
+ * the first step's is `first`.
  */
 function requestLines({ steps, settings }: Case, index: number | undefined): string[] {
   if (index === undefined) return ['step = finish(send("kernel_info_request", {}))'];
   const exchanges = planExchanges(steps);
   const groups = groupByQueue(exchanges);
-  const last = groups.findIndex((group) => group.some((exchange) => exchanges.indexOf(exchange) >= index));
   const nameOf = (exchange: Exchange): string => {
     const at = exchanges.indexOf(exchange);
     if (at === index) return "step";
     return at === 0 ? "first" : `step_${at + 1}`;
   };
+  const names: Names = { nameOf, exchanges };
   const setup = settings.setup
     ? [`finish(send("execute_request", ${literal({ code: settings.setup, silent: false, store_history: false })}))`]
     : [];
-  const lines = groups
-    .slice(0, last + 1)
-    .flatMap((group, at) => [
-      ...groupLines(group, nameOf),
-      ...(at < last && group.some(endsProcess) ? ["restart()", ...setup] : []),
-    ]);
-  return [...setup, ...lines];
+  const lines = [...setup];
+  let open: Exchange[] = [];
+  for (const [at, group] of groups.entries()) {
+    const next = groups[at + 1]?.[0];
+    lines.push(...group.map((each, place) => sendLine(each, (group[place + 1] ?? next)?.step, names)));
+    lines.push(...group.flatMap((each) => waitLines(each, nameOf(each))));
+    open.push(...group.filter(({ step }) => staysOpen(step)));
+    const due = open.filter(({ step }) => !next || waitsFor(next.step, step));
+    lines.push(...due.map((each) => `finish(${nameOf(each)})`));
+    open = group.some(endsProcess) ? [] : open.filter((each) => !due.includes(each));
+    const isOver = (!next || exchanges.indexOf(next) > index) && !open.some((each) => nameOf(each) === "step");
+    if (isOver) break;
+    if (group.some(endsProcess)) lines.push("restart()", ...setup);
+  }
+  return lines;
 }
 
-function groupLines(group: NonEmpty<Exchange>, nameOf: (exchange: Exchange) => string): string[] {
-  const sends = group.map((exchange, at) => {
-    const { step, recordedContent } = exchange;
-    const { content } = requestOf(step, recordedContent, group[at + 1]?.step, (placeholder) => placeholder);
-    const more = [
-      step.channel === "control" && '"control"',
-      step.stdin?.length && `answers=${literal(step.stdin)}`,
-      step.metadata && `metadata=${literal(step.metadata)}`,
-      step.buffers && `buffers=[base64.b64decode(each) for each in ${literal(step.buffers)}]`,
-    ];
-    return `${nameOf(exchange)} = send(${[literal(step.type), literal(content), ...more.filter(Boolean)].join(", ")})`;
-  });
-  const waits = group.flatMap((exchange) => {
-    const { interrupt_after, type, settings } = exchange.step;
-    return [
-      ...(interrupt_after === undefined ? [] : [`interrupt(${nameOf(exchange)}, ${interrupt_after})`]),
-      `finish(${nameOf(exchange)}${type.endsWith("_request") ? "" : ", has_reply=False"})`,
-      ...(settings.settle > 0 ? [`listen(${settings.settle})`] : []),
-    ];
-  });
-  return [...sends, ...waits];
+/** The case's steps, and the Python variable of each. */
+interface Names {
+  exchanges: Exchange[];
+  nameOf(exchange: Exchange): string;
 }
 
-/** How the script starts the kernel: by name if Jupyter can find it by that name, and otherwise by its command. */
-function launchOf(kernel: KernelSpec | string, { settings }: Case): { definitions: string[]; manager: string } {
-  const isKnown =
-    typeof kernel === "string" ||
-    kernel.origin === "ipykernel" ||
-    installedKernels().get(kernel.name) === kernel.folder;
-  if (isKnown)
-    return {
-      definitions: [],
-      manager: `KernelManager(kernel_name=${literal(typeof kernel === "string" ? kernel : kernel.name)})`,
-    };
-  const argv = resolvedArgv(kernel, settings.env);
-  const fields = `argv=${literal(argv)}, env=${literal(kernel.env ?? {})}, interrupt_mode=${literal(kernel.interrupt_mode ?? "signal")}`;
-  const specs = `class Specs(kernelspec.KernelSpecManager):
-    def get_kernel_spec(self, name):
-        return kernelspec.KernelSpec(${fields})`;
-  return { definitions: [specs], manager: "KernelManager(kernel_spec_manager=Specs())" };
+function sendLine(exchange: Exchange, next: Step | undefined, { exchanges, nameOf }: Names): string {
+  const { step } = exchange;
+  const values = step.uses?.map((name) => {
+    const saver = exchanges.slice(0, exchanges.indexOf(exchange)).findLast((each) => isSaverOf(name, each));
+    const value = saver ? `field(${nameOf(saver)}, ${literal(saver.step.save?.[name.slice(1, -1)])})` : "os.getcwd()";
+    return `${literal(name)}: ${value}`;
+  });
+  const filled = (value: Json): string =>
+    namesIn(value).some((name) => step.uses?.includes(name))
+      ? `fill(${literal(value)}, {${values?.join(", ")}})`
+      : literal(value);
+  const more = [
+    step.channel === "control" && '"control"',
+    step.stdin?.length && `answers=${filled(step.stdin)}`,
+    step.subshell_id && `subshell=${filled(step.subshell_id)}`,
+    step.metadata && `metadata=${filled(step.metadata)}`,
+    step.buffers && `buffers=[base64.b64decode(each) for each in ${literal(step.buffers)}]`,
+  ];
+  const { content } = requestOf(exchange, next, new Map());
+  return `${nameOf(exchange)} = send(${[literal(step.type), filled(content), ...more.filter(Boolean)].join(", ")})`;
+}
+
+function waitLines({ step }: Exchange, name: string): string[] {
+  const { interrupt_after, type, settings, until } = step;
+  const awaited = until === undefined ? undefined : partsOfUntil(until);
+  return [
+    interrupt_after !== undefined && `interrupt(${name}, ${interrupt_after})`,
+    !staysOpen(step) && `finish(${name}${type.endsWith("_request") ? "" : ", has_reply=False"})`,
+    awaited && `until(${name}, ${literal(awaited.type)}, ${literal(awaited.text)})`,
+    settings.settle > 0 && `listen(${settings.settle})`,
+  ].filter((line) => typeof line === "string");
 }

@@ -10,13 +10,14 @@ import { canonical, getString } from "../../jupyter/protocol/json.js";
 import { errorText, replyTypeOf } from "../../jupyter/protocol/message.js";
 import { literal } from "../../jupyter/protocol/python.js";
 import { headline } from "../../report/groups.js";
+import { summarizeMissing } from "./conversation.js";
 
 export interface BugSummary {
   title: string;
   section?: string;
   /**
    * A Python expression that is true if the bug shows. It may use `step`, the list of that step's messages, and the
-   * functions of `script.ts`. Absent if a person must judge.
+   * functions of `functions.ts`. Absent if a person must judge.
    */
   test?: string;
 }
@@ -73,7 +74,7 @@ export function summarizeFault(step: RecordedStep): BugSummary {
       test: 'not replies(finish(send("kernel_info_request", {})))',
     },
   };
-  return summaries[faultKindOf(step)];
+  return summarizeMissing(step) ?? summaries[faultKindOf(step)];
 }
 
 export function summarizeError(step: RecordedStep): BugSummary {

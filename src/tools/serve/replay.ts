@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { within } from "../../base/time.js";
-import { idKindOf, UNFILLED_HEADER } from "../../case/transcript/placeholders.js";
+import { idKindOf, SEQ, UNFILLED_HEADER, withHandlesAsNumbers } from "../../case/transcript/placeholders.js";
 import type { Entry, RecordedStep, Transcript } from "../../case/transcript/types.js";
 import {
   asNumber,
@@ -17,6 +17,7 @@ import { formatOf } from "../../record/formats/formats.js";
 import { answerLifeCycle, errorContent, refuseComm, respond } from "./basics.js";
 import { Comms } from "./comms.js";
 import { filled, unfilledIn } from "./fill.js";
+import { Holds, partedAt } from "./holds.js";
 import { debugResponse, neutralReply } from "./neutral.js";
 import { featuresIn, keyOf, Script, type ScriptedStep } from "./script.js";
 import type { Mock, Turn } from "./server.js";
@@ -26,6 +27,7 @@ import { withRealVersions } from "./versions.js";
 const INTERRUPT_WAIT_MS = 30_000;
 /** A replayed error is instant, so it is delayed this long to let the client queue the requests that it must abort. */
 const QUEUE_WAIT_MS = 50;
+const OUTLIVE_MS = 500;
 
 const UUID = /[0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12}/g;
 
@@ -71,14 +73,26 @@ function infoOf(transcripts: Transcript[]): JsonObject {
     : { ...defaults, ...kernel, ...features, language_info, banner: "Replayed from golden transcripts" };
 }
 
+/** The request's header, unless the recorded message had no parent or the wrong subshell in it. */
+function parentFor({ parent, parent_subshell }: Entry, { request: { header } }: Turn): Json | undefined {
+  if (parent !== undefined) return {};
+  if (!parent_subshell || !isObject(header)) return header;
+  const { subshell_id: _subshell, ...others } = header;
+  return parent_subshell === "none" ? others : { ...others, subshell_id: randomUUID() };
+}
+
 class Replayer {
   private readonly script: Script;
   private readonly info: JsonObject;
   private readonly realIds = new Map<string, string>();
   private readonly placeholders = new Map<string, string>();
   private readonly comms = new Comms();
+  private readonly holds = new Holds();
+  /** The requests whose answer has been held back. They count as answered from the start of that hold. */
+  private readonly held = new WeakSet<Turn>();
   private readonly log: (line: string) => void;
   private count = 0;
+  private debugMessages = 0;
   /** Execute requests that arrived before this moment were queued behind an error, and are aborted. */
   private abortUntil = 0;
 
@@ -89,6 +103,11 @@ class Replayer {
   }
 
   async handle(turn: Turn): Promise<void> {
+    await this.answer(turn);
+    if (!this.held.has(turn)) this.holds.answered(turn.request.type, turn.request.content);
+  }
+
+  private async answer(turn: Turn): Promise<void> {
     const { type } = turn.request;
     const content = mapStrings(
       turn.request.content ?? {},
@@ -170,7 +189,9 @@ class Replayer {
     };
 
     const isMuted = get(content, "silent") === true && get(step.request.content, "silent") !== true;
-    const published = (step.iopub ?? []).filter((entry) => !isMuted || entry.msg_type === "status");
+    const recorded = (step.iopub ?? []).filter((entry) => !isMuted || entry.msg_type === "status");
+    const isHeld = step.until !== undefined && scripted.during.length > 0;
+    const [beforeHold, published] = isHeld ? partedAt(step.until ?? "", recorded) : [[], recorded];
     const until = (isLater: (entry: Entry) => boolean): Entry[] => {
       const end = published.findIndex(isLater);
       return published.splice(0, end === -1 ? published.length : end);
@@ -178,8 +199,11 @@ class Replayer {
     const isWaiting = step.interrupted || (step.outcome === "timeout" && !published.some(isIdle) && !step.reply);
     const interrupted = isWaiting ? turn.interrupted() : undefined;
     // A planned death is recorded without its status.
-    if (step.outcome === "death" && published[0]?.msg_type !== "status")
+    if (step.outcome === "death" && recorded[0]?.msg_type !== "status")
       turn.send("iopub", "status", { execution_state: "busy" });
+    send("iopub", beforeHold);
+    const isHeldAtPrompt = isHeld && step.until?.startsWith("input_request");
+    if (isHeld && !isHeldAtPrompt) await this.hold(turn, scripted);
     send(
       "iopub",
       until((entry) => isIdle(entry) || !/^(?:status|execute_input)$/.test(entry.msg_type ?? "")),
@@ -190,6 +214,7 @@ class Replayer {
       send("stdin", [prompt]);
       if (!(await answer)) break;
     }
+    if (isHeldAtPrompt && step.stdin?.at(-1)?.msg_type === "input_reply") await this.hold(turn, scripted);
     send(
       "iopub",
       until((entry) => isIdle(entry) || entry.msg_type === "error"),
@@ -201,6 +226,17 @@ class Replayer {
     else if (step.reply === undefined && replyTypeOf(type))
       turn.send(channel, replyTypeOf(type) as string, { status: "ok", execution_count: this.count });
     send("iopub", published);
+  }
+
+  /** Keeps an open step waiting until the client has sent the steps that ran during it, or interrupts it. */
+  private async hold(turn: Turn, { during }: ScriptedStep): Promise<void> {
+    this.held.add(turn);
+    this.holds.answered(turn.request.type, turn.request.content);
+    const released = Promise.race([this.holds.until(during), turn.interrupted()]);
+    turn.stepAside();
+    await released;
+    // Without a status, only time shows a client that the last of those steps was answered first.
+    if (!during.at(-1)?.iopub?.length) await sleep(OUTLIVE_MS);
   }
 
   private bind(placeholder: string, real: string): void {
@@ -224,11 +260,13 @@ class Replayer {
       if (idKindOf(recorded) && !this.realIds.has(recorded)) this.bind(recorded, randomUUID());
       return this.realIds.get(recorded);
     };
-    const content = filled(entry.content ?? {}, format, real);
+    const recorded = entry.msg_type === "debug_reply" ? withHandlesAsNumbers(entry.content ?? {}) : entry.content;
+    const content = filled(recorded ?? {}, format, real);
     if (isObject(content)) {
       if (typeof content.execution_count === "number") content.execution_count += shift;
       if (entry.msg_type === "execute_input" && "code" in content)
         content.code = getString(turn.request.content, "code") ?? "";
+      if (content.seq === SEQ) content.seq = ++this.debugMessages;
       if (entry.msg_type === "debug_reply" && "request_seq" in content)
         content.request_seq = get(turn.request.content, "seq") ?? 0;
     }
@@ -237,7 +275,7 @@ class Replayer {
     turn.send(channel, entry.msg_type, content, {
       metadata: filled(entry.metadata ?? {}, format, real),
       buffers,
-      ...(entry.parent === undefined ? {} : { parent: {} }),
+      parent: parentFor(entry, turn),
     });
   }
 }

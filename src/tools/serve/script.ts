@@ -1,6 +1,8 @@
-import { nearest } from "../../base/words.js";
+import { escapeRegExp, nearest } from "../../base/words.js";
+import { CASE_FOLDER, fillNames } from "../../case/conversation.js";
 import { KINDS, type Kind } from "../../case/kinds.js";
-import { NUMBERED } from "../../case/transcript/placeholders.js";
+import { fieldOf } from "../../case/transcript/fields.js";
+import { NUMBERED, withHandlesAsNumbers } from "../../case/transcript/placeholders.js";
 import type { RecordedStep, Transcript } from "../../case/transcript/types.js";
 import {
   asNumber,
@@ -14,6 +16,7 @@ import {
 import { isCounted } from "../../jupyter/protocol/message.js";
 import { findTranscripts } from "../../store/find.js";
 import { loadWholeTranscript } from "../../store/variants.js";
+import { stepsDuring } from "./holds.js";
 
 /** A recorded step, with what a replay needs to know of its surroundings. */
 export interface ScriptedStep {
@@ -24,6 +27,8 @@ export interface ScriptedStep {
   countBefore: number;
   /** The placeholders that first appear in this step of its transcript. */
   fresh: Set<string>;
+  /** The later steps that were answered while this step was open. */
+  during: RecordedStep[];
   /** The step that came next in the same process. */
   next?: ScriptedStep;
 }
@@ -47,12 +52,23 @@ export function keyOf(type: string, content: Json | undefined): string {
   if (type === "comm_open") delete fields.comm_id;
   if (type === "debug_request") {
     delete fields.seq;
+    fields.arguments ??= {};
     // These arguments only describe the client.
     if (/^(?:initialize|attach|configurationDone|disconnect|debugInfo)$/.test(String(fields.command)))
       delete fields.arguments;
   }
   if (type === "execute_request") fields.store_history = isCounted(fields);
   return `${type} ${canonical(Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null)))}`;
+}
+
+/** A request as a client sends it back: with the values that the replay has given it in earlier answers. */
+const withSaved = (content: Json | undefined, saved: ReadonlyMap<string, Json>): Json | undefined =>
+  content === undefined ? content : fillNames(content, saved);
+
+/** Whether a request has this key. The folder that `<case>` stands for is the client's, so any folder fits. */
+function fits({ key }: ScriptedStep, given: string): boolean {
+  if (key === given || !key.includes(CASE_FOLDER)) return key === given;
+  return new RegExp(`^${key.split(CASE_FOLDER).map(escapeRegExp).join('[^"]*')}$`).test(given);
 }
 
 /** An aborted step never ran its code, so it cannot answer the same request outside that queue. */
@@ -76,8 +92,13 @@ export class Script {
     for (const { golden, steps } of transcripts) {
       const seen = new Set<string>();
       let [previous, starts, count]: [ScriptedStep | undefined, ScriptedStep[], number] = [undefined, this.expected, 0];
-      for (const step of steps.filter(({ outcome }) => outcome !== "skipped" && outcome !== "not run")) {
-        const { msg_type: type, content } = step.request;
+      const sent = steps.filter(({ outcome }) => outcome !== "skipped" && outcome !== "not run");
+      const saved = new Map<string, Json>();
+      for (const [index, step] of sent.entries()) {
+        const { msg_type: type } = step.request;
+        const content = withSaved(step.request.content, saved);
+        for (const [name, field] of Object.entries(step.save ?? {}))
+          saved.set(`<${name}>`, withHandlesAsNumbers(fieldOf(step, field) ?? null));
         // Clients ask for kernel_info at any time, so it has no place in the order.
         if (type === "kernel_info_request") continue;
         const fresh = new Set(
@@ -92,6 +113,7 @@ export class Script {
           format: golden,
           countBefore: count,
           fresh,
+          during: stepsDuring(sent, index),
         };
         this.scriptedSteps.push(scripted);
         if (previous) previous.next = scripted;
@@ -108,7 +130,7 @@ export class Script {
 
   /** The step that comes next in a transcript that has been followed so far, if this is its request. */
   following(key: string): ScriptedStep | undefined {
-    return this.expected.find((scripted) => scripted.key === key);
+    return this.expected.find((scripted) => fits(scripted, key));
   }
 
   /**
@@ -119,7 +141,7 @@ export class Script {
     const key = keyOf(type, content);
     const code = type === "execute_request" ? getString(content, "code")?.trim() : undefined;
     const usable = this.usableFor(type);
-    const exact = usable.filter((scripted) => scripted.key === key);
+    const exact = usable.filter((scripted) => fits(scripted, key));
     const matches =
       exact.length > 0 || code === undefined
         ? exact
@@ -128,7 +150,7 @@ export class Script {
     const scripted = this.following(key) ?? matches[Math.min(turn, matches.length - 1)];
     if (!scripted) return undefined;
     this.used.set(code ?? key, turn + 1);
-    const onward = this.expected.filter((each) => each.key === key).flatMap(({ next }) => next ?? []);
+    const onward = this.expected.filter((each) => fits(each, key)).flatMap(({ next }) => next ?? []);
     if (this.following(key) || type === "execute_request") this.expected = onward;
     return scripted;
   }

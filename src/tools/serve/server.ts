@@ -3,7 +3,7 @@
 // real kernel, and writes the requests down as a case.
 import { randomUUID } from "node:crypto";
 import { type Connection, signerOf } from "../../jupyter/kernel/connection.js";
-import type { Json, JsonObject } from "../../jupyter/protocol/json.js";
+import { getString, type Json, type JsonObject } from "../../jupyter/protocol/json.js";
 import {
   type Channel,
   createMessage,
@@ -12,6 +12,7 @@ import {
   type RequestChannel,
 } from "../../jupyter/protocol/message.js";
 import { decodeFrames, encodeFrames, routeOf, type Signer } from "../../jupyter/protocol/wire.js";
+import { RequestQueue } from "./queue.js";
 import { KernelSockets } from "./sockets.js";
 
 /** A request, and all that a kernel can do about it. */
@@ -27,6 +28,8 @@ export interface Turn {
   interrupted(): Promise<undefined>;
   /** Wakes every handler that is waiting in `input` or `interrupted`. */
   interrupt(): void;
+  /** Lets the requests of other subshells be handled while this request waits. */
+  stepAside(): void;
   /** Ends the kernel once all queued messages have been sent. */
   shutDown(): void;
 }
@@ -76,10 +79,10 @@ export class KernelServer {
     );
     this.receive("stdin", (message) => this.onInput?.(message));
     for (const channel of ["shell", "control"] as const) {
-      let last: unknown;
+      const queue = new RequestQueue();
       this.receive(channel, (request, route) => {
         const turn = this.turnFor(request, route);
-        last = Promise.resolve(last).then(() => mock.handle(turn));
+        queue.add(getString(request.header, "subshell_id"), (stepAside) => mock.handle({ ...turn, stepAside }));
       });
     }
   }
@@ -92,7 +95,7 @@ export class KernelServer {
     });
   }
 
-  private turnFor(request: Message, route: Buffer[]): Turn {
+  private turnFor(request: Message, route: Buffer[]): Omit<Turn, "stepAside"> {
     const interrupted = (): Promise<undefined> => new Promise((resolve) => this.onInterrupt.push(resolve));
     const input = (): Promise<Message> =>
       new Promise((resolve) => {

@@ -7,8 +7,9 @@ import { withoutNumbers } from "../../judge/compare/renumber.js";
 import type { Finding } from "../../judge/findings/findings.js";
 import { storedSides } from "../../judge/notebook-outputs/sides.js";
 import { errorOf } from "../../judge/results/verdict.js";
-import { canonical, isObject, type Json } from "../../jupyter/protocol/json.js";
+import { canonical, get, isObject, type Json } from "../../jupyter/protocol/json.js";
 import { errorText } from "../../jupyter/protocol/message.js";
+import { UNSAVED } from "../../record/saved.js";
 import type { Weighed } from "../../run/transcribe.js";
 import {
   type BugSummary,
@@ -44,9 +45,11 @@ export function symptomsOfOneKernel(
   const ends = steps.flatMap((recorded, step): Symptom[] => {
     const { outcome, fault } = recorded;
     const origin = trialCase.steps[step]?.origin ?? -1;
-    if (outcome === "death" || outcome === "timeout") {
-      const key = canonical([origin, outcome, fault?.replace(/after [\d.]+ s/, "") ?? ""]);
-      const description = `${outcome} in "${titleOf(recorded)}"${fault ? `: ${fault}` : ""}`;
+    if (outcome === "death" || outcome === "timeout" || fault?.startsWith(UNSAVED)) {
+      // A fault may list what the step had, with counts, ids and paths that change as the case shrinks.
+      const cause = fault?.replace(/after [\d.]+ s| \(the nearest is .*|; the step had .*/gs, "") ?? "";
+      const key = canonical([origin, outcome ?? "", cause, get(recorded.reply?.content, "success") ?? null]);
+      const description = `${outcome ?? "fault"} in "${titleOf(recorded)}"${fault ? `: ${fault}` : ""}`;
       return [{ key, description, rank: fault ? 0 : 2, step, summary: summarizeFault(recorded) }];
     }
     const error = errorOf(recorded);

@@ -100,7 +100,7 @@ function expandAll(values: Record<string, string>): Record<string, string> {
 }
 
 /** The environment that a kernelspec is installed in: `PREFIX/share/jupyter/kernels/NAME`. */
-function prefixOfSpec(spec: KernelSpec): string | undefined {
+export function prefixOfSpec(spec: KernelSpec): string | undefined {
   const match = /^(.+)[\\/]share[\\/]jupyter[\\/]kernels[\\/][^\\/]+$/.exec(spec.folder);
   return spec.origin === "kernelspec" ? match?.[1] : undefined;
 }
