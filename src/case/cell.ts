@@ -45,6 +45,8 @@ export interface Source {
    * The text of a notebook's first cell, unless that is a code cell. Quarto and nbdev keep their front matter there.
    */
   opening?: string;
+  /** A notebook's Markdown and raw cells. */
+  prose?: { type: string; source: string }[];
   warnings?: Warning[];
 }
 

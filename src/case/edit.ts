@@ -5,6 +5,8 @@ import { mergedValue, type StepEdit } from "./edit-value.js";
 import { KEYS, type MarkerSpan, parseOptions } from "./marker.js";
 import { withCellOptions } from "./notebook/edit.js";
 import { isNotebookName } from "./notebook/read.js";
+import { withTextOptions } from "./notebook/text/edit.js";
+import { isTextNotebookName } from "./notebook/text/recognize.js";
 import type { Syntax } from "./syntax.js";
 
 /** The bytes of a case with options added to its steps, and every other byte as it was. */
@@ -13,10 +15,9 @@ export function withOptions(bytes: Buffer, file: string, syntax: Syntax, edits: 
   const { text, encode } = decodeExactly(bytes, name);
   const [mark = ""] = /^\ufeff*/.exec(text) ?? [];
   const content = text.slice(mark.length);
-  const edited = isNotebookName(file)
-    ? withCellOptions(content, name, edits)
-    : withMarkerOptions(content, name, syntax, edits, language);
-  return encode(mark + edited);
+  if (isNotebookName(file)) return encode(mark + withCellOptions(content, name, edits));
+  if (isTextNotebookName(file)) return encode(mark + withTextOptions(content, name, edits));
+  return encode(mark + withMarkerOptions(content, name, syntax, edits, language));
 }
 
 /** Adds the options to the markers of an `.input` or a script. A step that has no marker is given a marker first. */

@@ -10,8 +10,10 @@ import { CASE_FOLDER, namesSavedBy } from "./conversation.js";
 import { readKernels } from "./kernels.js";
 import { isKindName, KINDS } from "./kinds.js";
 import { sourceOfNotebook } from "./notebook/cells.js";
-import { isNotebookName, readNotebook } from "./notebook/read.js";
+import { isNotebookName, type NotebookContent, readNotebook } from "./notebook/read.js";
 import { isNotebookOrScript } from "./notebook/script.js";
+import { asNotebook, readTextNotebook, sourceOfText } from "./notebook/text/read.js";
+import { isTextNotebookName } from "./notebook/text/recognize.js";
 import { CASE_READERS, type CaseKeys, type Settings, type StepSettings } from "./settings.js";
 import { buildStep, refuseBody, type Step } from "./step.js";
 import type { Parsing } from "./syntax.js";
@@ -27,9 +29,16 @@ export interface ParsedCase extends Pick<Source, "kernelspec" | "language"> {
 }
 
 export function sourceOf(text: string, file: string, { syntax, forTools }: Parsing): Source {
-  const source = isNotebookName(file) ? sourceOfNotebook(readNotebook(text, file), file) : syntax.split(text, file);
-  return forTools?.(source) ?? source;
+  let source: Source;
+  if (isNotebookName(file)) source = sourceOfNotebook(readNotebook(text, file), file);
+  else if (isTextNotebookName(file)) source = sourceOfText(readTextNotebook(text, file), file);
+  else source = syntax.split(text, file);
+  return forTools?.(source, file) ?? source;
 }
+
+/** The cells and the metadata of an `.ipynb` or a text notebook, whose text has LF line ends. */
+export const notebookOf = (text: string, file: string): NotebookContent =>
+  isTextNotebookName(file) ? asNotebook(readTextNotebook(text, file)) : readNotebook(text, file);
 
 /**
  * Parses an `.input`, script or notebook whose text has LF line ends. `file` tells which it is, and appears in errors.

@@ -18,7 +18,7 @@ export interface Parsing {
   version: number;
   syntax: Syntax;
   /** Handles what a notebook says to other tools, such as nbmake's metadata or Quarto's `#| eval: false`. */
-  forTools?(source: Source): Source;
+  forTools?(source: Source, file: string): Source;
   /** Whether an error in a notebook's cell is a fault, unless the cell or a setting expects it. */
   refusesNotebookErrors?: boolean;
   /**

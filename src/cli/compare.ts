@@ -6,6 +6,7 @@ import { type Case, caseReader } from "../case/case.js";
 import { recordingReference } from "../judge/reference.js";
 import { type CaseResult, emptyResult, exitCodeOf, resultsOf } from "../judge/results/results.js";
 import { errorResult, holdAgainst, judge } from "../judge/results/verdict.js";
+import { unlessSkipped } from "../judge/skip.js";
 import { kernelLabel } from "../report/groups.js";
 import { terminalReport } from "../report/terminal.js";
 import { colorsFor, visible } from "../report/text.js";
@@ -34,7 +35,7 @@ export function define(command: Command): () => Promise<number> {
       sides.some(({ existing }) => existing) ? 1 : jobs,
       async (input) => {
         try {
-          return await onBoth(loadCase(read, input), sides as [KernelChoice, KernelChoice]);
+          return unlessSkipped(await onBoth(loadCase(read, input), sides as [KernelChoice, KernelChoice]));
         } catch (error) {
           return errorResult(displayPath(input), error);
         }

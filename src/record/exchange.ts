@@ -1,5 +1,6 @@
 import type { Warning } from "../case/cell.js";
 import type { Step } from "../case/step.js";
+import { skipsRest } from "../case/transcript/skip.js";
 import type { Environment, Outcome } from "../case/transcript/types.js";
 import type { KnownFolder } from "../jupyter/kernel/kernel.js";
 import type { JsonObject } from "../jupyter/protocol/json.js";
@@ -122,7 +123,8 @@ export interface Recording {
   quoting: Quoting;
 }
 
-export const hasFault = ({ exchanges }: Recording): boolean => exchanges.some(({ fault }) => fault);
+/** A cell that skips the rest of its notebook does not count, since the cells before that cell are judged as usual. */
+export const hasFault = ({ exchanges }: Recording): boolean => exchanges.some((each) => each.fault && !skipsRest(each));
 
 export interface Observer {
   onStep?(step: Step, state: "sent" | "running"): void;

@@ -24,6 +24,7 @@ import { type Quoting, quotingFor, withQuotedLog } from "./quote.js";
 import { groupByQueue, planExchanges } from "./request.js";
 import { type LookUp, send } from "./send.js";
 import { runSetup } from "./setup.js";
+import { markSkip } from "./skip.js";
 
 const RECOVERY_SECONDS = 5;
 
@@ -156,11 +157,16 @@ async function drive(testCase: Case, kernel: Kernel, options: RecordOptions, quo
     const isFatal = earlyEnd !== undefined && !(await close(underWay, blamed(earlyEnd, underWay), session, quoting));
     const ended = underWay.filter((exchange) => !collector.openSteps.includes(exchange));
     for (const exchange of ended) exchange.fault ??= await quoting((quote) => faultOf(exchange, testCase, quote));
+    const isSkipped = earlyEnd === undefined && (await markSkip(ended, testCase, quoting));
     const logBefore = recording.log;
     recording.log = session.log();
     recording.bytes = collector.bytes;
     const faulty = ended.filter(({ fault }) => fault);
     for (const exchange of faulty) exchange.log = await quoting((quote) => quote(addedTo(logBefore, recording.log)));
+    if (isSkipped) {
+      await abandon(collector, session, backend);
+      break;
+    }
     if (options.signal?.aborted || (options.afterFault === "stop" && faulty.length > 0)) {
       await abandon(collector, session, backend);
       await kernel.end(false);

@@ -8,6 +8,7 @@ import type { Finding } from "../judge/findings/findings.js";
 import { referenceOf, type Transcribed } from "../judge/reference.js";
 import { type CaseResult, isFailure } from "../judge/results/results.js";
 import { breaksMust, holdAgainst } from "../judge/results/verdict.js";
+import { unlessSkipped } from "../judge/skip.js";
 import type { Recording } from "../record/exchange.js";
 import { formatOf } from "../record/formats/formats.js";
 import { readableTranscript } from "../store/expected.js";
@@ -41,13 +42,13 @@ export async function conclude(
   const text = needsText ? await interruptibly(() => writeTranscript(transcript), recording.bytes) : undefined;
   const path = displayPath(files.input);
   const reference = referenceOf(testCase, expected, hasOwnParameters);
-  const judged = await holdAgainst(reference, { ...recorded, transcript, text }, path);
+  const judged = unlessSkipped(await holdAgainst(reference, { ...recorded, transcript, text }, path));
   const finished = (result: CaseResult): CaseResult => ({
     ...withFindings(result, findings, recording, strict),
     against: against === "expected" ? undefined : against,
     transcript: keepTranscripts ? text : undefined,
   });
-  if (!writes.output || text === undefined) return finished(judged);
+  if (!writes.output || text === undefined || judged.status === "skipped") return finished(judged);
 
   const output = writeOutput(files, text, expected, strict && breaksMust({ findings }));
   const name = displayPath(files.output);

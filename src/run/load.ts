@@ -3,8 +3,7 @@ import { decodeText } from "../base/decode.js";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry } from "../base/files.js";
 import { type Case, type CaseFile, type CaseReader, caseIn } from "../case/case.js";
-import { isNotebookName } from "../case/notebook/read.js";
-import { isNotebookOrScript } from "../case/notebook/script.js";
+import { isAnyNotebookName, isNotebookOrScript } from "../case/notebook/script.js";
 import { parseInput } from "../case/parse.js";
 import type { Against } from "../case/settings.js";
 import { otherSystemReason } from "../case/systems.js";
@@ -94,7 +93,7 @@ function factsOf(input: CaseFile, files: CaseFiles): ReferenceFacts {
   const { file, config } = input;
   const otherKind = isNotebookOrScript(file) ? "script" : "input";
   return {
-    kind: isNotebookName(file) ? "notebook" : otherKind,
+    kind: isAnyNotebookName(file) ? "notebook" : otherKind,
     ownAgainst: ownAgainstOf(input),
     configuredAgainst: config.settings.against,
     hasExpected: hasEntry(files.expected),

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isFile, isFolder, namesIn, realPath } from "../base/files.js";
 import { type CaseReader, caseReader } from "../case/case.js";
 import { CONFIG_NAME, defaultPaths } from "../case/config.js";
+import { filesReadBy } from "../case/notebook/text/read.js";
 import { filesOf, type Layout } from "../store/names.js";
 import { isOwnWrite, stampOf } from "../store/own-writes.js";
 import { type KernelChoice, specFor } from "./kernels.js";
@@ -87,7 +88,7 @@ export class Watcher {
    * such a file would run in an endless loop.
    */
   private sourcesOf(input: string, read: CaseReader): string[] {
-    const files = [input];
+    const files = [input, ...filesReadBy(input)];
     for (let folder = input; folder !== path.dirname(folder); ) {
       folder = path.dirname(folder);
       files.push(path.join(folder, CONFIG_NAME));

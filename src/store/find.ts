@@ -5,6 +5,7 @@ import { groupBy } from "../base/group.js";
 import { CONFIG_NAME, defaultPaths } from "../case/config.js";
 import { isNotebookName } from "../case/notebook/read.js";
 import { isNotebookOrScript, isScript, isScriptName } from "../case/notebook/script.js";
+import { isTextNotebook, isTextNotebookName, whyNoNotebook } from "../case/notebook/text/recognize.js";
 import type { Against } from "../case/settings.js";
 import { movesOf } from "./moved.js";
 import {
@@ -17,10 +18,11 @@ import {
   type Owner,
   ownerNamed,
 } from "./names.js";
-import { isOwnNotebook, NotebookCases } from "./notebooks.js";
+import { isOwnNotebook, NotebookCases, namesTextNotebooks } from "./notebooks.js";
 import { orphansAmong } from "./orphans.js";
 import { ownerOf } from "./ownership.js";
 import { search, searchGiven, withoutAliases } from "./search.js";
+import { isOwnTextNotebook, pairedAmong } from "./text-notebooks.js";
 
 /** Some cases, and the variant of them that a command is about. */
 export interface CaseSet {
@@ -66,12 +68,16 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
     isDefault: paths.length === 0,
     ...options,
   };
-  for (const pattern of defaultPaths(paths)) {
+  // A shell expands `docs/*.md` to the ordinary pages too, so such a page is an error only if no other path is given.
+  const pages = paths.filter((given) => isTextNotebookName(given) && isFile(given) && !ownerNamed(path.resolve(given)));
+  const passedOver = pages.length < paths.length ? pages : [];
+  for (const pattern of defaultPaths(paths).filter((given) => !passedOver.includes(given))) {
     const found = lookUp(pattern, scope);
     if (found.owners.length === 0 && !(options.allowEmpty && found.expected.length > 0)) {
       let hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
       if (found.notebooks.length > 0) hint = "; to make a notebook a case, name it or set notebooks in golden.toml";
       if (isScriptName(pattern) && isFile(pattern)) hint = ', and it is no Jupytext script with "%%" markers';
+      if (pages.includes(pattern)) hint = `, and it is no notebook, since ${whyNoNotebook(pattern)}`;
       const [moved] = movesOf(orphansAmong(found.expected));
       if (moved) hint = `, and ${moved.orphan} has no case; ${moved.advice}`;
       throw new UsageError(`no case found: no .input file matches "${pattern}"${hint}`);
@@ -89,7 +95,9 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
       layout: { variant: variant || undefined, outDir: layout.outDir },
     }));
   for (const { input } of owners) notebooks.delete(input);
-  const notCases = [...notebooks].filter(isOwnNotebook).sort();
+  const paired = pairedAmong([...notebooks], inputsOf(owners));
+  const unrun = [...notebooks].filter((file) => isOwnNotebook(file) && !paired.has(file));
+  const notCases = [...unrun, ...passedOver.map((given) => path.resolve(given))].sort();
   return { cases: inputsOf(owners), sets, notCases, orphans: () => orphansAmong([...expected].sort()) };
 }
 
@@ -123,23 +131,36 @@ function lookUp(pattern: string, scope: Scope): Matches {
   if (named) return { owners: [named], expected: [], notebooks: [] };
   const matches = searchGiven(pattern);
   // The glob `*.ipynb` makes notebooks cases, and `*.py` makes scripts cases. A bare `*` does neither.
-  const isNamed = (file: string): boolean =>
-    isNotebookName(file) ? /ipynb/i.test(pattern) : isScriptName(pattern) && isScript(file);
+  const isNamed = (file: string): boolean => {
+    if (isTextNotebookName(file)) return namesTextNotebooks(pattern) && isOwnTextNotebook(file);
+    return isNotebookName(file) ? /ipynb/i.test(pattern) : isScriptName(pattern) && isScript(file);
+  };
   const inputs = matches.flatMap((match) => {
     if (isFolder(match)) return walk(match, scope).owners.map(({ input }) => input);
     return isCase(match, scope) || isNamed(match) ? match : [];
   });
   const others = matches.filter((match) => (isExpectedName(match) || isOutputName(match)) && !isFolder(match));
   const owners = [
-    ...withoutAliases(inputs).map((input) => ({ input })),
+    ...withoutPaired(withoutAliases(inputs), scope).map((input) => ({ input })),
     ...others.flatMap((match) => ownerUnder(match, scope.layout) ?? []),
   ];
-  return { owners, expected: [], notebooks: matches.filter(isNotebookName) };
+  return { owners, expected: [], notebooks: matches.filter(isNotebookFile) };
+}
+
+const isNotebookFile = (file: string): boolean => isNotebookName(file) || isOwnTextNotebook(file);
+
+/** Of a Jupytext pair, only the `.ipynb` is run, unless the text notebook has an `.expected` of its own. */
+function withoutPaired(inputs: string[], { notebooks, allNotebooks }: Scope): string[] {
+  if (allNotebooks) return inputs;
+  const paired = pairedAmong(inputs, inputs);
+  return inputs.filter((input) => !paired.has(input) || notebooks.approvedIn(path.dirname(input)).has(input));
 }
 
 function isCase(file: string, { notebooks, allNotebooks }: Scope): boolean {
   if (!isNotebookOrScript(file)) return isInputName(file);
-  return notebooks.includes(file) || (allNotebooks === true && isNotebookName(file) && !hasEntry(inputNamed(file)));
+  // Asking for the settings of each folder that has a README would be slow, and would report their mistakes.
+  if (isTextNotebookName(file) && !isTextNotebook(file)) return false;
+  return notebooks.includes(file) || (allNotebooks === true && !isScriptName(file) && !hasEntry(inputNamed(file)));
 }
 
 /** The case that a path names. Throws if the path names the file of another variant than `--variant` does. */
@@ -155,7 +176,7 @@ function ownerUnder(file: string, { variant }: Layout): Owner | undefined {
 }
 
 function walk(folder: string, scope: Scope): Matches {
-  const files = search(`**/{*.input,*.expected,*.output,*.ipynb,${CONFIG_NAME}}`, folder).filter(
+  const files = search(`**/{*.input,*.expected,*.output,*.ipynb,*.md,*.qmd,${CONFIG_NAME}}`, folder).filter(
     (file) => !isFolder(file),
   );
   // A suite's settings may name notebooks that stand outside its folder.
@@ -167,9 +188,9 @@ function walk(folder: string, scope: Scope): Matches {
     ...new Set([...files.filter((file) => isCase(file, scope)), ...scriptsOf(files, scope), ...named]),
   ]);
   return {
-    owners: inputs.map((input) => ({ input })),
+    owners: withoutPaired(inputs, scope).map((input) => ({ input })),
     expected: files.filter(isExpectedName),
-    notebooks: files.filter(isNotebookName),
+    notebooks: files.filter(isNotebookFile),
   };
 }
 

@@ -2,7 +2,7 @@ import { UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, readBytes, realPath, removeFile, writeAtomic, writeNew } from "../base/files.js";
 import { CONFIG_NAME } from "../case/config.js";
 import { isNotebookName } from "../case/notebook/read.js";
-import { isScript } from "../case/notebook/script.js";
+import { isNotebookSource } from "../case/notebook/script.js";
 import { noteWrittenExpected } from "./ignored.js";
 import { filesOf, isExpectedName, isInputName, isOutputName, possibleOwners } from "./names.js";
 
@@ -19,7 +19,7 @@ export const createCase = (input: string, text: string): boolean => writeNew(inp
 export function isSuiteFile(file: string): boolean {
   return [file, realPath(file)].some((name) => {
     const isOutput = isOutputName(name) && possibleOwners(name).length > 0;
-    const isCase = isInputName(name) || isNotebookName(name) || isScript(name);
+    const isCase = isInputName(name) || isNotebookName(name) || isNotebookSource(name);
     return isOutput || isCase || isExpectedName(name) || name.endsWith(CONFIG_NAME);
   });
 }

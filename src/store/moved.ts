@@ -3,11 +3,13 @@ import { unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry } from "../base/files.js";
 import { quoteWords } from "../base/shell.js";
 import { caseIn, caseReader } from "../case/case.js";
+import { isTextNotebookName } from "../case/notebook/text/recognize.js";
 import { formatOf } from "../record/formats/formats.js";
 import { filesOf, possibleOwners } from "./names.js";
 import { searchNear } from "./orphans.js";
 import { LEAST_FIT, requestKey } from "./ownership.js";
 import { loadTranscript } from "./recognize.js";
+import { isOwnTextNotebook } from "./text-notebooks.js";
 
 /** An orphan whose steps are those of a case that has no `.expected`, as after a `git mv` of the case alone. */
 export interface MovedCase {
@@ -30,7 +32,8 @@ function movedCase(files: [orphan: string, input: string, expected: string]): Mo
  */
 export function movesOf(orphans: string[]): MovedCase[] {
   const ownerless = orphans.filter((orphan) => possibleOwners(orphan).length === 0);
-  const candidates = ownerless.length > 0 ? searchNear("**/*.{input,ipynb}", ownerless) : [];
+  const near = ownerless.length > 0 ? searchNear("**/*.{input,ipynb,md,qmd}", ownerless) : [];
+  const candidates = near.filter((file) => !isTextNotebookName(file) || isOwnTextNotebook(file));
   const read = caseReader();
   const known = new Map<string, Set<string>>();
   const requestsOf = (input: string, format: number): Set<string> => {

@@ -5,7 +5,7 @@ import path from "node:path";
 import { UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, isFile, isInside, realPath } from "../base/files.js";
 import { isNotebookName } from "../case/notebook/read.js";
-import { isScript, isScriptName } from "../case/notebook/script.js";
+import { isNotebookSource, isSourceName } from "../case/notebook/script.js";
 
 export const isVariantName = (name: string): boolean => /^\w[\w.+-]*$/.test(name);
 
@@ -23,7 +23,7 @@ export const realEntry = (file: string): string => path.join(realPath(path.dirna
  * `tour.ipynb.input` exists.
  */
 const caseNamed = (stem: string): string =>
-  (isNotebookName(stem) || isScript(stem)) && !hasEntry(inputNamed(stem)) ? stem : inputNamed(stem);
+  (isNotebookName(stem) || isNotebookSource(stem)) && !hasEntry(inputNamed(stem)) ? stem : inputNamed(stem);
 
 export interface Layout {
   variant?: string;
@@ -53,9 +53,9 @@ export interface CaseFiles extends Owner {
 export function filesOf(input: string, { variant, outDir }: Layout = {}): CaseFiles {
   const plain = input.replace(/\.input$/, "");
   const stem = variant ? `${plain}.${variant}` : plain;
-  // The variant `py` of `a.input` has the stem `a.py`, which may be an unrelated script. So scripts are not refused
-  // here; `refuseClash` decides by the content of the `.expected`.
-  const other = [stem, plain].map(caseNamed).find((each) => each !== input && !isScriptName(each) && hasEntry(each));
+  // The variant `py` of `a.input` has the stem `a.py`, which may be an unrelated script. So scripts and text
+  // notebooks are not refused here; `refuseClash` decides by the content of the `.expected`.
+  const other = [stem, plain].map(caseNamed).find((each) => each !== input && !isSourceName(each) && hasEntry(each));
   if (other) {
     const who = variant ? `its variant "${variant}"` : "it";
     throw new UsageError(`${displayPath(input)}: ${who} would use the files of ${displayPath(other)}`);

@@ -3,15 +3,20 @@ import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, isFile, isInside, namesIn, readText } from "../base/files.js";
 import { CONFIG_NAME, configReader } from "../case/config.js";
 import { isNotebookName } from "../case/notebook/read.js";
-import { isNotebookOrScript, isScript, isScriptName } from "../case/notebook/script.js";
+import { isNotebookOrScript, isNotebookSource, isSourceName } from "../case/notebook/script.js";
+import { isTextNotebookName } from "../case/notebook/text/recognize.js";
 import { type Against, DEFAULTS, type NotebookGlobs, type Settings } from "../case/settings.js";
 import { isExpectedName, possibleOwners } from "./names.js";
 import { ownerOf } from "./ownership.js";
 import { search } from "./search.js";
+import { isLeftOutOfBuild, isOwnTextNotebook } from "./text-notebooks.js";
 
 /** False for a notebook inside an installed package, or in the `_build` folder of a documentation build. */
 export const isOwnNotebook = (file: string): boolean =>
-  isNotebookName(file) && !/[\\/](?:site-packages|_build)[\\/]/.test(displayPath(file));
+  isNotebookName(file) ? !/[\\/](?:site-packages|_build)[\\/]/.test(displayPath(file)) : isOwnTextNotebook(file);
+
+/** Whether a glob asks for text notebooks by their extension, as `docs/*.md` and `*.{ipynb,qmd}` do. */
+export const namesTextNotebooks = (pattern: string): boolean => /[.{,(|]q?md(?:$|[,})|])/i.test(pattern);
 
 /** Decides which notebooks count as cases when a search finds them. A scratch notebook in a suite's folder does not. */
 export class NotebookCases {
@@ -29,11 +34,16 @@ export class NotebookCases {
   includes(notebook: string): boolean {
     const folder = path.dirname(notebook);
     if (this.approvedIn(folder).has(notebook)) return true;
-    const { notebooks: globs, against } = this.settingsOf(folder);
+    const { notebooks: globs } = this.settingsOf(folder);
     if (globs.length > 0) return globs.some((each) => this.matching(each).has(notebook));
-    // Against stored outputs or nothing, no `.expected` marks a notebook as a case, so all of the project's notebooks
-    // count.
-    return (this.against ?? against) !== "expected" && isOwnNotebook(notebook);
+    return this.takesUnnamed(notebook);
+  }
+
+  /** Against stored outputs or nothing, no `.expected` marks a notebook as a case, so all of the project's notebooks count. */
+  private takesUnnamed(notebook: string): boolean {
+    const against = this.against ?? this.settingsOf(path.dirname(notebook)).against;
+    if (against === "expected" || !isOwnNotebook(notebook)) return false;
+    return isNotebookName(notebook) || !isLeftOutOfBuild(notebook);
   }
 
   /**
@@ -54,7 +64,7 @@ export class NotebookCases {
         .map((name) => path.join(folder, name));
       const owners = files.map((file) => {
         const [nearest] = possibleOwners(file);
-        return nearest && isScriptName(nearest.input) ? ownerOf(file) : nearest;
+        return nearest && isSourceName(nearest.input) ? ownerOf(file) : nearest;
       });
       notebooks = new Set(owners.flatMap((owner) => owner?.input ?? []).filter(isNotebookOrScript));
       this.approved.set(folder, notebooks);
@@ -84,9 +94,13 @@ export class NotebookCases {
       const isExclusion = pattern.startsWith("!");
       const glob = isExclusion ? pattern.slice(1) : pattern;
       const literal = path.resolve(base, glob);
-      const notebooks = (isFile(literal) ? [literal] : search(glob, base)).filter(
-        (file) => isNotebookName(file) || isScript(file),
-      );
+      const isWanted = (file: string): boolean => {
+        if (!isTextNotebookName(file) || isExclusion || file === literal)
+          return isNotebookName(file) || isNotebookSource(file);
+        // A glob such as `docs/*` does not ask for an `.expected` of each page that happens to have cells.
+        return namesTextNotebooks(glob) ? isOwnTextNotebook(file) : this.takesUnnamed(file);
+      };
+      const notebooks = (isFile(literal) ? [literal] : search(glob, base)).filter(isWanted);
       if (notebooks.length === 0 && !isExclusion) {
         throw new UsageError(
           `${displayPath(path.join(base, CONFIG_NAME))}: no notebook matches "${pattern}" in notebooks`,

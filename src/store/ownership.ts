@@ -2,7 +2,7 @@ import path from "node:path";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, namesIn } from "../base/files.js";
 import { caseIn, caseReader } from "../case/case.js";
-import { isScriptName } from "../case/notebook/script.js";
+import { isSourceName } from "../case/notebook/script.js";
 import type { Entry, Transcript } from "../case/transcript/types.js";
 import { getString } from "../jupyter/protocol/json.js";
 import { formatOf } from "../record/formats/formats.js";
@@ -26,7 +26,7 @@ export function ownerOf(file: string): Owner | undefined {
   // No script was a case in the formats that do not name the variant, so in those `a.py.expected` is the variant `py`.
   const isOld = transcript && !formatOf(transcript.golden).namesVariant;
   const named = owners.find(
-    ({ variant }) => variant && (variant === transcript?.variant || (isOld && isScriptName(nearest.input))),
+    ({ variant }) => variant && (variant === transcript?.variant || (isOld && isSourceName(nearest.input))),
   );
   if (named) return named;
   // `tour.ipynb.expected` of a deleted notebook is an orphan, not the variant `ipynb` of an imported `tour.input`.
@@ -39,11 +39,11 @@ export function ownerOf(file: string): Owner | undefined {
   return nearest.variant ? owners[fits.indexOf(undefined)] : nearest;
 }
 
-/** Throws if the case's `.expected` is really that of another case's variant, or of a script. */
+/** Throws if the case's `.expected` is really that of another case's variant, or of a script or a text notebook. */
 export function refuseClash({ input, expected }: CaseFiles): void {
   if (possibleOwners(expected).length < 2) return;
   const owner = ownerOf(expected);
-  if (!owner || owner.input === input || !(owner.variant || isScriptName(owner.input))) return;
+  if (!owner || owner.input === input || !(owner.variant || isSourceName(owner.input))) return;
   const [file, other] = [expected, owner.input].map(displayPath);
   const whose = owner.variant ? `the variant "${owner.variant}"` : "that";
   throw new UsageError(`${displayPath(input)} would use ${file}, which is ${whose} of ${other}; rename one of them`);

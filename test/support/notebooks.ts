@@ -21,3 +21,12 @@ export const ran = (source, ...outputs) => ({
     typeof each === "string" ? { output_type: "stream", name: "stdout", text: each } : each,
   ),
 });
+
+/** A fenced block of Markdown. */
+export const fenced = (info, body, fence = "```") => `${fence}${info}\n${body}\n${fence}\n`;
+export const mystCell = (body) => fenced("{code-cell} ipython3", body);
+export const quartoCell = (body) => fenced("{python}", body);
+
+/** A MyST notebook of these blocks. `more` is added to its front matter. */
+export const myst = (blocks, more = "", kernel = "python3") =>
+  [`---\nkernelspec:\n  name: ${kernel}\n${more}---\n`, ...blocks].join("\n");

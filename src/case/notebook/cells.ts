@@ -1,15 +1,16 @@
 // This folder lets a notebook be a case. `read.ts` parses the `.ipynb`, and this file, the place to start, turns it
-// into the same cells that an `.input` gives. `tools.ts` applies metadata meant for tools such as nbmake, `edit.ts`
-// writes options back, and `script.ts` recognizes a notebook that is kept as a script.
+// into the same cells that an `.input` gives. `tools.ts` and `marks.ts` apply what is meant for tools such as nbmake,
+// `edit.ts` writes options back, `script.ts` recognizes a notebook that is kept as a script, and `text/` reads a
+// notebook that is kept as Markdown.
 import { UsageError } from "../../base/errors.js";
 import { getString, isObject, type Json, type JsonObject } from "../../jupyter/protocol/json.js";
 import type { Cell, Source } from "../cell.js";
 import { tagsOf } from "../cell-metadata.js";
 import { nbvalOptions, outputMarkerOf } from "../nbval.js";
-import { CELL_TYPES, DEFAULT_KERNEL, type Notebook, type NotebookCell } from "./read.js";
+import { CELL_TYPES, DEFAULT_KERNEL, type NotebookCell, type NotebookContent } from "./read.js";
 
 /** Turns a notebook into the cells of a case. Markdown cells, raw cells and empty code cells are left out. */
-export function sourceOfNotebook(notebook: Notebook, file: string): Source {
+export function sourceOfNotebook(notebook: NotebookContent, file: string): Source {
   const { metadata, metadataLine: line } = notebook;
   const settings = { kind: "settings", title: "", options: underGolden(metadata, `${file}:${line}`), line };
   const cells = notebook.cells.flatMap((cell, index) =>
@@ -25,6 +26,7 @@ export function sourceOfNotebook(notebook: Notebook, file: string): Source {
     language: getString(metadata, "language_info", "name") ?? getString(metadata, "kernelspec", "language"),
     metadata,
     opening: first?.type === "code" ? undefined : first?.source,
+    prose: notebook.cells.filter(({ type }) => type !== "code"),
     warnings,
   };
 }

@@ -14,11 +14,15 @@ export interface NotebookCell {
   json: JsonObject;
 }
 
-export interface Notebook {
+/** What an `.ipynb` holds, or the `.ipynb` that a text notebook stands for. */
+export interface NotebookContent {
   metadata: JsonObject;
   metadataLine: number;
   json: JsonObject;
   cells: NotebookCell[];
+}
+
+export interface Notebook extends NotebookContent {
   /** Where the objects of the cells and their metadata stand in the text. */
   spans: Map<JsonObject, ObjectSpan>;
 }

@@ -1,12 +1,12 @@
 // Translates what a notebook says to nbmake, nbclient, Sphinx, nbdev and Quarto into golden's settings, options and
 // steps.
-import { load } from "../../base/lazy.js";
 import { asNumber, get, getString, isObject, isStringList, type JsonObject } from "../../jupyter/protocol/json.js";
 import { literal } from "../../jupyter/protocol/python.js";
 import type { Cell, Source } from "../cell.js";
 import { tagsOf } from "../cell-metadata.js";
 import { outputMarkerOf } from "../nbval.js";
 import { LONGEST_SECONDS } from "../values.js";
+import { loadYaml } from "./yaml.js";
 
 export function followingTools(source: Source): Source {
   const { cells, metadata, language } = source;
@@ -36,11 +36,11 @@ export function warningOfTools(source: Source): Source {
 }
 
 /** The YAML front matter of the first cell. Markdown may also begin with `---`, so invalid YAML is taken for prose. */
-function frontMatterOf(opening = ""): unknown {
+export function frontMatterOf(opening = ""): unknown {
   const yaml = /^---\s*\n([\s\S]*?)\n---\s*$/m.exec(opening.trimStart());
   if (yaml?.index !== 0) return undefined;
   try {
-    return (load("yaml") as typeof import("yaml")).parse(yaml[1] ?? "", { logLevel: "error" });
+    return loadYaml().parse(yaml[1] ?? "", { logLevel: "error" });
   } catch {
     return undefined;
   }
@@ -59,10 +59,12 @@ function settingsOf(metadata: JsonObject, frontMatter: unknown): JsonObject {
   return settings;
 }
 
+/** The lines at the top of a cell that hold its directives, such as `#| eval: false`, and any cell magic among them. */
+export const headOf = (code: string): string => /^(?:\s*(?:(?:#|\/\/|--|%) ?\||%%\w).*)+/.exec(code)?.[0] ?? "";
+
 /** The value of a true-or-false directive at the top of a cell, such as `#| eval: false`. */
 export function directiveOf(code: string, name: string): boolean | undefined {
-  const [head = ""] = /^(?:\s*(?:(?:#|\/\/|--|%) ?\||%%\w).*)+/.exec(code) ?? [];
-  const value = new RegExp(String.raw`\| *${name}(?: *: *| +)(true|false)\b`, "i").exec(head)?.[1];
+  const value = new RegExp(String.raw`\| *${name}(?: *: *| +)(true|false)\b`, "i").exec(headOf(code))?.[1];
   return value ? value.toLowerCase() === "true" : undefined;
 }
 

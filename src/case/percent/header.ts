@@ -4,7 +4,7 @@ import { escapeRegExp } from "../../base/words.js";
 import { get, getString, isObject, type JsonObject } from "../../jupyter/protocol/json.js";
 import { ANY_SIGN, suffixOf, uncommented } from "../comments.js";
 import { headerLength } from "../format-1.js";
-import { languageOfScript } from "../notebook/script.js";
+import { languageOfScript } from "../notebook/languages.js";
 import { markerIn } from "./markers.js";
 
 /** What a Jupytext header says of the notebook that the script stands for. */

@@ -3,6 +3,7 @@
 // that would make it, so that `patch.ts` can approve some changes and leave others.
 import { plural } from "../../base/words.js";
 import { hasNumbered } from "../../case/transcript/placeholders.js";
+import { skipsRest } from "../../case/transcript/skip.js";
 import type { RecordedStep, Transcript } from "../../case/transcript/types.js";
 import { asJson, canonical, getString } from "../../jupyter/protocol/json.js";
 import { formatOf } from "../../record/formats/formats.js";
@@ -82,6 +83,7 @@ function diffAsNumbered(before: Transcript, after: Transcript): Diff {
   const hasFault = after.steps.some(({ fault }) => fault !== undefined);
 
   for (const [old, now] of pairedSteps(before, after)) {
+    if (skipsRest(old) || skipsRest(now)) break;
     const step = (now ?? old) as RecordedStep;
     const location = { step: newIndex, title: titleOf(step), code: codeExcerpt(step) };
     if (!old || !now) {

@@ -4,6 +4,7 @@ import { interruptibly } from "../../base/signals.js";
 import { plural, truncate } from "../../base/words.js";
 import { type Case, locationOf } from "../../case/case.js";
 import type { Warning } from "../../case/cell.js";
+import { isTextNotebookName } from "../../case/notebook/text/recognize.js";
 import { NewerFormatError } from "../../case/transcript/read.js";
 import type { Entry, RecordedStep, Transcript } from "../../case/transcript/types.js";
 import { canonical, get, getString, isStringList } from "../../jupyter/protocol/json.js";
@@ -103,9 +104,10 @@ export function errorOf({ iopub, reply }: RecordedStep): Entry | undefined {
   return published ?? (reply && getString(reply.content, "status") === "error" ? reply : undefined);
 }
 
-function neverRun({ steps }: Case): Warning[] {
+function neverRun({ file, steps }: Case): Warning[] {
   const [first, ...others] = steps.filter(({ stored, skip }) => stored && !stored.wasRun && !skip);
   if (!first) return [];
+  if (isTextNotebookName(file)) return [{ message: "a text notebook stores no outputs, so only its errors fail it" }];
   const more = others.length > 0 ? `, like ${plural(others.length, "more cell")}` : "";
   const message = `it was never run before the notebook was saved${more}, so there is no output to compare`;
   return [{ line: first.line, cell: first.cell, message }];

@@ -1,4 +1,5 @@
 // This format is not released yet, so a change to how a case is parsed, surrounded or normalized goes here.
+import { followingMarks } from "../../case/notebook/marks.js";
 import { countedIds } from "../normalize/counted-ids.js";
 import { frames } from "../normalize/frames.js";
 import { fullerFigures } from "../normalize/fuller-figures.js";
@@ -11,6 +12,7 @@ import { FORMAT_3 } from "./format-3.js";
 export const FORMAT_4: Format = {
   ...FORMAT_3,
   version: 4,
+  forTools: followingMarks,
   seedsWorkers: true,
   okMeansNoError: true,
   sanitizesAsNbval: true,

@@ -6,7 +6,8 @@ import { UsageError } from "../../base/errors.js";
 import { displayPath, readText, relativePath } from "../../base/files.js";
 import { commentSignOf } from "../../case/comments.js";
 import { configReader } from "../../case/config.js";
-import { DEFAULT_KERNEL, isNotebookName } from "../../case/notebook/read.js";
+import { DEFAULT_KERNEL } from "../../case/notebook/read.js";
+import { isAnyNotebookName } from "../../case/notebook/script.js";
 import { readSanitizer } from "../../case/sanitize.js";
 import { caseText } from "../../case/write.js";
 import { isKernelPath } from "../../jupyter/kernel/spec/spec.js";
@@ -75,7 +76,7 @@ const hasStep = ({ steps }: Draft): boolean => !steps.every(isProse);
 
 async function draftsOf({ file, isNamed }: SourceFile): Promise<Draft[]> {
   const [name, text] = [displayPath(file), readText(file)];
-  const drafts = isNotebookName(file)
+  const drafts = isAnyNotebookName(file)
     ? [draftOfNotebook(text, name, path.parse(file).name)]
     : (await readDefinitions(text, name)).map(draftOfDefinition);
   if (isNamed && !drafts.some(hasStep)) {
@@ -93,7 +94,7 @@ async function draftsOf({ file, isNamed }: SourceFile): Promise<Draft[]> {
 function placeIn(folder: string, { settings }: Draft, source: string, { kernel }: ImportOptions): void {
   if (kernel)
     settings.kernel = isKernelPath(kernel) && !path.isAbsolute(kernel) ? `./${relativePath(folder, kernel)}` : kernel;
-  if (!isNotebookName(source)) return;
+  if (!isAnyNotebookName(source)) return;
   const moved = (file: string): string => relativePath(folder, path.resolve(path.dirname(source), file));
   if (typeof settings.sanitize === "string") settings.sanitize = moved(settings.sanitize);
   if (!settings.kernel && !configReader()(folder).settings.kernel) settings.kernel = DEFAULT_KERNEL;

@@ -2,7 +2,9 @@ import path from "node:path";
 import { UsageError, unlessUsageError } from "../../base/errors.js";
 import { isFile, isFolder, isInside, readText } from "../../base/files.js";
 import { isNotebookName } from "../../case/notebook/read.js";
+import { isTextNotebook, isTextNotebookName, whyNoNotebook } from "../../case/notebook/text/recognize.js";
 import { search, searchGiven } from "../../store/search.js";
+import { isOwnTextNotebook, pairedAmong } from "../../store/text-notebooks.js";
 
 export interface SourceFile {
   file: string;
@@ -12,11 +14,12 @@ export interface SourceFile {
   below: string;
 }
 
-const isReadable = (file: string): boolean => /\.(?:ipynb|py|toml|ya?ml)$/i.test(file);
+const isReadable = (file: string): boolean => /\.(?:ipynb|py|toml|ya?ml)$/i.test(file) || isTextNotebook(file);
 
 /** For a search in a folder: takes every notebook, but a Python file only if it mentions jupyter_kernel_test. */
 const isWorthImporting = (file: string): boolean =>
   isNotebookName(file) ||
+  isOwnTextNotebook(file) ||
   (file.endsWith(".py") && /\bjupyter_kernel_test\b/.test(unlessUsageError(() => readText(file)) ?? ""));
 
 /** The files to import, by file, folder or glob. */
@@ -31,16 +34,20 @@ export function findSources(paths: string[]): SourceFile[] {
 
 function filesFor(given: string): string[] {
   if (isFile(given)) {
-    if (!isReadable(given)) throw new UsageError(`${given}: import reads .ipynb, .py, .toml and .yaml files`);
+    if (isTextNotebookName(given) && !isReadable(given))
+      throw new UsageError(`${given}: it is no notebook, since ${whyNoNotebook(given)}`);
+    if (!isReadable(given))
+      throw new UsageError(`${given}: import reads .ipynb, .md, .qmd, .py, .toml and .yaml files`);
     return [path.resolve(given)];
   }
   // A virtualenv is full of other projects' files.
   const inFolder = (folder: string): string[] =>
-    search("**/*.{ipynb,py}", folder).filter(
+    search("**/*.{ipynb,md,qmd,py}", folder).filter(
       (file) => !/[\\/]site-packages[\\/]/.test(path.relative(folder, file)) && isWorthImporting(file),
     );
   const matches = isFolder(given) ? [path.resolve(given)] : searchGiven(given);
   const files = matches.flatMap((match) => (isFolder(match) ? inFolder(match) : [match].filter(isReadable)));
   if (files.length === 0) throw new UsageError(`nothing to import: no notebook or test definition matches "${given}"`);
-  return files.sort();
+  const paired = pairedAmong(files, files);
+  return files.filter((file) => !paired.has(file)).sort();
 }

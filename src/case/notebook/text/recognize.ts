@@ -1,0 +1,40 @@
+// Tells a text notebook from other Markdown. A search asks this of every `.md` file, so no parser is loaded for it.
+import { decodeText } from "../../../base/decode.js";
+import { unlessUsageError } from "../../../base/errors.js";
+import { isFile, readBytes, readHead } from "../../../base/files.js";
+import { frontMatterIn } from "./document.js";
+import { engineOf, withIncludes } from "./quarto-lines.js";
+
+export const isQuartoName = (file: string): boolean => /\.qmd$/i.test(file);
+
+export const isTextNotebookName = (file: string): boolean => /\.q?md$/i.test(file);
+
+/** Whether a file is a MyST notebook, or a Quarto document on the Jupyter engine. A notebook with mistakes counts. */
+export const isTextNotebook = (file: string): boolean =>
+  isTextNotebookName(file) && isFile(file) && whyNoNotebook(file) === undefined;
+
+const NAMES_KERNEL = /\bkernelspec["']?\s*:|\bfile_format["']?\s*:\s*["']?mystnb|\bformat_name["']?\s*:\s*["']?myst/;
+const CODE_CELL = /(?:```|~~~|:::)[ \t]*\{[ \t]*code-cell\b/;
+const NO_KERNELSPEC = "it has no front matter with a kernelspec";
+
+/** What a `.md` or `.qmd` file lacks to be a notebook; `undefined` if it is a notebook. */
+export function whyNoNotebook(file: string): string | undefined {
+  if (isQuartoName(file)) {
+    const own = linesOf(file);
+    const lines = unlessUsageError(() => withIncludes(own, file).map(({ text }) => text)) ?? own;
+    const engine = engineOf(lines);
+    if (engine === "jupyter") return undefined;
+    return engine === "markdown" ? "it has no cell for a kernel" : `its engine is ${engine}, and not Jupyter`;
+  }
+  // Most Markdown has no front matter, and its first bytes show that in any encoding.
+  if (!unlessUsageError(() => readHead(file, 64))?.includes("-")) return NO_KERNELSPEC;
+  const lines = linesOf(file);
+  if (!NAMES_KERNEL.test(frontMatterIn(lines).lines.join("\n"))) return NO_KERNELSPEC;
+  return lines.some((line) => CODE_CELL.test(line)) ? undefined : "it has no {code-cell}";
+}
+
+/** A notebook in a legacy encoding is still recognized, so that the run reports its encoding. */
+function linesOf(file: string): string[] {
+  const bytes = unlessUsageError(() => readBytes(file)) ?? Buffer.alloc(0);
+  return (unlessUsageError(() => decodeText(bytes, file)) ?? bytes.toString("latin1")).split(/\r?\n/);
+}
