@@ -72,7 +72,8 @@ export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: Ca
   const text = decodeText(bytes, name);
   const asWritten = parseInput(text, name, parsing);
   const folder = path.dirname(file);
-  const own = settingsOf(asWritten, config, folder);
+  const timeout = isNotebookOrScript(file) && !config.setsTimeout ? parsing.notebookTimeout : undefined;
+  const own = settingsOf(asWritten, layer(config.settings, { timeout }), folder);
   const injecting = withParameters(parsing, layer(own, flags).parameters, file, text);
   const parsed = injecting ? parseInput(text, name, injecting) : asWritten;
   const sanitizer = own.sanitize
@@ -115,10 +116,10 @@ export function caseIn(parsing: Parsing, { file, bytes, config, flags = {} }: Ca
 
 function settingsOf(
   { settings: own, steps, kernelspec, language }: ParsedCase,
-  config: Config,
+  configured: Settings,
   folder: string,
 ): Settings {
-  const settings = layer(config.settings, ...own.map((each) => fromFolder(each, folder)));
+  const settings = layer(configured, ...own.map((each) => fromFolder(each, folder)));
   if (steps.length === 0) settings.skip ||= NO_CODE;
   if (settings.kernel || !(kernelspec || language)) return settings;
   return { ...settings, kernel: kernelspec, notebookKernel: { name: kernelspec, language } };

@@ -17,6 +17,8 @@ export interface Config {
   root?: string;
   /** The folder whose `golden.toml` has `sequential = true`. The cases that share it run one at a time. */
   sequence?: string;
+  /** True if a `golden.toml` sets `timeout`, even to its default. A notebook has a longer default than other cases. */
+  setsTimeout?: boolean;
   /** Each path at which a `golden.toml` was looked for, with the file's text if it exists. */
   sources?: [file: string, text: string | undefined][];
 }
@@ -37,6 +39,7 @@ export function configReader(): (folder: string) => Config {
       const { sequential, ...settings } = parseConfig(text, file);
       config = { ...config, settings: layer(config.settings, settings), root: config.root ?? folder };
       if (sequential !== undefined) config.sequence = sequential ? (config.sequence ?? folder) : undefined;
+      if (settings.timeout !== undefined) config.setsTimeout = true;
     }
     known.set(folder, config);
     return config;

@@ -19,6 +19,8 @@ export interface Parsing {
   syntax: Syntax;
   /** Handles what a notebook says to other tools, such as nbmake's metadata or Quarto's `#| eval: false`. */
   forTools?(source: Source, file: string): Source;
+  /** The seconds that a step of a notebook may take if no setting or flag says, in place of the usual default. */
+  notebookTimeout?: number;
   /** Whether an error in a notebook's cell is a fault, unless the cell or a setting expects it. */
   refusesNotebookErrors?: boolean;
   /**

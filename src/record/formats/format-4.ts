@@ -13,6 +13,7 @@ export const FORMAT_4: Format = {
   ...FORMAT_3,
   version: 4,
   forTools: followingMarks,
+  notebookTimeout: 300,
   seedsWorkers: true,
   okMeansNoError: true,
   sanitizesAsNbval: true,

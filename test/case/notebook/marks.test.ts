@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { caseIn, caseReader } from "../../../src/case/case.ts";
 import { parseInput } from "../../../src/case/parse.ts";
 import { formatOf } from "../../../src/record/formats/formats.ts";
 import { markdown, notebook } from "../../support/notebooks.ts";
@@ -40,4 +41,17 @@ test.each([
 ])("with %j, nbdev's cells that run are %j", (files, wanted) => {
   const cells = { notest: "#| hide\n#|notest\na", slow: "%%time\n#| slow\nb", export: "nbdev.nbdev_export()" };
   expect(codesOf(notebook(Object.values(cells)), files)).toEqual(wanted.map((name) => cells[name]));
+});
+
+test("in format 4 a notebook's step may take 300 seconds, unless a setting or a flag says otherwise", () => {
+  const own = notebook(["a"], { execution: { timeout: 7 } });
+  const p = project({
+    ...{ "a.ipynb": notebook(["a"]), "a.py": "# %%\na", "a.input": "a", "own.ipynb": own },
+    ...{ "set/golden.toml": "timeout = 30", "set/below/a.ipynb": notebook(["a"]) },
+  });
+  const timeoutOf = (name, format = 4, flags = {}) =>
+    caseIn(formatOf(format), caseReader(flags)(p.at(name))).steps[0].settings.timeout;
+  const names = ["a.ipynb", "a.py", "a.input", "own.ipynb", "set/below/a.ipynb"];
+  expect(names.map((name) => timeoutOf(name))).toEqual([300, 300, 30, 7, 30]);
+  expect([timeoutOf("a.ipynb", 3), timeoutOf("a.ipynb", 4, { timeout: 5 })]).toEqual([30, 5]);
 });

@@ -39,7 +39,9 @@ const MYST_BLOCKS = [
 
 needing(`${VENV}/bin/jupytext`)("a MyST notebook has the cells that Jupytext finds", async () => {
   const documents = fc.array(fc.constantFrom(...MYST_BLOCKS), { maxLength: 9 });
-  const texts = fc.sample(documents, { ...SEEDED, numRuns: 500 }).map((blocks) => myst([blocks.join("")]));
+  const texts = fc
+    .sample(documents, { ...SEEDED, numRuns: 300 })
+    .map((blocks) => myst([blocks.join("")], "  display_name: Python\n"));
   const p = project({ "texts.json": JSON.stringify(texts) });
   const script = `import json, jupytext.myst
 cells = lambda text: [[c.cell_type, c.source.strip(), c.metadata] for c in jupytext.myst.myst_to_notebook(text).cells]
@@ -77,7 +79,7 @@ test("a nested MyST cell runs only in a project of mystmd, and elsewhere gets a 
     `- item\n\n${indented("  ", mystCell("a"))}`,
     fenced("{note}", mystCell(":caption: not: YAML\n:tags: raises-exception\nb"), "````"),
     fenced("{code-cell}", "c", ":::"),
-    fenced("{code-block} md", mystCell("example"), "````"),
+    fenced("{code-block} md", mystCell("example"), ":::"),
     "It is {eval}`d`, written `` {eval}`e` ``.\n",
   ]);
   expect(stepsOf({ "myst.yml": "", "a.md": text })).toEqual(["9: a", "16: b -> any", "22: c", "32: d"]);

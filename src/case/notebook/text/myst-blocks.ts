@@ -90,12 +90,12 @@ function mystLine(state: StateBlock, line: number, _end: number, isOnlyAsked: bo
 }
 
 /**
- * A cell that is fenced with colons, as in `:::{code-cell}`. The colons of any other directive are left as text, as
- * Jupytext leaves them, so a cell inside `:::{note}` counts as standing outside it.
+ * A cell or an example that is fenced with colons, as in `:::{code-cell}`. The colons of any other directive are left as
+ * text, as Jupytext leaves them, so a cell inside `:::{note}` counts as standing outside the note.
  */
 function colonFence(state: StateBlock, line: number, end: number, isOnlyAsked: boolean): boolean {
   const [, markup = "", info = ""] = /^(:{3,})(.*)/.exec(textAt(state, line)) ?? [];
-  if (directiveIn(info) !== "code-cell") return false;
+  if (!LITERAL.test(directiveIn(info) ?? "")) return false;
   if (isOnlyAsked) return true;
   const isClosing = (text: string): boolean => text.startsWith(markup) && /^:+\s*$/.test(text);
   let close = line + 1;
