@@ -88,7 +88,7 @@ export class Watcher {
    * such a file would run in an endless loop.
    */
   private sourcesOf(input: string, read: CaseReader): string[] {
-    const files = [input, ...filesReadBy(input)];
+    const files = [input, ...(filesReadBy(input) ?? [])];
     for (let folder = input; folder !== path.dirname(folder); ) {
       folder = path.dirname(folder);
       files.push(path.join(folder, CONFIG_NAME));

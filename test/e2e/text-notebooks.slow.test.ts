@@ -67,6 +67,19 @@ python("a broken text notebook fails at its line under every reference, and is f
   expect((await p.exits(1, "run", "--reporter", "github", IN_VENV)).stdout).toContain("file=a.md,line=12");
 });
 
+python("a text notebook takes parameters and is saved as an .ipynb, and --update stores nothing in it", async () => {
+  const text = `${quartoCell("#| tags: [parameters]\nn = 1")}It is \`{python} n\`.\n${quartoCell("print(n)")}`;
+  const p = project({ "a.qmd": text });
+  await p.exits(0, "run", "--against", "nothing", "--param", "n=5", "--save", "out", IN_VENV);
+  const { cells, metadata } = p.json("out/a.ipynb");
+  expect(cells.map(({ outputs }) => outputs?.map(({ text }) => text))).toEqual([[], [], undefined, [["5\n"]]]);
+  expect(metadata.kernelspec).toMatchObject({ name: "python3", display_name: "python3" });
+  expect((await p.exits(0, "run", "--against", "stored", "--update", "a.qmd", IN_VENV)).stdout).toContain(
+    "stores no outputs",
+  );
+  expect(p.read("a.qmd")).toBe(text);
+});
+
 test("a text notebook is imported, and is watched together with the files that it includes", async () => {
   const p = project({ "golden.toml": ECHO, "a.qmd": "Prose\n\n{{< include _b.qmd >}}\n", "_b.qmd": quartoCell("one") });
   const { seen, child, done } = p.launch(["run", "--watch", "--update", "a.qmd"]);

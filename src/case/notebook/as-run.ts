@@ -5,12 +5,13 @@ import { asNumber, getString, isEmptyObject, isObject, type JsonObject } from ".
 import type { CaseFile } from "../case.js";
 import { type Cell, isStep, PROSE } from "../cell.js";
 import { uncommented } from "../comments.js";
-import { sourceOf } from "../parse.js";
+import { notebookOf, sourceOf } from "../parse.js";
 import type { Step } from "../step.js";
 import type { Parsing } from "../syntax.js";
 import { asLines, outputsOf, withCount, withLines } from "./outputs.js";
 import { INJECTED_TAG, isInjected, placeAmong } from "./parameters.js";
-import { isNotebookName, readNotebook } from "./read.js";
+import { isNotebookName } from "./read.js";
+import { isAnyNotebookName } from "./script.js";
 import { JUPYTER_LAYOUT, toValue, valueText } from "./splice.js";
 import { widgetMetadata } from "./widgets.js";
 
@@ -35,7 +36,7 @@ interface SourceCell {
 export function notebookAsRun({ file, bytes }: CaseFile, parsing: Parsing, run: NotebookRun): string {
   const name = displayPath(file);
   const text = decodeText(bytes, name);
-  const { json, cells } = isNotebookName(file) ? ofNotebook(text, name) : ofText(text, name, parsing, run.kernel);
+  const { json, cells } = isAnyNotebookName(file) ? ofNotebook(text, name) : ofScript(text, name, parsing);
   const injected = run.steps.find(({ step }) => isInjected(step))?.step;
   if (injected) {
     const { index, replaces } = placeAmong(cells);
@@ -54,6 +55,7 @@ export function notebookAsRun({ file, bytes }: CaseFile, parsing: Parsing, run: 
   });
 
   const { widgets: _stale, ...metadata } = isObject(json.metadata) ? json.metadata : {};
+  if (!isNotebookName(file)) metadata.kernelspec = kernelspecOf(metadata, run.kernel);
   if (isObject(run.kernel.language_info)) metadata.language_info = run.kernel.language_info;
   if (!isEmptyObject(run.widgets)) metadata.widgets = widgetMetadata(run.widgets);
   const hasIds = (asNumber(json.nbformat_minor) ?? 0) >= 5;
@@ -65,28 +67,30 @@ export function notebookAsRun({ file, bytes }: CaseFile, parsing: Parsing, run: 
 }
 
 function ofNotebook(text: string, name: string): { json: JsonObject; cells: SourceCell[] } {
-  const { json, cells } = readNotebook(text, name);
-  return { json, cells: cells.map((cell, at) => ({ ...cell, owns: (step) => step.cell === at + 1 })) };
+  const { json, cells } = notebookOf(text, name);
+  // An expression in the prose of a text notebook is a step, but a Markdown cell cannot hold outputs.
+  const owned = cells.map((cell, at) => ({
+    ...cell,
+    owns: (step: Step) => cell.type === "code" && step.cell === at + 1,
+  }));
+  return { json, cells: owned };
 }
 
-/** A script or another notebook that is kept as text. */
-function ofText(
-  text: string,
-  name: string,
-  parsing: Parsing,
-  kernel: JsonObject,
-): { json: JsonObject; cells: SourceCell[] } {
-  const { cells, metadata = {}, kernelspec } = sourceOf(text, name, { ...parsing, forTools: undefined });
-  const given = isObject(metadata.kernelspec) ? metadata.kernelspec : {};
-  const kernelName = kernelspec ?? getString(kernel, "name") ?? "";
-  const complete = { ...metadata, kernelspec: { name: kernelName, display_name: kernelName, ...given } };
+/** nbformat demands a `name` and a `display_name`, which a script or a text notebook may leave out. */
+function kernelspecOf({ kernelspec }: JsonObject, kernel: JsonObject): JsonObject {
+  const name = getString(kernelspec, "name") ?? getString(kernel, "name") ?? "";
+  return { name, display_name: name, ...(isObject(kernelspec) ? kernelspec : {}) };
+}
+
+function ofScript(text: string, name: string, parsing: Parsing): { json: JsonObject; cells: SourceCell[] } {
+  const { cells, metadata = {} } = sourceOf(text, name, { ...parsing, forTools: undefined });
   const ofCell = (cell: Cell): SourceCell[] => {
     const { kind, body, line, metadata: own } = cell;
     if (PROSE.includes(kind)) return body === "" ? [] : [{ json: proseCell(cell), owns: () => false }];
     if (!isStep(cell) || (kind !== "" && kind !== "execute")) return [];
     return [{ json: codeCell(body, own ?? {}), metadata: own, owns: (step) => step.line === line }];
   };
-  return { json: { metadata: complete, nbformat: 4, nbformat_minor: 5 }, cells: cells.flatMap(ofCell) };
+  return { json: { metadata, nbformat: 4, nbformat_minor: 5 }, cells: cells.flatMap(ofCell) };
 }
 
 const codeCell = (source: string, metadata: JsonObject): JsonObject => ({

@@ -4,10 +4,10 @@ import { escapeRegExp } from "../../base/words.js";
 import { isEmptyObject, type JsonObject } from "../../jupyter/protocol/json.js";
 import { type Cell, isStep, type Source, type Warning } from "../cell.js";
 import { tagsOf } from "../cell-metadata.js";
+import { notebookOf } from "../parse.js";
 import type { Parsing } from "../syntax.js";
 import { assignments } from "./assignments.js";
-import { isNotebookName, readNotebook } from "./read.js";
-import { isNotebookOrScript } from "./script.js";
+import { isAnyNotebookName, isNotebookOrScript } from "./script.js";
 
 const TITLE = "injected parameters";
 export const INJECTED_TAG = "injected-parameters";
@@ -33,16 +33,19 @@ export function withParameters(
   text: string,
 ): Parsing | undefined {
   if (!parameters || isEmptyObject(parameters) || !isNotebookOrScript(file)) return undefined;
-  return { ...parsing, forTools: (source) => injected(parsing.forTools?.(source) ?? source, parameters, file, text) };
+  return {
+    ...parsing,
+    forTools: (source, name) => injected(parsing.forTools?.(source, name) ?? source, parameters, file, text),
+  };
 }
 
 function injected(source: Source, parameters: JsonObject, file: string, text: string): Source {
   const { cells, language, kernelspec, warnings = [] } = source;
   if (!cells.some((cell) => isStep(cell) && !cell.options.skip)) return source;
   const name = displayPath(file);
-  // An empty cell of an `.ipynb` is not among the source's cells, and may well be the one with the tag.
-  const all: Pick<Cell, "metadata" | "number" | "line" | "body">[] = isNotebookName(file)
-    ? readNotebook(text, name).cells.map((cell, at) => ({ ...cell, body: cell.source, number: at + 1 }))
+  // An empty cell of a notebook is not among the source's cells, and may well be the one with the tag.
+  const all: Pick<Cell, "metadata" | "number" | "line" | "body">[] = isAnyNotebookName(file)
+    ? notebookOf(text, name).cells.map((cell, at) => ({ ...cell, body: cell.source, number: at + 1 }))
     : cells;
   const { index, replaces } = placeAmong(all);
   const indexOf = (cell: Cell): number => (all === cells ? cells.indexOf(cell) : (cell.number ?? 0) - 1);

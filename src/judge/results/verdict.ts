@@ -104,10 +104,11 @@ export function errorOf({ iopub, reply }: RecordedStep): Entry | undefined {
   return published ?? (reply && getString(reply.content, "status") === "error" ? reply : undefined);
 }
 
-function neverRun({ file, steps }: Case): Warning[] {
+function neverRun({ file, steps, settings }: Case): Warning[] {
+  if (settings.against === "stored" && isTextNotebookName(file))
+    return [{ message: "a text notebook stores no outputs, so only its errors fail it" }];
   const [first, ...others] = steps.filter(({ stored, skip }) => stored && !stored.wasRun && !skip);
   if (!first) return [];
-  if (isTextNotebookName(file)) return [{ message: "a text notebook stores no outputs, so only its errors fail it" }];
   const more = others.length > 0 ? `, like ${plural(others.length, "more cell")}` : "";
   const message = `it was never run before the notebook was saved${more}, so there is no output to compare`;
   return [{ line: first.line, cell: first.cell, message }];

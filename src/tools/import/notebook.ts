@@ -1,4 +1,4 @@
-import { type Cell, isStep } from "../../case/cell.js";
+import { type Cell, isStep, type Stored } from "../../case/cell.js";
 import { CELL_TYPES } from "../../case/notebook/read.js";
 import { notebookOf, sourceOf } from "../../case/parse.js";
 import { kernelsOf } from "../../jupyter/kernel/spec/language.js";
@@ -6,6 +6,9 @@ import type { JsonObject } from "../../jupyter/protocol/json.js";
 import { getString } from "../../jupyter/protocol/json.js";
 import { NEWEST } from "../../record/formats/formats.js";
 import type { Draft, DraftStep } from "./draft.js";
+
+/** A text notebook stores no outputs, but an error in one of its cells still disagrees with it. */
+const NEVER_RUN: Stored = { outputs: [], wasRun: false, isChecked: false };
 
 export function draftOfNotebook(text: string, file: string, name: string): Draft {
   const { metadata, cells } = notebookOf(text, file);
@@ -30,5 +33,5 @@ export function draftOfNotebook(text: string, file: string, name: string): Draft
 
 function codeStep({ title, number, options, body, stored }: Cell): DraftStep {
   const trimmed = body.replace(/\r\n?/g, "\n").replace(/^(?:[ \t]*\n)+|(?:\n[ \t]*)+$/g, "");
-  return { title: title || (number ? `cell ${number}` : ""), body: trimmed, options, stored };
+  return { title: title || (number ? `cell ${number}` : ""), body: trimmed, options, stored: stored ?? NEVER_RUN };
 }

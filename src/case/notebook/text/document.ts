@@ -13,6 +13,8 @@ export interface YamlLines {
   lines: string[];
   /** What stands before the YAML on each line, such as `#| `. */
   prefix: string;
+  /** What stands behind it, in a language such as C whose options are block comments. */
+  suffix?: string;
   /** The lines that must be put around the first YAML that is written here. */
   frame?: { before: string[]; after: string[] };
 }

@@ -32,7 +32,8 @@ interface Splice {
 
 const ON_ONE_LINE = { lineWidth: 0, flowCollectionPadding: false, doubleQuotedAsJSON: true };
 
-function spliceFor({ from, lines, prefix, frame }: YamlLines, options: StepEdit["options"], name: string): Splice {
+function spliceFor(yaml: YamlLines, options: StepEdit["options"], name: string): Splice {
+  const { from, lines, prefix, suffix = "", frame } = yaml;
   const { parseDocument, isMap, isNode, isScalar, isSeq } = loadYaml();
   const text = lines.join("\n");
   const { contents } = parseDocument(text, AS_PYYAML);
@@ -58,6 +59,10 @@ function spliceFor({ from, lines, prefix, frame }: YamlLines, options: StepEdit[
     else if (isNode(value)) document.setIn(["golden", key], value);
   }
   const written = document.toString(ON_ONE_LINE).trimEnd().split("\n");
-  const put = [...(frame?.before ?? []), ...written.map((line) => prefix + indent + line), ...(frame?.after ?? [])];
+  const put = [
+    ...(frame?.before ?? []),
+    ...written.map((line) => prefix + indent + line + suffix),
+    ...(frame?.after ?? []),
+  ];
   return { from: from + first, count: end - first, put };
 }

@@ -16,7 +16,10 @@ export function optionFilesOf(file: string): string[] {
   const ofFolders = folders.flatMap((folder) =>
     ["_metadata.yaml", "_metadata.yml"].map((name) => path.join(folder, name)),
   );
-  return [config, ...ofFolders.filter(isFile).reverse()];
+  const listed = textsOf(get(readYamlFile(config), "metadata-files")).map((name) =>
+    path.join(path.dirname(config), name),
+  );
+  return [config, ...listed, ...ofFolders.reverse()].filter(isFile);
 }
 
 /** Quarto takes a file or a folder whose name begins with `_` for a part of other documents, or for its own output. */

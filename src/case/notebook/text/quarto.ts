@@ -102,21 +102,24 @@ function kernelspecOf(jupyter: Json | undefined, languages: string[]): JsonObjec
 const locationOf = ({ number, origin }: Line, file: string): [file: string, line: number] =>
   origin ? [displayPath(origin.file), origin.number] : [file, number];
 
-const OPTION_PREFIX = new RegExp(String.raw`^${COMMON_SIGN}\s*\| ?`);
+const OPTION_PREFIX = new RegExp(String.raw`^(?:${COMMON_SIGN}|/\*)\s*\| ?`);
 
 function codeCell({ lines: all, opening }: Chunk, language: string, defaults: Defaults, file: string): TextCell {
   const lines = all.slice(trimmed(all.map(({ text }) => text)).offset);
   const texts = lines.map(({ text }) => text);
   const firstCode = texts.findIndex((text) => !OPTION_PREFIX.test(text));
   const count = firstCode === -1 ? texts.length : firstCode;
-  const yamlLines = texts.slice(0, count).map((text) => text.replace(OPTION_PREFIX, ""));
   const first = lines[0] ?? (opening as Line);
+  const suffix = count > 0 && first.text.startsWith("/*") ? " */" : "";
+  const yamlLines = texts
+    .slice(0, count)
+    .map((text) => (suffix ? text.replace(/ *\*\/\s*$/, "") : text).replace(OPTION_PREFIX, ""));
   const metadata = asMetadata(readYaml(yamlLines, "the block of the cell's options", ...locationOf(first, file)));
   const { source, offset } = trimmed(texts.slice(count));
 
   const [indent = ""] = /^\s*/.exec(opening?.text ?? "") ?? [];
   const prefix = indent + (OPTION_PREFIX.exec(first.text)?.[0] ?? `${commentSignOf(language)}| `);
-  const yaml = first.origin ? undefined : { from: first.number - 1, lines: yamlLines, prefix };
+  const yaml = first.origin ? undefined : { from: first.number - 1, lines: yamlLines, prefix, suffix };
   const line = (lines[count + offset] ?? first).number;
   return { type: "code", source, metadata, line, options: optionsOf(metadata, defaults), yaml };
 }

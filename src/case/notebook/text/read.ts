@@ -4,6 +4,7 @@ import type { JsonObject } from "../../../jupyter/protocol/json.js";
 import type { Cell, Source } from "../../cell.js";
 import { sourceOfNotebook } from "../cells.js";
 import { withAllSkipped } from "../marks.js";
+import { asLines } from "../outputs.js";
 import type { NotebookCell, NotebookContent } from "../read.js";
 import type { TextCell, TextNotebook } from "./document.js";
 import { readMyst } from "./myst.js";
@@ -14,17 +15,20 @@ import { isQuartoName, isTextNotebookName } from "./recognize.js";
 export const readTextNotebook = (text: string, file: string): TextNotebook =>
   (isQuartoName(file) ? readQuarto : readMyst)(text.split("\n"), file);
 
-/** The other files that a case is read from, such as those that it includes. Only a text notebook has any. */
-export function filesReadBy(file: string): string[] {
+/**
+ * The other files that a case is read from, such as those that it includes. Only a text notebook has any. Gives
+ * `undefined` if the notebook cannot be read.
+ */
+export function filesReadBy(file: string): string[] | undefined {
   if (!isTextNotebookName(file)) return [];
-  return unlessUsageError(() => readTextNotebook(readText(file), displayPath(file)).files) ?? [];
+  return unlessUsageError(() => readTextNotebook(readText(file), displayPath(file)).files);
 }
 
 /** A text notebook as the `.ipynb` that it stands for, in which no cell has been run. */
 export function asNotebook({ metadata, frontMatter, cells: textCells }: TextNotebook): NotebookContent {
   const cells = textCells.map(({ type, source, metadata, line }): NotebookCell => {
     const unrun: JsonObject = type === "code" ? { execution_count: null, outputs: [] } : {};
-    return { type, source, metadata, line, json: { cell_type: type, metadata, ...unrun, source } };
+    return { type, source, metadata, line, json: { cell_type: type, metadata, ...unrun, source: asLines(source) } };
   });
   const json = { cells: cells.map((cell) => cell.json), metadata, nbformat: 4, nbformat_minor: 4 };
   const metadataLine = frontMatter.from + 1 + frontMatter.lines.findIndex((line) => /^\s*golden\s*:/.test(line));
@@ -38,7 +42,8 @@ export function sourceOfText(notebook: TextNotebook, file: string): Source {
   const byNumber = new Map(source.cells.map((cell) => [cell.number, cell]));
   const steps = notebook.cells.flatMap((textCell, at) => {
     const cell = byNumber.get(at + 1);
-    return cell ? { ...cell, options: { ...textCell.options, ...cell.options } } : expressionSteps(textCell, at + 1);
+    if (!cell) return expressionSteps(textCell, at + 1);
+    return { ...cell, options: { ...textCell.options, ...cell.options }, stored: undefined };
   });
   const top = { title: "", line: 1, body: "", bodyLine: 1 };
   const cells: Cell[] = [
