@@ -56,12 +56,12 @@ export function sourceOfText(notebook: TextNotebook, file: string): Source {
   return withAllSkipped({ ...source, cells, opening: undefined, warnings: notebook.warnings }, skip);
 }
 
-/** An expression in a sentence is a step that takes no execution count. */
-function expressionSteps({ expressions = [], options }: TextCell, number: number): Cell[] {
+/** Each expression in a sentence is a step, which has the number of its Markdown cell. */
+function expressionSteps({ expressions = [], options = {} }: TextCell, number: number): Cell[] {
   return expressions.map(({ code: body, line }) => ({
     kind: "",
     title: "",
-    options: { store_history: false, ...options },
+    options,
     line,
     number,
     body,
