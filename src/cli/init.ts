@@ -2,7 +2,6 @@ import { rmdirSync, rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import path from "node:path";
 import { type Command, Option } from "commander";
-import { isStopping } from "../base/cleanup.js";
 import { StartError, UsageError } from "../base/errors.js";
 import { displayPath, hasEntry, namesIn, writeNew } from "../base/files.js";
 import { quoteWords } from "../base/shell.js";
@@ -16,7 +15,7 @@ import { inputNamed } from "../store/names.js";
 import { samplesTemplate } from "../tools/init/samples-file.js";
 import { ignoreOutputs, settingsFor } from "../tools/init/settings.js";
 import { starterCase } from "../tools/init/starter.js";
-import type { TopicCase } from "../tools/init/suite.js";
+import type { Outcome } from "../tools/init/suite.js";
 import { languageOf, loadSamples, SAMPLES_NAME, samplesOf } from "../tools/samples/samples.js";
 import { addSamplesFlag, count, secondsFlag } from "./flags.js";
 import { examples, print, warn } from "./output.js";
@@ -38,7 +37,7 @@ export function define(command: Command): () => Promise<number> {
     .description("Makes golden/ with settings, cases in the kernel's language, and a .gitignore. Overwrites nothing.")
     .option("-k, --kernel <name|path>", "the kernel (default: python3 if it is installed, else echo)")
     .option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}")
-    .option("--full", "start the kernel, and write a case for each topic of the protocol in place of a first one");
+    .option("--full", "start the kernel, and write a case for each topic of the protocol, or add its new steps");
   addSamplesFlag(command)
     .addOption(new Option("-j, --jobs <n>", "cases to try at a time").argParser(count))
     .option(
@@ -88,7 +87,7 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
     jobs: flags.jobs ?? availableParallelism(),
     timeout: flags.timeout ?? TRIAL_SECONDS,
   };
-  const { askKernelInfo, makeSuite } = await import("../tools/init/suite.js");
+  const { askKernelInfo, writeSuite } = await import("../tools/init/suite.js");
   const info = await askKernelInfo(folder, options).catch((error: unknown) => {
     // Remove the new `golden.toml`, or a second `init` with the right command would keep the wrong command.
     if (isOurs) rmSync(config);
@@ -97,26 +96,41 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
   });
   print([outcome(config, isOurs), ignoreLine(folder)].map(visible));
   warn([visible(`trying each step on the kernel, whose language is "${languageOf(info)}"`)]);
-  await makeSuite(folder, info, options, (topicCase) => print(isStopping() ? [] : writeCase(topicCase)));
+  let hadCases = false;
+  await writeSuite(folder, info, options, (done) => {
+    hadCases ||= "written" in done && done.written.before !== undefined;
+    print(linesOf(done));
+  });
 
   if (Object.keys(samplesOf(samples, info).samples).length === 0) {
     const [samplesFile, template] = [path.join(folder, SAMPLES_NAME), samplesTemplate(languageOf(info))];
-    const advice =
-      "golden has no code in this language. Fill that in, remove the cases, and run this again for the rest.";
+    const advice = "golden has no code in this language. Fill in that file, and run this again for the other steps.";
     print([visible(outcome(samplesFile, writeNew(samplesFile, template))), advice]);
   }
   const given = Object.entries({ "--kernel": choice.kernel, "--kernel-cmd": choice.kernelCmd });
   const words = given.flatMap(([flag, value]) => (value === undefined ? [] : [flag, value]));
-  print([visible(`Next: ${quoteWords(["golden", "run", "--update", ...words])}`)]);
+  // In a suite that was there, `--update` would approve any change of the kernel together with the new steps.
+  const run = quoteWords(["golden", "run", ...(hadCases ? [] : ["--update"]), ...words]);
+  print([visible(hadCases ? `Next: ${run}, and golden approve for the steps that are new` : `Next: ${run}`)]);
 }
 
-function writeCase({ file, taken, text, steps }: TopicCase): string[] {
-  if (taken || !createCase(file, text)) return [visible(outcome(taken ?? file, false))];
-  const notes = steps.flatMap(({ title = "", options }) => {
+function linesOf(done: Outcome): string[] {
+  const name = displayPath(done.file);
+  if ("refusal" in done) return [visible(`${hasEntry(done.file) ? "kept" : "did not write"} ${name}: ${done.refusal}`)];
+  const { before, added, working, unmet } = done.written;
+  const skipped = added.flatMap(({ title = "", options }) => {
     const reason = getString(options, "skip");
-    return reason ? visible(`skipped "${title}": ${reason}`) : [];
+    return reason ? `skipped "${title}": ${reason}` : [];
   });
-  return [visible(`${outcome(file, true)}, with ${plural(steps.length, "step")}`), ...indent(notes)];
+  const notes = [
+    ...skipped,
+    ...working.map((title) => `"${title}" now works; take out its skip`),
+    ...unmet.map(({ step, fault }) => `"${step.title}" fails as it stands: ${fault}`),
+  ];
+  let headline = `kept ${name}, which lacks no new step`;
+  if (!before) headline = `created ${name}, with ${plural(added.length, "step")}`;
+  else if (added.length > 0) headline = `added ${plural(added.length, "step")} to ${name}`;
+  return [headline, ...indent(notes)].map(visible);
 }
 
 const outcome = (file: string, isCreated: boolean): string =>

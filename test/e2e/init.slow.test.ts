@@ -3,18 +3,13 @@ import { expect, test } from "vitest";
 import { caseText } from "../../src/case/write.ts";
 import { measuresCoverage } from "../../src/jupyter/kernel/local/coverage.ts";
 import { stepsByTopic } from "../../src/tools/init/topics.ts";
-import { loadSamples, PURPOSES, samplesFor, TOPICS } from "../../src/tools/samples/samples.ts";
+import { loadSamples, PURPOSES, samplesFor } from "../../src/tools/samples/samples.ts";
+import { allBut } from "../support/generated.ts";
 import { faulty, PYTHON, ROOT, specOf, withKernel } from "../support/kernels.ts";
 import { project } from "../support/project.ts";
 import { caseOf } from "../support/transcripts.ts";
 
 const FAULTY = ["--kernel-cmd", `node '${ROOT}/test/kernels/faulty.js' {connection_file}`];
-
-/** Files in the place of all the other topics, which are then not tried. */
-const allBut = (...topics) =>
-  Object.fromEntries(
-    TOPICS.filter((each) => !topics.includes(each)).map((each) => [`golden/${each}.input`, "# %% skip=true\nmine"]),
-  );
 
 test("every step for every language and kernel is sent as its samples have it", () => {
   const files = loadSamples([]);
@@ -41,6 +36,7 @@ withKernel("python3")(
     expect(stdout).toMatch(/created golden\/errors.input, with \d\d steps/);
     expect([stdout.includes("skipped"), p.read("golden/output.input")]).toEqual([false, "# %% skip=true\nmine"]);
     expect((await p.exits(0, "run", "--update")).stdout).not.toContain("warning");
+    expect(p.read("golden/errors.input")).toContain('# %% fails expect="error"');
     expect(p.read("golden/prompts.expected")).toContain('"password": true');
     expect(p.read("golden/posix.input")).toMatch(/^# %% \[settings\] systems=\["linux", ?"macos"\]/);
     await p.exits(0, "run");
@@ -72,9 +68,11 @@ test("an unknown language gets what needs no code and a file for samples, whose 
     expect.stringMatching(/^"prints many lines": it varies between runs, in .*content.text/),
     expect.stringMatching(/^"prints bytes that are not UTF-8": timed out after 2 s/),
   ]);
-  expect(p.read("golden/output.input")).toContain('prints expect="error"\nfails');
+  // That sample is not meant to fail, so a kernel that learns to run it can be approved.
+  expect(p.read("golden/output.input")).toContain('prints expect="any"\nfails');
   expect(readdirSync(p.at("golden")).filter((name) => !name.endsWith(".input"))).toEqual([
     ".gitignore",
+    "generated.toml",
     "golden.toml",
     "samples.toml",
   ]);

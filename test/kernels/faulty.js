@@ -116,6 +116,7 @@ const FAULTS = {
   async waits(_, seconds) {
     await Promise.race([sleep(seconds * 1000), new Promise((resolve) => interrupts.push(resolve))]);
   },
+  "notes-process": () => appendFileSync("processes", `${process.pid}\n`),
   "two-replies": (turn) => turn.reply(ok()),
   "wrong-parent": (turn) => turn.reply(ok(), { parent: { msg_id: "someone else" } }).then(() => "reply"),
   "wrong-type": (turn) => turn.reply({ status: "complete" }, {}, "is_complete_reply").then(() => "reply"),
@@ -190,6 +191,20 @@ const FAULTS = {
   },
 };
 
+/**
+ * With COMPLETES=sometimes, it answers unless the cursor is at the start. Any other value is a file that stands for a cache:
+ * while that file is missing, a completion takes 2.5 seconds and then writes the file.
+ */
+async function complete(turn, { cursor_pos }) {
+  const { COMPLETES } = process.env;
+  if (COMPLETES === "sometimes" && cursor_pos === 0) return;
+  if (COMPLETES !== "sometimes" && !existsSync(COMPLETES)) {
+    await sleep(2500);
+    writeFileSync(COMPLETES, "");
+  }
+  turn.reply({ status: "ok", matches: [], cursor_start: cursor_pos, cursor_end: cursor_pos, metadata: {} });
+}
+
 function leave() {
   if (process.env.EXIT_FILE) appendFileSync(process.env.EXIT_FILE, "x");
   process.exit(0);
@@ -201,7 +216,8 @@ async function handle(turn, { msg_type, date }, content) {
     straggler = undefined;
   } else if (straggler) straggler = turn;
   if (msg_type === "deaf") await forever();
-  if (publishes()) turn.status("busy");
+  const hidesBusy = process.env.NO_BUSY && new RegExp(process.env.NO_BUSY).test(msg_type);
+  if (publishes() && !hidesBusy) turn.status("busy");
   if (timer && msg_type === "kernel_info_request") timer = "rung";
   if (process.env.FAULTY_REQUESTS) appendFileSync(process.env.FAULTY_REQUESTS, `${msg_type}\n`);
   if (lagging) await turn.print("late\n");
@@ -232,6 +248,8 @@ async function handle(turn, { msg_type, date }, content) {
       language_info,
       banner: "",
     });
+  } else if (msg_type === "complete_request" && process.env.COMPLETES) {
+    await complete(turn, content);
   } else if (msg_type === "shutdown_request") {
     await turn.reply({ status: "ok", restart: content.restart });
     setTimeout(leave, Number(process.env.EXIT_MS ?? 100));

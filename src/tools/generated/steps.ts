@@ -15,6 +15,9 @@ export const ask = (kind: string, options: JsonObject = {}, body?: string): Writ
 export const request = (msg_type: string, content?: JsonObject, options: JsonObject = {}): WrittenStep =>
   ask("request", { msg_type, ...options }, content && JSON.stringify(content));
 
+/** Whether a step of this kind may have the kernel read the source of its libraries, which is slow the first time. */
+export const isLookUp = (kind: string | undefined): boolean => kind === "complete" || kind === "inspect";
+
 /** The case that `file` would be if it held `text`. No file is written. `timeout` overrides every setting. */
 export function generatedCase(
   file: string,

@@ -9,6 +9,15 @@ import { type Recordings, recordByPlan } from "../../run/transcribe.js";
 /** Sends every step, even after one has hung or killed the kernel. */
 export const PAST_FAULTS: RecordOptions = { afterFault: "go on", passesIgnored: true };
 
+/** Ends the recording at its first fault. */
+export const UP_TO_A_FAULT: RecordOptions = { afterFault: "stop", passesIgnored: true };
+
+/**
+ * A step that may have to fill a cache gets this many times the usual timeout. In a new virtualenv, Jedi parses each
+ * library at the first completion, and Python compiles each module at its first import.
+ */
+export const COLD_FACTOR = 6;
+
 /** Records a generated case exactly so many times. The recordings are weighed together, so that ids are recognized. */
 export function recordTrials(
   testCase: Case,

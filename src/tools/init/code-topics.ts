@@ -14,6 +14,9 @@ const PICTURES: Record<string, string> = {
 /** An interrupt can land on any line, so the traceback varies. */
 const INTERRUPTED = { interrupt_after: 1, ignore: ["traceback"] };
 
+/** Marks code that is meant to fail in any kernel. Other code may fail only because the kernel lacks a feature. */
+export const FAILS = { expect: "error" };
+
 export function execution(s: Samples): Outline {
   const code = s.result ?? s.stdout ?? NEUTRAL_CODE;
   const prints = s.stdout ?? code;
@@ -40,6 +43,7 @@ export function execution(s: Samples): Outline {
     run("forgets them in the next step", code),
     run("takes the metadata that JupyterLab sends", code, { metadata: { cellId: "a-cell", deletedCells: [] } }),
     ...together(run("defines a name", s.define), run("remembers it", s.name)),
+    ...together(run("defines that name again", s.define), run("still knows it", s.name)),
     request("execute_request", "needs only the code", { code: prints }),
     request("execute_request", "stores nothing if it is only told to be silent", { code, silent: true }),
     request("execute_request", "passes over a field that it does not know", { code, golden_unknown: 1 }),
@@ -60,6 +64,7 @@ export function output(s: Samples): Outline {
     run("prints spaces at both ends", print("  padded  ")),
     run("prints what looks like a prompt", print(">>> In [1]: > ... + ")),
     run("prints a long line", print("0123456789".repeat(200))),
+    run("prints a line of 6,000 bytes, in wide characters", print("日🙂é ".repeat(600))),
     run("prints bytes that are not UTF-8", s.not_utf8),
     run("passes on what a child process prints", s.child_output),
     run("prints as before", s.stdout),
@@ -82,19 +87,20 @@ export function displays(s: Samples): Outline {
 
 export function errors(s: Samples): Outline {
   const code = s.stdout ?? NEUTRAL_CODE;
-  const recovers = (title: string, body: string | undefined): Outline =>
-    together(run(title, body), run("and goes on", code));
+  const recovers = (title: string, body: string | undefined, options = {}): Outline =>
+    together(run(title, body, options), run("and goes on", code));
   return [
     run("defines a name", s.define),
-    ...recovers("fails", s.error),
-    run("fails on its second line", joined(s.complete_code, "\n", s.error)),
-    run("fails on its first line", joined(s.error, "\n", s.complete_code)),
-    run("fails silently", s.error, { silent: true }),
-    run("fails outside the history", s.error, { store_history: false }),
-    run("fails with expressions to evaluate", s.error, { user_expressions: { value: s.result ?? code } }),
+    ...recovers("fails", s.error, FAILS),
+    run("fails on its second line", joined(s.complete_code, "\n", s.error), FAILS),
+    run("fails on its first line", joined(s.error, "\n", s.complete_code), FAILS),
+    run("fails silently", s.error, { ...FAILS, silent: true }),
+    run("fails outside the history", s.error, { ...FAILS, store_history: false }),
+    run("fails with expressions to evaluate", s.error, { ...FAILS, user_expressions: { value: s.result ?? code } }),
     run("leaves no error for empty code", joined(s.error && "")),
+    run("fails between two prints", joined(s.stdout, "\n", s.error, "\n", s.stdout)),
     ...recovers("does not know a name", "golden_undefined"),
-    ...recovers("cannot parse the code", s.syntax_error),
+    ...recovers("cannot parse the code", s.syntax_error, FAILS),
     ...recovers("gets code that needs another line", s.incomplete_code),
     ...recovers("gets code that ends in a continuation", s.continuation),
     run("gets the same with a line end behind it", joined(s.continuation, " \n")),
@@ -121,14 +127,14 @@ export function queues(s: Samples): Outline {
     run("runs the second", quiet, { ...queued, stop_on_error: false }),
     run("runs the third", code, queued),
     ...together(
-      run("fails with a queue behind it", s.slow_error),
+      run("fails with a queue behind it", s.slow_error, FAILS),
       run("aborts the next", quiet, queued),
       { kind: "is_complete", title: "answers what is no execution", body: code, options: queued },
       run("aborts the last", code, last),
       run("runs what is sent afterwards", code),
-      run("fails with stop_on_error off", s.slow_error, { stop_on_error: false }),
+      run("fails with stop_on_error off", s.slow_error, { ...FAILS, stop_on_error: false }),
       run("runs the next", code, last),
-      run("fails silently", s.slow_error, { silent: true }),
+      run("fails silently", s.slow_error, { ...FAILS, silent: true }),
       run("is queued behind that", code, last),
       bare,
       run("is aborted by default", code, last),

@@ -44,6 +44,12 @@ export function completion(s: Samples): Outline {
     complete("completes with the cursor at the start", CURSOR + name, ANY_MATCHES),
     complete("completes behind a space", `${name} `, ANY_MATCHES),
     complete("completes in an open quote", `"${head}`),
+    complete("completes inside brackets, behind a comma", `(1,${head}${CURSOR})`),
+    complete("completes behind a Windows line end", `${code}\r\n${head}`),
+    complete("completes on an empty last line", `${code}\n`, ANY_MATCHES),
+    // The kernel starts in the suite's folder, which has a golden.toml.
+    complete("completes a path in quotes", `${name}("./golden.tom`),
+    complete("completes a path at its slash", `${name}("./`, ANY_MATCHES),
     request("complete_request", "passes over a field that it does not know", {
       code: head,
       cursor_pos: head.length,
@@ -66,6 +72,7 @@ export function inspection(s: Samples): Outline {
       `${name.slice(0, 3)}${CURSOR}${name.slice(3)} golden_undefined`,
     ),
     inspect("inspects in a call", `${name}(`),
+    inspect("inspects before a closing bracket", `${name}(${CURSOR})`),
     inspect("inspects on the second line", `${code}\n${name}`),
     inspect("counts code points", joined(s.astral, name)),
     inspect("finds nothing", "golden_undefined"),
@@ -174,8 +181,10 @@ export function control(s: Samples, features: string[]): Outline {
     request("create_subshell_request", "makes a subshell", {}, ON_CONTROL),
     request("list_subshell_request", "lists it", {}, ON_CONTROL),
     run("runs code in it", code, inSubshell),
+    run("defines a name beside it", s.define),
     request("delete_subshell_request", "deletes it", inSubshell, ON_CONTROL),
     request("list_subshell_request", "lists none", {}, ON_CONTROL),
+    run("still has the name when the subshell is gone", joined(s.define && s.name)),
   ];
   const debug = { type: "request", seq: 1, command: "debugInfo", arguments: {} };
   const ownToProcess = { ignore: ["body.tmpFilePrefix", "body.hashSeed"] };

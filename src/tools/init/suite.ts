@@ -1,23 +1,28 @@
-// This folder is `golden init`, which writes a first suite for a kernel. Plain `init` writes only `starter.ts`'s case.
-// `init --full` starts below: `topics.ts` gives the steps of each topic of the protocol, and `try.ts` tries them on the
-// kernel, so that the written cases pass as they are.
+// This folder is `golden init`, which writes a suite for a kernel. Plain `init` writes only `starter.ts`'s case.
+// `init --full` starts below: `topics.ts` gives the steps of each topic of the protocol, and `topic-case.ts` makes a case
+// of them, or adds the new steps to the case that is there. `try.ts` tries the steps first, so that the cases pass as written.
 import path from "node:path";
+import { isStopping } from "../../base/cleanup.js";
+import { UsageError } from "../../base/errors.js";
+import { displayPath } from "../../base/files.js";
 import { mapLimit } from "../../base/pool.js";
 import type { Case } from "../../case/case.js";
-import { commentSignOf } from "../../case/comments.js";
 import { otherSystemReason } from "../../case/systems.js";
 import { caseText, type WrittenStep } from "../../case/write.js";
 import { get, isStringList } from "../../jupyter/protocol/json.js";
 import type { Message } from "../../jupyter/protocol/message.js";
 import type { KernelChoice } from "../../run/kernels.js";
 import { Trials } from "../../run/trials.js";
-import { takenFileOf } from "../../store/inputs.js";
+import { createCase, rewriteCase } from "../../store/inputs.js";
 import { inputNamed } from "../../store/names.js";
 import { ask, generatedCase } from "../generated/steps.js";
 import { recordTrials } from "../generated/trials.js";
 import { languageOf, type SampleFile, samplesOf } from "../samples/samples.js";
+import { installedOf } from "./libraries.js";
+import { type Draft, makeCase, Refusal, type TopicCase } from "./topic-case.js";
 import { settingsOfTopic, stepsByTopic } from "./topics.js";
-import { tried } from "./try.js";
+import type { Bench } from "./try.js";
+import { noteWritten, readWritten } from "./written.js";
 
 export interface SuiteOptions {
   choice: KernelChoice;
@@ -27,46 +32,60 @@ export interface SuiteOptions {
   timeout: number;
 }
 
-export interface TopicCase {
-  file: string;
-  /** A file of this case that exists already. The case is then neither tried nor written. */
-  taken?: string;
-  text: string;
-  steps: WrittenStep[];
+/** What became of a topic's case. `refusal` says why its files were left as they are. */
+export type Outcome = { file: string } & ({ written: TopicCase } | { refusal: string });
+
+/** A case that asks the kernel about itself, and is never written. */
+const question = (folder: string, steps: WrittenStep[], timeout: number): Case =>
+  generatedCase(path.join(folder, inputNamed("info")), caseText("#", {}, steps), timeout);
+
+function benchFor(folder: string, { choice, timeout }: SuiteOptions): Bench {
+  const trials = new Trials(question(folder, [ask("kernel_info")], timeout), "copy");
+  return { recordOnce: trials.on(choice), timeout };
 }
 
 /** The kernel's `kernel_info_reply`. Throws a `StartError` if the kernel does not start. */
-export async function askKernelInfo(folder: string, { choice, timeout }: SuiteOptions): Promise<Message> {
-  const testCase = generatedCase(
-    path.join(folder, inputNamed("info")),
-    caseText("#", {}, [ask("kernel_info")]),
-    timeout,
-  );
-  const { recordings } = await recordTrials(testCase, new Trials(testCase, "copy").on(choice), 1);
+export async function askKernelInfo(folder: string, options: SuiteOptions): Promise<Message> {
+  const testCase = question(folder, [ask("kernel_info")], options.timeout);
+  const { recordings } = await recordTrials(testCase, benchFor(folder, options).recordOnce, 1);
   return recordings[0].recording.info;
 }
 
-/** Makes a case for each topic, and calls `onCase` as soon as that case has been tried. */
-export async function makeSuite(
+/** Writes or extends the case of each topic, and calls `onCase` as soon as that case is done. */
+export async function writeSuite(
   folder: string,
   info: Message,
-  { choice, samples, jobs, timeout }: SuiteOptions,
-  onCase: (topicCase: TopicCase) => void,
+  options: SuiteOptions,
+  onCase: (outcome: Outcome) => void,
 ): Promise<void> {
+  const [written, bench, language] = [readWritten(folder), benchFor(folder, options), languageOf(info)];
+  const set = samplesOf(options.samples, info);
+  const libraries = await installedOf(set.libraries, (steps, timeout) => question(folder, steps, timeout), bench);
   const features = get(info.content, "supported_features");
-  const topics = stepsByTopic(samplesOf(samples, info), isStringList(features) ? features : []);
-  let trials: Trials | undefined;
-  await mapLimit(topics, jobs, async ([topic, untried]) => {
-    const settings = settingsOfTopic(topic);
+  const topics = stepsByTopic({ ...set, libraries }, isStringList(features) ? features : []);
+
+  await mapLimit(topics, options.jobs, async ([topic, steps]) => {
+    const [file, settings] = [path.join(folder, inputNamed(topic)), settingsOfTopic(topic)];
     // A case that cannot be tried on this system is not written.
     if (otherSystemReason(settings.systems)) return;
-    const textOf = (steps: WrittenStep[]): string => caseText(commentSignOf(languageOf(info)), settings, steps);
-    const file = path.join(folder, inputNamed(topic));
-    const taken = takenFileOf(file);
-    if (taken) return onCase({ file, taken, text: "", steps: [] });
-    const caseOf = (steps: WrittenStep[]): Case => generatedCase(file, textOf(steps), timeout);
-    trials ??= new Trials(caseOf(untried), "copy");
-    const steps = await tried(untried, caseOf, trials.on(choice));
-    onCase({ file, text: textOf(steps), steps });
+    const draft: Draft = { topic, file, language, settings, steps };
+    try {
+      const topicCase = await makeCase(draft, written, bench);
+      // Ctrl-C ends the trial early, and its steps must not be written as if they had passed.
+      if (isStopping()) return;
+      save(file, topicCase);
+      noteWritten(folder, language, topic, topicCase.names);
+      onCase({ file, written: topicCase });
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (!isStopping()) onCase({ file, refusal: error.message });
+    }
   });
+}
+
+function save(file: string, { before, after }: TopicCase): void {
+  if (before?.equals(after)) return;
+  if (before) rewriteCase(file, before, after);
+  else if (!createCase(file, after.toString()))
+    throw new UsageError(`${displayPath(file)} was made meanwhile; try again`);
 }

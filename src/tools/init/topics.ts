@@ -20,7 +20,11 @@ const OUTLINES: Record<Topic, (samples: Samples, features: string[]) => Outline>
   control,
   interrupts,
   "life-cycle": lifeCycle,
-  // Only a language's own samples have steps that need `fork` or a POSIX shell.
+  // Only a language's own samples have steps for these topics.
+  magics: () => [],
+  "event-loops": () => [],
+  plots: () => [],
+  libraries: () => [],
   posix: () => [],
 };
 
@@ -28,8 +32,10 @@ const OUTLINES: Record<Topic, (samples: Samples, features: string[]) => Outline>
 export const settingsOfTopic = (topic: Topic): { systems?: System[] } =>
   topic === "posix" ? { systems: ["linux", "macos"] } : {};
 
-/** The steps of each topic that has any: those that every kernel gets, and then the language's own. */
-export function stepsByTopic({ samples, steps }: SampleSet, features: string[]): [Topic, WrittenStep[]][] {
+/** The steps of each topic that has any: those that every kernel gets, the language's own, and those of its libraries. */
+export function stepsByTopic(set: SampleSet, features: string[]): [Topic, WrittenStep[]][] {
+  const { samples } = set;
+  const steps = [set, ...set.libraries].flatMap((each) => each.steps);
   const all = TOPICS.map((topic): [Topic, WrittenStep[]] => {
     const common = OUTLINES[topic](samples, features).filter((step) => step !== undefined);
     const own = steps.flatMap(([name, some]) => (name === topic ? some : []));

@@ -57,13 +57,23 @@ export const NEUTRAL_CODE = "1";
 export const TOPICS = [
   ...["execution", "output", "displays", "errors", "queues", "prompts", "completion", "inspection"],
   ...["is-complete", "history", "comms", "control", "interrupts", "life-cycle", "posix"],
+  ...["magics", "event-loops", "plots", "libraries"],
 ] as const;
 export type Topic = (typeof TOPICS)[number];
+
+type TopicSteps = [Topic, WrittenStep[]][];
+
+/** Steps that are written only if the kernel can run the code `needs`, such as `import matplotlib`. */
+export interface Library {
+  needs: string;
+  steps: TopicSteps;
+}
 
 /** The samples for a language or a kernel. `steps` are extra steps, by topic, for features that only it has. */
 export interface SampleSet {
   samples: Samples;
-  steps: [Topic, WrittenStep[]][];
+  steps: TopicSteps;
+  libraries: Library[];
 }
 
 /** The samples of one language. Those that need a certain kernel's library are under `implementations`, by its name. */
@@ -92,24 +102,42 @@ function readSampleFile(file: string): SampleFile {
   const name = displayPath(file);
   const source = decodeText(readBytes(file), name);
   const locationOf = (key: string): string => `${name}:${lineOfKey(source, key)}`;
-  type Keys = Samples & { steps: JsonObject; languages: string[]; implementations: JsonObject };
-  const readers = { ...CODE_READERS, steps: read.table };
+  type SetKeys = Samples & { steps: JsonObject; libraries: JsonObject };
+  const readers = { ...CODE_READERS, steps: read.table, libraries: read.table };
 
-  const setOf = ({ steps = {}, ...samples }: Samples & { steps?: JsonObject }): SampleSet => {
-    const texts = read.readAll<Record<string, string>>("topic", TOPIC_READERS, steps, locationOf);
+  const tablesIn = (parent: string, tables: JsonObject): [string, JsonObject][] =>
+    Object.entries(tables).map(([key, table]) => {
+      if (!isObject(table)) throw new UsageError(`${locationOf(key)}: ${parent}.${key} must be a table`);
+      return [key, table];
+    });
+  const stepsOf = (table: JsonObject): TopicSteps => {
+    const texts = read.readAll<Record<string, string>>("topic", TOPIC_READERS, table, locationOf);
     const given = TOPICS.filter((topic) => texts[topic]?.trim());
-    return { samples, steps: given.map((topic) => [topic, stepsIn(texts[topic] ?? "", `${name}, steps.${topic}`)]) };
+    return given.map((topic) => [topic, stepsIn(texts[topic] ?? "", `${name}, steps.${topic}`)]);
   };
+  const libraryOf = ([key, table]: [string, JsonObject]): Library => {
+    type Keys = { needs: string; steps: JsonObject };
+    const { needs, steps = {} } = read.readAll<Keys>("key", { needs: read.text, steps: read.table }, table, locationOf);
+    if (!needs) throw new UsageError(`${locationOf(key)}: libraries.${key} lacks needs = 'CODE THAT LOADS IT'`);
+    return { needs, steps: stepsOf(steps) };
+  };
+  const setOf = ({ steps = {}, libraries = {}, ...samples }: Partial<SetKeys>): SampleSet => ({
+    samples,
+    steps: stepsOf(steps),
+    libraries: tablesIn("libraries", libraries).map(libraryOf),
+  });
+
+  type FileKeys = SetKeys & { languages: string[]; implementations: JsonObject };
   const topReaders = { ...readers, languages: read.texts, implementations: read.table };
   const {
     languages = [],
     implementations = {},
     ...own
-  } = read.readAll<Keys>("sample", topReaders, parseToml(source, name), locationOf);
-  const special = Object.entries(implementations).map(([kernel, table]): [string, SampleSet] => {
-    if (!isObject(table)) throw new UsageError(`${locationOf(kernel)}: implementations.${kernel} must be a table`);
-    return [kernel, setOf(read.readAll("sample", readers, table, locationOf))];
-  });
+  } = read.readAll<FileKeys>("sample", topReaders, parseToml(source, name), locationOf);
+  const special = tablesIn("implementations", implementations).map(([kernel, table]): [string, SampleSet] => [
+    kernel,
+    setOf(read.readAll<SetKeys>("sample", readers, table, locationOf)),
+  ]);
   return { ...setOf(own), languages: languages.map((each) => each.toLowerCase()), implementations: new Map(special) };
 }
 
@@ -125,6 +153,7 @@ export function samplesFor(files: SampleFile[], language: string, implementation
   return {
     samples: Object.assign({}, ...sets.map(({ samples }) => samples)),
     steps: sets.flatMap(({ steps }) => steps),
+    libraries: sets.flatMap(({ libraries }) => libraries),
   };
 }
 
