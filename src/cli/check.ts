@@ -59,8 +59,8 @@ export function define(command: Command): () => Promise<number> {
     const flags = command.opts<Flags>();
     const { settings } = defaultConfig();
     const reporting = new Reporting(flags.reporter);
-    const { allow, scrub } = settings;
-    const options = { samples: loadSamples(flags.samples ?? []), timeout: flags.timeout ?? 15, allow, scrub };
+    const { allow, scrub, setup } = settings;
+    const options = { samples: loadSamples(flags.samples ?? []), timeout: flags.timeout ?? 15, allow, scrub, setup };
     const choices = choicesOf(command.args, flags, settings);
     const baseline = readBaseline(flags);
     reporting.discardOld();

@@ -164,3 +164,12 @@ test("--baseline fails on what is not in the file, and --update keeps its marks,
   expect([p.read("known.toml"), p.read("notes.toml")]).toEqual([edited, 'name = "mine"']);
   await against(0);
 });
+
+test("the setting setup runs once in each process, and its failure is an error that names it", async () => {
+  const p = project({ "golden.toml": faulty('setup = "notes-process"') });
+  await check(p, 1);
+  const processes = p.read("processes").trim().split("\n");
+  expect([processes.length > 1, new Set(processes).size]).toEqual([true, processes.length]);
+  p.write({ "golden.toml": faulty('setup = "fails"') });
+  expect((await p.exits(125, "check")).stdout).toContain("setup must not fail");
+});

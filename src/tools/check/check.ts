@@ -4,7 +4,6 @@
 import { StartError } from "../../base/errors.js";
 import { groupBy } from "../../base/group.js";
 import { plural } from "../../base/words.js";
-import type { Scrub } from "../../case/scrub/replace.js";
 import { mapEntries, type RecordedStep } from "../../case/transcript/types.js";
 import { type Finding, quotedEntry } from "../../judge/findings/findings.js";
 import type { Kernel } from "../../jupyter/kernel/kernel.js";
@@ -18,7 +17,7 @@ import { BARE } from "./checks/bare.js";
 import { EXECUTION } from "./checks/execution.js";
 import { CONNECTION, LIFE_CYCLE } from "./checks/life-cycle.js";
 import { REQUESTS } from "./checks/requests.js";
-import { type Check, Examination, type Grade, Graded, noSample } from "./examination.js";
+import { type Check, Examination, type ExamSettings, type Grade, Graded, noSample } from "./examination.js";
 
 export interface CheckResult {
   name: string;
@@ -44,11 +43,9 @@ export interface KernelReport {
   unexpected?: string[];
 }
 
-export interface CheckOptions {
+export interface CheckOptions extends ExamSettings {
   samples: SampleFile[];
-  timeout: number;
   allow: FindingName[];
-  scrub: Scrub[];
 }
 
 const WITH_CODE: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
@@ -91,9 +88,9 @@ interface Examined {
   findings: Finding[];
 }
 
-/** Runs checks on a kernel. Throws a `StartError` if it does not start. */
+/** Runs checks on a kernel. Throws a `StartError` if it does not start, or if the setting `setup` fails. */
 export async function checkKernel(kernel: Kernel, options: CheckOptions, checks = CHECKS): Promise<KernelReport> {
-  const info = (await kernel.session()).info as Message;
+  const info = (await new Examination(kernel, {}, options).prepare()).info as Message;
   const examined: Examined[] = [];
   for (const check of checks) {
     const exam = new Examination(kernel, samplesOf(options.samples, info).samples, options);
@@ -120,7 +117,11 @@ async function examine([name, description, run]: Check, exam: Examination, allow
   // The handshake's findings come with every recording, and belong to the kernel-info check alone.
   const isOwn = (finding: Finding): boolean =>
     name === "kernel-info" || (finding.step !== undefined && finding.message?.msg_type !== "kernel_info_reply");
-  const must = findings.find((each) => each.level === "must" && !isOverall(each) && isOwn(each));
+  // Code that only fills the history, say, cannot fail the check of a request that the kernel does not support.
+  const isCode = (step = -1): boolean => exam.exchanges[step]?.step.kind === "execute";
+  const lacksRequest = grade === "unsupported" && !isCode(exam.exchanges.length - 1);
+  const counted = findings.filter((each) => isOwn(each) && !isOverall(each) && !(lacksRequest && isCode(each.step)));
+  const must = counted.find(({ level }) => level === "must");
   if (must && grade !== "not tested") [grade, message] = ["fail", message ? `${message}; ${must.detail}` : must.detail];
 
   // Use a fresh kernel for the next check: this kernel may have stopped answering, and tslab aborts every request for a
@@ -162,7 +163,7 @@ function adviceOn(checks: CheckResult[], language: string): string | undefined {
   return (
     `${plural(count, "check")} had no code sample in the language "${language}" (${lacking.join(", ")}). ` +
     `Write a TOML file of languages = [${JSON.stringify(language)}] and ${lacking[0]} = 'CODE', and pass it as ` +
-    `--samples FILE; "Code samples" in golden's docs/conformance.md says what each must do`
+    `--samples FILE; "Code samples" in golden's docs/init.md says what each must do`
   );
 }
 

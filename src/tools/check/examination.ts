@@ -1,4 +1,5 @@
 import path from "node:path";
+import { StartError } from "../../base/errors.js";
 import type { NonEmpty } from "../../base/lists.js";
 import { deadlineIn } from "../../base/time.js";
 import type { KindName } from "../../case/kinds.js";
@@ -11,9 +12,10 @@ import type { Session } from "../../jupyter/kernel/session.js";
 import { getString, type JsonObject } from "../../jupyter/protocol/json.js";
 import { errorText, type Message } from "../../jupyter/protocol/message.js";
 import { toEntry, toRecordedStep } from "../../record/entries.js";
-import type { Exchange } from "../../record/exchange.js";
+import type { Exchange, Recording } from "../../record/exchange.js";
 import { record } from "../../record/record.js";
-import { ask, generatedCase } from "../generated/steps.js";
+import { ask, generatedCase, isLookUp } from "../generated/steps.js";
+import { COLD_FACTOR } from "../generated/trials.js";
 import { NEUTRAL_CODE, type SampleKey, type Samples } from "../samples/samples.js";
 
 export const GRADES = ["pass", "fail", "unsupported", "not tested"] as const;
@@ -52,18 +54,27 @@ export type Check = [name: string, promise: string, run: (exam: Examination) => 
 /** A kernel on ipykernel's base class, such as bash_kernel, often spends 10 s on a flush that nothing will finish. */
 const EXIT_SECONDS = 20;
 
+/** The settings that hold for every check. */
+export type ExamSettings = Pick<Settings, "timeout" | "scrub" | "setup">;
+
+/** The kernel processes that have run the setting `setup`. Many checks share a process, and the code must run only once. */
+const preparedSessions = new WeakSet<Session>();
+
 /** The steps that one check sends to a kernel, with the messages and findings that came back. */
 export class Examination {
   readonly kernel: Kernel;
   readonly timeout: number;
   readonly steps: RecordedStep[] = [];
+  /** The `step` of each finding is an index of `exchanges`. */
   readonly findings: Finding[] = [];
   readonly exchanges: Exchange[] = [];
   private readonly samples: Samples;
   private readonly scrub: Settings["scrub"];
+  private readonly setup: Settings["setup"];
 
-  constructor(kernel: Kernel, samples: Samples, { timeout, scrub }: Pick<Settings, "timeout" | "scrub">) {
+  constructor(kernel: Kernel, samples: Samples, { timeout, scrub, setup }: ExamSettings) {
     this.scrub = scrub;
+    this.setup = setup;
     this.kernel = kernel;
     this.samples = samples;
     this.timeout = timeout;
@@ -87,20 +98,37 @@ export class Examination {
     return NEUTRAL_CODE;
   }
 
+  private record(asks: Ask[], setup?: string): Promise<Recording> {
+    const { timeout, scrub } = this;
+    const steps = asks.map(({ kind = "execute", ...options }) =>
+      ask(kind, isLookUp(kind) ? { timeout: timeout * COLD_FACTOR, ...options } : options),
+    );
+    const config = { settings: { ...DEFAULTS, timeout, scrub, setup } };
+    const testCase = generatedCase(path.resolve("check"), caseText("#", {}, steps), undefined, config);
+    // A check reads the raw messages of a kernel that stays running, so it needs no plan and no transcript.
+    return record(testCase, this.kernel, { passesIgnored: true, exitSeconds: EXIT_SECONDS });
+  }
+
+  /** Gives the kernel's session, once that has run the setting `setup`. Throws a `StartError` if `setup` fails. */
+  async prepare(): Promise<Session> {
+    const session = await this.kernel.session();
+    if (!this.setup || preparedSessions.has(session)) return session;
+    const { exchanges, log } = await this.record([{ kind: "kernel_info" }], this.setup);
+    const [first] = exchanges;
+    if (first?.fault && !first.sent) throw new StartError(first.fault, { log });
+    preparedSessions.add(session);
+    return session;
+  }
+
   /** Runs steps. A fault fails the check, except that an optional request with no reply makes it "unsupported". */
   async ask<T extends Ask[]>(...asks: T): Promise<{ [K in keyof T]: Exchange }> {
-    const text = caseText(
-      "#",
-      {},
-      asks.map(({ kind = "execute", ...options }) => ask(kind, options)),
-    );
-    const config = { settings: { ...DEFAULTS, timeout: this.timeout, scrub: this.scrub } };
-    const testCase = generatedCase(path.resolve("check"), text, undefined, config);
-    // A check reads the raw messages of a kernel that stays running, so it needs no plan and no transcript.
-    const recording = await record(testCase, this.kernel, { passesIgnored: true, exitSeconds: EXIT_SECONDS });
+    await this.prepare();
+    const recording = await this.record(asks);
+    const before = this.exchanges.length;
     this.exchanges.push(...recording.exchanges);
     this.steps.push(...recording.exchanges.map(toRecordedStep));
-    this.findings.push(...(await quotedFindings(recording)));
+    for (const { step, ...finding } of await quotedFindings(recording))
+      this.findings.push({ ...finding, step: step === undefined ? undefined : before + step });
     for (const { step, fault, outcome, reply, busy, idle } of recording.exchanges) {
       const isRequired = step.kind === "execute" || step.kind === "kernel_info";
       const isIgnored = outcome === "timeout" && !reply && !isRequired && (idle || !busy);
@@ -114,7 +142,7 @@ export class Examination {
    * Gives the session itself, for a check that steps cannot express. `heard` collects the messages that arrive on it.
    */
   async listen(what: string): Promise<{ session: Session; heard: Message[]; deadline: number }> {
-    const session = await this.kernel.session();
+    const session = await this.prepare();
     const heard: Message[] = [];
     const step: RecordedStep = { title: what, request: { msg_type: null } };
     this.steps.push(step);

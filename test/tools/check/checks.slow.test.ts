@@ -118,6 +118,11 @@ withKernel("python3").each(CHECK_NAMES)("%s does not pass a kernel with its faul
 withKernel("python3").each([
   ["code-point-cursor", "not tested", on("complete_request", 'c["code"] = c["code"].replace(";", "#")')],
   ["code-point-cursor", "not tested", FAULTS.completion],
+  [
+    "history-tail",
+    "unsupported",
+    `${sets("history_reply", "history", "[]")}\n${sets("execute_reply", "payload", "0")}`,
+  ],
   ["stdout", "pass", "pass"],
 ])("%s is %s where its own fault is not the cause", async (name, result, fault) => {
   expect((await verdictOf(name, fault)).result).toBe(result);

@@ -18,8 +18,7 @@ const history = (options: JsonObject): Ask => ({ kind: "history", ...options });
 
 export const BARE: Check[] = [
   isAnswered("empty-execute", "empty code runs", { code: "" }),
-  // With a cold cache, Jedi takes seconds of CPU time to find the type of every name that there is.
-  isAnswered("empty-completion", "empty code can be completed", { kind: "complete", code: "", timeout: 60 }),
+  isAnswered("empty-completion", "empty code can be completed", { kind: "complete", code: "" }),
   isAnswered("empty-inspection", "empty code can be inspected", { kind: "inspect", code: "" }),
   isAnswered("empty-is-complete", "is_complete answers for empty code", { kind: "is_complete", code: "" }),
   isAnswered(
