@@ -9,9 +9,8 @@ import { writeNew } from "../base/files.js";
 import { plural } from "../base/words.js";
 import { jsonText } from "../report/json.js";
 import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
-import { bugMarkdown } from "../tools/bug-report/markdown.js";
 import { type ExploreOptions, Explorer } from "../tools/explore/explorer.js";
-import { explorationJson, explorationLines, reportOfBug, titleOf } from "../tools/explore/report.js";
+import { explorationJson, explorationLines, markdownOfBug, titleOf } from "../tools/explore/report.js";
 import { prepareTarget } from "../tools/explore/target.js";
 import { loadSamples } from "../tools/samples/samples.js";
 import { addLocalKernelFlags, addSamplesFlag, count, secondsFlag } from "./flags.js";
@@ -39,7 +38,7 @@ function seedFlag(text: string): number {
 
 export function define(command: Command): () => Promise<number> {
   command
-    .description("Tries generated cases on a kernel of this machine, and writes the smallest case for each fault.")
+    .description("Tries generated cases on a kernel of this machine, and writes the smallest case for each symptom.")
     .requiredOption("--out <dir>", "the folder for the cases; what it holds is not reported again")
     .option("--seed <n>", "what the cases are generated from (default: a new one)", seedFlag)
     .option("--max-time <seconds>", "for all, shrinking included", secondsFlag, 60);
@@ -71,7 +70,7 @@ export function define(command: Command): () => Promise<number> {
     });
 
     const report = async (): Promise<void> => {
-      const reports = explorer.bugs.map((bug) => ({ bug, text: bugMarkdown(reportOfBug(bug, target)) }));
+      const reports = explorer.bugs.map((bug) => ({ bug, text: markdownOfBug(bug, target) }));
       for (const { bug, text } of reports) writeNew(bug.file.file.replace(/\.\w+$/, ".md"), text);
       print(explorationLines(explorer, seed, colorsFor(reporting.terminal)), reporting.terminal);
       const plain = `${inert(explorationLines(explorer, seed, PLAIN).join("\n"))}\n`;
@@ -104,7 +103,7 @@ function progressOf(explorerOf: () => Explorer): ExploreOptions["onProgress"] {
     const { counts, bugs } = explorerOf();
     if (bug) warn([`${seconds} s: ${event === "dropped" ? "not repeated" : event}: ${visible(titleOf(bug))}`]);
     else if (seconds - last >= PROGRESS_SECONDS) {
-      warn([`${seconds} s: ${plural(counts.requests, "request")}, ${plural(bugs.length, "fault")}`]);
+      warn([`${seconds} s: ${plural(counts.requests, "request")}, ${plural(bugs.length, "symptom")}`]);
       last = seconds;
     }
   };

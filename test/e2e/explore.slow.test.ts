@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
+import { knownBugs } from "../../src/tools/explore/out.ts";
 import { Random } from "../../src/tools/explore/random.ts";
 import { scenesFor } from "../../src/tools/explore/scenes.ts";
 import { loadSamples, samplesFor } from "../../src/tools/samples/samples.ts";
@@ -34,7 +35,7 @@ test("a seed always gives the same valid cases, with every kind of request, and 
 
 test("on echo it finds nothing", async () => {
   const p = project({ "golden.toml": ECHO });
-  expect((await p.exits(0, "explore", ...OUT, "--max-time", "4")).stdout).toMatch(/^no new fault in \d{2,} requests/);
+  expect((await p.exits(0, "explore", ...OUT, "--max-time", "4")).stdout).toMatch(/^no new symptom in \d{2,} requests/);
   expect(readdirSync(p.at("found"))).toEqual([]);
 });
 
@@ -46,7 +47,7 @@ const PLANTED = {
 };
 
 needing(PYTHON)(
-  "it finds faults that take a sequence, as cases that fail until they are mended, with scripts that show them",
+  "it finds symptoms that take a sequence, as cases that fail until they are mended, with scripts that show them",
   async () => {
     const p = project(PLANTED);
     const { faults } = JSON.parse(
@@ -79,14 +80,39 @@ test("Ctrl-C leaves the cases and their reports, and a second run does not repor
   const { child, seen, done } = p.launch(["explore", ...OUT, "--max-time", "600"]);
   await eventually(() => seen.stderr).toContain("seen: execute_request got a second reply");
   child.kill("SIGINT");
-  expect(await done).toMatchObject({ code: 130, stdout: expect.stringContaining("1 new fault") });
+  expect(await done).toMatchObject({ code: 130, stdout: expect.stringContaining("1 new symptom") });
   await p.expectNothingLeft();
   expect(readdirSync(p.at("found")).map((name) => name.replace(/-\w{8}\./, "."))).toEqual([
     "duplicate-reply.input",
     "duplicate-reply.md",
   ]);
   const again = p.launch(["explore", ...OUT, "--max-time", "600"]);
-  await eventually(() => again.seen.stderr).toMatch(/requests, 0 faults/);
+  await eventually(() => again.seen.stderr).toMatch(/requests, 0 symptoms/);
   again.child.kill("SIGINT");
-  expect((await again.done).stdout).toMatch(/no new fault.*1 known already/);
+  expect((await again.done).stdout).toMatch(/no new symptom.*1 known already/);
+});
+
+const QUIET = 'allow = ["silent-output", "queue-not-aborted"]';
+
+/** Explores until the output has this line, and gives the names of the cases. */
+async function casesFound(p, line) {
+  const { child, seen, done } = p.launch(["explore", ...OUT, "--max-time", "600", "--jobs", "1"]);
+  await eventually(() => seen.stderr).toMatch(line);
+  child.kill("SIGINT");
+  await done;
+  return readdirSync(p.at("found")).filter((name) => name.endsWith(".input"));
+}
+
+test("an optional request with no reply is a symptom only if others of its type are answered", async () => {
+  const p = project({ "golden.toml": faulty(`${QUIET}\nenv = { COMPLETES = "sometimes" }`) });
+  const [name, ...others] = await casesFound(p, /seen: No reply/);
+  expect([p.read(`found/${name}`), others]).toEqual([expect.stringContaining("No reply to complete_request"), []]);
+});
+
+test("a busy status that is missing for several types of request is one symptom, which an earlier release's key names too", async () => {
+  const p = project({ "golden.toml": faulty(`${QUIET}\nenv = { NO_BUSY = "^comm_" }`) });
+  const [name, ...others] = await casesFound(p, /seen: no busy/);
+  expect(others).toEqual([]);
+  p.write({ [`found/${name}`]: "# golden explore knows this fault as: missing-busy-977d71df\n" });
+  expect([...knownBugs(p.at("found")).keys()]).toEqual([name.replace(".input", "")]);
 });

@@ -20,6 +20,8 @@ export interface BugReport {
   changes: CaseResult[];
   /** The step in question. */
   step?: RecordedStep;
+  /** The only message that is shown, if the step's other messages have no part in the bug. */
+  message?: Entry;
   log?: string;
   script: string;
   /** Paragraphs that golden wrote itself. They are not escaped, so they must hold no text from a kernel. */
@@ -36,7 +38,7 @@ const SPECIFICATION = "https://jupyter-client.readthedocs.io/en/stable/messaging
  * markup.
  */
 export function bugMarkdown(report: BugReport): string {
-  const { title, facts, section, cases, changes, step, log, script, notes = [], command } = report;
+  const { title, facts, section, cases, changes, step, message, log, script, notes = [], command } = report;
   const system = `${process.platform} ${process.arch}`;
   const logLines = log ? log.split(/\r?\n/) : [];
   const logTail = logLines.slice(-LOG_LINES).map((line) => visible(truncate(line, 300)));
@@ -47,7 +49,8 @@ export function bugMarkdown(report: BugReport): string {
     ...(section ? [`- specification: [${section}](${SPECIFICATION}#${anchorOf(section)})`] : []),
     "",
     ...notes.flatMap((note) => [note, ""]),
-    ...(step ? stepLines(step) : []),
+    ...(step ? stepLines(step, message) : []),
+    ...(!step && message ? cameLines([lineOf(message, 1000)]) : []),
     ...changeLines(changes),
     ...(logTail.length > 0 ? ["The kernel's log:", "", ...fenced(logTail)] : []),
     "This shows it with nothing but jupyter_client:",
@@ -70,18 +73,21 @@ export function bugMarkdown(report: BugReport): string {
 const anchorOf = (section: string): string => (section.toLowerCase().match(/[a-z]+/g) ?? []).join("-");
 
 /** A message on one line, cut to length and safe to print. */
-export const messageLine = (entry: Entry): string => visible(truncate(writeEntry(entry).replace(/\n */g, " "), 300));
+const lineOf = (entry: Entry, length: number): string =>
+  visible(truncate(writeEntry(entry).replace(/\n */g, " "), length));
 
-function stepLines(step: RecordedStep): string[] {
-  const came = capped(entriesOf(step).map(messageLine), 20, "more messages");
+export const messageLine = (entry: Entry): string => lineOf(entry, 300);
+
+const cameLines = (lines: string[]): string[] => ["What came:", "", ...fenced(lines)];
+
+function stepLines(step: RecordedStep, message: Entry | undefined): string[] {
+  const came = message ? [lineOf(message, 1000)] : capped(entriesOf(step).map(messageLine), 20, "more messages");
   const ending = step.fault ? [`(${visible(step.fault.replace(/; the setting is.*/, ""))})`] : [];
   return [
     `Sent${step.queued ? " in a queue" : ""}${step.interrupted ? ", and then interrupted" : ""}:`,
     "",
     ...fenced([messageLine(step.request)]),
-    "What came:",
-    "",
-    ...fenced([...(came.length > 0 ? came : ["nothing"]), ...ending]),
+    ...cameLines([...(came.length > 0 ? came : ["nothing"]), ...ending]),
   ];
 }
 

@@ -1,7 +1,7 @@
 // Describes what is wrong in the three forms that a bug report needs: a title, a section of the specification, and a
 // test in Python.
 import { truncate } from "../../base/words.js";
-import type { RecordedStep } from "../../case/transcript/types.js";
+import type { Entry, RecordedStep } from "../../case/transcript/types.js";
 import type { Change } from "../../judge/compare/change.js";
 import { CONTENTS } from "../../judge/findings/contents.js";
 import type { Finding } from "../../judge/findings/findings.js";
@@ -20,6 +20,8 @@ export interface BugSummary {
    * functions of `functions.ts`. Absent if a person must judge.
    */
   test?: string;
+  /** The offending message, if a field of its content is missing or has the wrong type. */
+  message?: Entry;
 }
 
 /** Names a step for a title, as in `execute_request "print(1)" when it is interrupted`. */
@@ -113,7 +115,8 @@ export function summarizeFinding(finding: Finding, step: RecordedStep | undefine
   const test = TESTS[name]?.replaceAll("TYPE", () => type) ?? fieldTest(finding, type);
   const subject = step && subjectOf(step);
   const isSaid = !subject || detail.includes(subject) || detail.endsWith(` for ${step?.request.msg_type}`);
-  return { title: isSaid ? detail : `${detail}, for ${subject}`, section, test };
+  const isOfField = ["missing-field", "field-type", "reply-status"].includes(name);
+  return { title: isSaid ? detail : `${detail}, for ${subject}`, section, test, ...(isOfField && { message }) };
 }
 
 const UNREADABLE = '"unreadable" in types(step)';

@@ -1,6 +1,6 @@
 // This folder is `golden explore`, which looks for bugs in a kernel by running generated cases. Start with `Explorer`
 // below. `scenes.ts` generates the steps, `symptoms.ts` says what counts as a bug, and `reproducer.ts` repeats and
-// shrinks each bug. The command's output and JSON call every such bug a fault.
+// shrinks each bug. The command's output calls every such bug a symptom, and its JSON lists them under `faults`.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { WrittenStep } from "../../case/write.js";
 import { ask } from "../generated/steps.js";

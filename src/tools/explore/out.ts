@@ -7,8 +7,10 @@ import { visible } from "../../report/text.js";
 import { createCase, removeCase, rewriteCase, takenFileOf } from "../../store/inputs.js";
 import { inputNamed, isInputName } from "../../store/names.js";
 import { type TrialCase, textOf } from "../shrink/trial-case.js";
+import { currentKeyOf } from "./symptoms.js";
 
-const KEYS_LINE = /^\W*golden explore knows this fault as: (.*)/m;
+/** Earlier releases wrote "fault". */
+const KEYS_LINE = /^\W*golden explore knows this (?:symptom|fault) as: (.*)/m;
 
 /** Maps the key of each bug that the folder holds to its case. The key stands in the text, so a case may be renamed. */
 export function knownBugs(folder: string): Map<string, string> {
@@ -18,7 +20,7 @@ export function knownBugs(folder: string): Map<string, string> {
   return new Map(
     files.flatMap((file) => {
       const [, keys = ""] = KEYS_LINE.exec(unlessUsageError(() => readText(file)) ?? "") ?? [];
-      return (keys.match(/[\w-]+/g) ?? []).map((key): [string, string] => [key, file]);
+      return (keys.match(/[\w-]+/g) ?? []).map((key): [string, string] => [currentKeyOf(key), file]);
     }),
   );
 }
@@ -37,7 +39,7 @@ export class BugFile {
   }
 
   write(trialCase: TrialCase, remarks: string[]): void {
-    const body = [...remarks.map(visible), `golden explore knows this fault as: ${this.keys.join(" ")}`].join("\n");
+    const body = [...remarks.map(visible), `golden explore knows this symptom as: ${this.keys.join(" ")}`].join("\n");
     const text = `${caseText(trialCase.sign, {}, [{ kind: "markdown", body }])}\n${textOf(trialCase)}`;
     if (this.text === undefined) createCase(this.file, text);
     else rewriteCase(this.file, Buffer.from(this.text), Buffer.from(text));

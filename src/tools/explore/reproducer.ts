@@ -4,6 +4,7 @@ import { codePointCount } from "../../base/code-points.js";
 import { writeTranscript } from "../../case/transcript/write.js";
 import { asNumber, canonical, getString } from "../../jupyter/protocol/json.js";
 import { createExpected } from "../../store/inputs.js";
+import { isLookUp } from "../generated/steps.js";
 import { repeatUntil } from "../generated/trials.js";
 import { isAlways, minimize, type Rate, rateIn, type Sighting, sightingIn } from "../shrink/minimize.js";
 import { runTrial, type Trial, unlessInvalid } from "../shrink/runner.js";
@@ -100,8 +101,8 @@ export class Reproducer {
       [trialCase, 1],
     ];
     const { trial, symptom } = bug.sighting;
-    const isLookUp = /^(?:complete|inspect)$/.test(trial.testCase.steps[symptom.step ?? -1]?.kind ?? "");
-    const timeout = Math.max(this.target.timeout, isLookUp ? LOOK_UP_SECONDS : 0);
+    const mayBeSlow = isLookUp(trial.testCase.steps[symptom.step ?? -1]?.kind);
+    const timeout = Math.max(this.target.timeout, mayBeSlow ? LOOK_UP_SECONDS : 0);
     for (const [candidate, repeats] of ways) {
       const sighting = sightingIn(await this.attempt(candidate, repeats, timeout), bug.sighting.symptom.key);
       if (!sighting) continue;

@@ -19,7 +19,7 @@ import { carriedSettings, kernelSettings } from "../shrink/carry.js";
 import { runTrial, setUpTrials, type Trial, type TrialSetup } from "../shrink/runner.js";
 import { type TrialCase, trialStepOf } from "../shrink/trial-case.js";
 import type { Abilities } from "./scenes.js";
-import { answerOf, type HealthCheck, healthCheckStep, symptomsIn } from "./symptoms.js";
+import { answeredIn, answerOf, type HealthCheck, healthCheckStep, symptomsIn } from "./symptoms.js";
 
 export interface TargetOptions {
   out: string;
@@ -34,6 +34,8 @@ export interface Target {
   spec: KernelSpec;
   abilities: Abilities;
   healthCheck: HealthCheck;
+  /** The kinds of request that the kernel has answered in any trial so far. */
+  answered: Set<string>;
   /** Seconds after which a step hangs. */
   timeout: number;
   /** How long it takes to start the kernel and run a few steps. */
@@ -80,6 +82,7 @@ export async function prepareTarget(options: TargetOptions): Promise<Target> {
       interruptMode: spec.interrupt_mode ?? "signal",
     },
     healthCheck: { code, answer: first === second ? first : undefined },
+    answered: new Set(),
     timeout: timeout ?? Math.ceil(Math.max(HANG.seconds, HANG.factor * seconds)),
     trialMs,
     trialCaseOf: withSteps,
@@ -94,10 +97,14 @@ export function runOnTarget(
   recording: RecordOptions,
   timeout = target.timeout,
 ): Promise<Trial> {
+  const { healthCheck, answered, abilities } = target;
   return runTrial(target.setup, trialCase, {
     timeout,
     recording,
-    symptomsOf: (recorded, findings) => symptomsIn(recorded, findings, target.healthCheck, target.abilities.samples),
+    symptomsOf(recorded, findings) {
+      for (const kind of answeredIn(recorded.recording.exchanges)) answered.add(kind);
+      return symptomsIn(recorded, findings, { healthCheck, answered, samples: abilities.samples });
+    },
   });
 }
 
