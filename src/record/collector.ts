@@ -144,7 +144,7 @@ export class Collector {
     const tooDeep = message.defects?.find(({ kind }) => kind === "depth");
     if (tooDeep) this.earlyEnd = { exchange, outcome: "limit", cause: `a message's ${tooDeep.text}; raise max_depth` };
 
-    this.received++;
+    message.number = ++this.received;
     exchange.messages.push(message);
     this.observer.onMessage?.(exchange.step, message);
     if (!exchange.awaited && this.matchers.get(exchange)?.(message.type, message.content)) exchange.awaited = message;

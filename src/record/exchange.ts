@@ -16,6 +16,8 @@ export interface StepMessage extends Message {
   via?: "own" | "stray" | "event";
   /** It arrived after the step's `idle`. */
   late?: true;
+  /** Its place among all messages of the recording, by arrival, from 1. */
+  number?: number;
 }
 
 /** All that passed between golden and the kernel for one step, before any normalization. */

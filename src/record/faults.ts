@@ -1,5 +1,6 @@
 import { truncate } from "../base/words.js";
 import type { Case } from "../case/case.js";
+import { isQuartoName } from "../case/notebook/text/recognize.js";
 import type { Ending } from "../case/settings.js";
 import type { Session } from "../jupyter/kernel/session.js";
 import { get, getString } from "../jupyter/protocol/json.js";
@@ -58,14 +59,15 @@ export function errorIn(exchange: Exchange): Message | undefined {
   return published.some(({ content }) => getString(content, "ename") === name) ? reply : (published[0] ?? reply);
 }
 
-function refusedError(exchange: Exchange, quote: Quote): string | undefined {
+function refusedError(exchange: Exchange, { file }: Case, quote: Quote): string | undefined {
   const { step, reply, outcome } = exchange;
   const error = errorIn(exchange);
   if (!error || (outcome && getString(reply?.content, "status") !== "error")) return undefined;
   const [cause] = errorText(error.content, quote).split("\n", 1);
   const raised = `raised ${truncate(cause || "an error", 300)}; if it may,`;
+  const mark = isQuartoName(file) ? 'begin the cell with "#| error: true"' : "tag the cell raises-exception";
   return step.cell
-    ? `the cell ${raised} tag the cell raises-exception, or set expect = "any" for the notebook or in golden.toml`
+    ? `the cell ${raised} ${mark}, or set expect = "any" for the notebook or in golden.toml`
     : `the step ${raised} give it expect="any", or set that for the case or in golden.toml`;
 }
 
@@ -79,7 +81,7 @@ function countsPublishedErrors({ step }: Exchange, expected: Ending, { okMeansNo
 /** The fault of a step that did not end as its `expect`, or the default for such a step, demands. */
 function unmetExpectation(exchange: Exchange, testCase: Case, quote: Quote): string | undefined {
   const { step, reply, outcome } = exchange;
-  if (step.isErrorRefused) return refusedError(exchange, quote);
+  if (step.isErrorRefused) return refusedError(exchange, testCase, quote);
   const expected = step.expect ?? (step.record === false ? "ok" : undefined);
   if (expected === undefined || expected === "any" || outcome === "not run") return undefined;
   const isRefused = step.kind === "debug" && reply !== undefined && get(reply.content, "success") !== true;

@@ -120,7 +120,9 @@ export class Finisher {
     if (await this.wait(hasReply, deadlineIn(grace / 2))) return false;
     await this.session.link.rest?.();
     // The round trip gets a deadline of its own, since waiting for the reply may have used up a short timeout.
-    if (!(await this.session.roundTrip(deadlineIn(exchange.step.settings.timeout), hasReply))) return false;
+    // It is left out while an earlier step is open, since it would wait behind that step.
+    const deadline = deadlineIn(exchange.step.settings.timeout);
+    if (!exchange.overlap && !(await this.session.roundTrip(deadline, hasReply))) return false;
     await this.wait(hasReply, deadlineIn(grace / 2 + exchange.step.settings.settle));
     const isAtWork = exchange.busy && !exchange.idle;
     return !(exchange.reply || isAtWork || this.collector.earlyEnd || this.session.ending);

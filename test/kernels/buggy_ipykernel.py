@@ -7,7 +7,7 @@ import textwrap
 import threading
 import time
 
-from ipykernel import debugger, ipkernel, kernelapp, kernelbase, subshell_manager
+from ipykernel import debugger, kernelapp, kernelbase, subshell_manager
 from jupyter_client import session
 
 Debugger, Kernel, Subshells = debugger.Debugger, kernelbase.Kernel, subshell_manager.SubshellManager
@@ -88,14 +88,18 @@ def with_threads_that_outlive_shutdown():
 
 def with_shared_abort():
     usual = Subshells.set_subshell_aborting
-    Subshells.set_subshell_aborting = lambda self, _, state: [usual(self, each, state) for each in self.list_subshell()]
-    ipkernel.IPythonKernel.stop_on_error_timeout.default_value = 3.0
+
+    def set_subshell_aborting(self, subshell_id, is_aborting):
+        for each in self.list_subshell() if is_aborting else [subshell_id]:
+            usual(self, each, is_aborting)
+
+    Subshells.set_subshell_aborting = set_subshell_aborting
 
 
 BUGS = {
     "initialize-fails": lambda: edit(Debugger, "process_request", "self.start()", "False"),
     "debugger-undeclared": lambda: without_feature("debugger"),
-    "evaluate-fails": lambda: edit(Debugger, "_forward_message", "msg)", 'msg) if msg["command"] != "evaluate" else {}'),
+    "evaluate-fails": lambda: edit(Debugger, "_forward_message", "return", 'return {} if msg["command"] == "evaluate" else'),
     "breakpoints-forgotten": lambda: edit(Debugger, "debugInfo", "self.breakpoint_list.items()", "[]"),
     "stop-unannounced": lambda: edit(Debugger, "handle_stopped_event", "self.event_callback(event)", "pass"),
     "blank-lines-dropped": lambda: edit(Debugger, "start", "if leading_empty_lines in cleanup_transforms", "if False"),

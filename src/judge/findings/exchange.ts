@@ -96,7 +96,9 @@ function* ofExecution(exchange: Exchange, previous: Exchange | undefined): Gener
   const prompt = first(({ type }) => type === "input_request");
   const isSilent = get(sent?.content, "silent") === true;
   const output = isSilent ? first(({ type }) => OUTPUT.has(type)) : undefined;
-  const isBehindError = step.queue && getString(previous?.reply?.content, "status") === "error";
+  // Each subshell has a queue of its own. A step with `until` may have ended before the next step was sent.
+  const isInQueue = step.queue && previous?.step.subshell_id === step.subshell_id && previous?.until === undefined;
+  const isBehindError = isInQueue && getString(previous?.reply?.content, "status") === "error";
 
   if (output) yield { name: "silent-output", detail: `a silent request published ${output.type}`, message: output };
   if (!input && !isSilent && reply && !exchange.outcome && !(step.queue && isAborted(exchange))) {

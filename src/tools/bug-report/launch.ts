@@ -13,7 +13,7 @@ export function launchOf(kernel: KernelSpec | string, { settings }: Case): { def
   if (kernel.origin === "ipykernel" || installedKernels().get(kernel.name) === kernel.folder)
     return byName(kernel.name);
   const argv = resolvedArgv(kernel, settings.env);
-  const environment = prefixOfSpec(kernel) ?? environmentOf(argv[0] ?? "");
+  const environment = environmentOf(argv[0] ?? "") ?? prefixOfSpec(kernel);
   const portable = (word: string): string => inEnvironment(word, environment);
   const variables = Object.entries(kernel.env ?? {}).map(([name, value]) => `${literal(name)}: ${portable(value)}`);
   const fields = `argv=[${argv.map(portable).join(", ")}], env={${variables.join(", ")}}, interrupt_mode=${literal(kernel.interrupt_mode ?? "signal")}`;

@@ -14,6 +14,7 @@ import { describeKernel, toRecordedStep } from "../../record/entries.js";
 import type { Quote } from "../../record/quote.js";
 import { KEYS, languageOf, type SampleFile, samplesOf } from "../samples/samples.js";
 import { BARE } from "./checks/bare.js";
+import { CONVERSATIONS } from "./checks/conversations.js";
 import { EXECUTION } from "./checks/execution.js";
 import { CONNECTION, LIFE_CYCLE } from "./checks/life-cycle.js";
 import { REQUESTS } from "./checks/requests.js";
@@ -51,7 +52,7 @@ export interface CheckOptions extends ExamSettings {
 const WITH_CODE: Check[] = [...CONNECTION, ...EXECUTION, ...REQUESTS, ...LIFE_CYCLE];
 
 /** Every check, in the order in which they run. */
-export const CHECKS: Check[] = [...WITH_CODE, ...BARE];
+export const CHECKS: Check[] = [...WITH_CODE, ...BARE, ...CONVERSATIONS];
 
 /**
  * A defect in every header would fail every check. So these findings fail only a check of their own, which covers all
@@ -70,7 +71,7 @@ const OVERALL: [name: string, description: string, findings: FindingName[]][] = 
 const isOverall = ({ name }: Finding): boolean => OVERALL.some(([, , names]) => names.includes(name));
 
 /** A "not tested" result for every check, in the order of the report. */
-const LISTED = [...WITH_CODE, ...OVERALL, ...BARE].map(
+const LISTED = [...WITH_CODE, ...OVERALL, ...BARE, ...CONVERSATIONS].map(
   ([name, description]): CheckResult => ({ name, description, result: "not tested" }),
 );
 

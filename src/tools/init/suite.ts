@@ -9,7 +9,7 @@ import { mapLimit } from "../../base/pool.js";
 import type { Case } from "../../case/case.js";
 import { otherSystemReason } from "../../case/systems.js";
 import { caseText, type WrittenStep } from "../../case/write.js";
-import { get, isStringList } from "../../jupyter/protocol/json.js";
+import { featuresOf } from "../../jupyter/protocol/features.js";
 import type { Message } from "../../jupyter/protocol/message.js";
 import type { KernelChoice } from "../../run/kernels.js";
 import { Trials } from "../../run/trials.js";
@@ -61,8 +61,7 @@ export async function writeSuite(
   const [written, bench, language] = [readWritten(folder), benchFor(folder, options), languageOf(info)];
   const set = samplesOf(options.samples, info);
   const libraries = await installedOf(set.libraries, (steps, timeout) => question(folder, steps, timeout), bench);
-  const features = get(info.content, "supported_features");
-  const topics = stepsByTopic({ ...set, libraries }, isStringList(features) ? features : []);
+  const topics = stepsByTopic({ ...set, libraries }, featuresOf(info.content));
 
   await mapLimit(topics, options.jobs, async ([topic, steps]) => {
     const [file, settings] = [path.join(folder, inputNamed(topic)), settingsOfTopic(topic)];

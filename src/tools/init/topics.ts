@@ -2,6 +2,7 @@ import type { System } from "../../case/systems.js";
 import type { WrittenStep } from "../../case/write.js";
 import { type SampleSet, type Samples, TOPICS, type Topic } from "../samples/samples.js";
 import { displays, errors, execution, interrupts, output, prompts, queues } from "./code-topics.js";
+import { concurrency, debugging } from "./conversation-topics.js";
 import { comms, completeness, completion, control, history, inspection, lifeCycle } from "./request-topics.js";
 import type { Outline } from "./steps.js";
 
@@ -20,6 +21,8 @@ const OUTLINES: Record<Topic, (samples: Samples, features: string[]) => Outline>
   control,
   interrupts,
   "life-cycle": lifeCycle,
+  debugger: debugging,
+  concurrency,
   // Only a language's own samples have steps for these topics.
   magics: () => [],
   "event-loops": () => [],

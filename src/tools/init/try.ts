@@ -142,7 +142,7 @@ function addSkips({ steps }: Case, needs: Tried["needs"], reasons: Reasons): voi
 
 /** How the reasons begin that a trial gives for a `skip`, in this release and in the earlier releases. */
 const OWN_REASON =
-  /^(?:timed out after|no reply[,;]|it varies between runs|the head of its queue|the kernel (?:exited|was killed|asked for input|did not start)|<\S+> stands for nothing)/;
+  /^(?:timed out after|until was not met|save cannot keep|no reply[,;]|it varies between runs|the head of its queue|the kernel (?:exited|was killed|asked for input|did not start)|<\S+> stands for nothing)/;
 
 /** Whether a trial gave this reason for a `skip`, and not the author of the case. */
 export const isOwnReason = (skip: string): boolean => OWN_REASON.test(skip);

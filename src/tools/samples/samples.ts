@@ -44,6 +44,8 @@ export const PURPOSES = {
   comment: "is only a comment",
   continuation: "ends in the sign that a line goes on",
   password: "prompts for a password, and prints the answer",
+  function_call:
+    'defines a function of "number" whose lines 2 and 3 set "twice" and return it, and calls it with 21 on its last line',
   picture: "displays a picture of the MIME type {mime}, whose bytes are {base64}",
 } as const;
 
@@ -57,7 +59,7 @@ export const NEUTRAL_CODE = "1";
 export const TOPICS = [
   ...["execution", "output", "displays", "errors", "queues", "prompts", "completion", "inspection"],
   ...["is-complete", "history", "comms", "control", "interrupts", "life-cycle", "posix"],
-  ...["magics", "event-loops", "plots", "libraries"],
+  ...["magics", "event-loops", "plots", "libraries", "debugger", "concurrency"],
 ] as const;
 export type Topic = (typeof TOPICS)[number];
 

@@ -84,6 +84,15 @@ const FAULTS = {
   "empty-is-complete": sets("is_complete_reply", "status", '"ok"'),
   "history-reply": sets("history_reply", "history", "None"),
   "control-info": on("kernel_info_reply", 'c["implementation"] = __import__("threading").current_thread().name'),
+  "debug-breakpoint": 'if c.get("event") == "stopped": c["body"]["reason"] = "pause"',
+  "debug-variables": 'if t == "debug_reply" and c.get("command") == "variables": c["body"]["variables"] = []',
+  "debug-step": 'if t == "debug_request" and c["command"] == "next": c["command"] = "stepOut"',
+  "debug-exception": 'if c.get("event") == "stopped": c["body"]["reason"] = "breakpoint"',
+  "control-queue": `if t == "kernel_info_reply" and __import__("threading").current_thread().name == "Control" and "held" not in seen:
+    seen.append("held")
+    kernel.control_thread.io_loop.call_later(0.5, session.send, kernel.control_stream, t, c, kernel.get_parent("control"), kernel._parent_ident["control"])
+    return True`,
+  subshells: 'if t == "stream": m["parent"] = {**m["parent"], "subshell_id": None}',
 };
 /** These two have no message to bend, so they are faults of faulty.js. */
 const OF_FAULTY = { heartbeat: "no-heartbeat", "iopub-welcome": "newest" };

@@ -124,6 +124,25 @@ function isInOthersFrame(pass: Pass): boolean {
   );
 }
 
+const SIDE_EVENT = /^(?:initialized|process|thread|module|output|continued|terminated|debugpy\w+)$/;
+
+function isOfDebugger(pass: Pass): boolean {
+  const { exchange, message, field } = pass;
+  const { kind, until } = exchange.step;
+  if (kind !== "debug" && until === undefined) return false;
+  if (isOrder(pass)) return swappedTypes(pass).includes("debug_event");
+  if (
+    message.type === "debug_event" &&
+    SIDE_EVENT.test(message.content.event) &&
+    !until?.endsWith(message.content.event)
+  )
+    return true;
+  if (message.type === "stream")
+    return isSameAfter(pass, (text) => text.replace(/^\d+\.\d\ds - (?=.*(?:[Dd]ebugg|frozen)).*\n?/gm, ""));
+  const isCounter = /^content\.seq$|\.variablesReference$|\.stackFrames\.\d+\.id$/.test(field);
+  return message.type.startsWith("debug_") && isCounter && typeof pass.before === "number" && textsOf(pass).length > 0;
+}
+
 export const OF_RULES: Limit[] = [
   {
     name: "the protocol's ids",
@@ -263,6 +282,7 @@ export const OF_RULES: Limit[] = [
   },
   { name: "the kernel's version", explains: (pass) => pass.format >= 4 && isOfVersion(pass) },
   { name: "the frames of libraries", explains: (pass) => pass.format >= 4 && isInOthersFrame(pass) },
+  { name: "a debugger's counters and side events", explains: isOfDebugger },
   {
     name: "counted ids",
     explains: (pass) =>
