@@ -92,7 +92,7 @@ const FAULTS = {
     seen.append("held")
     kernel.control_thread.io_loop.call_later(0.5, session.send, kernel.control_stream, t, c, kernel.get_parent("control"), kernel._parent_ident["control"])
     return True`,
-  subshells: 'if t == "stream": m["parent"] = {**m["parent"], "subshell_id": None}',
+  subshells: 'if t == "execute_input": m["parent"] = {**m["parent"]["header"], "subshell_id": None}',
 };
 /** These two have no message to bend, so they are faults of faulty.js. */
 const OF_FAULTY = { heartbeat: "no-heartbeat", "iopub-welcome": "newest" };
