@@ -56,11 +56,10 @@ export class Conversation {
 
   /** A kernel may finish its cells before it exits, or may not. Either way they end with the process. */
   private async endProcess(group: Exchange[]): Promise<EarlyEnd | undefined> {
+    const open = this.collector.openSteps;
+    for (const exchange of open) this.collector.close(exchange);
     const earlyEnd = await this.finisher.finish(group, true);
-    for (const exchange of earlyEnd ? [] : [...this.collector.openSteps]) {
-      if (!hasEnded(exchange)) exchange.outcome = "death";
-      this.collector.close(exchange);
-    }
+    for (const exchange of earlyEnd ? [] : open) if (!hasEnded(exchange)) exchange.outcome = "death";
     return earlyEnd;
   }
 

@@ -141,7 +141,9 @@ export class Finisher {
   private async exit(exchange: Exchange): Promise<EarlyEnd | undefined> {
     const { hidesExit } = this.session.link;
     if (await this.wait(() => exchange.reply, deadlineIn(exchange.step.settings.timeout))) {
-      await this.wait(() => hidesExit, deadlineIn(this.options.exitSeconds ?? EXIT_SECONDS));
+      // A kernel that is still running a cell need not exit, however long golden waits.
+      const seconds = exchange.overlap ? undefined : this.options.exitSeconds;
+      await this.wait(() => hidesExit, deadlineIn(seconds ?? EXIT_SECONDS));
     }
     const { ending } = this.session;
     if (ending || !hidesExit) exchange.exited = ending?.outcome === "death" && !ending.lost;
