@@ -60,7 +60,7 @@ export async function conclude(
 
 /** Adds what the recording has to say beside its transcript. */
 function withFindings(result: CaseResult, findings: Finding[], recording: Recording, isStrict: boolean): CaseResult {
-  const status = isStrict && breaksMust({ findings }) && result.status === "passed" ? "failed" : result.status;
+  const status = isStrict && breaksMust({ findings }) && !isFailure(result) ? "failed" : result.status;
   const needsLog = result.faults.length > 0 || (breaksMust({ findings }) && status !== "passed");
   const own = new Map(recording.warnings.map((warning) => [warning.message, warning])).values();
   const warnings = unlessEmpty([...(result.warnings ?? []), ...own]);

@@ -3,7 +3,9 @@ import { decodeText } from "../base/decode.js";
 import { UsageError, unlessUsageError } from "../base/errors.js";
 import { displayPath, hasEntry } from "../base/files.js";
 import { type Case, type CaseFile, type CaseReader, caseIn } from "../case/case.js";
-import { isAnyNotebookName, isNotebookOrScript } from "../case/notebook/script.js";
+import { isNotebookName } from "../case/notebook/read.js";
+import { isNotebookOrScript } from "../case/notebook/script.js";
+import { isTextNotebookName } from "../case/notebook/text/recognize.js";
 import { parseInput } from "../case/parse.js";
 import type { Against } from "../case/settings.js";
 import { otherSystemReason } from "../case/systems.js";
@@ -89,11 +91,16 @@ export function againstOf(input: CaseFile, files: CaseFiles): Against {
 
 export const withAgainst = (input: CaseFile, against: Against) => ({ ...input, flags: { ...input.flags, against } });
 
+function kindOf(file: string): ReferenceFacts["kind"] {
+  if (isNotebookName(file)) return "notebook";
+  if (isTextNotebookName(file)) return "text notebook";
+  return isNotebookOrScript(file) ? "script" : "input";
+}
+
 function factsOf(input: CaseFile, files: CaseFiles): ReferenceFacts {
   const { file, config } = input;
-  const otherKind = isNotebookOrScript(file) ? "script" : "input";
   return {
-    kind: isAnyNotebookName(file) ? "notebook" : otherKind,
+    kind: kindOf(file),
     ownAgainst: ownAgainstOf(input),
     configuredAgainst: config.settings.against,
     hasExpected: hasEntry(files.expected),

@@ -25,7 +25,7 @@ export interface PlanFlags {
 
 /** What decides a case's reference. All of it is known before the case is parsed in its format. */
 export interface ReferenceFacts {
-  kind: "input" | "notebook" | "script";
+  kind: "input" | "notebook" | "text notebook" | "script";
   /** The setting `against` in the case's own file. */
   ownAgainst?: Against;
   /** The setting `against` that the `golden.toml` files give. */
@@ -133,7 +133,8 @@ export function refuseContradictions(flags: PlanFlags): void {
  */
 export function chooseAgainst(flag: Against | undefined, facts: ReferenceFacts): Against {
   const { kind, ownAgainst, configuredAgainst, hasExpected } = facts;
-  const canHave = (against: Against | undefined): boolean => against !== "stored" || kind === "notebook";
+  const isNotebook = kind === "notebook" || kind === "text notebook";
+  const canHave = (against: Against | undefined): boolean => against !== "stored" || isNotebook;
   if (flag !== undefined && canHave(flag)) return flag;
   if (!canHave(ownAgainst)) {
     throw new UsageError('only a notebook has stored outputs; set against to "expected" or "nothing" in this case');
@@ -187,7 +188,7 @@ export function makePlan(flags: PlanFlags, facts: CaseFacts): Plan {
       approval: Boolean(update) && hasOutput,
       migration: Boolean(migrate),
       options: Boolean(fix),
-      notebook: Boolean(update) && !hasOutput,
+      notebook: Boolean(update) && !hasOutput && facts.kind === "notebook",
       copyIn: isNotebook ? flags.save : undefined,
     },
     hasOwnParameters: isNotebook && flags.param !== undefined,

@@ -13,7 +13,7 @@ export async function saveCopy({ input }: Snapshot, recorded: Normalized, folder
   const { testCase, recording } = recorded;
   const { outputs, widgets } = await outputsToSave(recorded);
   const steps = recording.exchanges.flatMap(({ step, outcome, fault }, at) => {
-    if (outcome === "skipped") return [];
+    if (outcome === "skipped" && !fault) return [];
     if (outcome === "not run" && !fault) return { step };
     const own = outputs[at] ?? [];
     // After a timeout or the kernel's death, nothing else would show a reader where the notebook stopped.

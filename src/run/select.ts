@@ -6,6 +6,7 @@ import { matcher } from "../base/matcher.js";
 import { type Case, caseReader } from "../case/case.js";
 import { type Config, configReader } from "../case/config.js";
 import { isNotebookOrScript } from "../case/notebook/script.js";
+import { filesReadBy } from "../case/notebook/text/read.js";
 import type { Results, Shard } from "../judge/results/results.js";
 import type { KernelSpec } from "../jupyter/kernel/spec/spec.js";
 import { checkCopyFolder, isCopyIn } from "../store/copies.js";
@@ -80,9 +81,10 @@ export function select(paths: readonly string[], filters: Filters): Selection {
 /** The files that say what a case does and how it must come out, whether they exist or not. A broken case has none. */
 function sourcesOf(input: string, config: Config | undefined, layout: Layout): string[] | undefined {
   const [own, plain] = [layout, {}].map((each) => unlessUsageError(() => filesOf(input, each)));
-  if (!config || !own || !plain) return undefined;
+  const included = filesReadBy(input);
+  if (!config || !own || !plain || !included) return undefined;
   const settings = (config.sources ?? []).map(([file]) => file);
-  return [input, own.approved, plain.approved, ...settings, config.settings.sanitize ?? []].flat();
+  return [input, ...included, own.approved, plain.approved, ...settings, config.settings.sanitize ?? []].flat();
 }
 
 /**

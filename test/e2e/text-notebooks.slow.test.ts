@@ -89,6 +89,12 @@ test("a text notebook is imported, and is watched together with the files that i
   child.kill("SIGINT");
   await done;
 
+  const failed = ["run", "--against", "nothing", "--failed", "--list", "a.qmd"];
+  await p.exits(0, "run", "--against", "nothing", "a.qmd");
+  expect((await p.exits(0, ...failed)).stdout).not.toContain("a.qmd");
+  p.write({ "_b.qmd": `${quartoCell("second")}\n` });
+  expect((await p.exits(0, ...failed)).stdout).toContain("a.qmd");
+
   await p.exits(0, "import", ".");
   expect(p.read("golden/a.input")).toContain("# %% [markdown]\n# Prose\n\n# %% cell 2\nsecond\n");
 });
