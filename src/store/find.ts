@@ -176,8 +176,8 @@ function ownerUnder(file: string, { variant }: Layout): Owner | undefined {
 }
 
 function walk(folder: string, scope: Scope): Matches {
-  const files = search(`**/{*.input,*.expected,*.output,*.ipynb,*.md,*.qmd,${CONFIG_NAME}}`, folder).filter(
-    (file) => !isFolder(file),
+  const files = search(`**/{*.input,*.expected,*.output,*.ipynb,*.md,*.qmd,${CONFIG_NAME}}`, folder).filter((file) =>
+    isTextNotebookName(file) ? isTextNotebook(file) : !isFolder(file),
   );
   // A suite's settings may name notebooks that stand outside its folder.
   const configured = files.filter((file) => path.basename(file) === CONFIG_NAME).map(path.dirname);

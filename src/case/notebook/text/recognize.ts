@@ -1,7 +1,7 @@
 // Tells a text notebook from other Markdown. A search asks this of every `.md` file, so no parser is loaded for it.
 import { decodeText } from "../../../base/decode.js";
 import { unlessUsageError } from "../../../base/errors.js";
-import { isFile, readBytes, readHead } from "../../../base/files.js";
+import { isFile, readBytes } from "../../../base/files.js";
 import { frontMatterIn } from "./document.js";
 import { engineOf, withIncludes } from "./quarto-lines.js";
 
@@ -15,26 +15,25 @@ export const isTextNotebook = (file: string): boolean =>
 
 const NAMES_KERNEL = /\bkernelspec["']?\s*:|\bfile_format["']?\s*:\s*["']?mystnb|\bformat_name["']?\s*:\s*["']?myst/;
 const CODE_CELL = /(?:```|~~~|:::)[ \t]*\{[ \t]*code-cell\b/;
-const NO_KERNELSPEC = "it has no front matter with a kernelspec";
 
 /** What a `.md` or `.qmd` file lacks to be a notebook; `undefined` if it is a notebook. */
 export function whyNoNotebook(file: string): string | undefined {
+  const bytes = unlessUsageError(() => readBytes(file)) ?? Buffer.alloc(0);
   if (isQuartoName(file)) {
-    const own = linesOf(file);
+    const own = linesOf(bytes);
     const lines = unlessUsageError(() => withIncludes(own, file).map(({ text }) => text)) ?? own;
     const engine = engineOf(lines);
     if (engine === "jupyter") return undefined;
     return engine === "markdown" ? "it has no cell for a kernel" : `its engine is ${engine}, and not Jupyter`;
   }
-  // Most Markdown has no front matter, and its first bytes show that in any encoding.
-  if (!unlessUsageError(() => readHead(file, 64))?.includes("-")) return NO_KERNELSPEC;
-  const lines = linesOf(file);
-  if (!NAMES_KERNEL.test(frontMatterIn(lines).lines.join("\n"))) return NO_KERNELSPEC;
-  return lines.some((line) => CODE_CELL.test(line)) ? undefined : "it has no {code-cell}";
+  // Most pages are ruled out without being decoded. Only UTF-16 has zero bytes.
+  const lines = bytes.includes("code-cell") || bytes.includes(0) ? linesOf(bytes) : [];
+  if (!lines.some((line) => CODE_CELL.test(line))) return "it has no {code-cell}";
+  const namesKernel = NAMES_KERNEL.test(frontMatterIn(lines).lines.join("\n"));
+  return namesKernel ? undefined : "it has no front matter with a kernelspec";
 }
 
 /** A notebook in a legacy encoding is still recognized, so that the run reports its encoding. */
-function linesOf(file: string): string[] {
-  const bytes = unlessUsageError(() => readBytes(file)) ?? Buffer.alloc(0);
-  return (unlessUsageError(() => decodeText(bytes, file)) ?? bytes.toString("latin1")).split(/\r?\n/);
+function linesOf(bytes: Buffer): string[] {
+  return (unlessUsageError(() => decodeText(bytes, "")) ?? bytes.toString("latin1")).split(/\r?\n/);
 }
