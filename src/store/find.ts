@@ -18,7 +18,7 @@ import {
   type Owner,
   ownerNamed,
 } from "./names.js";
-import { isOwnNotebook, NotebookCases, namesTextNotebooks } from "./notebooks.js";
+import { isBuiltPath, isOwnNotebook, NotebookCases, namesTextNotebooks } from "./notebooks.js";
 import { orphansAmong } from "./orphans.js";
 import { ownerOf } from "./ownership.js";
 import { search, searchGiven, withoutAliases } from "./search.js";
@@ -72,7 +72,7 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
   const pages = paths.filter((given) => isTextNotebookName(given) && isFile(given) && !ownerNamed(path.resolve(given)));
   const passedOver = pages.length < paths.length ? pages : [];
   for (const pattern of defaultPaths(paths).filter((given) => !passedOver.includes(given))) {
-    const found = lookUp(pattern, scope);
+    const found = lookUp(pattern, { ...scope, takesBuilt: isBuiltPath(displayPath(pattern)) });
     if (found.owners.length === 0 && !(options.allowEmpty && found.expected.length > 0)) {
       let hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
       if (found.notebooks.length > 0) hint = "; to make a notebook a case, name it or set notebooks in golden.toml";
@@ -114,6 +114,8 @@ interface Scope extends FindOptions {
   notebooks: NotebookCases;
   /** True if no path was given. */
   isDefault: boolean;
+  /** True if the path that is being searched leads into a folder such as `_build`. */
+  takesBuilt?: boolean;
 }
 
 interface Matches {
@@ -156,11 +158,14 @@ function withoutPaired(inputs: string[], { notebooks, allNotebooks }: Scope): st
   return inputs.filter((input) => !paired.has(input) || notebooks.approvedIn(path.dirname(input)).has(input));
 }
 
-function isCase(file: string, { notebooks, allNotebooks }: Scope): boolean {
+function isCase(file: string, { notebooks, allNotebooks, takesBuilt }: Scope): boolean {
   if (!isNotebookOrScript(file)) return isInputName(file);
   // Asking for the settings of each folder that has a README would be slow, and would report their mistakes.
   if (isTextNotebookName(file) && !isTextNotebook(file)) return false;
-  return notebooks.includes(file) || (allNotebooks === true && !isScriptName(file) && !hasEntry(inputNamed(file)));
+  return (
+    notebooks.includes(file, takesBuilt) ||
+    (allNotebooks === true && !isScriptName(file) && !hasEntry(inputNamed(file)))
+  );
 }
 
 /** The case that a path names. Throws if the path names the file of another variant than `--variant` does. */

@@ -11,9 +11,12 @@ import { ownerOf } from "./ownership.js";
 import { search } from "./search.js";
 import { isLeftOutOfBuild, isOwnTextNotebook } from "./text-notebooks.js";
 
-/** False for a notebook inside an installed package, or in the `_build` folder of a documentation build. */
+/** Whether a path or a glob leads into an installed package, or into the `_build` folder of a documentation build. */
+export const isBuiltPath = (given: string): boolean => /(?:^|[\\/])(?:site-packages|_build)(?:[\\/]|$)/.test(given);
+
+/** False for a notebook that is installed or built, and so is a copy of someone's source. */
 export const isOwnNotebook = (file: string): boolean =>
-  isNotebookName(file) ? !/[\\/](?:site-packages|_build)[\\/]/.test(displayPath(file)) : isOwnTextNotebook(file);
+  isNotebookName(file) ? !isBuiltPath(displayPath(file)) : isOwnTextNotebook(file);
 
 /** Whether a glob asks for text notebooks by their extension, as `docs/*.md` and `*.{ipynb,qmd}` do. */
 export const namesTextNotebooks = (pattern: string): boolean => /[.{,(|]q?md(?:$|[,})|])/i.test(pattern);
@@ -31,19 +34,21 @@ export class NotebookCases {
     this.against = against;
   }
 
-  includes(notebook: string): boolean {
+  /** `takesBuilt` is true if the search was sent into a folder such as `_build`, whose `.ipynb` files then count. */
+  includes(notebook: string, takesBuilt = false): boolean {
     const folder = path.dirname(notebook);
     if (this.approvedIn(folder).has(notebook)) return true;
     const { notebooks: globs } = this.settingsOf(folder);
     if (globs.length > 0) return globs.some((each) => this.matching(each).has(notebook));
-    return this.takesUnnamed(notebook);
+    return this.takesUnnamed(notebook, takesBuilt);
   }
 
   /** Against stored outputs or nothing, no `.expected` marks a notebook as a case, so all of the project's notebooks count. */
-  private takesUnnamed(notebook: string): boolean {
+  private takesUnnamed(notebook: string, takesBuilt = false): boolean {
     const against = this.against ?? this.settingsOf(path.dirname(notebook)).against;
-    if (against === "expected" || !isOwnNotebook(notebook)) return false;
-    return isNotebookName(notebook) || !isLeftOutOfBuild(notebook);
+    if (against === "expected") return false;
+    if (isNotebookName(notebook)) return takesBuilt || isOwnNotebook(notebook);
+    return isOwnTextNotebook(notebook) && !isLeftOutOfBuild(notebook);
   }
 
   /**

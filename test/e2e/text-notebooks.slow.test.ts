@@ -21,6 +21,7 @@ test("a search takes the text notebooks that it would take as .ipynb files, and 
     "stale.md": page,
     "stale.ipynb": notebook(["b"]),
     "_build/page.md": page,
+    "_build/copy.ipynb": notebook(["a"]),
     "site/_quarto.yml": "project:\n  render: ['*.qmd', '!drafts/']",
     "site/report.qmd": quartoCell("a"),
     "site/_part.qmd": quartoCell("a"),
@@ -29,6 +30,7 @@ test("a search takes the text notebooks that it would take as .ipynb files, and 
   });
   const all = ["a.input", "page.md", "pair.ipynb", "site/report.qmd", "stale.ipynb", "stale.md"];
   expect(await listed(p, "--against", "nothing")).toEqual(all);
+  expect(await listed(p, "--against", "nothing", "_build")).toEqual(["_build/copy.ipynb"]);
   expect(await listed(p)).toEqual(["a.input"]);
   expect(await listed(p, "*.md")).toEqual(["page.md", "pair.md", "stale.md"]);
   expect(await listed(p, "README.md", "page.md")).toEqual(["page.md"]);
