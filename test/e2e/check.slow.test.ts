@@ -140,10 +140,13 @@ test("a check with no sample, or whose sample does not do its part, is not teste
 });
 
 test("a kernel that hangs up on a forged request, or takes long to exit, passes; one that ignores requests does not", async () => {
-  const p = project({ "golden.toml": faulty('env = { EXIT_MS = "3500" }', "hangs-up") });
+  const p = project({ "golden.toml": faulty('env = { EXIT_MS = "3500" }\nsetup = "notes-process"', "hangs-up") });
   const results = await check(p, 1);
   expect(results).toMatchObject({ "bad-signature": "pass", shutdown: "pass", "execution-count": "pass" });
   expect(results["empty-completion"]).toBe("unsupported: no complete_reply came");
+  // The setting `setup` has run in each of several processes, and only once in each.
+  const processes = p.read("processes").trim().split("\n");
+  expect([processes.length > 1, new Set(processes).size]).toEqual([true, processes.length]);
 });
 
 test("--baseline fails on what is not in the file, and --update keeps its marks, its comments and other kernels", async () => {
@@ -165,11 +168,7 @@ test("--baseline fails on what is not in the file, and --update keeps its marks,
   await against(0);
 });
 
-test("the setting setup runs once in each process, and its failure is an error that names it", async () => {
-  const p = project({ "golden.toml": faulty('setup = "notes-process"') });
-  await check(p, 1);
-  const processes = p.read("processes").trim().split("\n");
-  expect([processes.length > 1, new Set(processes).size]).toEqual([true, processes.length]);
-  p.write({ "golden.toml": faulty('setup = "fails"') });
+test("a setup that fails is an error that names it", async () => {
+  const p = project({ "golden.toml": faulty('setup = "fails"') });
   expect((await p.exits(125, "check")).stdout).toContain("setup must not fail");
 });

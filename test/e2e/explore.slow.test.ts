@@ -5,7 +5,7 @@ import { Random } from "../../src/tools/explore/random.ts";
 import { scenesFor } from "../../src/tools/explore/scenes.ts";
 import { loadSamples, samplesFor } from "../../src/tools/samples/samples.ts";
 import { textOf, trialStepOf } from "../../src/tools/shrink/trial-case.ts";
-import { faulty, needing, PYTHON } from "../support/kernels.ts";
+import { faulty, needing, PYTHON, specOf, withKernel } from "../support/kernels.ts";
 import { ECHO, eventually, project } from "../support/project.ts";
 import { caseOf } from "../support/transcripts.ts";
 
@@ -92,27 +92,31 @@ test("Ctrl-C leaves the cases and their reports, and a second run does not repor
   expect((await again.done).stdout).toMatch(/no new symptom.*1 known already/);
 });
 
-const QUIET = 'allow = ["silent-output", "queue-not-aborted"]';
-
-/** Explores until the output has this line, and gives the names of the cases. */
-async function casesFound(p, line) {
+test("a missing busy is one symptom, and a lost optional reply is a symptom only if its type is answered elsewhere", async () => {
+  const env = 'env = { COMPLETES = "sometimes", NO_BUSY = "^comm_" }';
+  const p = project({ "golden.toml": faulty(`allow = ["silent-output", "queue-not-aborted"]\n${env}`) });
   const { child, seen, done } = p.launch(["explore", ...OUT, "--max-time", "600", "--jobs", "1"]);
-  await eventually(() => seen.stderr).toMatch(line);
+  await eventually(() => seen.stderr).toMatch(/^(?=[\s\S]*seen: No reply)(?=[\s\S]*seen: no busy)/);
   child.kill("SIGINT");
   await done;
-  return readdirSync(p.at("found")).filter((name) => name.endsWith(".input"));
-}
-
-test("an optional request with no reply is a symptom only if others of its type are answered", async () => {
-  const p = project({ "golden.toml": faulty(`${QUIET}\nenv = { COMPLETES = "sometimes" }`) });
-  const [name, ...others] = await casesFound(p, /seen: No reply/);
-  expect([p.read(`found/${name}`), others]).toEqual([expect.stringContaining("No reply to complete_request"), []]);
+  const names = readdirSync(p.at("found")).filter((name) => name.endsWith(".input"));
+  expect(names.map((name) => /^# (No reply to \w+|no busy)/m.exec(p.read(`found/${name}`))?.[1])).toEqual([
+    "no busy",
+    "No reply to complete_request",
+  ]);
+  // This is the key that an earlier release gave to a missing busy status for comm_msg.
+  p.write({ "old/a.input": "# golden explore knows this fault as: missing-busy-977d71df\n" });
+  expect([...knownBugs(p.at("old")).keys()]).toEqual([names[0].replace(".input", "")]);
 });
 
-test("a busy status that is missing for several types of request is one symptom, which an earlier release's key names too", async () => {
-  const p = project({ "golden.toml": faulty(`${QUIET}\nenv = { NO_BUSY = "^comm_" }`) });
-  const [name, ...others] = await casesFound(p, /seen: no busy/);
-  expect(others).toEqual([]);
-  p.write({ [`found/${name}`]: "# golden explore knows this fault as: missing-busy-977d71df\n" });
-  expect([...knownBugs(p.at("found")).keys()]).toEqual([name.replace(".input", "")]);
+withKernel("bash")("the report of one missing field is short, and its script prints the message", async () => {
+  const p = project();
+  const { child, seen, done } = p.launch(["explore", ...OUT, "--max-time", "600", "--kernel", specOf("bash")]);
+  await eventually(() => seen.stderr).toContain("shrunk: kernel_info_reply");
+  child.kill("SIGINT");
+  await done;
+  const report = p.read(`found/${readdirSync(p.at("found")).find((name) => /^missing-field.*md$/.test(name))}`);
+  expect(report.split("\n").length).toBeLessThan(50);
+  const [, script] = /```python\n([\s\S]*?)```/.exec(report);
+  expect((await p.exec(PYTHON, ["-c", script])).stdout).toContain("'language_info': {'name': 'bash', 'codemirror_mode'");
 });
