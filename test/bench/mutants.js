@@ -62,11 +62,14 @@ function setUp(name, { module }) {
   };
   mustPass([...GOLDEN, "init", "--full", "--kernel", name]);
   mustPass([...GOLDEN, "run", "--update"]);
-  writeFileSync(path.join(cwd, "golden/golden.toml"), "start_timeout = 15\ntimeout = 10\n", { flag: "a" });
+  writeFileSync(path.join(cwd, "golden/golden.toml"), "start_timeout = 15\n", { flag: "a" });
 
   const cases = readdirSync(path.join(cwd, "golden")).filter((file) => file.endsWith(".input"));
   const suites = {
-    "`init --full`": { parts: cases.map((file) => `golden/${file}`), command: [...GOLDEN, "run", "--bail"] },
+    "`init --full`": {
+      parts: cases.map((file) => `golden/${file}`),
+      command: [...GOLDEN, "run", "--bail", "--timeout", "10"],
+    },
   };
   if (name === "ipykernel")
     suites.jupyter_kernel_test = { parts: ["definition"], command: [peer, "-m", "unittest", "--failfast"] };

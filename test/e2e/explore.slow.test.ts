@@ -118,5 +118,7 @@ withKernel("bash")("the report of one missing field is short, and its script pri
   const report = p.read(`found/${readdirSync(p.at("found")).find((name) => /^missing-field.*md$/.test(name))}`);
   expect(report.split("\n").length).toBeLessThan(50);
   const [, script] = /```python\n([\s\S]*?)```/.exec(report);
-  expect((await p.exec(PYTHON, ["-c", script])).stdout).toContain("'language_info': {'name': 'bash', 'codemirror_mode'");
+  expect((await p.exec(PYTHON, ["-c", script])).stdout).toContain(
+    "'language_info': {'name': 'bash', 'codemirror_mode'",
+  );
 });

@@ -31,9 +31,16 @@ const OUTLINES: Record<Topic, (samples: Samples, features: string[]) => Outline>
   posix: () => [],
 };
 
+type CaseSettings = { systems?: System[]; timeout?: number };
+
+const SETTINGS: Partial<Record<Topic, CaseSettings>> = {
+  posix: { systems: ["linux", "macos"] },
+  // A CI job has a new virtualenv, so Jedi parses every library again. On a busy machine that takes over 30 seconds.
+  completion: { timeout: 120 },
+};
+
 /** The `[settings]` of a topic's case. */
-export const settingsOfTopic = (topic: Topic): { systems?: System[] } =>
-  topic === "posix" ? { systems: ["linux", "macos"] } : {};
+export const settingsOfTopic = (topic: Topic): CaseSettings => SETTINGS[topic] ?? {};
 
 /** The steps of each topic that has any: those that every kernel gets, the language's own, and those of its libraries. */
 export function stepsByTopic(set: SampleSet, features: string[]): [Topic, WrittenStep[]][] {
