@@ -4,6 +4,7 @@
 import { interruptibly } from "../base/signals.js";
 import type { Case } from "../case/case.js";
 import { isInjected } from "../case/notebook/parameters.js";
+import { shiftCounts } from "../case/transcript/counts.js";
 import type { RecordedStep, Transcript } from "../case/transcript/types.js";
 import { getString } from "../jupyter/protocol/json.js";
 import { tokensInElementNames } from "../record/normalize/generated.js";
@@ -107,7 +108,10 @@ export function referenceOf({ settings }: Case, expected: Expected | undefined, 
     const injected = own.steps.find(isInjected);
     if (!approved || !injected) return [approved, own];
     const others = approved.steps.filter((step) => !isInjected(step));
-    return [{ ...approved, steps: others.toSpliced(own.steps.indexOf(injected), 0, injected) }, own];
+    const at = own.steps.indexOf(injected);
+    // If the case was approved with no parameters, their cell has moved each later count up by one.
+    const later = others.slice(at).map((step) => shiftCounts(step, others.length === approved.steps.length ? 1 : 0));
+    return [{ ...approved, steps: [...others.slice(0, at), injected, ...later] }, own];
   };
   return { ...reference, sidesOf };
 }

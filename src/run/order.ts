@@ -65,7 +65,7 @@ const CLOCK_TICK = 20;
 
 /** If the case missed a file that another case has since written, its result says so, and names the setting `sequential`. */
 export function withOrderAdvice(result: CaseResult, own: Turn, all: Turn[]): CaseResult {
-  const { testCase, snapshot } = own.prepared;
+  const { testCase } = own.prepared;
   for (const file of own.missing.map((name) => resolve(folderOf(testCase), name))) {
     const stats = statOf(file);
     const born = stats ? stats.birthtimeMs || stats.ctimeMs : 0;
@@ -74,15 +74,20 @@ export function withOrderAdvice(result: CaseResult, own: Turn, all: Turn[]): Cas
     const writer = others.find(({ prepared }) => namesFile(prepared, file)) ?? (ranThen(own) ? undefined : others[0]);
     if (!writer) continue;
 
-    const { sequence } = snapshot.input.config;
-    const isInSequence = sequence !== undefined && sequence === writer.prepared.snapshot.input.config.sequence;
-    const remedy = isInSequence
-      ? "sequential = true runs the cases in the order of their paths, so rename one of the two"
-      : "to run the cases one at a time, in the order of their paths, set sequential = true in golden.toml";
-    const message = `${displayPath(file)} was missing, and ${displayPath(writer.prepared.testCase.file)} has since written it; ${remedy}`;
+    const message = `${displayPath(file)} was missing, and ${displayPath(writer.prepared.testCase.file)} has since written it`;
+    const warning = { message: `${message}; ${remedyFor(own.prepared, writer.prepared)}` };
     // Allowing the error would be the wrong cure.
     const faults = result.faults.map((fault) => ({ ...fault, message: fault.message.replace(/; if it may,.*/s, "") }));
-    return { ...result, faults, warnings: [...(result.warnings ?? []), { message }] };
+    return { ...result, faults, warnings: [...(result.warnings ?? []), warning] };
   }
   return result;
+}
+
+function remedyFor({ snapshot: { input: reader } }: Prepared, { snapshot: { input: writer } }: Prepared): string {
+  const rename = `rename one of the two, so that ${displayPath(writer.file)} comes first`;
+  const { sequence } = reader.config;
+  if (sequence && sequence === writer.config.sequence)
+    return `sequential = true goes by the order of the paths, so ${rename}`;
+  const setting = "to run both in the order of their paths, set sequential = true in a golden.toml above them";
+  return writer.file < reader.file ? setting : `${setting}, and ${rename}`;
 }

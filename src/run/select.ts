@@ -52,7 +52,8 @@ export function select(paths: readonly string[], filters: Filters): Selection {
   const { inputs: all, layout } = onlySet(found);
   const { save, changed } = filters;
   if (save !== undefined) checkCopyFolder(save);
-  const cases = save === undefined ? all : all.filter((input) => !isCopyIn(save, input));
+  const isOriginal = (file: string): boolean => save === undefined || !isCopyIn(save, file);
+  const [cases, notCases] = [all.filter(isOriginal), found.notCases.filter(isOriginal)];
   if (cases.length === 0) throw new UsageError(`no case found: these paths have only the copies under --save ${save}`);
   let inputs = filters.grep === undefined ? cases : grep(cases, filters.grep, layout);
 
@@ -75,7 +76,7 @@ export function select(paths: readonly string[], filters: Filters): Selection {
     [inputs, unchanged] = [kept, inputs.length - kept.length];
   }
   if (filters.failed) inputs = inputs.filter((input) => !hasPassedLast(input, layout, filters));
-  return { inputs, layout, orphans: found.orphans(), notCases: found.notCases, shard, unchanged, shipped };
+  return { inputs, layout, orphans: found.orphans(), notCases, shard, unchanged, shipped };
 }
 
 /** The files that say what a case does and how it must come out, whether they exist or not. A broken case has none. */

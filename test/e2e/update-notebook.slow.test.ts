@@ -181,9 +181,11 @@ python("parameters keep their types, and --param wins over them without being a 
   });
   await p.exits(0, "run", "n.ipynb", "--update");
   expect(p.read("n.ipynb.expected")).toContain("5 1.0 '2024-01-02'");
-  expect((await p.exits(0, "run", "--param", "unused=2", "--param", "typo=1")).stdout).toContain(
-    "parameter typo is set",
-  );
+  p.write({ "../plain/golden.toml": settingsOf("python3"), "../plain/n.ipynb": p.read("n.ipynb") });
+  await p.exits(0, "run", "../plain/n.ipynb", "--update");
+  const same = await p.exits(0, "run", ".", "../plain", "--param", "unused=2", "--param", "typo=1");
+  expect(same.stdout).toMatch(/parameter typo is set[\s\S]*2 passed/);
+  expect(same.stdout).not.toContain("findings");
 
   const { stdout } = await p.exits(1, "run", "--param", "n=6", "--save", "out");
   expect(stdout).toMatch(/cell 2: printed text changed[\s\S]*\+ 6 1\.0/);
@@ -192,6 +194,6 @@ python("parameters keep their types, and --param wins over them without being a 
   expect(p.json("out/n.ipynb").cells).toMatchObject([
     { execution_count: 1 },
     { metadata: { tags: ["injected-parameters"] }, source: expect.arrayContaining(["n = 6\n"]) },
-    { execution_count: 2, outputs: [{ text: ["6 1.0 '2024-01-02'\n"] }] },
+    { execution_count: 3, outputs: [{ text: ["6 1.0 '2024-01-02'\n"] }] },
   ]);
 });

@@ -48,8 +48,7 @@ export function notebookAsRun({ file, bytes }: CaseFile, parsing: Parsing, run: 
   const filled = cells.map(({ json: cell, owns }): JsonObject => {
     const own = run.steps.filter(({ step }) => owns(step) && isInjected(step) === (owns === isInjected));
     if (own.length === 0) return cell;
-    const isCounted = own[0]?.outputs !== undefined && owns !== isInjected;
-    const execution_count = isCounted ? ++count : null;
+    const execution_count = own[0]?.outputs ? ++count : null;
     const outputs = own.flatMap((each) => each.outputs ?? []).map((output) => withCount(output, execution_count));
     return { ...cell, execution_count, outputs };
   });

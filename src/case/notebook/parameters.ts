@@ -53,9 +53,7 @@ function injected(source: Source, parameters: JsonObject, file: string, text: st
   const tagged = all.find(({ metadata = {} }) => tagsOf(metadata).includes("parameters"));
   const { line = 1 } = (replaces ? all[index] : tagged) ?? {};
   const body = assignments(parameters, [language || [], kernelspec || []].flat(), name);
-  // The cell takes no execution count, so that the other cells have the counts that they have without it.
-  const options = { record: false, store_history: false };
-  const cell: Cell = { kind: "", title: TITLE, options, line, body, bodyLine: line };
+  const cell: Cell = { kind: "", title: TITLE, options: { record: false }, line, body, bodyLine: line };
   const [before, after] = [
     cells.filter((each) => indexOf(each) < index),
     cells.filter((each) => indexOf(each) >= index + Number(replaces)),
