@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { expect, onTestFinished } from "vitest";
 import { CHROMIUM, launchBrowser } from "../support/browser.ts";
-import { needing, VENV } from "../support/kernels.ts";
-import { notebook, on } from "../support/notebooks.ts";
+import { needing, settingsOf, VENV } from "../support/kernels.ts";
+import { notebook, on, ran, tagged } from "../support/notebooks.ts";
 import { eventually, project } from "../support/project.ts";
 
 const LAB = `${VENV}/bin/jupyter-lab`;
@@ -39,16 +39,16 @@ async function jupyterLab(p) {
     const page = await browser.newPage({ viewport: { width: 900, height: 760 } });
     page.setDefaultTimeout(120_000);
     await page.goto(`http://127.0.0.1:${info().port}/doc/workspaces/${name}/tree/${name}.ipynb?token=lab`);
-    await page.getByText(/(?:recorder|replay) \| Idle/).waitFor();
+    await page.getByText(/ \| Idle/).waitFor();
     return page;
   };
   // After a SIGTERM, a request that is under way leaves a thread which keeps the server from ever exiting.
-  const stop = async () => {
+  const stop = async (kernelCount) => {
     await browser.close();
     const kernels = `http://127.0.0.1:${info().port}/api/kernels`;
     const headers = { authorization: "token lab" };
     const running = await (await fetch(kernels, { headers })).json();
-    expect(running).toHaveLength(2);
+    expect(running).toHaveLength(kernelCount);
     for (const { id } of running) await fetch(`${kernels}/${id}`, { method: "DELETE", headers });
     child.kill("SIGKILL");
     await done;
@@ -138,6 +138,23 @@ needing(CHROMIUM, LAB)(
     await eventually(async () => plain(await outputsOf(page))).toEqual(plain(live));
     // For docs/lab.png.
     if (process.env.LAB_PICTURE) await page.screenshot({ path: process.env.LAB_PICTURE });
-    await lab.stop();
+    await lab.stop(2);
   },
 );
+
+needing(CHROMIUM, LAB)("JupyterLab shows the outputs that --update has written", async () => {
+  const cells = [
+    ran("print('new')", "old\n"),
+    "import matplotlib.pyplot as plt\nplt.plot([0, 1]);",
+    tagged("raises-exception", "1 / 0"),
+  ];
+  const p = project({ "golden.toml": settingsOf("python3"), "n.ipynb": notebook(cells, on("python3", "python")) });
+  await p.exits(0, "run", "--against", "stored", "--update");
+  const lab = await jupyterLab(p);
+  const page = await lab.open("n");
+  await eventually(async () => (await outputsOf(page)).join()).toMatch(/^new.*ZeroDivisionError/s);
+  const picture = cellOf(page, 1).locator(".jp-RenderedImage img");
+  await eventually(() => picture.evaluate(({ naturalWidth }) => naturalWidth)).toBeGreaterThan(100);
+  expect(await page.locator(".jp-Dialog").count()).toBe(0);
+  await lab.stop(1);
+});

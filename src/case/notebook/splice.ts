@@ -28,7 +28,7 @@ const BEYOND_ASCII = /[\x80-\uffff]/g;
 const ESCAPED_BEYOND_ASCII = /(?<!\\)(?:\\\\)*\\u(?!00[0-7])[\dA-Fa-f]{4}/;
 
 export function layoutOf(text: string): Layout {
-  const [, lineEnd = "", indent = ""] = /^\s*\{(\r\n|\r|\n)([ \t]*)/.exec(text) ?? [];
+  const [, lineEnd = "", indent = ""] = /^\s*\{\s*?(\r\n|\r|\n)([ \t]*)"/.exec(text) ?? [];
   const colon = /^\s*\{\s*"[^"]*"( ?: ?)/.exec(text)?.[1] ?? ": ";
   const comma = lineEnd === "" && colon.endsWith(" ") ? ", " : ",";
   const isAscii = text.search(BEYOND_ASCII) === -1 && ESCAPED_BEYOND_ASCII.test(text);

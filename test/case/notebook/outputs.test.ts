@@ -30,6 +30,7 @@ test.each([
   ["tabs", (json) => JSON.stringify(json, null, "\t")],
   ["four spaces and CRLF", (json) => JSON.stringify(json, null, 4).replaceAll("\n", "\r\n")],
   ["CR", (json) => jupyters(json).replaceAll("\n", "\r")],
+  ["a blank line at the top", (json) => jupyters(json).replace("{", "{ \n   ")],
   ["one line", (json) => JSON.stringify(json)],
   ["one line with spaces", (json) => JSON.stringify(json).replace(/[,:]/g, "$& ")],
   ["escapes", (json) => jupyters(json).replace(/[^\0-\x7f]/g, ascii)],
