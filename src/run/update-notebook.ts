@@ -57,15 +57,19 @@ export async function recordForUpdate(subject: Subject, plan: Plan, recordOnce: 
 }
 
 /**
- * Whether one recording is too little to know what to write. A figure is described only if it comes again, and a cell is
- * not rewritten for an id that is new in each run.
+ * Whether one recording is too little to know what to write. What is compared for the first time is recorded twice, as a new
+ * case is, and a cell is not rewritten for an id that is new in each run.
  */
 async function needsSecondRecording(first: Transcribed): Promise<boolean> {
   if (hasFault(first.recording)) return false;
-  const hasNewFigure = zip(figuresOf(first), first.testCase.steps).some(
-    ([figures, { stored }]) => figures.some(Boolean) && !picturesIn(stored).some(storedFigure),
+  const hasNewOutput = zip(shownAfter(first.transcript.steps).outputs, first.testCase.steps).some(
+    ([outputs, { stored }]) => {
+      if (!stored) return false;
+      const hasNewFigure = outputs.some(({ figure }) => figure) && !picturesIn(stored).some(storedFigure);
+      return hasNewFigure || (!stored.wasRun && outputs.length > 0);
+    },
   );
-  if (hasNewFigure || first.tokens.size === 0) return hasNewFigure;
+  if (hasNewOutput || first.tokens.size === 0) return hasNewOutput;
   const withAllIds = { ...first, transcript: transcriptOf(first, new Set(first.tokens.keys())) };
   const [changed, changedBeyondIds] = [await changedSteps(first), await changedSteps(withAllIds)];
   return [...changed].some((step) => !changedBeyondIds.has(step));

@@ -62,6 +62,8 @@ test("a notebook that is held against its stored outputs, or against nothing", a
   p.say("no token");
   expect(await p.runs(0, "--against", "stored", "--update", "--repeat", "3")).toBe(3);
   expect(await p.runs(0, "--against", "stored", "--update")).toBe(1);
+  p.write({ "n.ipynb": notebook(["publish m.json"]) });
+  expect(await p.runs(0, "--against", "stored", "--update")).toBe(2);
 });
 
 test("a new case with a fault runs once, and noise under --fix at most 11 times", async () => {
