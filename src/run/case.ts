@@ -63,7 +63,7 @@ async function followPlan(
 
   const [first] = recorded.recordings;
   const { copyIn } = plan.writes;
-  const saved = copyIn && (await (await import("./save.js")).saveCopy(snapshot, first, copyIn));
+  const saved = copyIn && (await (await import("./save.js")).saveCopy(fixed?.snapshot ?? snapshot, first, copyIn));
   const update = await updating?.planUpdate(snapshot, recorded);
   const variations = await variationsIn(recorded, reference, fixed?.isSeedTried, update?.edit?.testCase);
   const transcript = plan.isVariationFault ? withFaultsFor(variations, first.transcript) : first.transcript;

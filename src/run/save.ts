@@ -1,5 +1,6 @@
 // `--save DIR` writes each notebook as it ran, whatever its verdict is.
 import { displayPath } from "../base/files.js";
+import { zip } from "../base/lists.js";
 import { notebookAsRun } from "../case/notebook/as-run.js";
 import { outputsToSave } from "../judge/notebook-outputs/to-save.js";
 import type { JsonObject } from "../jupyter/protocol/json.js";
@@ -12,7 +13,8 @@ import type { Snapshot } from "../store/snapshot.js";
 export async function saveCopy({ input }: Snapshot, recorded: Normalized, folder: string): Promise<string> {
   const { testCase, recording } = recorded;
   const { outputs, widgets } = await outputsToSave(recorded);
-  const steps = recording.exchanges.flatMap(({ step, outcome, fault }, at) => {
+  // `--fix` may have moved a step to another line since it was recorded, so the steps are taken from the case.
+  const steps = zip(testCase.steps, recording.exchanges).flatMap(([step, { outcome, fault }], at) => {
     if (outcome === "skipped" && !fault) return [];
     if (outcome === "not run" && !fault) return { step };
     const own = outputs[at] ?? [];

@@ -5,6 +5,7 @@ import { zip } from "../base/lists.js";
 import { type Case, caseIn, locationOf } from "../case/case.js";
 import type { Stored, Warning } from "../case/cell.js";
 import { type CellRun, withOutputs } from "../case/notebook/outputs.js";
+import { skipsRest } from "../case/transcript/skip.js";
 import type { Figure } from "../case/transcript/types.js";
 import { compare } from "../judge/compare/compare.js";
 import { hasPicture, picturesAmong, storedFigure, withStoredFigure } from "../judge/notebook-outputs/figures.js";
@@ -30,7 +31,6 @@ export interface Update {
 
 const VARYING_FIGURE =
   "its figure varies between runs, so it gets no description and is not compared; if its data are random, set seed = 0";
-const FAULTY = "the notebook is not updated, since it has a fault";
 const SCRUBBED = "a scrub has replaced text in the outputs that were written; a pattern in a sanitize file would not";
 const UNSTORABLE =
   "the notebook is not updated, since this cell would still fail: a scrub changes its own replacement, or the kernel has sent an output that nbformat cannot hold";
@@ -117,7 +117,11 @@ export function carryOut(
   snapshot: Snapshot,
   judged: Transcribed,
 ): { snapshot?: Snapshot; judged?: Transcribed; warnings: Warning[] } {
-  if (judged.transcript.steps.some(({ fault }) => fault)) return { warnings: [{ message: FAULTY }] };
+  const faulty = judged.transcript.steps.find(({ fault }) => fault);
+  if (faulty) {
+    const reason = skipsRest(faulty) ? "a cell has skipped the rest of it" : "it has a fault";
+    return { warnings: [{ message: `the notebook is not updated, since ${reason}` }] };
+  }
   if (!edit) return { warnings };
   return { snapshot: replaceInput(snapshot, edit.bytes), judged: { ...judged, testCase: edit.testCase }, warnings };
 }

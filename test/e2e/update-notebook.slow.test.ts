@@ -2,9 +2,10 @@
 import { chmodSync, lstatSync, statSync, symlinkSync } from "node:fs";
 import { PNG } from "pngjs";
 import { expect, test } from "vitest";
-import { PYTHON, settingsOf, withKernel } from "../support/kernels.ts";
+import { faulty, PYTHON, settingsOf, withKernel } from "../support/kernels.ts";
 import { markdown, notebook, on, ran, tagged } from "../support/notebooks.ts";
 import { ECHO, eventually, project } from "../support/project.ts";
+import { says } from "../support/upgrade.ts";
 
 const python = withKernel("python3");
 const UPDATE = ["run", "--against", "stored", "--update"];
@@ -126,13 +127,13 @@ python("a notebook with a fault, or one that was saved meanwhile, is not written
 
 test("a scrub hides a secret in what is written, and a sanitize file hides nothing", async () => {
   const p = project({
-    "golden.toml": `${ECHO}scrub = [['sk-\\w+', '<key>']]\nsanitize = "nbval.cfg"`,
+    "golden.toml": `${ECHO}scrub = [['sk-\\w+', '<key>'], ['4321', '<n>']]\nsanitize = "nbval.cfg"`,
     "nbval.cfg": "regex: took \\d+\nreplace: TIME\n",
-    "n.ipynb": notebook([ran("sk-\x1b[1mlive took 5", "old")]),
+    "n.ipynb": notebook([ran("sk-\x1b[1mlive 4321 took 5", "old")]),
   });
   expect((await p.exits(0, ...UPDATE, "--save", "../out")).stdout).toContain("a scrub has replaced text");
   for (const name of ["n.ipynb", "../out/n.ipynb"])
-    expect(p.json(name).cells[0].outputs[0].text).toEqual(["<key> took 5"]);
+    expect(p.json(name).cells[0].outputs[0].text).toEqual(["<key> <n> took 5"]);
 
   p.write({ "golden.toml": `${ECHO}scrub = [['took', 'took took']]` });
   const before = p.read("n.ipynb");
@@ -172,6 +173,16 @@ test("--save replaces only its own files, and they are no cases", async () => {
   p.write({ "../other/d/a.ipynb": mine });
   expect((await save(2, "../other")).stdout).toContain("was not written by --save");
   expect(p.read("../other/d/a.ipynb")).toBe(mine);
+});
+
+test("--save with --fix has the outputs of a script whose lines --fix has moved", async () => {
+  const p = project({ "golden.toml": faulty(), "n.py": "lines 0\n\n# %%\npublish m.json\n" });
+  p.write({ "lines.json": JSON.stringify({ steps: [[[{ label: "took", noise: "whole" }]]] }) });
+  p.write({ "m.json": JSON.stringify([says("last")]) });
+  await p.exits(0, "run", "n.py", "--fix", "--repeat", "2", "--update", "--save", "out");
+  expect(p.read("n.py")).toMatch(/^# %% scrub=/);
+  const printed = p.json("out/n.ipynb").cells.map(({ outputs }) => outputs[0].text.join(""));
+  expect(printed).toEqual([expect.stringMatching(/took\D*\d/), "last"]);
 });
 
 python("parameters keep their types, and --param wins over them without being a change", async () => {

@@ -82,6 +82,12 @@ test.each([
     { against: "expected", writes: { approval: true, notebook: false } },
   ],
   [
+    "--update under stored, on a text notebook",
+    { against: "stored", update: true },
+    { kind: "text notebook" },
+    { against: "stored", writes: NO_WRITES },
+  ],
+  [
     "--update under the setting nothing",
     { update: true },
     { ...NOTEBOOK, configuredAgainst: "nothing" },

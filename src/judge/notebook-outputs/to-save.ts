@@ -3,6 +3,7 @@
 import { withoutEscapes } from "../../base/escapes.js";
 import { zip } from "../../base/lists.js";
 import { readSanitizer } from "../../case/sanitize.js";
+import type { Scrub } from "../../case/scrub/replace.js";
 import { type Scrubs, withScrubs } from "../../case/scrub/scrub.js";
 import { type Entry, FIGURE_KEY } from "../../case/transcript/types.js";
 import {
@@ -32,7 +33,7 @@ export interface ToSave {
 export async function outputsToSave(recorded: Normalized): Promise<ToSave> {
   const { recording, rules } = recorded;
   const raw = recording.exchanges.map(toRecordedStep).map((step) => ({ ...step, iopub: joinStreams(step.iopub) }));
-  const jobs = zip(raw, ownScrubsOf(recorded));
+  const jobs = zip(raw, secretScrubsOf(recorded));
   const steps = await withScrubs((scrub) =>
     jobs.map(([step, scrubs]) => {
       if (scrubs.list.length === 0) return step;
@@ -55,14 +56,22 @@ export async function outputsToSave(recorded: Normalized): Promise<ToSave> {
   };
 }
 
-/** Each step's scrubs, without those of a sanitize file: nbval applies such a file only to compare, and so does golden. */
-function ownScrubsOf({ testCase, steps }: Normalized): Scrubs[] {
-  const { sanitize } = testCase.settings;
+/** How the replacement begins in a scrub that `--fix` writes for a number or a time. */
+const OF_NOISE = /^[-\d. ]*<(?:n|clock|date|unit)>/;
+
+/**
+ * Each step's scrubs that may hide a secret. That leaves out a sanitize file, which nbval too applies only to compare, and the
+ * options that `--fix` gives a step for a number or a time that varies.
+ */
+function secretScrubsOf({ testCase, steps }: Normalized): Scrubs[] {
+  const { sanitize, scrub: ofCase } = testCase.settings;
   const readings = sanitize ? [true, false].flatMap((asNbval) => readSanitizer(sanitize, asNbval).scrub) : [];
   const sanitizing = new Set(readings.map(canonical));
+  const isOnlyTolerance = (scrub: Scrub): boolean =>
+    sanitizing.has(canonical(scrub)) || (!ofCase.includes(scrub) && OF_NOISE.test(scrub[1]));
   return steps.map(({ tolerances: { scrubs } }) => ({
     ...scrubs,
-    list: scrubs.list.filter((scrub) => !sanitizing.has(canonical(scrub))),
+    list: scrubs.list.filter((scrub) => !isOnlyTolerance(scrub)),
   }));
 }
 

@@ -45,7 +45,10 @@ export function trialCaseOf(testCase: Case, folder: string): TrialCase {
   // An `.input` has no stored outputs.
   const against = testCase.settings.against === "nothing" ? "nothing" : "expected";
   const isGiven = against === configReader()(folder).settings.against;
-  const fixed = { ...kernelSettings(testCase, folder), ...(isGiven ? {} : { against }) };
+  // A stored figure is compared only with a figure that is described too.
+  const comparesFigures = testCase.settings.against === "stored" && testCase.figures !== "pixels";
+  const figures: JsonObject = comparesFigures ? { figures: testCase.figures } : {};
+  const fixed = { ...kernelSettings(testCase, folder), ...(isGiven ? {} : { against }), ...figures };
   return { sign, fixed, settings: carriedSettings(testCase, folder), steps };
 }
 
