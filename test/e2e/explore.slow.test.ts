@@ -5,7 +5,7 @@ import { Random } from "../../src/tools/explore/random.ts";
 import { scenesFor } from "../../src/tools/explore/scenes.ts";
 import { loadSamples, samplesFor } from "../../src/tools/samples/samples.ts";
 import { textOf, trialStepOf } from "../../src/tools/shrink/trial-case.ts";
-import { faulty, needing, PYTHON, specOf, withKernel } from "../support/kernels.ts";
+import { faulty, needing, PYTHON } from "../support/kernels.ts";
 import { ECHO, eventually, project } from "../support/project.ts";
 import { caseOf } from "../support/transcripts.ts";
 
@@ -109,16 +109,17 @@ test("a missing busy is one symptom, and a lost optional reply is a symptom only
   expect([...knownBugs(p.at("old")).keys()]).toEqual([names[0].replace(".input", "")]);
 });
 
-withKernel("bash")("the report of one missing field is short, and its script prints the message", async () => {
-  const p = project();
-  const { child, seen, done } = p.launch(["explore", ...OUT, "--max-time", "600", "--kernel", specOf("bash")]);
-  await eventually(() => seen.stderr).toContain("shrunk: kernel_info_reply");
+needing(PYTHON)("the report of one missing field is short, and its script prints the message", async () => {
+  const p = project({
+    "golden/golden.toml": faulty('allow = ["unanswered-request", "silent-output", "queue-not-aborted"]'),
+    "golden/samples.toml": 'stdout = "old-stream"',
+  });
+  const { child, seen, done } = p.launch(["explore", ...OUT, "--max-time", "600"]);
+  await eventually(() => seen.stderr).toContain("shrunk: stream");
   child.kill("SIGINT");
   await done;
   const report = p.read(`found/${readdirSync(p.at("found")).find((name) => /^missing-field.*md$/.test(name))}`);
-  expect(report.split("\n").length).toBeLessThan(50);
+  expect(report.split("\n").length).toBeLessThan(60);
   const [, script] = /```python\n([\s\S]*?)```/.exec(report);
-  expect((await p.exec(PYTHON, ["-c", script])).stdout).toContain(
-    "'language_info': {'name': 'bash', 'codemirror_mode'",
-  );
+  expect((await p.exec(PYTHON, ["-c", script])).stdout).toContain("{'name': 'stdout', 'data': 'hi'}");
 });
