@@ -7,9 +7,9 @@ import { zip } from "../../base/lists.js";
 import type { Stored } from "../../case/cell.js";
 import { type ScrubText, withScrubs } from "../../case/scrub/scrub.js";
 import { RULE_NAMES } from "../../case/settings.js";
-import { idKindOf } from "../../case/transcript/placeholders.js";
-import type { Entry, RecordedStep, Transcript } from "../../case/transcript/types.js";
-import { canonical, isSameJson, type Json } from "../../jupyter/protocol/json.js";
+import { ANY_PLACEHOLDER, escapePlaceholders, idKindOf } from "../../case/transcript/placeholders.js";
+import { type Entry, mapEntries, type RecordedStep, type Transcript } from "../../case/transcript/types.js";
+import { asJson, canonical, isSameJson, type Json, mapStrings } from "../../jupyter/protocol/json.js";
 import { toRecordedStep } from "../../record/entries.js";
 import { contextOf } from "../../record/normalize/context.js";
 import { applyReplacements, applyRules } from "../../record/normalize/normalize.js";
@@ -115,11 +115,27 @@ function savedSide(
   if (isSameJson(raw.iopub, ownRaw.iopub)) return own;
   // Lines are fitted before the scrubs, which may cut into a stored path or time, and again after them, since some
   // lines fit only once they are scrubbed.
-  const ruled = fitted(cleaner.ruled(raw, tolerances), own, fitting);
+  const ruled = fitted(withReplacements(cleaner.ruled(raw, tolerances), own, tolerances), own, fitting);
   const saved = fitted(cleaner.scrubbed(ruled, tolerances), own, fitting);
   if (isSameJson(saved.iopub, own.iopub)) return saved;
   const [was, is] = [raw, ownRaw].map((each) => cleaner.lightly(each, tolerances).iopub);
   return isSameJson(was, is) ? own : saved;
+}
+
+/**
+ * `--update` writes a scrub's replacement, such as `<n>`, into the notebook. The rules take that for a kernel's own text and
+ * escape it, so this takes the escape off again, unless the kernel does send such a text.
+ */
+function withReplacements(saved: RecordedStep, own: RecordedStep, { scrubs }: Tolerances): RecordedStep {
+  const placeholders = scrubs.list.flatMap(
+    ([, replacement]) => replacement.match(new RegExp(ANY_PLACEHOLDER, "g")) ?? [],
+  );
+  if (placeholders.length === 0) return saved;
+  const ownText = canonical(asJson(own).iopub);
+  const written = placeholders.filter((each) => !ownText.includes(escapePlaceholders(each)));
+  const unescaped = (text: string): string =>
+    written.reduce((result, each) => result.replaceAll(escapePlaceholders(each), each), text);
+  return mapEntries(saved, (entry) => ({ ...entry, content: mapStrings(entry.content ?? null, unescaped) }));
 }
 
 /** The ids are worked out only if one is asked for. They are the tokens that the transcript does not have any more. */

@@ -1,5 +1,5 @@
 // Turns a recording into the outputs and the widget state that a front end would save in the notebook. They hold real
-// values: no rule is applied. Only the user's `scrub` is, since it may be what keeps a secret out of the repository.
+// values: no rule is applied. Only the user's `scrub` is, where it may be what keeps a secret out of the repository.
 import { withoutEscapes } from "../../base/escapes.js";
 import { zip } from "../../base/lists.js";
 import { readSanitizer } from "../../case/sanitize.js";
