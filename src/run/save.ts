@@ -19,7 +19,8 @@ export async function saveCopy({ input }: Snapshot, recorded: Normalized, folder
     if (outcome === "not run" && !fault) return { step };
     const own = outputs[at] ?? [];
     // After a timeout or the kernel's death, nothing else would show a reader where the notebook stopped.
-    const isExplained = !fault || (!outcome && own.some(({ output_type }) => output_type === "error"));
+    const hasEnded = !outcome || outcome === "skipped";
+    const isExplained = !fault || (hasEnded && own.some(({ output_type }) => output_type === "error"));
     return { step, outputs: isExplained ? own : [...own, errorFor(fault)] };
   });
   const text = notebookAsRun(input, formatOf(testCase.format), { steps, widgets, kernel: recording.kernel });

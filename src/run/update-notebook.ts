@@ -14,7 +14,7 @@ import { storedSides } from "../judge/notebook-outputs/sides.js";
 import { outputsToSave } from "../judge/notebook-outputs/to-save.js";
 import type { Transcribed } from "../judge/reference.js";
 import { isObject, type JsonObject } from "../jupyter/protocol/json.js";
-import { hasFault } from "../record/exchange.js";
+import type { Recording } from "../record/exchange.js";
 import { formatOf } from "../record/formats/formats.js";
 import { transcriptOf } from "../record/normalize/recording.js";
 import { replaceInput, type Snapshot } from "../store/snapshot.js";
@@ -34,6 +34,9 @@ const VARYING_FIGURE =
 const SCRUBBED = "a scrub has replaced text in the outputs that were written; a pattern in a sanitize file would not";
 const UNSTORABLE =
   "the notebook is not updated, since this cell would still fail: a scrub changes its own replacement, or the kernel has sent an output that nbformat cannot hold";
+
+/** A cell that skips the rest of its notebook has a fault too. */
+const isComplete = ({ exchanges }: Recording): boolean => exchanges.every(({ fault }) => !fault);
 
 /** The steps that have a change against these stored outputs, which by default are the notebook's. */
 async function changedSteps(recorded: Transcribed, stored?: (Stored | undefined)[]): Promise<Set<number>> {
@@ -61,7 +64,7 @@ export async function recordForUpdate(subject: Subject, plan: Plan, recordOnce: 
  * case is, and a cell is not rewritten for an id that is new in each run.
  */
 async function needsSecondRecording(first: Transcribed): Promise<boolean> {
-  if (hasFault(first.recording)) return false;
+  if (!isComplete(first.recording)) return false;
   const hasNewOutput = zip(shownAfter(first.transcript.steps).outputs, first.testCase.steps).some(
     ([outputs, { stored }]) => {
       if (!stored) return false;
@@ -79,7 +82,7 @@ async function needsSecondRecording(first: Transcribed): Promise<boolean> {
 export async function planUpdate({ input }: Snapshot, { recordings }: Recordings): Promise<Update> {
   const [first, ...others] = recordings;
   const { testCase, recording } = first;
-  if (hasFault(recording)) return { warnings: [] };
+  if (!isComplete(recording)) return { warnings: [] };
   const { outputs: plain, widgets, scrubbed } = await outputsToSave(first);
   const described = zip(plain, figuresOf(first)).map(([outputs, figures]) => withFigures(outputs, figures));
   const varying = await stepsWithVaryingFigures(others, described);

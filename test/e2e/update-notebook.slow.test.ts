@@ -115,12 +115,16 @@ python("a notebook with a fault, or one that was saved meanwhile, is not written
   const p = project({
     "golden.toml": settingsOf("python3"),
     "fault.ipynb": notebook([ran("print(1)", "2\n"), "1 / 0", "import os; os._exit(1)", ran("later", "old")]),
+    "skip.ipynb": notebook(["print(1)", "import unittest; raise unittest.SkipTest('no GPU')"]),
     "saved.ipynb": notebook([ran("print(open('saved.ipynb', 'a').write(' '))", "2\n")]),
   });
   const before = [p.read("fault.ipynb"), `${p.read("saved.ipynb")} `];
   const { stdout } = await p.exits(2, ...UPDATE, "--save", "out");
   expect(stdout).toMatch(/not updated, since it has a fault[\s\S]*saved\.ipynb changed while/);
   expect([p.read("fault.ipynb"), p.read("saved.ipynb")]).toEqual(before);
+  expect(stdout).not.toContain("ran twice");
+  expect(p.json("skip.ipynb").cells[0].outputs).toEqual([]);
+  expect(p.json("out/skip.ipynb").cells[1].outputs).toMatchObject([{ ename: "SkipTest" }]);
   const firsts = p.json("out/fault.ipynb").cells.map(({ outputs: [first] }) => first?.ename ?? first?.text);
   expect(firsts).toEqual([["1\n"], "ZeroDivisionError", "golden", undefined]);
 });
