@@ -2,7 +2,7 @@
 import { matcherFor } from "../../case/conversation.js";
 import { handle, SEQ } from "../../case/transcript/placeholders.js";
 import { type Entry, mapEntries, type RecordedStep } from "../../case/transcript/types.js";
-import { isRacing } from "../../jupyter/protocol/debugger.js";
+import { commandOf, isRacing, isResume } from "../../jupyter/protocol/debugger.js";
 import { asNumber, isObject, type Json } from "../../jupyter/protocol/json.js";
 import { stateOf } from "../../jupyter/protocol/message.js";
 import { type Rule, streamText, withStreamText } from "./rule.js";
@@ -55,18 +55,24 @@ export function withoutStartWarning(step: RecordedStep): RecordedStep {
 /**
  * Numbers the stack frames and the lists of variables by their first appearance. debugpy counts them together with the
  * kernel's threads, and ipykernel gives an address when nothing is stopped. The number 0 says that there is no list.
+ * A number holds only until the program runs again. After that debugpy may or may not reuse it, so it counts as new.
  */
 export const handles: Rule = () => {
   const numbers = new Map<number, number>();
+  let count = 0;
   const numbered = (value: Json, key: string, list: string): Json => {
     if (Array.isArray(value)) return value.map((item) => numbered(item, "", key));
     if (isObject(value) && key !== "data")
       return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, numbered(item, name, list)]));
     const isHandle = key === "variablesReference" || (key === "id" && list === "stackFrames");
     if (!isHandle || typeof value !== "number" || !Number.isInteger(value) || value <= 0) return value;
-    numbers.set(value, numbers.get(value) ?? numbers.size + 1);
+    numbers.set(value, numbers.get(value) ?? ++count);
     return handle(numbers.get(value) ?? 0);
   };
-  return (entry) =>
-    entry.msg_type === "debug_reply" && entry.content ? { ...entry, content: numbered(entry.content, "", "") } : entry;
+  return (entry, { request: { msg_type, content } }) => {
+    const startsAnew = isResume(msg_type, content) || commandOf(msg_type, content) === "inspectVariables";
+    if (entry.msg_type === "execute_input" || (entry.msg_type === "debug_reply" && startsAnew)) numbers.clear();
+    if (entry.msg_type !== "debug_reply" || !entry.content) return entry;
+    return { ...entry, content: numbered(entry.content, "", "") };
+  };
 };
