@@ -30,6 +30,8 @@ const builds = await Promise.all([
   }),
   // Every case on the echo kernel pays for its start, so that kernel is a single file.
   build({ ...COMMON, entryPoints: ["src/tools/serve/echo-main.ts"] }),
+  // This runs in a JupyterLite site's page.
+  build({ ...COMMON, entryPoints: ["src/jupyter/kernel/browser/page-script.ts"], platform: "browser", format: "iife" }),
 ]);
 const outputs = Object.assign({}, ...builds.map(({ metafile }) => metafile.outputs));
 

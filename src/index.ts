@@ -35,12 +35,14 @@ export interface Case {
   readonly steps: readonly { kind: string; title: string; line: number; content: JsonObject }[];
 }
 
-/** As the flags `--kernel`, `--kernel-cmd`, `--server` and `--existing`. With none, the settings choose. */
+/** As the flags `--kernel`, `--kernel-cmd`, `--server`, `--existing`, `--lite` and `--browser`. With none, the settings choose. */
 export interface KernelOptions {
   kernel?: string;
   kernelCmd?: string;
   server?: string;
   existing?: string;
+  lite?: string;
+  browser?: string;
 }
 
 interface RecordOptions extends KernelOptions {
@@ -60,11 +62,13 @@ export interface ReplayKernel {
   close(): Promise<void>;
 }
 
-const choiceOf = ({ kernel, kernelCmd, server, existing }: KernelOptions): KernelOptions => ({
+const choiceOf = ({ kernel, kernelCmd, server, existing, lite, browser }: KernelOptions): KernelOptions => ({
   kernel,
   kernelCmd,
   server,
   existing,
+  lite,
+  browser,
 });
 
 /** Parses an `.input` or a notebook. `file` need not exist: it tells which, the `golden.toml`, and the kernel's folder. */

@@ -7,6 +7,7 @@ import * as read from "./values.js";
 const KERNEL_READERS: read.Readers<Omit<KernelDefinition, "folder">> = {
   argv: (value) =>
     isStringList(value) && value[0] ? value : read.refuse("a list of texts: a program, then arguments"),
+  lite: read.text,
   env: environment,
   interrupt_mode: read.choice("mode", ["signal", "message"]),
   display_name: read.text,
@@ -24,8 +25,12 @@ export function readKernels(
     const location = locationOf(name, "kernels");
     if (!isObject(fields)) throw new UsageError(`${location}: kernels.${name} must be a table with argv`);
     const definition = read.readAll("kernel field", KERNEL_READERS, fields, (key) => locationOf(key, name));
-    if (!definition.argv) throw new UsageError(`${location}: kernels.${name} needs argv`);
-    return [name.toLowerCase(), { ...definition, argv: definition.argv, folder: "" }];
+    if (!definition.argv && definition.lite === undefined)
+      throw new UsageError(`${location}: kernels.${name} needs argv, or lite for a kernel in a browser`);
+    const ofProcess = ["argv", "env", "interrupt_mode"].find((key) => Object.hasOwn(fields, key));
+    if (definition.lite !== undefined && ofProcess)
+      throw new UsageError(`${location}: kernels.${name} runs in a browser, so it cannot have ${ofProcess}`);
+    return [name.toLowerCase(), { ...definition, argv: definition.argv ?? [], folder: "" }];
   });
   return Object.fromEntries(definitions);
 }

@@ -17,7 +17,7 @@ import { follow } from "../tools/bisect/build.js";
 import { bisectEnvironment } from "../tools/bisect/environment.js";
 import { environmentJson, environmentLines, isExplained, outcomesOf } from "../tools/bisect/environment-report.js";
 import { gitHistory } from "../tools/bisect/git.js";
-import type { History } from "../tools/bisect/history.js";
+import type { History, Recipe } from "../tools/bisect/history.js";
 import { outcomeLines, outcomeMarkdown } from "../tools/bisect/outcome.js";
 import { packageHistory } from "../tools/bisect/packages.js";
 import { releaseHistory } from "../tools/bisect/releases.js";
@@ -25,13 +25,16 @@ import { bisectionJson, isExact, nameOf } from "../tools/bisect/report.js";
 import { shrinkCulprit } from "../tools/bisect/shrink.js";
 import { isShrunk } from "../tools/shrink/report.js";
 import { checkOut } from "../tools/shrink/shrink.js";
-import { addPaths, addWorkFlags, againstOption, collect } from "./flags.js";
+import { addPaths, addWorkFlags, againstOption, browserOption, collect } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 import { addShrinkingFlags, shrinkProgress } from "./shrinking.js";
 
 interface Flags
   extends Partial<Record<(typeof SOURCES)[number] | "good" | "bad" | "build" | "kernelCmd" | "only", string>> {
+  lite?: string;
+  kernel?: string;
+  browser?: string;
   with?: string[];
   environment?: boolean;
   all?: boolean;
@@ -58,7 +61,7 @@ export function define(command: Command): () => Promise<number> {
       new Option(
         "--environment",
         "search the Python packages that differ from those in one case's .expected",
-      ).conflicts([...SOURCES, "good", "bad", "with", "build", "kernelCmd", "shrink"]),
+      ).conflicts([...SOURCES, "good", "bad", "with", "build", "kernelCmd", "lite", "shrink"]),
     )
     .option("--good <rev|version>", "the older end")
     .option("--bad <rev|version>", "the newer end")
@@ -69,6 +72,13 @@ export function define(command: Command): () => Promise<number> {
     )
     .option("--build <command>", "a shell command that builds a candidate, run in {dir}")
     .option("--kernel-cmd <command>", "how the kernel starts; may use {dir} and {version}")
+    .addOption(
+      new Option("--lite <dir>", "the JupyterLite site that the build writes; may use {dir} and {version}").conflicts(
+        "kernelCmd",
+      ),
+    )
+    .option("-k, --kernel <name>", "with --lite: which of the site's kernels")
+    .addOption(browserOption())
     .option("--only <pattern>", "follow only the differences whose case, step, message, field or text matches")
     .addOption(againstOption())
     .option("--all", "attribute every difference, not just the first")
@@ -170,11 +180,14 @@ async function historyOf(flags: Flags): Promise<History> {
   if (!source || others.length > 0)
     throw new UsageError("bisect needs exactly one of --repo, --pip, --npm, --versions and --environment");
   const value = flags[source] as string;
-  const { good, bad, build, kernelCmd } = flags;
+  const { good, bad, build, kernelCmd, lite, browser } = flags;
+  if (lite === undefined && (flags.kernel ?? browser) !== undefined)
+    throw new UsageError("--kernel and --browser are for a JupyterLite site, so they need --lite");
+  const kernel = lite === undefined ? kernelCmd : { site: lite, name: flags.kernel, browser };
   if (kernelCmd !== undefined) commandSpec(kernelCmd);
-  const recipe = (): { build?: string; kernelCmd: string } => {
-    if (kernelCmd === undefined) throw new UsageError(`--${source} needs --kernel-cmd, to say how the kernel starts`);
-    return { build, kernelCmd };
+  const recipe = (): Recipe => {
+    if (!kernel) throw new UsageError(`--${source} needs --kernel-cmd or --lite, to say how the kernel starts`);
+    return { build, kernel };
   };
   if (source === "versions") {
     const versions = [...new Set(value.split(",").map((version) => version.trim()))].filter(Boolean);
@@ -187,12 +200,13 @@ async function historyOf(flags: Flags): Promise<History> {
   if (good === undefined || bad === undefined) throw new UsageError(`--${source} needs --good and --bad`);
   return source === "repo"
     ? gitHistory(value, { good, bad }, recipe())
-    : packageHistory(source, value, { ...flags, good, bad });
+    : packageHistory(source, value, { ...flags, good, bad, kernel });
 }
 
 function commandFor({ good, bad, cases }: Culprit, flags: Flags, paths = cases.map(({ path }) => path)): string {
-  const { repo, pip, npm, versions, build, kernelCmd, only, timeout, against } = flags;
-  const given = { repo, pip, npm, versions, good, bad, build, "kernel-cmd": kernelCmd, only, timeout, against };
+  const { repo, pip, npm, versions, build, kernelCmd, lite, kernel, browser, only, timeout, against } = flags;
+  const ofKernel = { "kernel-cmd": kernelCmd, lite, kernel, browser };
+  const given = { repo, pip, npm, versions, good, bad, build, ...ofKernel, only, timeout, against };
   const words = Object.entries(given).flatMap(([name, value]) =>
     value === undefined ? [] : [`--${name}`, String(value)],
   );

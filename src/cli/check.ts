@@ -105,6 +105,7 @@ function writeBaseline(file: string, reports: KernelReport[], { terminal }: Repo
 
 function choicesOf(args: string[], { kernel, kernelCmd, all, ...flags }: Flags, settings: Settings): KernelChoice[] {
   const names = new Set([...args, ...(kernel ? [kernel] : []), ...(all ? kernelNames() : [])]);
+  if (all && flags.lite !== undefined) throw new UsageError("--all is for installed kernels; name those of the site");
   const choices: KernelChoice[] = [
     ...[...names].map((name) => ({ ...flags, kernel: name })),
     ...(kernelCmd ? [{ kernelCmd }] : []),

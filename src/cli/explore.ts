@@ -21,6 +21,8 @@ interface Flags {
   out: string;
   kernel?: string;
   kernelCmd?: string;
+  lite?: string;
+  browser?: string;
   seed?: number;
   maxTime: number;
   samples?: string[];
@@ -57,7 +59,8 @@ export function define(command: Command): () => Promise<number> {
     const out = makeFolder(flags.out);
     reporting.discardOld();
     const onWarnings = (lines: string[]): void => warn(lines.map(visible));
-    const target = await prepareTarget({ out, choice: { kernel, kernelCmd }, samples, timeout, onWarnings });
+    const choice = { kernel, kernelCmd, lite: flags.lite, browser: flags.browser };
+    const target = await prepareTarget({ out, choice, samples, timeout, onWarnings });
     warn([`exploring for ${maxTime} s with --seed ${seed}; a step hangs after ${target.timeout} s`]);
     if (Object.keys(target.abilities.samples).length === 0)
       warn(["There are no samples in its language, so it runs little code; see --samples."]);

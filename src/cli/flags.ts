@@ -32,12 +32,22 @@ export function addPaths(command: Command): Command {
   );
 }
 
+export const browserOption = (): Option =>
+  new Option("--browser <path>", "the browser for a JupyterLite kernel (default: Chromium, Chrome or Edge)");
+
+export function addLiteFlags(command: Command): Command {
+  const lite = new Option("--lite <dir>", "run the kernel in a browser, from this built JupyterLite site");
+  return command.addOption(lite.conflicts(["kernelCmd", "server", "existing"])).addOption(browserOption());
+}
+
+/** The flags for a kernel that golden starts on this machine. */
 export function addLocalKernelFlags(command: Command): Command {
-  return command
+  command
     .option("-k, --kernel <name|path>", "the kernel, by name or by the path of its kernelspec")
     .addOption(
       new Option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}").conflicts("kernel"),
     );
+  return addLiteFlags(command);
 }
 
 export function addKernelFlags(command: Command): Command {
@@ -100,13 +110,15 @@ export function updateCommand({ cases }: Results, flags: KernelChoice & { timeou
     ({ against, changes, faults }) => against === "stored" && changes.length > 0 && faults.length === 0,
   );
   if (stale.length === 0) return undefined;
-  const { kernel, kernelCmd, server, existing, timeout } = flags;
+  const { kernel, kernelCmd, server, existing, lite, browser, timeout } = flags;
   // A server's address may hold its token.
   const given = {
     kernel,
     "kernel-cmd": kernelCmd,
     server: server?.replace(/\?.*|(?<=\/\/)[^/]*@/g, ""),
     existing,
+    lite,
+    browser,
     timeout,
   };
   const words = Object.entries(given).flatMap(([name, value]) =>

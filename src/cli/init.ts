@@ -7,7 +7,14 @@ import { displayPath, hasEntry, namesIn, writeNew } from "../base/files.js";
 import { quoteWords } from "../base/shell.js";
 import { plural } from "../base/words.js";
 import { CONFIG_NAME, defaultConfig } from "../case/config.js";
-import { commandSpec, findSpec, type KernelSpec, kernelNames } from "../jupyter/kernel/spec/spec.js";
+import {
+  browserSpec,
+  commandSpec,
+  DEFAULT_BROWSER_KERNEL,
+  findSpec,
+  type KernelSpec,
+  kernelNames,
+} from "../jupyter/kernel/spec/spec.js";
 import { getString } from "../jupyter/protocol/json.js";
 import { indent, visible } from "../report/text.js";
 import { createCase } from "../store/inputs.js";
@@ -17,12 +24,14 @@ import { ignoreOutputs, settingsFor } from "../tools/init/settings.js";
 import { starterCase } from "../tools/init/starter.js";
 import type { Outcome } from "../tools/init/suite.js";
 import { languageOf, loadSamples, SAMPLES_NAME, samplesOf } from "../tools/samples/samples.js";
-import { addSamplesFlag, count, secondsFlag } from "./flags.js";
+import { addLiteFlags, addSamplesFlag, count, secondsFlag } from "./flags.js";
 import { examples, print, warn } from "./output.js";
 
 interface Flags {
   kernel?: string;
   kernelCmd?: string;
+  lite?: string;
+  browser?: string;
   full?: boolean;
   samples?: string[];
   jobs?: number;
@@ -38,7 +47,7 @@ export function define(command: Command): () => Promise<number> {
     .option("-k, --kernel <name|path>", "the kernel (default: python3 if it is installed, else echo)")
     .option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}")
     .option("--full", "start the kernel, and write a case for each topic of the protocol, or add its new steps");
-  addSamplesFlag(command)
+  addSamplesFlag(addLiteFlags(command))
     .addOption(new Option("-j, --jobs <n>", "cases to try at a time").argParser(count))
     .option(
       "--timeout <seconds>",
@@ -48,12 +57,13 @@ export function define(command: Command): () => Promise<number> {
     .addHelpText("after", examples("golden init --kernel echo", "golden init --full --kernel ir"));
   return async () => {
     const flags = command.opts<Flags>();
-    const { kernel, kernelCmd, full } = flags;
+    const { kernel, kernelCmd, lite, full } = flags;
     if (!full && (flags.samples ?? flags.jobs ?? flags.timeout))
       throw new UsageError("--samples, --jobs and --timeout need --full");
     const folder = path.resolve("golden");
     const name = kernel ?? defaultConfig().settings.kernel ?? (kernelNames().includes("python3") ? "python3" : "echo");
-    const spec = kernelCmd ? commandSpec(kernelCmd) : find(name, kernel === undefined);
+    const onSite = lite && browserSpec({ site: path.resolve(lite), name: kernel ?? DEFAULT_BROWSER_KERNEL });
+    const spec = onSite || (kernelCmd ? commandSpec(kernelCmd) : find(name, kernel === undefined));
     const settings = settingsFor(spec, name, folder);
     await (full ? initFull(folder, settings, flags) : initFirst(folder, settings, spec));
     return 0;
@@ -80,7 +90,7 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
   const [config, hadFolder] = [path.join(folder, CONFIG_NAME), hasEntry(folder)];
   const isOurs = writeNew(config, settings);
   // A `golden.toml` that existed already may name another kernel than the flags do.
-  const choice = isOurs ? {} : { kernel, kernelCmd };
+  const choice = { ...(isOurs ? {} : { kernel, kernelCmd, lite: flags.lite }), browser: flags.browser };
   const options = {
     choice,
     samples,
@@ -107,8 +117,8 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
     const advice = "golden has no code in this language. Fill in that file, and run this again for the other steps.";
     print([visible(outcome(samplesFile, writeNew(samplesFile, template))), advice]);
   }
-  const given = Object.entries({ "--kernel": choice.kernel, "--kernel-cmd": choice.kernelCmd });
-  const words = given.flatMap(([flag, value]) => (value === undefined ? [] : [flag, value]));
+  const given = { kernel: choice.kernel, "kernel-cmd": choice.kernelCmd, lite: choice.lite, browser: choice.browser };
+  const words = Object.entries(given).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, value]));
   // In a suite that was there, `--update` would approve any change of the kernel together with the new steps.
   const run = quoteWords(["golden", "run", ...(hadCases ? [] : ["--update"]), ...words]);
   print([visible(hadCases ? `Next: ${run}, and golden approve for the steps that are new` : `Next: ${run}`)]);

@@ -56,7 +56,7 @@ export function define(command: Command): () => Promise<number> {
       new Option(
         "--installed",
         "run the test/ folder beside each installed kernel.json, and write nothing there",
-      ).conflicts(["kernelCmd", "server", "existing", "update", "watch", "changed"]),
+      ).conflicts(["kernelCmd", "server", "existing", "lite", "update", "watch", "changed"]),
     )
     .option("--list", "print the cases that would run, and run none")
     .option("--bail", "start no more cases once one has not passed")

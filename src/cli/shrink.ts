@@ -20,6 +20,7 @@ import { addSideFlags } from "./sides.js";
 interface Flags {
   out: string;
   only?: string;
+  browser?: string;
   maxTime?: number;
   inPlace?: boolean;
   jobs: number;
@@ -57,7 +58,7 @@ export function define(command: Command): () => Promise<number> {
     if (testCase.steps.length === 0) throw new UsageError("the case is empty: it has no code to shrink");
     // The small case may be written under another `golden.toml`, so the kernel is chosen here, by the original case.
     const sides = (given.length > 0 ? given : [{}]).map((choice) => ({
-      choice: choice.server ? choice : { spec: specFor(testCase, choice) },
+      choice: choice.server ? choice : { spec: specFor(testCase, { browser: flags.browser, ...choice }) },
     }));
     const matches = flags.only === undefined ? undefined : matcher("--only", flags.only);
     reporting.discardOld();
@@ -82,13 +83,15 @@ export function define(command: Command): () => Promise<number> {
   };
 }
 
-function commandFor({ out, timeout }: Flags, sides: KernelChoice[]): string {
-  const words = sides.filter(isChosen).flatMap(({ server, kernel, kernelCmd }) => [
+function commandFor({ out, timeout, browser }: Flags, sides: KernelChoice[]): string {
+  const words = sides.filter(isChosen).flatMap(({ server, lite, kernel, kernelCmd }) => [
     // The URL's query may hold a token.
     ...(server ? ["--server", server.replace(/\?.*/s, "")] : []),
+    ...(lite ? ["--lite", lite] : []),
     ...(kernel ? ["--kernel", kernel] : []),
     ...(kernelCmd ? ["--kernel-cmd", kernelCmd] : []),
   ]);
+  const program = browser === undefined ? [] : ["--browser", browser];
   const limit = timeout === undefined ? [] : ["--timeout", String(timeout)];
-  return quoteWords(["golden", sides.length === 2 ? "compare" : "run", out, ...words, ...limit]);
+  return quoteWords(["golden", sides.length === 2 ? "compare" : "run", out, ...words, ...program, ...limit]);
 }

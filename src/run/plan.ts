@@ -21,6 +21,7 @@ export interface PlanFlags {
   isolation?: Settings["isolation"];
   existing?: string;
   server?: string;
+  lite?: string;
 }
 
 /** What decides a case's reference. All of it is known before the case is parsed in its format. */
@@ -122,6 +123,9 @@ export function refuseContradictions(flags: PlanFlags): void {
   if (flags.existing !== undefined && isolation !== "none") {
     throw new UsageError(`--existing runs every case on one kernel, so it cannot have --isolation ${isolation}`);
   }
+  if (flags.lite !== undefined && isolation === "fork") {
+    throw new UsageError("--isolation fork needs a kernel with a process of its own, so it cannot be used with --lite");
+  }
   if (flags.server !== undefined && isolation === "fork") {
     throw new UsageError("--isolation fork needs a kernel on this machine, so it cannot be used with --server");
   }
@@ -168,7 +172,7 @@ export function makePlan(flags: PlanFlags, facts: CaseFacts): Plan {
   const areRunsQuick = hasOutput && !isShared && formatOf(format).hurries === true;
   const mayBeApproved = isNew || update || !facts.isUnedited;
   const isFirstQuick = areRunsQuick && times === undefined && !mayBeApproved;
-  const isForked = facts.isolation === "fork" && !isShared && flags.server === undefined;
+  const isForked = facts.isolation === "fork" && !isShared && (flags.server ?? flags.lite) === undefined;
   return {
     against,
     format,

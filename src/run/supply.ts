@@ -34,10 +34,12 @@ export class KernelSupply {
 
   /**
    * Whether a kernel may start or end while another runs. With one job it may not, since the kernel may need a resource
-   * such as a port to itself. On a server it may not, since a server limits the number of kernels.
+   * such as a port to itself. On a server it may not, since a server limits the number of kernels. A kernel in a
+   * browser is ready only when it has loaded, so an early start would only take a core from the running cases.
    */
   get mayOverlap(): boolean {
-    return this.jobs > 1 && this.choice.server === undefined && this.choice.existing === undefined;
+    const { server, existing, lite } = this.choice;
+    return this.jobs > 1 && (server ?? existing ?? lite) === undefined;
   }
 
   /** Makes this case's kernel start only when the case does, and end before the next case of its sequence begins. */

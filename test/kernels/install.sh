@@ -35,6 +35,12 @@ environment venv requirements --compile-bytecode
 # This xeus-python has the name of Debian's, and the gateways need other versions of Jupyter's libraries.
 environment xeus xeus --compile-bytecode
 for name in kernel-gateway enterprise-gateway; do environment "$name" "$name"; done
+environment lite lite
+if [ ! .kernels/lite-site/jupyter-lite.json -nt .kernels/lite.txt ]; then
+  rm -rf .kernels/lite-site
+  .kernels/lite/bin/python -W ignore test/kernels/lite_site.py .kernels/lite-site
+  touch .kernels/lite-site/jupyter-lite.json
+fi
 [ -d "$specs/bash" ] || "$venv/bin/python" -m bash_kernel.install --sys-prefix
 # Builds the font cache, which matplotlib would otherwise announce in the first plot.
 "$venv/bin/python" -c 'import matplotlib.font_manager'

@@ -11,6 +11,8 @@ export interface Habits {
   mayBeKilled: boolean;
   /** A `kernel_info_request` has an effect on it, and so is no harmless round trip. */
   mindsKernelInfo: boolean;
+  /** It answers `kernel_info` long before it can run code, and counts no silent request. */
+  loadsLate?: boolean;
 }
 
 /** A kernel that we have not measured gets jupyter_client's pace, and a quiet window after each step. */
@@ -27,6 +29,7 @@ const KNOWN: Record<string, Habits> = {
   bash_kernel: QUICK,
   // It sends idle before its prints are out.
   "Deno kernel": { ...QUICK, sendsOnTime: false },
+  pyodide: { ...UNKNOWN, loadsLate: true },
 };
 
 export function habitsOf(info: Message | undefined): Habits {

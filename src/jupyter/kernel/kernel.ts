@@ -1,6 +1,7 @@
 // This folder starts or reaches a kernel, and exchanges messages with it. It knows nothing of cases or transcripts.
-// A `Backend` provides kernel processes: local/ starts them, remote/ asks a Jupyter Server, and attached.ts joins a
-// running kernel. Each process is reached through a `Link`, on which a `Session` sends requests and waits for answers.
+// A `Backend` provides kernel processes: local/ starts them, remote/ asks a Jupyter Server, browser/ opens a JupyterLite
+// site, and attached.ts joins a running kernel.
+// Each process is reached through a `Link`, on which a `Session` sends requests and waits for answers.
 // spec/ finds kernelspecs. scratch.ts and kill.ts see to it that no process or temporary file outlives golden.
 import type { Session } from "./session.js";
 
@@ -19,6 +20,8 @@ export interface Backend {
   readonly secret?: string;
   /** False for a kernel that must be left running. */
   readonly owned: boolean;
+  /** True for a JupyterLite kernel, which has no sockets, no control channel and no process of its own. */
+  readonly isInBrowser?: boolean;
   /** Starts a kernel process, and gives its session once it is ready. A second call is a restart. */
   start(): Promise<Session>;
   /** Ends a session. If `polite`, the kernel is first sent a `shutdown_request`. */

@@ -22,7 +22,7 @@ export interface OwnRequest {
 
 /** A conversation with one kernel process. */
 export class Session {
-  readonly id: string = randomUUID();
+  readonly id: string;
   readonly link: Link;
   /** Set once no more messages will come. */
   ending?: Disconnection;
@@ -42,7 +42,8 @@ export class Session {
   private readonly ownRequests = new Map<string, OwnRequest>();
   private readonly waiters = new Set<() => void>();
 
-  constructor(connect: (events: LinkEvents) => Link) {
+  constructor(connect: (events: LinkEvents) => Link, id: string = randomUUID()) {
+    this.id = id;
     try {
       this.link = connect({ message: (message) => this.receive(message), end: (ending) => this.end(ending) });
     } catch (error) {

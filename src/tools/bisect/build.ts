@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { appendFileSync, closeSync, openSync } from "node:fs";
+import path from "node:path";
 import { causeOf } from "../../base/errors.js";
 import { type Invocation, invocation, throughCmd } from "../../base/programs.js";
 import { quoteWords } from "../../base/shell.js";
@@ -7,7 +8,7 @@ import { MARK } from "../../jupyter/kernel/kill.js";
 import { startGroup } from "../../jupyter/kernel/local/group.js";
 import { describeExit, Process } from "../../jupyter/kernel/local/process.js";
 import { scratchFolder } from "../../jupyter/kernel/scratch.js";
-import { commandSpec } from "../../jupyter/kernel/spec/spec.js";
+import { browserSpec, commandSpec } from "../../jupyter/kernel/spec/spec.js";
 import { type Built, type Recipe, Unusable } from "./history.js";
 
 /** Inside a git hook or alias these point at the user's repository, and would take a checkout or a build there. */
@@ -53,7 +54,12 @@ export async function follow(
     const env = { GOLDEN_DIR: names.dir, GOLDEN_VERSION: names.version };
     await runLogged("the build", { script: recipe.build }, names.dir, log, env);
   }
-  return { spec: { ...commandSpec(recipe.kernelCmd), folder: base, names }, knownFolders: [[names.dir, "prefix"]] };
+  const { kernel } = recipe;
+  if (typeof kernel !== "string") {
+    const site = kernel.site.replace(/\{(dir|version)\}/g, (_, name: "dir" | "version") => names[name]);
+    return { spec: browserSpec({ ...kernel, site: path.resolve(base, site) }), knownFolders: [] };
+  }
+  return { spec: { ...commandSpec(kernel), folder: base, names }, knownFolders: [[names.dir, "prefix"]] };
 }
 
 /** A script is for cmd.exe on Windows, and for sh elsewhere. */

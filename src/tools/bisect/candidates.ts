@@ -6,6 +6,7 @@ import { mapLimit } from "../../base/pool.js";
 import type { Case } from "../../case/case.js";
 import type { Transcripts } from "../../judge/compare/differences.js";
 import { judgedPart, referenceOf } from "../../judge/reference.js";
+import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
 import { AS_NEEDED } from "../../run/plan.js";
 import { onFreshKernels } from "../../run/record.js";
 import { recordByPlan } from "../../run/transcribe.js";
@@ -21,7 +22,8 @@ type Logs = Map<string, string>;
 export interface Recorded {
   transcripts: Transcripts;
   logs: Logs;
-  kernel: string;
+  /** The name by which a bug report's script starts the kernel. A kernel in a browser has no such name. */
+  kernel: string | KernelSpec;
   /** Records the cases a second time. It works only until the next candidate is built. */
   again(): Promise<Transcripts>;
 }
@@ -64,7 +66,12 @@ export class Candidates {
       const logs: Logs = new Map();
       const transcripts = await this.record(built, logs);
       rmSync(log, { force: true });
-      return { transcripts, logs, kernel: built.spec.name, again: () => this.record(built) };
+      return {
+        transcripts,
+        logs,
+        kernel: built.spec.inBrowser ? built.spec : built.spec.name,
+        again: () => this.record(built),
+      };
     } catch (error) {
       if (!(error instanceof Unusable || error instanceof StartError)) throw error;
       appendFileSync(log, `${error.message}\n${error instanceof StartError ? `${error.log}\n` : ""}`);

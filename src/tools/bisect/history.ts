@@ -1,5 +1,5 @@
 import type { KnownFolder } from "../../jupyter/kernel/kernel.js";
-import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
+import type { BrowserKernel, KernelSpec } from "../../jupyter/kernel/spec/spec.js";
 
 /** A candidate that could not be checked out, installed, built or started. */
 export class Unusable extends Error {}
@@ -34,5 +34,6 @@ export interface History {
 /** How to make a kernel of a candidate: the commands as the user typed them. */
 export interface Recipe {
   build?: string;
-  kernelCmd: string;
+  /** The kernel's command, or the JupyterLite site that has the kernel. Either may hold `{dir}` and `{version}`. */
+  kernel: string | BrowserKernel;
 }

@@ -4,7 +4,7 @@ import { UsageError } from "../../base/errors.js";
 import { cacheFolder } from "../../base/files.js";
 import { follow } from "./build.js";
 import { cached } from "./cache.js";
-import { type History, Unusable } from "./history.js";
+import { type History, type Recipe, Unusable } from "./history.js";
 import type { Release } from "./manager.js";
 import { npm } from "./npm.js";
 import { pip } from "./pip.js";
@@ -15,7 +15,7 @@ export interface PackageOptions {
   bad: string;
   with?: string[];
   build?: string;
-  kernelCmd?: string;
+  kernel?: Recipe["kernel"];
 }
 
 /** The releases of a package, each installed once into a cache folder of its own. */
@@ -28,8 +28,8 @@ export async function packageHistory(
   const others = options.with ?? [];
   const option = [name, ...others].find((word) => word.startsWith("-"));
   if (option !== undefined) throw new UsageError(`"${option}" is not a package`);
-  const kernelCmd = options.kernelCmd ?? manager.kernelOf(name);
-  if (!kernelCmd) throw new UsageError(`--${managerName} ${name} needs --kernel-cmd, to say how its kernel starts`);
+  const kernel = options.kernel ?? manager.kernelOf(name);
+  if (!kernel) throw new UsageError(`--${managerName} ${name} needs --kernel-cmd, to say how its kernel starts`);
   const platform = manager.platform();
 
   const releases = await manager.releases(name);
@@ -51,7 +51,7 @@ export async function packageHistory(
       (fresh) => manager.install(name, version, others, fresh, log),
       (made) => manager.flawOf(name, version, made),
     );
-    const built = await follow({ build: options.build, kernelCmd }, { dir, version }, process.cwd(), log);
+    const built = await follow({ build: options.build, kernel }, { dir, version }, process.cwd(), log);
     // Kernelspecs expand `$NAME` in their variables, so a `$` in the path is doubled.
     const programs = path.join(dir, manager.programs).replaceAll("$", "$$$$");
     return { ...built, spec: { ...built.spec, env: { PATH: `${programs}${path.delimiter}$PATH` } } };

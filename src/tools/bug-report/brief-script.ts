@@ -26,6 +26,7 @@ function isPlain(step: Step): boolean {
 
 /** Gives `undefined` if the case needs the whole script of `script.ts`. */
 export function briefScriptOf(testCase: Case, { kernel, step, channel, type }: BriefOptions): string | undefined {
+  if (kernel.inBrowser) return undefined;
   const { settings } = testCase;
   const steps = testCase.steps.slice(0, (step ?? -1) + 1);
   const endsProcessEarly = steps.slice(0, -1).some(({ type }) => type === "shutdown_request");

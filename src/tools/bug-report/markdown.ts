@@ -23,7 +23,8 @@ export interface BugReport {
   /** The only message that is shown, if the step's other messages have no part in the bug. */
   message?: Entry;
   log?: string;
-  script: string;
+  /** Absent for a kernel in a browser, which jupyter_client cannot reach. */
+  script?: string;
   /** Paragraphs that golden wrote itself. They are not escaped, so they must hold no text from a kernel. */
   notes?: string[];
   command: string;
@@ -53,9 +54,9 @@ export function bugMarkdown(report: BugReport): string {
     ...(!step && message ? cameLines([lineOf(message, 1000)]) : []),
     ...changeLines(changes),
     ...(logTail.length > 0 ? ["The kernel's log:", "", ...fenced(logTail)] : []),
-    "This shows it with nothing but jupyter_client:",
-    "",
-    ...fenced(script.trimEnd().split("\n"), "python"),
+    ...(script
+      ? ["This shows it with nothing but jupyter_client:", "", ...fenced(script.trimEnd().split("\n"), "python")]
+      : []),
     ...cases.flatMap(({ path, text }) => [
       `As a case for golden (\`jupyter-golden\`), ${code(path)}, in which each \`%%\` begins a cell:`,
       "",

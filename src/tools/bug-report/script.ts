@@ -24,8 +24,12 @@ interface ScriptOptions {
   repeats?: number;
 }
 
-/** The text of the script. With `options.test`, the script exits with 1 when that test shows the bug. */
-export function scriptOf(testCase: Case, options: ScriptOptions): string {
+/**
+ * The text of the script. With `options.test`, the script exits with 1 when that test shows the bug. There is no
+ * script for a kernel in a browser.
+ */
+export function scriptOf(testCase: Case, options: ScriptOptions): string | undefined {
+  if (typeof options.kernel !== "string" && options.kernel.inBrowser) return undefined;
   const { test, tries, repeats = 1 } = options;
   const body = [...requestLines(testCase, options.step), ...(test ? [`return ${test}`] : [])];
   const scenario = ["def shows_it():", ...body.map((line) => `    ${line}`)].join("\n");

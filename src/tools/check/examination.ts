@@ -87,6 +87,11 @@ export class Examination {
     return code;
   }
 
+  /** Ends the check as "not tested" if there is no control channel to test. */
+  needControl(): void {
+    testable(!this.kernel.backend.isInBrowser, "a kernel in a browser has no control channel");
+  }
+
   /** Any code that runs without an error. If the language has none of these samples, a bare number is tried. */
   async anyCode(...keys: NonEmpty<SampleKey>): Promise<string> {
     if (keys.some((key) => this.samples[key] !== undefined)) return this.sample(...keys);

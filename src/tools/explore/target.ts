@@ -7,7 +7,7 @@ import type { Settings } from "../../case/settings.js";
 import type { RecordedStep } from "../../case/transcript/types.js";
 import type { WrittenStep } from "../../case/write.js";
 import { minorVersion } from "../../judge/findings/breach.js";
-import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
+import { DEFAULT_BROWSER_KERNEL, type KernelSpec } from "../../jupyter/kernel/spec/spec.js";
 import type { RecordOptions } from "../../record/record.js";
 import { type KernelChoice, specFor } from "../../run/kernels.js";
 import { Trials } from "../../run/trials.js";
@@ -23,7 +23,7 @@ import { answeredIn, answerOf, type HealthCheck, healthCheckStep, symptomsIn } f
 
 export interface TargetOptions {
   out: string;
-  choice: Pick<KernelChoice, "kernel" | "kernelCmd">;
+  choice: Pick<KernelChoice, "kernel" | "kernelCmd" | "lite" | "browser">;
   samples: SampleFile[];
   timeout?: number;
   onWarnings(lines: string[]): void;
@@ -125,7 +125,15 @@ async function timed(setup: TrialSetup, trialCase: TrialCase): Promise<{ seconds
 }
 
 /** The settings as they would be if `golden.toml` named the kernel that the flags do. */
-function withKernel(settings: Settings, spec: KernelSpec, { kernel, kernelCmd }: TargetOptions["choice"]): Settings {
+function withKernel(
+  settings: Settings,
+  spec: KernelSpec,
+  { kernel, kernelCmd, lite }: TargetOptions["choice"],
+): Settings {
+  if (lite !== undefined) {
+    const name = spec.inBrowser?.name ?? DEFAULT_BROWSER_KERNEL;
+    return { ...settings, kernel: name, kernels: { [name.toLowerCase()]: { argv: [], lite, folder: process.cwd() } } };
+  }
   if (kernelCmd === undefined)
     return kernel === undefined ? settings : { ...settings, kernel, kernelBase: process.cwd() };
   const { argv, folder, interrupt_mode } = spec;

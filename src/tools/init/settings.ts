@@ -5,6 +5,10 @@ import { installedKernels, isKernelPath, type KernelSpec } from "../../jupyter/k
 /** The `golden.toml` in `folder` for the kernel that the user called `name`. */
 export function settingsFor(spec: KernelSpec, name: string, folder: string): string {
   const rebased = (word: string): string => (path.isAbsolute(word) ? word : relativePath(folder, word));
+  if (spec.inBrowser && spec.origin === "command") {
+    const [kernel, site] = [spec.name, relativePath(folder, spec.inBrowser.site)].map((text) => JSON.stringify(text));
+    return `kernel = ${kernel}\n\n[kernels.${/^[\w-]+$/.test(spec.name) ? spec.name : kernel}]\nlite = ${site}\n`;
+  }
   if (spec.origin === "command") {
     const argv = spec.argv.map((word) => (/[./]/.test(word) && isFile(word) ? rebased(word) : word));
     const env = importsFromHere(spec.argv) ? `env = { PYTHONPATH = ${JSON.stringify(rebased("."))} }\n` : "";

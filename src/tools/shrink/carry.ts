@@ -60,12 +60,13 @@ const pathFrom = (folder: string, target: string): string =>
 /**
  * A kernel's definition as it must read in `folder`. Words of `argv` that are relative paths of files are rewritten.
  */
-function moved({ folder: base, argv, ...fields }: KernelDefinition, folder: string): JsonObject {
+function moved({ folder: base, argv, lite, ...fields }: KernelDefinition, folder: string): JsonObject {
   const words = argv.map((word, at) => {
     const isPath =
       (at === 0 ? /[\\/]/ : /[./]/).test(word) && !path.isAbsolute(word) && isFile(path.resolve(base, word));
     return isPath ? pathFrom(folder, path.resolve(base, word)) : word.replaceAll("{resource_dir}", () => base);
   });
   const given = Object.entries(asJson(fields)).filter(([, value]) => value !== undefined);
-  return { argv: words, ...Object.fromEntries(given) };
+  const start: JsonObject = lite === undefined ? { argv: words } : { lite: pathFrom(folder, path.resolve(base, lite)) };
+  return { ...start, ...Object.fromEntries(given) };
 }

@@ -4,6 +4,7 @@ import { plural, truncate } from "../../base/words.js";
 import { locationOf } from "../../case/case.js";
 import { type CaseResult, emptyResult } from "../../judge/results/results.js";
 import { judge } from "../../judge/results/verdict.js";
+import type { KernelSpec } from "../../jupyter/kernel/spec/spec.js";
 import { groupLines, type ReportStyle } from "../../report/diff.js";
 import { groupChanges, kernelLabel } from "../../report/groups.js";
 import { capped, indent, visible } from "../../report/text.js";
@@ -74,7 +75,7 @@ export function shrinkingLines(shrinking: Shrinking, style: ReportStyle): string
 }
 
 /** The parts of a bug report that one sighting gives. */
-export function reportOfSighting({ trial, symptom }: Sighting, script: string): Omit<BugReport, "command"> {
+export function reportOfSighting({ trial, symptom }: Sighting, script: string | undefined): Omit<BugReport, "command"> {
   const { title, section } = symptom.summary;
   const labels = trial.sides.map(({ transcript }) => kernelLabel(transcript.kernel));
   const names = labels.length === 1 ? ["kernel"] : ["before (-)", "after (+)"];
@@ -92,7 +93,7 @@ export function reportOfSighting({ trial, symptom }: Sighting, script: string): 
   };
 }
 
-export function reportOfShrunk(shrunk: Shrunk, kernel?: string): Omit<BugReport, "command"> {
+export function reportOfShrunk(shrunk: Shrunk, kernel?: string | KernelSpec): Omit<BugReport, "command"> {
   const { spec, kernel: name = shrunk.trial.testCase.settings.kernel ?? "" } = shrunk.kernels.at(-1)?.choice ?? {};
   const { step, summary } = shrunk.symptom;
   const tries = triesFor(shrunk.rate, 0.001);

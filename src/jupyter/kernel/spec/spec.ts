@@ -18,6 +18,8 @@ export interface KernelDefinition {
   language?: string;
   metadata?: Json;
   kernel_protocol_version?: string;
+  /** In place of `argv`, which is then empty: the folder of a JupyterLite site that has this kernel. */
+  lite?: string;
   folder: string;
 }
 
@@ -27,6 +29,28 @@ export interface KernelSpec extends KernelDefinition {
   origin: "built in" | "golden.toml" | "kernelspec" | "ipykernel" | "command";
   /** More `{name}`s to fill in `argv`. */
   names?: Record<string, string>;
+  /** Present if the kernel runs in a browser. */
+  inBrowser?: BrowserKernel;
+}
+
+/** A kernel of a JupyterLite site. With neither `name` nor `language`, it is the site's default kernel. */
+export interface BrowserKernel {
+  /** Absolute. */
+  site: string;
+  name?: string;
+  /** If the site has no kernel of that name, its first kernel of this language is taken. */
+  language?: string;
+  /** The browser's program, if the user has named it. */
+  browser?: string;
+}
+
+/** The name of Pyodide's kernel. A command that writes the kernel into a file takes it if none is named. */
+export const DEFAULT_BROWSER_KERNEL = "python";
+
+/** The kernel that `--lite` describes. */
+export function browserSpec(inBrowser: BrowserKernel): KernelSpec {
+  const { site, name = "default", language } = inBrowser;
+  return { name, origin: "command", argv: [], lite: site, language, folder: site, inBrowser };
 }
 
 const ECHO_MAIN = installedFile("dist/tools/serve/echo-main.js");
@@ -71,7 +95,7 @@ export const isKernelPath = (name: string): boolean => /[\\/]|\.json$|^\.\.?$/.t
 /** Finds a kernel among `defined`, built in, installed, or at a path from `base`. Names match in any case. */
 export function findSpec(name: string, defined: Record<string, KernelDefinition>, base: string): KernelSpec {
   const key = name.toLowerCase();
-  if (Object.hasOwn(defined, key)) return { ...(defined[key] as KernelDefinition), name: key, origin: "golden.toml" };
+  if (Object.hasOwn(defined, key)) return definedSpec(key, defined[key] as KernelDefinition);
   if (key === ECHO.name) return ECHO;
   let installed = isKernelPath(name)
     ? undefined
@@ -89,6 +113,12 @@ export function findSpec(name: string, defined: Record<string, KernelDefinition>
   throw new StartError(`the kernel "${name}" is not installed; the nearest in "golden kernels" is "${best}"`, {
     missing: true,
   });
+}
+
+function definedSpec(name: string, definition: KernelDefinition): KernelSpec {
+  const { lite, folder, language } = definition;
+  const spec: KernelSpec = { ...definition, name, origin: "golden.toml" };
+  return lite === undefined ? spec : { ...spec, inBrowser: { site: path.resolve(folder, lite), name, language } };
 }
 
 function readSpec(file: string): KernelSpec {

@@ -32,6 +32,7 @@ export const BARE: Check[] = [
     "control-info",
     "kernel_info on control tells the same as on shell",
     async (exam) => {
+      exam.needControl();
       const { info } = await exam.kernel.session();
       const [{ reply }] = await exam.ask({ kind: "request", msg_type: "kernel_info_request", channel: "control" });
       const isSame = (key: string): boolean => get(reply?.content, key) === get(info?.content, key);

@@ -133,6 +133,7 @@ export const CONVERSATIONS: Check[] = [
     "control-queue",
     "control requests that are sent at once are each answered, in order",
     async (exam) => {
+      exam.needControl();
       const asks = [0, 1, 2].map((at) => onControl("kernel_info_request", { queue: at > 0 }));
       const replies = (await exam.ask(...asks)).map(({ reply }) => reply);
       const arrivals = replies.map((reply) => reply?.number ?? 0);

@@ -6,10 +6,15 @@ import { type Check, type Examination, expect, expectOk, supported, testable } f
 
 const LEFT_RUNNING = "it would end a kernel that golden did not start";
 const SLEEP_ENDED = 'the "sleep" sample ended at once';
-const NOT_REMOTELY = "a server stands between golden and the kernel's sockets";
+
+const whyNoSockets = ({ kernel }: Examination): string =>
+  kernel.backend.isInBrowser
+    ? "a kernel in a browser has no ZeroMQ sockets, and so no heartbeat, subscription or signature"
+    : "a server stands between golden and the kernel's sockets";
 
 async function shutDown(exam: Examination, kind: "restart" | "shutdown"): Promise<void> {
   testable(exam.kernel.backend.owned, LEFT_RUNNING);
+  testable(!exam.kernel.backend.isInBrowser, "JupyterLite ends a kernel without a shutdown_request");
   const [{ reply, exited }] = await exam.ask({ kind });
   expect(reply, "it exits with no shutdown_reply");
   expect(get(reply.content, "restart") === (kind === "restart"), "the reply does not repeat the request's restart");
@@ -34,7 +39,7 @@ export const CONNECTION: Check[] = [
     "a ping is echoed",
     async (exam) => {
       const { link } = await exam.kernel.session();
-      testable(link.heartbeat, NOT_REMOTELY);
+      testable(link.heartbeat, whyNoSockets(exam));
       expect(await link.heartbeat(), "no echo came");
     },
   ],
@@ -43,7 +48,7 @@ export const CONNECTION: Check[] = [
     "a new subscriber is welcomed (required from 5.5)",
     async (exam) => {
       const { welcome, info, link } = await exam.kernel.session();
-      testable(link.heartbeat, NOT_REMOTELY);
+      testable(link.heartbeat, whyNoSockets(exam));
       supported(welcome ?? minorVersion(info as Message) >= 5, "no iopub_welcome came");
       expect(get(welcome?.content, "subscription") === "", "no iopub_welcome names the empty subscription");
     },
@@ -65,7 +70,7 @@ export const LIFE_CYCLE: Check[] = [
     "a badly signed request is refused",
     async (exam) => {
       const { session, heard, deadline } = await exam.listen("a kernel_info_request signed with another key");
-      testable(session.link.forge, NOT_REMOTELY);
+      testable(session.link.forge, whyNoSockets(exam));
       const forged = createMessage(session.id, "kernel_info_request", {});
       session.link.forge(forged);
       // Wait before the next request, which would be lost if the kernel drops the connection. Ask twice, because ILua
@@ -95,6 +100,7 @@ export const LIFE_CYCLE: Check[] = [
     "control-while-busy",
     "the control channel answers while code runs",
     async (exam) => {
+      exam.needControl();
       const code = exam.sample("sleep");
       testable(exam.kernel.backend.owned, LEFT_RUNNING);
       const { session, heard, deadline } = await exam.listen("a request on control while code runs");
