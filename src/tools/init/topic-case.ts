@@ -65,7 +65,7 @@ export async function makeCase(draft: Draft, written: Written, bench: Bench): Pr
   const format = expected?.format ?? NEWEST;
   if (hasEntry(draft.file)) {
     const approvedFor = getString(readableTranscript(expected)?.kernel, "language_info", "name");
-    const language = written.language ?? approvedFor ?? draft.language;
+    const language = approvedFor ?? written.language ?? draft.language;
     if (language.toLowerCase() !== draft.language.toLowerCase())
       throw new Refusal(`it is for the language "${language}"`);
     return extendedCase(draft, format, written.steps[draft.topic], bench);

@@ -13,7 +13,7 @@ const HEAD = `# "golden init --full" has written these steps, and does not write
 `;
 
 export interface Written {
-  /** The language of the kernel that the steps were written for. */
+  /** The language of the kernel that steps were last written for. */
   language?: string;
   /** The names of the steps, by topic. */
   steps: Record<string, string[] | undefined>;
@@ -35,12 +35,12 @@ export function readWritten(folder: string): Written {
 /** Lists these steps as the steps of the topic. The file is left alone if it lists them already. */
 export function noteWritten(folder: string, language: string, topic: string, names: string[]): void {
   const old = readWritten(folder);
-  if (canonical(old.steps[topic] ?? null) === canonical(names)) return;
+  if (old.language === language && canonical(old.steps[topic] ?? null) === canonical(names)) return;
   const steps = { ...old.steps, [topic]: names };
   const lists = Object.keys(steps)
     .sort()
     .map((each) => `${quoted(each)} = [\n${(steps[each] ?? []).map((name) => `  ${quoted(name)},\n`).join("")}]\n`);
-  const text = `${HEAD}language = ${quoted(old.language ?? language)}\n\n[steps]\n${lists.join("")}`;
+  const text = `${HEAD}language = ${quoted(language)}\n\n[steps]\n${lists.join("")}`;
   writeAtomic(path.join(folder, WRITTEN_NAME), text, true);
 }
 
