@@ -11,7 +11,7 @@ export const isParameterName = (name: string): boolean => /^[\p{L}_][\p{L}\p{N}_
 export const readParameters: read.Reader<JsonObject> = (value) => {
   const parameters = read.table(value);
   const wrong = Object.keys(parameters).find((name) => !isParameterName(name));
-  if (wrong !== undefined) throw new UsageError(`has "${wrong}", which is no name for a variable`);
+  if (wrong !== undefined) throw new UsageError(`has "${wrong}", which is not a valid name for a variable`);
   return parameters;
 };
 

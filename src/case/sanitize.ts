@@ -70,7 +70,10 @@ function translated(regex: string, replace: string): Reading {
 function inOlderFormat(regex: string, replace: string): Reading {
   const older = respelled(regex, replace);
   const { scrub: exact, note } = translated(regex, replace);
-  if (!older) return note ? { note } : leftOut(`this format cannot read it; "golden run --migrate" moves on`);
+  if (!older)
+    return note
+      ? { note }
+      : leftOut(`the format of the approved transcript cannot read it; "golden run --migrate" upgrades that`);
   if (exact) return { scrub: Object.assign(older, { exact }) };
   // JavaScript reads `[\N{EN DASH}]` and `[\p{L}]` as sets of letters, which would hide words that nobody meant.
   if (/\\[NUpP]/.test(regex.replaceAll("\\\\", ""))) return { scrub: Object.assign(older, { exact: NO_CHANGE }), note };

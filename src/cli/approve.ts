@@ -14,7 +14,8 @@ import { movesOf } from "../store/moved.js";
 import type { Layout } from "../store/names.js";
 import { removeOrphan } from "../store/orphans.js";
 import { addLayoutFlags, addPaths, collect } from "./flags.js";
-import { examples, print, warn } from "./output.js";
+import { examples } from "./help.js";
+import { print, warn } from "./output.js";
 
 interface Flags extends Layout {
   dryRun?: boolean;
@@ -25,15 +26,18 @@ interface Flags extends Layout {
 
 export function define(command: Command): () => number {
   addLayoutFlags(addPaths(command))
-    .description("Copies each .output that differs to the case's .expected.")
-    .option("--change <id>", "accept only this change, wherever it occurs; repeatable", collect)
+    .description("Accepts the changes of the last run, by copying each CASE.output that differs to CASE.expected.")
+    .option("--change <id>", "accept only the change with this id, in every case that has it; may be repeated", collect)
     .addOption(
-      new Option("--from <file>", "approve what these JSON results recorded; repeatable")
+      new Option("--from <file>", "approve the output in this file of JSON results, as from CI; may be repeated")
         .argParser(collect)
         .conflicts(["variant", "outDir"]),
     )
     .addOption(
-      new Option("--prune", "only remove each .expected that has no .input or notebook").conflicts(["change", "from"]),
+      new Option("--prune", "approve nothing, and remove each .expected whose case is gone").conflicts([
+        "change",
+        "from",
+      ]),
     )
     .option("-n, --dry-run", "say what would be done, and do nothing")
     .addHelpText(

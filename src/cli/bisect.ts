@@ -26,7 +26,8 @@ import { shrinkCulprit } from "../tools/bisect/shrink.js";
 import { isShrunk } from "../tools/shrink/report.js";
 import { checkOut } from "../tools/shrink/shrink.js";
 import { addPaths, addWorkFlags, againstOption, browserOption, collect } from "./flags.js";
-import { examples, print, warn } from "./output.js";
+import { examples, groupFlags } from "./help.js";
+import { print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 import { addShrinkingFlags, shrinkProgress } from "./shrinking.js";
 
@@ -52,37 +53,43 @@ const SOURCES = ["repo", "pip", "npm", "versions"] as const;
 
 export function define(command: Command): () => Promise<number> {
   addPaths(command)
-    .description("Finds the commit or release that changed the cases' transcripts.")
+    .description("Finds the commit or release that changed the output of the cases.")
     .option("--repo <dir>", "search the commits of this git repository")
     .option("--pip <package>", "search the releases of this PyPI package")
     .option("--npm <package>", "search the releases of this npm package")
     .option("--versions <a,b,c>", "search these versions, the oldest first")
     .addOption(
-      new Option(
-        "--environment",
-        "search the Python packages that differ from those in one case's .expected",
-      ).conflicts([...SOURCES, "good", "bad", "with", "build", "kernelCmd", "lite", "shrink"]),
+      new Option("--environment", "search the Python packages that were upgraded since a case was approved").conflicts([
+        ...SOURCES,
+        "good",
+        "bad",
+        "with",
+        "build",
+        "kernelCmd",
+        "lite",
+        "shrink",
+      ]),
     )
-    .option("--good <rev|version>", "the older end")
-    .option("--bad <rev|version>", "the newer end")
+    .option("--good <rev|version>", "a commit or release from before the change")
+    .option("--bad <rev|version>", "a commit or release that has the change")
     .addOption(
-      new Option("--with <spec>", "also install this with each release; repeatable")
+      new Option("--with <spec>", "install this package with each release, as in ipython==9.5.0; may be repeated")
         .argParser(collect)
         .conflicts(["repo", "versions"]),
     )
-    .option("--build <command>", "a shell command that builds a candidate, run in {dir}")
-    .option("--kernel-cmd <command>", "how the kernel starts; may use {dir} and {version}")
+    .option("--build <command>", "a shell command that builds a candidate in its folder, {dir}")
+    .option("--kernel-cmd <command>", "the command that starts the kernel; may use {dir} and {version}")
     .addOption(
       new Option("--lite <dir>", "the JupyterLite site that the build writes; may use {dir} and {version}").conflicts(
         "kernelCmd",
       ),
     )
-    .option("-k, --kernel <name>", "with --lite: which of the site's kernels")
+    .option("-k, --kernel <name>", "the name of the kernel on the site that --lite names")
     .addOption(browserOption())
-    .option("--only <pattern>", "follow only the differences whose case, step, message, field or text matches")
+    .option("--only <pattern>", "follow only the changes whose case, step, message, field or text matches")
     .addOption(againstOption())
-    .option("--all", "attribute every difference, not just the first")
-    .option("--shrink <file>", "then write the smallest case that shows the first difference")
+    .option("--all", "find the cause of every change, and not only of the first")
+    .option("--shrink <file>", "write the smallest case that shows the first change to this file")
     .option("--json", "print the result as JSON");
   addReporterFlag(addWorkFlags(addShrinkingFlags(command)), ["markdown"]).addHelpText(
     "after",
@@ -93,6 +100,13 @@ export function define(command: Command): () => Promise<number> {
       "golden bisect --repo . --good v1.2 --bad HEAD --build make --kernel-cmd '{dir}/kernel {connection_file}'",
     ),
   );
+  groupFlags(command, {
+    "What to search": ["--repo", "--pip", "--npm", "--versions", "--environment", "--good", "--bad"],
+    "Starting a candidate": ["--build", "--kernel-cmd", "--with", "--lite", "--kernel", "--browser"],
+    "Which changes to follow": ["--only", "--against", "--all"],
+    "Shrinking the case afterwards": ["--shrink", "--max-time", "--in-place"],
+    "Running and reporting": ["--jobs", "--timeout", "--json", "--reporter"],
+  });
   return async () => {
     const flags = command.opts<Flags>();
     const reporting = new Reporting([...(flags.json ? [{ name: "json" }] : []), ...(flags.reporter ?? [])]);
@@ -151,7 +165,7 @@ async function inEnvironment(
   reporting: Reporting,
 ): Promise<number> {
   if (!testCase || more.length > 0)
-    throw new UsageError(`--environment takes one case, and that names ${more.length + 1}`);
+    throw new UsageError(`--environment takes a single case, and these paths name ${more.length + 1}`);
   if (testCase.settings.against !== "expected")
     throw new UsageError("--environment needs an .expected, which is where the earlier environment is known from");
   const { jobs, all = false, matches: only } = flags;

@@ -18,7 +18,8 @@ import { matrixLines, matrixMarkdown } from "../tools/check/matrix.js";
 import { matrixHtml } from "../tools/check/matrix-html.js";
 import { loadSamples } from "../tools/samples/samples.js";
 import { addKernelFlags, addSamplesFlag, addWorkFlags } from "./flags.js";
-import { examples, print, warn } from "./output.js";
+import { examples, groupFlags, KERNEL_FLAGS } from "./help.js";
+import { print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
 interface Flags extends KernelChoice {
@@ -40,11 +41,11 @@ const FORMATS: Record<string, (reports: KernelReport[]) => string> = {
 
 export function define(command: Command): () => Promise<number> {
   command
-    .description("Checks kernels against the messaging specification. Needs no case.")
-    .argument("[kernels...]", "names or paths (default: the kernel in golden.toml)")
-    .option("--all", "every installed kernel")
-    .option("--baseline <file>", "fail on any verdict or finding that is not as in this file, and on no other")
-    .option("-u, --update", "write the baseline")
+    .description("Checks kernels against the Jupyter messaging specification. It needs no case.")
+    .argument("[kernels...]", "names of kernels, or paths of kernelspecs (default: the kernel in golden.toml)")
+    .option("--all", "check every installed kernel")
+    .option("--baseline <file>", "fail only if a result differs from this file of known results")
+    .option("-u, --update", "write this run's results to the baseline")
     .option("-v, --verbose", "show the messages of each failure");
   addReporterFlag(addWorkFlags(addKernelFlags(addSamplesFlag(command))), Object.keys(FORMATS)).addHelpText(
     "after",
@@ -55,6 +56,11 @@ export function define(command: Command): () => Promise<number> {
       "golden check --baseline golden/check.toml --update",
     ),
   );
+  groupFlags(command, {
+    "Choosing kernels": ["--all", ...KERNEL_FLAGS],
+    "Known failures": ["--baseline", "--update"],
+    "Running and reporting": ["--samples", "--jobs", "--timeout", "--verbose", "--reporter"],
+  });
   return async () => {
     const flags = command.opts<Flags>();
     const { settings } = defaultConfig();
@@ -78,7 +84,7 @@ export function define(command: Command): () => Promise<number> {
     if (flags.baseline && flags.update) {
       if (started.length > 0 && !isStopping()) writeBaseline(flags.baseline, started, reporting);
     } else if (started.some(hasFailed)) {
-      if (baseline) print(["", 'To accept that, run this again with "--update".'], reporting.terminal);
+      if (baseline) print(["", "To accept these results, run the command again with --update."], reporting.terminal);
       return 1;
     }
     return started.length < reports.length ? 125 : 0;

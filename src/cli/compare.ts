@@ -15,16 +15,23 @@ import { loadCase, skipReason } from "../run/load.js";
 import { transcribeFresh } from "../run/transcribe.js";
 import { findCases } from "../store/find.js";
 import { addPaths, addWorkFlags } from "./flags.js";
-import { examples, print } from "./output.js";
+import { examples } from "./help.js";
+import { print } from "./output.js";
 import { addSideFlags } from "./sides.js";
 
 export function define(command: Command): () => Promise<number> {
-  addPaths(command).description("Runs the same cases on two kernels and shows how they differ. Writes no file.");
-  const sidesOf = addSideFlags(command, "two kernels");
+  addPaths(command).description("Runs the same cases on two kernels, and shows how they differ. It writes no file.");
+  const sidesOf = addSideFlags(command);
   command
-    .option("--existing <file>", "a running kernel, by its connection file")
+    .option("--existing <file>", "use the running kernel of this connection file")
     .option("--full", "show every change and every changed line");
-  addWorkFlags(command).addHelpText("after", examples("golden compare --kernel python3 --kernel xpython"));
+  addWorkFlags(command).addHelpText(
+    "after",
+    examples(
+      "golden compare --kernel python3 --kernel xpython",
+      "golden compare --kernel python3 --lite _site --kernel python",
+    ),
+  );
   return async () => {
     const { jobs, timeout, full } = command.opts<{ jobs: number; timeout?: number; full?: boolean }>();
     const sides = sidesOf();

@@ -13,7 +13,8 @@ import { findCases, WITH_OUTPUTS } from "../store/find.js";
 import { isInputName, type Layout } from "../store/names.js";
 import { loadWholeTranscript } from "../store/variants.js";
 import { addLayoutFlags, addPaths, picturesCommand, withoutPassed } from "./flags.js";
-import { examples, print, warn } from "./output.js";
+import { examples } from "./help.js";
+import { print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
 interface Flags extends Layout {
@@ -23,7 +24,9 @@ interface Flags extends Layout {
 
 export function define(command: Command): () => Promise<number> {
   addReporterFlag(addLayoutFlags(addPaths(command)), FORMATS)
-    .description("Shows how each .output differs from its .expected, or how two transcripts differ. Starts no kernel.")
+    .description(
+      "Shows how each .output differs from its .expected, or how two transcripts differ. It starts no kernel.",
+    )
     .option("--full", "show every change and every changed line")
     .addHelpText(
       "after",
@@ -74,7 +77,8 @@ function pending(paths: string[], layout: Layout, keepTranscripts: boolean): Cas
     if (output?.outdatedBy === "expected" && isFailure(result)) {
       warn([`${visible(displayPath(output.snapshot.files.expected))} has changed since the output was recorded`]);
     }
-    if (output && hasRejections(output)) warn([`${path}: what was rejected is left out; "golden run" brings it back`]);
+    if (output && hasRejections(output))
+      warn([`${path}: the changes that you rejected are left out; "golden run" brings them back`]);
     return keepTranscripts ? { ...result, transcript: output?.text } : result;
   });
 }

@@ -35,7 +35,7 @@ function fail(error: unknown): void {
     warn([`golden: ${visibleLines(error.message)}`, ...logLines(error instanceof StartError ? error.log : "")]);
   } else {
     warn([
-      "golden: this is a fault in golden itself:",
+      "golden: this is a bug in golden itself:",
       visibleLines(error instanceof Error ? String(error.stack) : String(error)),
     ]);
   }

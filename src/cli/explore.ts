@@ -2,7 +2,7 @@ import { randomInt } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import path from "node:path";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { onStop } from "../base/cleanup.js";
 import { causeOf, UsageError } from "../base/errors.js";
 import { writeNew } from "../base/files.js";
@@ -14,7 +14,8 @@ import { explorationJson, explorationLines, markdownOfBug, titleOf } from "../to
 import { prepareTarget } from "../tools/explore/target.js";
 import { loadSamples } from "../tools/samples/samples.js";
 import { addLocalKernelFlags, addSamplesFlag, count, secondsFlag } from "./flags.js";
-import { examples, print, warn } from "./output.js";
+import { examples } from "./help.js";
+import { print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
 interface Flags {
@@ -40,14 +41,19 @@ function seedFlag(text: string): number {
 
 export function define(command: Command): () => Promise<number> {
   command
-    .description("Tries generated cases on a kernel of this machine, and writes the smallest case for each symptom.")
-    .requiredOption("--out <dir>", "the folder for the cases; what it holds is not reported again")
-    .option("--seed <n>", "what the cases are generated from (default: a new one)", seedFlag)
-    .option("--max-time <seconds>", "for all, shrinking included", secondsFlag, 60);
+    .description("Runs generated cases on a kernel, and writes the smallest case and a bug report for each symptom.")
+    .requiredOption("--out <dir>", "where to write the cases; a symptom that has a case there is not reported again")
+    .option("--seed <n>", "the same seed generates the same cases (default: a random seed)", seedFlag)
+    .option("--max-time <seconds>", "how long to explore, shrinking included", secondsFlag, 60);
+  const jobsOption = new Option("-j, --jobs <n>", "how many kernels run at a time").argParser(count);
   addSamplesFlag(addLocalKernelFlags(command))
     // A trial spends much of its time waiting, so there is one more job than there are cores.
-    .option("-j, --jobs <n>", "kernels at a time", count, Math.min(availableParallelism() + 1, 8))
-    .option("--timeout <seconds>", "time after which a step hangs (default: by the kernel's pace)", secondsFlag);
+    .addOption(jobsOption.default(Math.min(availableParallelism() + 1, 8), "one more than the cores, up to 8"))
+    .option(
+      "--timeout <seconds>",
+      "a step that takes longer counts as hanging (default: 3, or more for a slow kernel)",
+      secondsFlag,
+    );
   addReporterFlag(command, ["markdown", "json"]).addHelpText(
     "after",
     examples("golden explore --out faults", "golden explore --kernel bash --out faults --seed 1 --max-time 300"),
@@ -63,7 +69,7 @@ export function define(command: Command): () => Promise<number> {
     const target = await prepareTarget({ out, choice, samples, timeout, onWarnings });
     warn([`exploring for ${maxTime} s with --seed ${seed}; a step hangs after ${target.timeout} s`]);
     if (Object.keys(target.abilities.samples).length === 0)
-      warn(["There are no samples in its language, so it runs little code; see --samples."]);
+      warn(["golden has no code samples in the kernel's language, so it runs little code; pass some with --samples."]);
     const explorer: Explorer = new Explorer(target, {
       out,
       seed,

@@ -33,7 +33,7 @@ export function addPaths(command: Command): Command {
 }
 
 export const browserOption = (): Option =>
-  new Option("--browser <path>", "the browser for a JupyterLite kernel (default: Chromium, Chrome or Edge)");
+  new Option("--browser <path>", "the browser to use with --lite (default: Chromium, Chrome or Edge)");
 
 export function addLiteFlags(command: Command): Command {
   const lite = new Option("--lite <dir>", "run the kernel in a browser, from this built JupyterLite site");
@@ -43,9 +43,12 @@ export function addLiteFlags(command: Command): Command {
 /** The flags for a kernel that golden starts on this machine. */
 export function addLocalKernelFlags(command: Command): Command {
   command
-    .option("-k, --kernel <name|path>", "the kernel, by name or by the path of its kernelspec")
+    .option("-k, --kernel <name|path>", "the kernel's name, or the path of its kernelspec")
     .addOption(
-      new Option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}").conflicts("kernel"),
+      new Option(
+        "--kernel-cmd <command>",
+        "start the kernel with this command, which must hold {connection_file}",
+      ).conflicts("kernel"),
     );
   return addLiteFlags(command);
 }
@@ -55,7 +58,7 @@ export function addKernelFlags(command: Command): Command {
     .addOption(
       new Option(
         "--server <url>",
-        "start it on this Jupyter Server or gateway; the token is in JUPYTER_TOKEN",
+        "start the kernel on this Jupyter Server or gateway, with the token in JUPYTER_TOKEN",
       ).conflicts("kernelCmd"),
     )
     .addOption(
@@ -66,27 +69,24 @@ export function addKernelFlags(command: Command): Command {
 }
 
 export const addSamplesFlag = (command: Command): Command =>
-  command.option(
-    "--samples <file>",
-    "code samples for another language, or in place of the shipped ones; repeatable",
-    collect,
-  );
+  command.option("--samples <file>", "a TOML file of code samples in the kernel's language; may be repeated", collect);
 
 export function addWorkFlags(command: Command): Command {
+  const jobs = new Option("-j, --jobs <n>", "how many cases run at a time").argParser(count);
   return command
-    .option("-j, --jobs <n>", "cases at a time", count, availableParallelism())
-    .option("--timeout <seconds>", "time for each step, over every setting", secondsFlag);
+    .addOption(jobs.default(availableParallelism(), "the number of cores"))
+    .option("--timeout <seconds>", "how long each step may take, whatever the settings say", secondsFlag);
 }
 
 export const againstOption = (): Option =>
   new Option(
     "--against <what>",
-    "hold each case against its .expected, against a notebook's stored outputs, or against nothing but errors",
+    "what to compare with: the .expected file, the outputs stored in a notebook, or nothing, so that only errors fail",
   ).choices(AGAINST);
 
 export function addLayoutFlags(command: Command): Command {
   return command
-    .option("--variant <name>", "use CASE.NAME.output, and CASE.NAME.expected where there is one", variantName)
+    .option("--variant <name>", "write CASE.NAME.output, and prefer CASE.NAME.expected to CASE.expected", variantName)
     .option("--out-dir <dir>", "keep the .output files in this folder, not beside the cases");
 }
 

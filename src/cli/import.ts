@@ -10,16 +10,20 @@ import { visible } from "../report/text.js";
 import { type ImportOptions, writeCases } from "../tools/import/import.js";
 import { verifyCase } from "../tools/import/verify.js";
 import { addKernelFlags, suggestedCommand } from "./flags.js";
-import { examples, print, warn } from "./output.js";
+import { examples } from "./help.js";
+import { print, warn } from "./output.js";
 
 export function define(command: Command): () => Promise<number> {
   addKernelFlags(command)
     .description(
-      "Writes cases from another tool's tests, records them once, and lists what disagrees with the source. Never overwrites.",
+      "Writes cases from another tool's tests, records them once, and lists what disagrees with those tests. It overwrites no file.",
     )
-    .argument("<paths...>", "notebooks, jupyter_kernel_test definitions in Python, TOML or YAML, folders or globs")
-    .option("--out <dir>", "the folder for the cases", "golden")
-    .option("--sanitize <file>", "nbval's file of regular expressions")
+    .argument(
+      "<paths...>",
+      "notebooks, or tests of jupyter_kernel_test in Python, TOML or YAML; folders and globs work too",
+    )
+    .option("--out <dir>", "where to write the cases", "golden")
+    .option("--sanitize <file>", "a sanitize file of nbval, for the new cases to use")
     .addHelpText(
       "after",
       examples("golden import test_my_kernel.py", "golden import tour.ipynb --sanitize sanitize.cfg --out golden/tour"),
@@ -43,7 +47,7 @@ export function define(command: Command): () => Promise<number> {
     });
     for (const { path, faults, reason, log } of results) {
       print(faults.map(({ line, title, message }) => visible(`disagrees: ${path}:${line} ${title}: ${message}`)));
-      if (reason) warn([visible(`golden: ${path} is not recorded: ${reason}`), ...logLines(log)]);
+      if (reason) warn([visible(`golden: ${path} could not be recorded: ${reason}`), ...logLines(log)]);
     }
     const recorded = results.filter(({ status }) => status !== "error");
     const disagreements = recorded.flatMap(({ faults }) => faults).length;

@@ -25,7 +25,8 @@ import { starterCase } from "../tools/init/starter.js";
 import type { Outcome } from "../tools/init/suite.js";
 import { languageOf, loadSamples, SAMPLES_NAME, samplesOf } from "../tools/samples/samples.js";
 import { addLiteFlags, addSamplesFlag, count, secondsFlag } from "./flags.js";
-import { examples, print, warn } from "./output.js";
+import { examples } from "./help.js";
+import { print, warn } from "./output.js";
 
 interface Flags {
   kernel?: string;
@@ -43,15 +44,17 @@ const TRIAL_SECONDS = 10;
 
 export function define(command: Command): () => Promise<number> {
   command
-    .description("Makes golden/ with settings, cases in the kernel's language, and a .gitignore. Overwrites nothing.")
+    .description(
+      "Creates the folder golden/ with settings, cases in the kernel's language, and a .gitignore. It overwrites no file.",
+    )
     .option("-k, --kernel <name|path>", "the kernel (default: python3 if it is installed, else echo)")
-    .option("--kernel-cmd <command>", "the kernel, by a command with {connection_file}")
-    .option("--full", "start the kernel, and write a case for each topic of the protocol, or add its new steps");
+    .option("--kernel-cmd <command>", "start the kernel with this command, which must hold {connection_file}")
+    .option("--full", "write a case for each topic of the protocol; in an existing suite, add the steps that are new");
   addSamplesFlag(addLiteFlags(command))
-    .addOption(new Option("-j, --jobs <n>", "cases to try at a time").argParser(count))
+    .addOption(new Option("-j, --jobs <n>", "with --full, how many cases are tried at a time").argParser(count))
     .option(
       "--timeout <seconds>",
-      `time after which a step that is tried hangs (default: ${TRIAL_SECONDS})`,
+      `with --full, a step that takes longer counts as hanging (default: ${TRIAL_SECONDS})`,
       secondsFlag,
     )
     .addHelpText("after", examples("golden init --kernel echo", "golden init --full --kernel ir"));
@@ -114,7 +117,8 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
 
   if (Object.keys(samplesOf(samples, info).samples).length === 0) {
     const [samplesFile, template] = [path.join(folder, SAMPLES_NAME), samplesTemplate(languageOf(info))];
-    const advice = "golden has no code in this language. Fill in that file, and run this again for the other steps.";
+    const advice =
+      "golden has no code samples in this language. Fill in that file, and run this command again to get the other steps.";
     print([visible(outcome(samplesFile, writeNew(samplesFile, template))), advice]);
   }
   const given = { kernel: choice.kernel, "kernel-cmd": choice.kernelCmd, lite: choice.lite, browser: choice.browser };
@@ -137,7 +141,7 @@ function linesOf(done: Outcome): string[] {
     ...working.map((title) => `"${title}" now works; take out its skip`),
     ...unmet.map(({ step, fault }) => `"${step.title}" fails as it stands: ${fault}`),
   ];
-  let headline = `kept ${name}, which lacks no new step`;
+  let headline = `kept ${name}, which is up to date`;
   if (!before) headline = `created ${name}, with ${plural(added.length, "step")}`;
   else if (added.length > 0) headline = `added ${plural(added.length, "step")} to ${name}`;
   return [headline, ...indent(notes)].map(visible);

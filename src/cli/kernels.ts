@@ -5,7 +5,8 @@ import { displayPath } from "../base/files.js";
 import { CONFIG_NAME, defaultConfig } from "../case/config.js";
 import { findSpec, kernelNames } from "../jupyter/kernel/spec/spec.js";
 import { visible } from "../report/text.js";
-import { examples, print } from "./output.js";
+import { examples } from "./help.js";
+import { print } from "./output.js";
 
 export function define(command: Command): () => number {
   command

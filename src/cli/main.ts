@@ -7,21 +7,25 @@ import { load } from "../base/lazy.js";
 
 /** A command's file is imported only when that command is run, which keeps the start quick. */
 const COMMANDS: Record<string, [summary: string, importIt: () => Promise<CommandModule>]> = {
-  init: ["make a golden/ folder with a first case, or with --full a whole suite", () => import("./init.js")],
-  run: ["record cases, write their .output, compare with their .expected", () => import("./run.js")],
-  diff: ["show pending changes, or those between two transcripts", () => import("./diff.js")],
-  approve: ["make each .output the case's .expected", () => import("./approve.js")],
-  review: ["accept or reject the pending changes one by one", () => import("./review.js")],
-  compare: ["run the same cases on two kernels", () => import("./compare.js")],
-  bisect: ["find the commit or release that changed a transcript", () => import("./bisect.js")],
-  shrink: ["cut a case down to what shows a fault or a difference", () => import("./shrink.js")],
-  explore: ["find a kernel's faults with generated cases", () => import("./explore.js")],
-  report: ["merge JSON results and render them", () => import("./report.js")],
+  init: ["create a first case, or with --full a whole suite for a kernel", () => import("./init.js")],
+  run: ["run cases, and compare their output with what is approved", () => import("./run.js")],
+  diff: ["show the changes of the last run again", () => import("./diff.js")],
+  approve: ["accept the changes of the last run", () => import("./approve.js")],
+  review: ["accept or reject the changes of the last run, one at a time", () => import("./review.js")],
+  compare: ["show how two kernels differ on the same cases", () => import("./compare.js")],
+  bisect: ["find the commit or release that caused a change", () => import("./bisect.js")],
+  shrink: ["cut a case down to the least that shows a bug", () => import("./shrink.js")],
+  explore: ["search for a kernel's bugs with generated cases", () => import("./explore.js")],
+  report: ["merge the JSON results of runs, and make reports from them", () => import("./report.js")],
   check: ["check kernels against the messaging specification", () => import("./check.js")],
-  import: ["make cases from a notebook or a jupyter_kernel_test definition", () => import("./import.js")],
-  serve: ["be a kernel: replay transcripts, or record a front end", () => import("./serve.js")],
-  kernels: ["list the kernels, and where each was found", () => import("./kernels.js")],
+  import: ["make cases from notebooks or from tests of jupyter_kernel_test", () => import("./import.js")],
+  serve: ["act as a kernel, to record a front end or to replay transcripts", () => import("./serve.js")],
+  kernels: ["list the kernels that golden can find", () => import("./kernels.js")],
 };
+
+const TO_BEGIN = `
+To begin with a kernel:   golden init --full --kernel NAME
+To begin with notebooks:  golden run --against nothing .`;
 
 /** `define` adds a command's flags and help. It returns the command's action, which in turn returns the exit code. */
 interface CommandModule {
@@ -31,11 +35,11 @@ interface CommandModule {
 export async function main(argv: string[]): Promise<void> {
   const commander = load("commander") as typeof import("commander");
   const program = new commander.Command("golden")
-    .description("Golden-file tests for Jupyter kernels.")
+    .description("Golden-file tests for Jupyter kernels and notebooks.")
     .version((load(installedFile("package.json")) as { version: string }).version)
     .enablePositionalOptions()
     .exitOverride()
-    .addHelpText("after", "\nTo begin: golden init --kernel python3, golden run, golden approve");
+    .addHelpText("after", TO_BEGIN);
   const asked = argv[2] === "help" ? argv[3] : argv[2];
   for (const [name, [summary, importIt]] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);

@@ -7,5 +7,3 @@ export function print(lines: string[], stream: NodeJS.WriteStream = process.stdo
 
 /** Progress and diagnostics go to stderr. */
 export const warn = (lines: string[]): void => print(lines, process.stderr);
-
-export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;

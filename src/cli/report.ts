@@ -5,15 +5,16 @@ import { FORMATS, render } from "../report/reporters.js";
 import { summaryLines, terminalReport } from "../report/terminal.js";
 import { colorsFor } from "../report/text.js";
 import { suggestedCommand, updateCommand } from "./flags.js";
-import { examples, print } from "./output.js";
+import { examples } from "./help.js";
+import { print } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 
 export function define(command: Command): () => Promise<number> {
   addReporterFlag(command, FORMATS)
     .description(
-      "Merges the results of --reporter json, as from shards, and renders them. Exits as the whole run would have.",
+      "Merges files that --reporter json has written, as from shards, and reports on them. Its exit code is that of the whole run.",
     )
-    .argument("<files...>", "JSON results")
+    .argument("<files...>", "files of JSON results")
     .option("--full", "show every change and every changed line")
     .addHelpText(
       "after",

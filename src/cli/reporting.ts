@@ -15,12 +15,13 @@ export function addReporterFlag(command: Command, formats: readonly string[]): C
   const names = ["terminal", ...formats];
   return command.option(
     "--reporter <name[=file]>",
-    `${names.join(", ")}; repeatable`,
+    `write a report to stdout or to a file: ${names.join(", ")}; may be repeated`,
     (text, earlier: Destination[] = []) => {
       const [, name = "", file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
       if (!names.includes(name)) throw new InvalidArgumentError(unknownName("reporter", name, names));
       if (file === "") throw new InvalidArgumentError("A file must follow the =.");
-      if (file && isSuiteFile(file)) throw new InvalidArgumentError("That is a file of the suite.");
+      if (file && isSuiteFile(file))
+        throw new InvalidArgumentError("That file belongs to the suite; give the report another name.");
       return [...earlier, { name, file }];
     },
   );

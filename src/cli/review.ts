@@ -12,13 +12,14 @@ import { type Question, readingOfAll } from "../run/approval/review.js";
 import { type CaseSet, findCases, WITH_OUTPUTS } from "../store/find.js";
 import type { Layout } from "../store/names.js";
 import { addLayoutFlags, addPaths, suggestedCommand } from "./flags.js";
-import { examples, print, warn } from "./output.js";
+import { examples } from "./help.js";
+import { print, warn } from "./output.js";
 import { ask } from "./questions.js";
 
 export function define(command: Command): () => Promise<number> {
   addLayoutFlags(addPaths(command))
     .description(
-      "Shows each pending change and takes one key for it. With no terminal, prints the commands that do the same.",
+      "Shows each change of the last run, and asks whether to accept it. Without a terminal, it prints the commands that accept each change.",
     )
     .addHelpText("after", examples("golden review", "golden review golden/plots"));
   return async () => {
@@ -65,7 +66,7 @@ function questionsOf({ groups, whole, layout }: Review): Question[] {
 /** A shell script: one command for each decision, under a comment that says what it accepts. */
 function scriptLines({ groups, whole, layout }: Review, paths: string[]): string[] {
   return [
-    `# No terminal, so no questions. "${suggestedCommand(["diff"], paths, layout)}" shows the changes; each command accepts one.`,
+    `# There is no terminal, so golden cannot ask. "${suggestedCommand(["diff"], paths, layout)}" shows the changes; each command below accepts a change.`,
     ...groups.flatMap((group) => [
       `# ${locate(group.result.path, group.change)}: ${headline(group.change)} (${spread(group)})`,
       suggestedCommand(["approve", "--change", group.change.id], paths, layout),

@@ -31,8 +31,9 @@ import {
   updateCommand,
   withoutPassed,
 } from "./flags.js";
+import { examples, groupFlags, KERNEL_FLAGS } from "./help.js";
 import { warnOfIgnoredFiles } from "./ignored.js";
-import { examples, print, warn } from "./output.js";
+import { print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 import { limitCompiling, limitHeapFor } from "./tuning.js";
 
@@ -44,50 +45,58 @@ interface Flags extends RunOptions, Filters {
 }
 
 export function define(command: Command): () => Promise<number> {
-  command.description("Runs each case through its kernel, writes its .output, and compares that with its .expected.");
+  command.description(
+    "Runs each case on its kernel, writes the transcript to CASE.output, and compares it with the approved CASE.expected.",
+  );
   for (const add of [addPaths, addKernelFlags, addWorkFlags, addLayoutFlags]) add(command);
   addReporterFlag(command, FORMATS)
     .addOption(againstOption())
-    .option("--grep <pattern>", "only the cases whose path or a step's title matches")
-    .option("--failed", "only the cases that did not pass when they last ran")
-    .option("--changed <rev>", "only the cases whose files differ from where this revision and HEAD part")
-    .option("--shard <i/n>", "only the i-th of n disjoint parts of the cases", shard)
+    .option("--grep <pattern>", "run only the cases whose path, or the title of a step, matches")
+    .option("--failed", "run only the cases that did not pass when they last ran")
+    .option("--changed <rev>", "run only the cases whose files have changed since HEAD branched off this git revision")
+    .option("--shard <i/n>", "split the cases into n parts, and run only part i", shard)
     .addOption(
       new Option(
         "--installed",
-        "run the test/ folder beside each installed kernel.json, and write nothing there",
+        "run the cases that installed kernels ship, in test/ beside their kernel.json",
       ).conflicts(["kernelCmd", "server", "existing", "lite", "update", "watch", "changed"]),
     )
     .option("--list", "print the cases that would run, and run none")
-    .option("--bail", "start no more cases once one has not passed")
-    .option(
-      "-u, --update",
-      "approve what is recorded; against stored outputs, write it into the cells that did not pass",
-    )
+    .option("--bail", "start no more cases after the first failure")
+    .option("-u, --update", "approve this run's output; with --against stored, write it into the notebook")
     .option("--save <dir>", "write each notebook as it ran, with its outputs, under this folder")
-    .option("--param <name=value>", "set a value behind the cell that is tagged parameters; repeatable", parameter)
+    .option(
+      "--param <name=value>",
+      "set a variable after the cell that has the tag parameters; may be repeated",
+      parameter,
+    )
     .addOption(
       new Option("-w, --watch", "run again whenever a case, its settings or its kernel's files change").conflicts(
         "list",
       ),
     )
-    .addOption(new Option("--isolation <kind>", "how a case gets its kernel").choices(ISOLATIONS))
-    .option("--repeat <n>", "record each case n times, and name what varies", count)
+    .addOption(
+      new Option(
+        "--isolation <kind>",
+        "whether a case gets a new process, a forked process or a shared kernel",
+      ).choices(ISOLATIONS),
+    )
+    .option("--repeat <n>", "run each case n times, and report what varies", count)
     .addOption(
       new Option(
         "--fix",
-        `record each case up to ${mostForFix({})} times, and write the options that make it stable`,
+        `run each case up to ${mostForFix({})} times, and write options into it that make it stable`,
       ).conflicts(["installed", "watch"]),
     )
     .addOption(
-      new Option("--migrate", "rewrite each passing .expected of an older format in the newest").conflicts([
+      new Option("--migrate", "upgrade the .expected of each passing case to the newest format").conflicts([
         "installed",
         "watch",
       ]),
     )
-    .option("--strict", "fail a case in which the kernel breaks a must of the protocol")
-    .option("--require-kernels", "fail, and do not skip, when an optional kernel is not installed")
-    .option("-v, --verbose", "print each message as it comes")
+    .option("--strict", "fail a case in which the kernel breaks a requirement of the protocol")
+    .option("--require-kernels", "fail the cases of an optional kernel that is not installed, instead of skipping them")
+    .option("-v, --verbose", "print each message as it arrives")
     .addHelpText(
       "after",
       examples(
@@ -100,6 +109,14 @@ export function define(command: Command): () => Promise<number> {
         "golden run --shard 2/3 --reporter github --reporter json=results-2.json",
       ),
     );
+  groupFlags(command, {
+    "Common options": ["--update", "--against", "--kernel", "--fix", "--timeout", "--watch"],
+    "Choosing cases": ["--grep", "--failed", "--changed", "--shard", "--installed", "--list"],
+    "Other ways to reach a kernel": KERNEL_FLAGS.slice(1),
+    Notebooks: ["--param", "--save"],
+    "Running cases": ["--jobs", "--bail", "--repeat", "--isolation", "--strict", "--require-kernels"],
+    "Reports and files": ["--reporter", "--verbose", "--variant", "--out-dir", "--migrate"],
+  });
   return async () => {
     const [paths, flags] = [command.args, command.opts<Flags>()];
     refuseContradictions(flags);

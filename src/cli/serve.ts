@@ -14,7 +14,8 @@ import type { RecorderKernel } from "../tools/serve/record/record.js";
 import { replay } from "../tools/serve/replay.js";
 import { loadTranscripts } from "../tools/serve/script.js";
 import { KernelServer } from "../tools/serve/server.js";
-import { examples, print, warn } from "./output.js";
+import { examples } from "./help.js";
+import { print, warn } from "./output.js";
 
 const SHOWCASE = installedFile("src/tools/serve/showcase.json");
 
@@ -33,27 +34,34 @@ interface Flags {
 
 export function define(command: Command): () => Promise<number> {
   command
-    .description("Is a Jupyter kernel, or installs itself as one.")
+    .description("Acts as a Jupyter kernel for a front end, or installs a kernelspec that does so.")
     .addOption(
       new Option(
         "--replay <paths...>",
-        "answer from these transcripts, or the .expected files in these folders",
+        "answer from these transcripts, or from the .expected files in these folders",
       ).conflicts(["showcase", "echo"]),
     )
-    .addOption(new Option("--showcase", 'send each kind of output; "help" lists them').conflicts("echo"))
-    .option("--echo", "print back the input")
+    .addOption(
+      new Option("--showcase", 'be a kernel that sends each kind of output; the cell "help" lists them').conflicts(
+        "echo",
+      ),
+    )
+    .option("--echo", "be a kernel that prints back its input")
     .addOption(
       new Option(
         "--record <file>",
-        "pass everything on to a kernel, and write what the front end asks as this case",
+        "pass every message on to a real kernel, and write the front end's requests to this case",
       ).conflicts(["replay", "showcase", "echo"]),
     )
-    .option("-k, --kernel <name|path>", "the kernel for --record (default: the one in the case's golden.toml)")
+    .option("-k, --kernel <name|path>", "the real kernel for --record (default: the kernel in golden.toml)")
     .addOption(
-      new Option("-f, --connection-file <file>", "serve on the ports in this file").conflicts(["install", "prefix"]),
+      new Option("-f, --connection-file <file>", "serve on the ports in this connection file").conflicts([
+        "install",
+        "prefix",
+      ]),
     )
     .option("--install <name>", "write a kernelspec of this name, and do not serve")
-    .option("--prefix <dir>", "install under DIR/share/jupyter, not for the user")
+    .option("--prefix <dir>", "install under DIR/share/jupyter, and not in your own Jupyter folder")
     .addOption(new Option("--kept <file>").hideHelp())
     .addHelpText(
       "after",

@@ -12,7 +12,8 @@ import { bugMarkdown } from "../tools/bug-report/markdown.js";
 import { isShrunk, reportOfShrunk, shrinkingLines } from "../tools/shrink/report.js";
 import { checkOut, shrink } from "../tools/shrink/shrink.js";
 import { addWorkFlags, againstOption } from "./flags.js";
-import { examples, print } from "./output.js";
+import { examples, groupFlags, KERNEL_FLAGS } from "./help.js";
+import { print } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
 import { addShrinkingFlags, shrinkProgress } from "./shrinking.js";
 import { addSideFlags } from "./sides.js";
@@ -32,13 +33,13 @@ interface Flags {
 export function define(command: Command): () => Promise<number> {
   command
     .description(
-      "Writes the smallest case that shows the same thing: with one kernel a death, a timeout or a finding, and with two their difference.",
+      "Writes the smallest case that still shows a symptom. On one kernel, that is a crash, a timeout or a breach of the protocol. On two kernels, it is their difference.",
     )
     .argument("<case>", "an .input or a notebook; it is not changed")
-    .requiredOption("--out <file>", "the new case")
-    .option("--only <pattern>", "keep the thing whose description matches, which may be an error")
+    .requiredOption("--out <file>", "where to write the small case")
+    .option("--only <pattern>", "keep the symptom or the error whose description matches")
     .addOption(againstOption());
-  const sidesOf = addSideFlags(command, "one or two");
+  const sidesOf = addSideFlags(command);
   addReporterFlag(addWorkFlags(addShrinkingFlags(command)), ["markdown"]).addHelpText(
     "after",
     examples(
@@ -46,11 +47,17 @@ export function define(command: Command): () => Promise<number> {
       "golden shrink tour.input --kernel python3 --kernel xpython --only stderr --out small.input",
     ),
   );
+  groupFlags(command, {
+    "What to keep": ["--out", "--only", "--against"],
+    "Choosing kernels": KERNEL_FLAGS,
+    "Running and reporting": ["--max-time", "--in-place", "--jobs", "--timeout", "--reporter"],
+  });
   return async () => {
     const flags = command.opts<Flags>();
     const reporting = new Reporting(flags.reporter);
     const [input, ...more] = findCases(command.args).cases;
-    if (!input || more.length > 0) throw new UsageError(`shrink takes one case, and that names ${more.length + 1}`);
+    if (!input || more.length > 0)
+      throw new UsageError(`shrink takes a single case, and these paths name ${more.length + 1}`);
     const given = sidesOf();
     if (given.length > 2) throw new UsageError("shrink takes one kernel or two");
     checkOut("--out", flags.out);

@@ -8,8 +8,8 @@ import { warn } from "./output.js";
 
 export const addShrinkingFlags = (command: Command): Command =>
   command
-    .option("--max-time <seconds>", "stop shrinking after this long, and leave the best so far", secondsFlag)
-    .option("--in-place", "run the cut-down code in the real folder, and not in a fresh copy of it each time");
+    .option("--max-time <seconds>", "stop shrinking after this time, and keep the smallest case so far", secondsFlag)
+    .option("--in-place", "run the cut-down code in the real folder, and not in a copy of the project");
 
 export function shrinkProgress(out: string): Pick<ShrinkOptions, "onWarnings" | "onChosen" | "onBetter"> {
   return {

@@ -9,22 +9,26 @@ type Place = Pick<KernelChoice, "server" | "lite">;
  * Adds the flags by which a command takes several kernels. Returns a function that lists the kernels in the order
  * given.
  */
-export function addSideFlags(command: Command, howMany: string): () => KernelChoice[] {
+export function addSideFlags(command: Command): () => KernelChoice[] {
   const sides: KernelChoice[] = [];
   let place: Place | undefined;
   command
-    .option("-k, --kernel <name|path>", `a kernel, by name or path; give ${howMany} in all`, (kernel) =>
-      sides.push({ kernel, ...place }),
+    .option(
+      "-k, --kernel <name|path>",
+      "a kernel's name, or the path of its kernelspec; repeat it for a second kernel",
+      (kernel) => sides.push({ kernel, ...place }),
     )
-    .option("--server <url>", "start the kernels that follow it on this server", (server) => {
+    .option("--server <url>", "start each --kernel that follows on this Jupyter Server", (server) => {
       place = { server };
     })
-    .option("--lite <dir>", "run the kernels that follow it in a browser, from this JupyterLite site", (lite) => {
+    .option("--lite <dir>", "run each --kernel that follows in a browser, from this JupyterLite site", (lite) => {
       place = { lite };
     })
     .addOption(browserOption())
-    .option("--kernel-cmd <command>", "a kernel, by a command with {connection_file}", (kernelCmd) =>
-      sides.push({ kernelCmd }),
+    .option(
+      "--kernel-cmd <command>",
+      "start a kernel with this command, which must hold {connection_file}",
+      (kernelCmd) => sides.push({ kernelCmd }),
     );
   command.on("option:existing", (existing: string) => sides.push({ existing }));
   const placed = (): KernelChoice[] => {

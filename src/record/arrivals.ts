@@ -7,7 +7,7 @@ import type { Quote } from "./quote.js";
 
 const SHOWN = { messages: 6, characters: 200 };
 
-const NOT_STARTED = '; a debugger answers so until [debug] steps have sent "initialize" and "attach"';
+const NOT_STARTED = '; a debugger gives this answer until [debug] steps have sent "initialize" and "attach"';
 
 /** Says which messages a step has had, for a fault about a message or a field that is missing. */
 export function whatCame({ messages, reply }: Exchange, quote: Quote): string {

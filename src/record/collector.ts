@@ -203,7 +203,7 @@ export class Collector {
     } else if (step.interrupt_after === undefined && step.expect !== "timeout" && exchange.awaited !== prompt) {
       const text = getString(prompt.content, "prompt") ?? "";
       const cause = (quote: Quote): string =>
-        `the kernel asked for input (prompt ${canonical(quote(text))}) and the step has no answer left; add one to stdin=[...]`;
+        `the kernel asked for input (prompt ${canonical(quote(text))}) and the step has no answer left; add an answer to stdin=[...]`;
       this.earlyEnd = { exchange, outcome: "unanswered", cause };
     }
   }

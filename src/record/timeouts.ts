@@ -3,7 +3,7 @@ import { isStop } from "../jupyter/protocol/debugger.js";
 import type { Exchange } from "./exchange.js";
 
 export const lateness = ({ step }: Exchange, why: string): string =>
-  `timed out after ${step.settings.timeout} s: ${why}; the setting is timeout`;
+  `timed out after ${step.settings.timeout} s: ${why}; to allow more time, raise the setting timeout`;
 
 export function whyNoReply({ messages, busy, idle, interrupted }: Exchange): string {
   const stray = messages.find(({ channel, via }) => via === "stray" && channel !== "iopub" && channel !== "stdin");

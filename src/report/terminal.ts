@@ -174,12 +174,12 @@ export function summaryLines(
     result.faults.length === 0 &&
     (result.status === "new" || result.changes.length > 0);
   const ids = new Set(results.cases.filter(isPending).flatMap(({ changes }) => changes.map(({ id }) => id)));
-  const single = ids.size > 1 ? "   (--change ID takes one change alone)" : "";
+  const single = ids.size > 1 ? "   (add --change ID to approve a single change)" : "";
   const next =
     approveWith && results.cases.some(isPending) ? [`If this is right: ${visible(approveWith)}${single}`] : [];
   const stale = results.cases.filter(({ against, changes }) => against && changes.length > 0);
   const byHand = stale.some(({ against }) => against === "nothing")
-    ? " If the new ones are right, run the notebook and save it."
+    ? " If the new outputs are right, run the notebook in Jupyter and save it."
     : "";
   if (stale.length > 0) next.push(`The lines with - are the stored outputs.${byHand}`);
   if (updateWith) next.push(`If the new outputs are right: ${visible(updateWith)}`);
@@ -215,5 +215,5 @@ function formatLines({ cases }: Results, colors: Colors): string[] {
   const old = cases.flatMap(({ format }) => (format !== undefined && format < NEWEST_FORMAT ? format : []));
   if (old.length === 0) return [];
   const which = `${plural(old.length, "case")} in format ${[...new Set(old)].sort().join(" or ")}`;
-  return [colors.dim(`${which}; "golden run --migrate" moves on to format ${NEWEST_FORMAT}`)];
+  return [colors.dim(`${which}; "golden run --migrate" upgrades to format ${NEWEST_FORMAT}`)];
 }

@@ -16,8 +16,8 @@ export function uncomparedLines({ cases, not_cases = [], unchanged = 0 }: Result
     pictures > 0 && `${plural(pictures, "stored picture")} with no description`,
     unchanged > 0 && `${plural(unchanged, "case")} that --changed left out`,
     skipped > 0 && plural(skipped, "skipped step"),
-    not_cases.length === 1 && `1 notebook that is no case (${stray})`,
-    not_cases.length > 1 && `${not_cases.length} notebooks that are no cases (such as ${stray})`,
+    not_cases.length === 1 && `1 notebook that was found but not run (${stray})`,
+    not_cases.length > 1 && `${not_cases.length} notebooks that were found but not run (such as ${stray})`,
   ].filter(Boolean);
   return parts.length > 0 ? [`Let through: ${parts.join("; ")}.`] : [];
 }

@@ -119,7 +119,7 @@ function withFaultsFor(variations: Variation[], transcript: Transcript): Transcr
 }
 
 const PRELOADED =
-  'the setting preload is on; if "--isolation process" passes, a module behaves otherwise when imported early';
+  'the setting preload is on; if the case passes with "--isolation process", a module behaves differently when it is imported early';
 
 function planWarnings({ preload, unusedFlags }: Plan, result: CaseResult): Warning[] {
   const messages = unusedFlags.map(({ flag, reason }) => `${flag} does nothing here, since ${reason}`);

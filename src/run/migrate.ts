@@ -53,7 +53,9 @@ export async function migrate(
       if (snapshot === own) migration.snapshot = { ...replaced, files: { ...files, expected: file } };
       migration.rewritten.push(file);
     } else if (snapshot !== own) {
-      onNotice(`${displayPath(files.expected)} is not migrated: that takes its kernel, and --variant ${files.variant}`);
+      onNotice(
+        `${displayPath(files.expected)} is not migrated; to migrate it, run with its kernel and --variant ${files.variant}`,
+      );
     } else if (asBefore && hidesChange(approved, asBefore.transcript, transcript)) migration.judged = asBefore;
   }
   return withShortVariants(migration);

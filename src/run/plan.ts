@@ -107,8 +107,8 @@ export function refuseContradictions(flags: PlanFlags): void {
   const { against = "expected", isolation = "none" } = flags;
   const [useless] = uselessUnder(against, flags);
   if (useless) {
-    const target = useless === "--update" ? "an .expected or for stored outputs" : "an .expected";
-    throw new UsageError(`${useless} is for ${target}, and --against ${against} has none`);
+    const target = useless === "--update" ? "an .expected or stored outputs" : "an .expected";
+    throw new UsageError(`${useless} needs ${target}, so it cannot be used with --against ${against}`);
   }
   const [writing] = WRITING_FLAGS.find(([name]) => flags[name]) ?? [];
   if (writing && flags.param) {
@@ -201,12 +201,12 @@ export function makePlan(flags: PlanFlags, facts: CaseFacts): Plan {
 }
 
 function unusedFlagsOf(flags: PlanFlags, against: Against, isNotebook: boolean): Plan["unusedFlags"] {
-  const reason = `the setting against = "${against}" holds the case against no .expected`;
+  const reason = `the setting against = "${against}" means that the case uses no .expected`;
   const advice = "add --against expected to use an .expected";
   const forNotebooks = (["save", "param"] as const).filter((name) => flags[name] !== undefined && !isNotebook);
   return [
     ...uselessUnder(against, flags).map((flag) => ({ flag, reason, advice })),
-    ...forNotebooks.map((name) => ({ flag: `--${name}`, reason: "an .input is no notebook" })),
+    ...forNotebooks.map((name) => ({ flag: `--${name}`, reason: "an .input is not a notebook" })),
   ];
 }
 

@@ -36,7 +36,7 @@ export class Trials {
     return [
       ...remote,
       "Each trial runs in a copy of the project. With no working bwrap (Linux), paths outside the copy are not protected.",
-      ...(names ? [`Neither is what the copy only links to: ${names}`] : []),
+      ...(names ? [`These paths are only linked into the copy, so they are not protected either: ${names}`] : []),
     ];
   }
 

@@ -74,10 +74,10 @@ export function findCases(paths: readonly string[], layout: Layout = {}, options
   for (const pattern of defaultPaths(paths).filter((given) => !passedOver.includes(given))) {
     const found = lookUp(pattern, { ...scope, takesBuilt: isBuiltPath(displayPath(pattern)) });
     if (found.owners.length === 0 && !(options.allowEmpty && found.expected.length > 0)) {
-      let hint = paths.length === 0 ? '; "golden init" makes a first one' : "";
+      let hint = paths.length === 0 ? '; "golden init" creates a first case' : "";
       if (found.notebooks.length > 0) hint = "; to make a notebook a case, name it or set notebooks in golden.toml";
-      if (isScriptName(pattern) && isFile(pattern)) hint = ', and it is no Jupytext script with "%%" markers';
-      if (pages.includes(pattern)) hint = `, and it is no notebook, since ${whyNoNotebook(pattern)}`;
+      if (isScriptName(pattern) && isFile(pattern)) hint = ', and it is not a Jupytext script with "%%" markers';
+      if (pages.includes(pattern)) hint = `, and it is not a notebook, since ${whyNoNotebook(pattern)}`;
       const [moved] = movesOf(orphansAmong(found.expected));
       if (moved) hint = `, and ${moved.orphan} has no case; ${moved.advice}`;
       throw new UsageError(`no case found: no .input file matches "${pattern}"${hint}`);
@@ -174,7 +174,7 @@ function ownerUnder(file: string, { variant }: Layout): Owner | undefined {
   const isOwnFile = owner?.variant !== undefined || isOutputName(file);
   if (owner && variant && isOwnFile && owner.variant !== variant) {
     throw new UsageError(
-      `${displayPath(file)} is no file of the variant "${variant}"; name the .input, or drop --variant`,
+      `${displayPath(file)} is not a file of the variant "${variant}"; name the .input, or drop --variant`,
     );
   }
   return owner;

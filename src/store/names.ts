@@ -101,5 +101,7 @@ export function ownerNamed(file: string): Owner | undefined {
 /** Throws unless `file`, which `flag` gave as the name of a new case, ends in `.input`. */
 export function checkInputName(flag: string, file: string): void {
   if (isInputName(file)) return;
-  throw new UsageError(`${flag} ${file}: that is no name for a case; try ${inputNamed(path.parse(file).name)}`);
+  throw new UsageError(
+    `${flag} ${file}: that is not a valid name for a case; try ${inputNamed(path.parse(file).name)}`,
+  );
 }

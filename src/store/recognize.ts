@@ -54,7 +54,7 @@ export function refuseForeign(file: string, remedy: string): void {
   if (kindOf(file) !== "foreign") return;
   const stats = statOf(file);
   let what = "is not a transcript";
-  if (!stats) what = "is a link whose target is away";
+  if (!stats) what = "is a link whose target is missing";
   else if (stats.isDirectory()) what = "is a folder";
   throw new UsageError(`${displayPath(file)} ${what}, so golden leaves it alone; ${remedy}`);
 }

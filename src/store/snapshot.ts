@@ -35,7 +35,7 @@ export function refuseIfChanged({ files, input, expected }: Snapshot): void {
   ].find(Boolean);
   if (!changed) return;
   throw new UsageError(
-    `${displayPath(changed)} changed while it was being recorded or approved, so nothing is replaced; "golden run" it again`,
+    `${displayPath(changed)} changed while it was being recorded or approved, so nothing is replaced; run the case again`,
   );
 }
 

@@ -19,9 +19,10 @@ export function completed(transcript: Transcript, file: string): Transcript {
   const problem = `${displayPath(file)} holds only the steps in which the variant "${transcript.variant}" differs`;
   if (!plainFile) throw new UsageError(`${problem}, so its name must end in .${transcript.variant}.expected`);
   if (!hasEntry(plainFile))
-    throw new UsageError(`${problem}, and ${displayPath(plainFile)} with the others is missing`);
+    throw new UsageError(`${problem}, and ${displayPath(plainFile)}, which should have the other steps, is missing`);
   const plain = loadTranscript(plainFile);
-  if (plain.other_steps) throw new UsageError(`${problem}, and ${displayPath(plainFile)} does not have the others`);
+  if (plain.other_steps)
+    throw new UsageError(`${problem}, and ${displayPath(plainFile)} does not have the other steps`);
   return withPlainSteps(transcript, plain);
 }
 

@@ -74,6 +74,7 @@ console.log();
 for (const half of HALVES) {
   const count = (verdict) => judged.filter((each) => each.half === half && each.verdict === verdict).length;
   const [caught, all] = [count("caught"), count("caught") + count("missed") + count("error")];
-  if (all > 0 && !options.proofs) console.log(`${half}: ${caught} of ${all} caught (${Math.round((100 * caught) / all)}%)`);
+  if (all > 0 && !options.proofs)
+    console.log(`${half}: ${caught} of ${all} caught (${Math.round((100 * caught) / all)}%)`);
 }
 if (judged.some(({ verdict }) => verdict === "error")) process.exitCode = 1;

@@ -10,7 +10,7 @@ const JAVASCRIPT = ["--lite", SITE, "--kernel", "javascript"];
 
 test.each([
   [["--lite", "absent"], "there is no JupyterLite site at absent"],
-  [["--lite", "."], "is no JupyterLite site, since it has no app"],
+  [["--lite", "."], "is not a JupyterLite site, since it has no app"],
   [["--lite", "site", "--browser", "./absent"], 'the browser "./absent" was not found'],
   [["--lite", "site", "--browser", process.execPath], "before it was ready; it must be Chromium, Chrome or Edge"],
 ])("%j is an error that names its cause", async (flags, cause) => {

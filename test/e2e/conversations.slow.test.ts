@@ -63,7 +63,7 @@ python.each([
   [
     "a debugger that was not started",
     '# %% [debug] command="dumpCell" save={"file": "body.sourcePath"}\n{"code": "1"}\n',
-    'the step had debug_reply {}; a debugger answers so until [debug] steps have sent "initialize" and "attach"',
+    'the step had debug_reply {}; a debugger gives this answer until [debug] steps have sent "initialize" and "attach"',
   ],
   [
     "a cell that is left stopped",

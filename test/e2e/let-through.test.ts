@@ -30,7 +30,7 @@ test("a green run counts what it let through in one line, in every report", asyn
   await p.exits(0, "run", "-u", "b.input");
   const reporters = ["json", "markdown", "html"].flatMap((name) => ["--reporter", `${name}=r.${name}`]);
   const line =
-    "Let through: 3 numbers within a tolerance (the largest change is 1.5e-11 to 1.4e-11 at a.input:3); 1 stored value that only had the same shape; 1 skipped step; 1 notebook that is no case (docs/stray.ipynb).";
+    "Let through: 3 numbers within a tolerance (the largest change is 1.5e-11 to 1.4e-11 at a.input:3); 1 stored value that only had the same shape; 1 skipped step; 1 notebook that was found but not run (docs/stray.ipynb).";
   expect(linesOf((await p.exits(0, "run", ".", "s.ipynb", ...reporters)).stdout)).toEqual([line]);
   expect(p.json("r.json")).toMatchObject({
     not_cases: ["docs/stray.ipynb"],

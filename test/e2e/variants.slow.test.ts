@@ -102,7 +102,7 @@ test("a variant whose plain file is missing is an error that names both, and its
   await p.variant(0, "-u");
   p.remove("a.expected");
   expect((await p.variant(2)).stdout).toMatch(
-    /a.v.expected holds only the steps.*a.expected with the others is missing/,
+    /a.v.expected holds only the steps.*a.expected, which should have the other steps, is missing/,
   );
   expect((await p.exits(0, "approve", "--prune")).stdout).toContain("Nothing to prune");
 });

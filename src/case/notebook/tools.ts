@@ -30,7 +30,7 @@ export function followingTools(source: Source): Source {
 
 /** Stands in for `followingTools` in format 2, which does not run nbmake's extra code: it warns of each such cell. */
 export function warningOfTools(source: Source): Source {
-  const message = `nbmake's mock and post_cell_execute are not run in this format; "golden run --migrate" moves on`;
+  const message = `nbmake's mock and post_cell_execute are not run in the format of the approved transcript; "golden run --migrate" upgrades it`;
   const warnings = source.cells.flatMap(stepAfter).map(({ line, number }) => ({ line, cell: number, message }));
   return { ...source, warnings: [...(source.warnings ?? []), ...warnings] };
 }

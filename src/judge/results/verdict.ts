@@ -90,7 +90,9 @@ function newErrors(testCase: Case, approved: Transcript | undefined, now: Transc
     if (isAsBefore || (isExpected && !old)) return [];
     let what = "ends in an error that it does not expect";
     if (old)
-      what = before ? "ends in another error than was approved" : "was approved with no error, and now ends in one";
+      what = before
+        ? "ends in an error that differs from the approved error"
+        : "was approved with no error, and now ends in an error";
     const [cause = ""] = errorText(error.content).split("\n", 1);
     return {
       ...locationOf(testCase, step),

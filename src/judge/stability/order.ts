@@ -1,9 +1,9 @@
 import { groupBy } from "../../base/group.js";
 import { withSeedAdvice } from "./remedy.js";
 
-export const OTHER_ORDER = "the same output comes in another order; give its parts steps of their own";
+export const OTHER_ORDER = "the same output comes in another order; put its parts into separate steps";
 export const ROWS_IN_OTHER_ORDER =
-  "the same rows come in another order; sort them, or, if threads or processes print them, give those steps of their own";
+  "the same rows come in another order; sort them, or, if threads or processes print them, put those into separate steps";
 
 const MAYBE_ROWS =
   "some of the values change places, so no scrub is safe; if they are rows that come in any order, sort them";

@@ -72,7 +72,7 @@ export function presenceRemedy(
   if (!lists.every((list) => isSubsequence(list, longest))) {
     return {
       owner: index,
-      advice: withSeedAdvice("the recordings have other output, which no option can mend", seedAdvice),
+      advice: withSeedAdvice("the recordings have different output, and no option can make them agree", seedAdvice),
     };
   }
   const lacksOnlyItsEnd = lists.every((list) => list.every((item, at) => item === longest[at]));

@@ -54,4 +54,5 @@ export const markerText = (options: Options): string =>
 export const withSeedAdvice = (seen: string, seedAdvice?: string): string =>
   seedAdvice ? `${seen}; ${seedAdvice}` : seen;
 
-export const onlyIgnore = (what: string): string => `only an ignore would end this, and ${what} would go untested`;
+export const onlyIgnore = (what: string): string =>
+  `only the option ignore could hide this variation, and ${what} would go untested`;

@@ -16,12 +16,12 @@ export const canSeed = ({ testCase, recording }: Sample): boolean =>
 export function seedAdviceFor(sample: Sample, code: string, isSeedTried = false): string | undefined {
   if (!DRAWS_RANDOM.test(code)) return undefined;
   if (canSeed(sample) && !isSeedTried)
-    return `if that comes of random numbers, set seed = ${FIRST_SEED}, as "golden run --fix" tries to`;
+    return `if random numbers cause this, set seed = ${FIRST_SEED}, as "golden run --fix" tries to`;
   const { seed, setup = "" } = sample.testCase.settings;
   const isTried = isSeedTried || (seed !== undefined && takesProbes(sample.recording.info)) || /seed/i.test(setup);
   return isTried
-    ? "if that comes of random numbers, their generator is not one of those that are seeded"
-    : "if that comes of the case's random generator, seed it in the setting setup";
+    ? "if random numbers cause this, the setting seed does not reach their generator"
+    : "if random numbers cause this, seed their generator in the setting setup";
 }
 
 /** A coarse duration such as `0.1s` may stay the same in a few recordings by chance. */

@@ -46,7 +46,7 @@ export function valueRemedies(steps: RecordedStep[], fields: VaryingField[], see
   const remedies = remediesWith(harmless);
   if (harmless || remedies.every(({ advice }) => !advice)) return remedies;
   const harmed = stable.find((decimal) => losesBy(best, decimal));
-  const advice = `${markerText(best)} would end this, but would also hold for ${harmed}, which does not vary; give the two steps of their own`;
+  const advice = `${markerText(best)} would end this, but would also hold for ${harmed}, which does not vary; put the two values into separate steps`;
   return fields.map(() => ({ advice }));
 }
 

@@ -92,8 +92,8 @@ async function awaitShell(session: Session, seconds: number, deadline: number): 
   const silence = `it did not answer within ${seconds} s (start_timeout)`;
   if (session.ending || !session.link.heartbeat) return [silence];
   return (await session.link.heartbeat())
-    ? [`${silence}, though its heartbeat does: it may check signatures with the wrong key`]
-    : [`${silence}, nor does its heartbeat: it seems never to have bound its ports`];
+    ? [`${silence}, though its heartbeat answers: it may check signatures with the wrong key`]
+    : [`${silence}, and its heartbeat does not answer either: it seems never to have bound its ports`];
 }
 
 /** What is published before a subscription is live is lost, so only a status for our own request proves that it is live. */

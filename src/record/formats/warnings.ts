@@ -8,6 +8,6 @@ export function inheritanceWarnings({ format }: Case, { inherited = [] }: Record
   return inherited
     .filter((name) => DRAWING.test(name))
     .map((name) => ({
-      message: `in format ${format} the kernel inherits ${name}, which chooses how output is drawn; unset it, set it in env, or "golden run --migrate"`,
+      message: `in format ${format} the kernel inherits ${name}, which chooses how output is drawn; unset it, set it in env, or run "golden run --migrate"`,
     }));
 }

@@ -25,12 +25,12 @@ export interface ApproveOptions {
 /** Why an output must not become the `.expected`, if there is a reason. */
 export function refusalOf({ result, output }: Pending): string | undefined {
   if (output?.outdatedBy === "case") {
-    return 'the .input or its settings changed after this output was recorded; "golden run" it again';
+    return "the .input or its settings changed after this output was recorded; run the case again";
   }
   const [fault] = result.faults;
   if (fault) return `step "${fault.title}" (line ${fault.line}): ${fault.message}`;
   if (output?.outdatedBy !== "expected" || result.status === "passed") return undefined;
-  return `${displayPath(output.snapshot.files.expected)} changed after this output was recorded; "golden run" it again`;
+  return `${displayPath(output.snapshot.files.expected)} changed after this output was recorded; run the case again`;
 }
 
 /** Makes an output, or the chosen changes in it, the case's `.expected`. What was rejected stays out. */

@@ -25,9 +25,9 @@ const changesOf = (differences: Difference[]): string[] =>
 /** The heading of the changes that putting the packages back did not take away. */
 function headOfRemaining({ isInconclusive, leftPackages }: EnvironmentOutcome): string {
   if (isInconclusive)
-    return "These have no known cause, since the case does not get to its end with the approved packages.";
-  if (leftPackages.length > 0) return "These remain, and may come from a package that was not put back.";
-  return "These are there with the approved packages too.";
+    return "These changes have no known cause, since the case does not get to its end with the approved packages.";
+  if (leftPackages.length > 0) return "These changes remain, and may come from a package that was not put back.";
+  return "These changes are there with the approved packages too.";
 }
 
 export function environmentLines(outcome: EnvironmentOutcome, command: string, all: boolean, colors: Colors): string[] {
@@ -46,7 +46,9 @@ export function environmentLines(outcome: EnvironmentOutcome, command: string, a
   const lines = [
     ...outcomesOf(outcome, command).flatMap((each) => ["", ...outcomeLines(each, colors)]),
     ...listed(
-      wereSought ? "No one package brings these:" : `${plural(others.length, "more change")}; --all attributes each:`,
+      wereSought
+        ? "No single package causes these changes:"
+        : `${plural(others.length, "more change")}; --all attributes each:`,
       others,
     ),
     ...listed(`${headOfRemaining(outcome)}${alsoDiffers}`, beyond),

@@ -66,7 +66,7 @@ export async function bisectEnvironment(original: Case, options: EnvironmentOpti
   if (!approved) throw new UsageError(`${name} has no .expected, so there is no approved environment`);
   if (!approved.environment?.packages.python) {
     throw new UsageError(
-      `the .expected of ${name} names no Python packages. It takes format 3 or later and an IPython kernel; --pip needs neither`,
+      `the .expected of ${name} names no Python packages. They are recorded only for an IPython kernel, from format 3 on; use --pip instead`,
     );
   }
   const spec = specFor(original, {});

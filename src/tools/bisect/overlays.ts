@@ -28,7 +28,9 @@ export class Overlays {
     const command = commandFor(spec, surroundings, "");
     [this.python] = command.argv;
     if (!/^(?:python|pypy)[\d.]*t?(?:\.exe)?$/i.test(path.basename(this.python)))
-      throw new UsageError(`--environment needs a kernel that is started by python, and this one is by ${this.python}`);
+      throw new UsageError(
+        `--environment needs a kernel that is started by python, and this kernel is started by ${this.python}`,
+      );
     this.spec = spec;
     this.command = command;
     this.platform = output([this.python, "-c", "import sys; print(sys.base_prefix, sys.version)"]);
@@ -43,7 +45,7 @@ export class Overlays {
   async install(name: string, version: string, log: string): Promise<string> {
     // The name and the version come from an .expected, and must not be able to pass pip an option or a URL.
     if (!/^[a-z0-9][\w.-]*$/i.test(name) || !/^\d[\w.!+-]*$/.test(version))
-      throw new UsageError(`"${name} ${version}" is no release of a package`);
+      throw new UsageError(`"${name} ${version}" is not a release of a package`);
     const stem = path.join(
       cacheFolder(),
       "pip",

@@ -83,7 +83,7 @@ const cameLines = (lines: string[]): string[] => ["What came:", "", ...fenced(li
 
 function stepLines(step: RecordedStep, message: Entry | undefined): string[] {
   const came = message ? [lineOf(message, 1000)] : capped(entriesOf(step).map(messageLine), 20, "more messages");
-  const ending = step.fault ? [`(${visible(step.fault.replace(/; the setting is.*/, ""))})`] : [];
+  const ending = step.fault ? [`(${visible(step.fault.replace(/; to allow more time.*/, ""))})`] : [];
   return [
     `Sent${step.queued ? " in a queue" : ""}${step.interrupted ? ", and then interrupted" : ""}:`,
     "",

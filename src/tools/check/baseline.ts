@@ -30,7 +30,9 @@ export function parseBaseline(text: string, file: string): Baseline {
   const kernels = Object.entries(parseToml(text, file)).map(([name, tables]): [string, Known] => {
     const locationOf = (key: string): string => `${file}:${lineOfKey(text, key, name)}`;
     if (!isObject(tables))
-      throw new UsageError(`${locationOf(name)}: "${name}" is no kernel's table, so this is no baseline`);
+      throw new UsageError(
+        `${locationOf(name)}: "${name}" is not the table of a kernel, so this file is not a baseline`,
+      );
     const { checks = {}, findings = {} } = read.readAll(
       "table",
       { checks: read.table, findings: read.table },

@@ -164,7 +164,7 @@ function adviceOn(checks: CheckResult[], language: string): string | undefined {
   return (
     `${plural(count, "check")} had no code sample in the language "${language}" (${lacking.join(", ")}). ` +
     `Write a TOML file of languages = [${JSON.stringify(language)}] and ${lacking[0]} = 'CODE', and pass it as ` +
-    `--samples FILE; "Code samples" in golden's docs/init.md says what each must do`
+    `--samples FILE; "Code samples" in golden's docs/reference/generated-suite.md says what each must do`
   );
 }
 

@@ -89,7 +89,9 @@ export function explorationLines(explorer: Explorer, seed: number, colors: Color
       ...indent([visible(displayPath(bug.file.file)), ...caveatsOf(bug)]),
       "",
     ]),
-    ...(lost.length > 0 ? ["Seen, and not again in a fresh kernel, so not reported:", ...indent(lost), ""] : []),
+    ...(lost.length > 0
+      ? ["These symptoms did not show again in a fresh kernel, so they are not reported:", ...indent(lost), ""]
+      : []),
     `${found} in ${plural(counts.requests, "request")} of ${plural(counts.cases, "case")}, with --seed ${seed}` +
       (metAgain.size > 0 ? `; ${metAgain.size} known already` : ""),
     ...(bugs.length > 0 ? ["Beside each case is a report for the kernel's tracker."] : []),

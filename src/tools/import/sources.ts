@@ -35,7 +35,7 @@ export function findSources(paths: string[]): SourceFile[] {
 function filesFor(given: string): string[] {
   if (isFile(given)) {
     if (isTextNotebookName(given) && !isReadable(given))
-      throw new UsageError(`${given}: it is no notebook, since ${whyNoNotebook(given)}`);
+      throw new UsageError(`${given}: it is not a notebook, since ${whyNoNotebook(given)}`);
     if (!isReadable(given))
       throw new UsageError(`${given}: import reads .ipynb, .md, .qmd, .py, .toml and .yaml files`);
     return [path.resolve(given)];

@@ -115,7 +115,7 @@ function addPauses(needs: Tried["needs"], runs: Exchange[][]): boolean {
 
 /** A fault without its advice on settings, which does not apply to a step that `init` tries. */
 export const reasonOf = (fault: string): string =>
-  truncate(fault.replace(/; (?:the setting is|add one to).*/, ""), 200);
+  truncate(fault.replace(/; (?:to allow more time|add an answer to).*/, ""), 200);
 
 function faultsIn(exchanges: Exchange[]): [number, string][] {
   return exchanges.flatMap(({ fault, step }, at): [number, string][] => {

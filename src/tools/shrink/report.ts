@@ -45,7 +45,7 @@ function nothingLines(ignored: Symptom[], isNarrowed: boolean): string[] {
   const listed = indent(capped(ignored.map(nameOfSymptom), 10));
   if (ignored.length > 0 && isNarrowed)
     return [
-      `Nothing to shrink: --only matches none of the ${plural(ignored.length, "thing")} that the case shows:`,
+      `Nothing to shrink: --only matches none of the ${plural(ignored.length, "symptom")} that the case shows:`,
       ...listed,
     ];
   return [

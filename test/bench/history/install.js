@@ -34,6 +34,8 @@ function pypi(prefix, pins, goodPrefix) {
   const configured = spawnSync(`${TOOLS}/pip`, ["config", "get", "global.index-url"], { encoding: "utf8" }).stdout;
   const index = process.env.PIP_INDEX_URL ?? configured.trim();
   const options = ["--python", `${prefix}/bin/python`, "--constraint", `${prefix}/constraints.txt`];
+  // A trial cannot write bytecode, so the kernel of `init --full` would compile its modules at every start.
+  if (!goodPrefix) options.push("--compile-bytecode");
   if (index) options.push("--default-index", index);
   run(`${TOOLS}/uv`, "pip", "install", "--quiet", ...options, ...pins.filter((pin) => pin !== python));
 }

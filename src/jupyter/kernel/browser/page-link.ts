@@ -22,12 +22,12 @@ export class PageLink implements Link {
       if (data.length > maxMessageBytes(limits)) return events.end(oversized("its socket", limits));
       const message = decodeWs(data, isBinary, isV1, limits.max_depth);
       if (message) events.message(message);
-      else this.lose("it sent what is not a kernel's message");
+      else this.lose("it sent data that is not a Jupyter message");
     };
   }
 
   private lose(why: string): void {
-    this.events.end({ outcome: "death", lost: true, cause: `the way to the kernel's page was lost: ${why}` });
+    this.events.end({ outcome: "death", lost: true, cause: `the connection to the kernel's page was lost: ${why}` });
   }
 
   send(channel: SendChannel, message: Outgoing): void {

@@ -47,7 +47,7 @@ export function pageOf(site: string): string {
   if (app && isFile(path.join(site, CONFIG_NAME))) return `http://${HOST}/${app}/index.html`;
   const lack = app ? CONFIG_NAME : "app, such as lab/index.html";
   throw new StartError(
-    `${name} is no JupyterLite site, since it has no ${lack}; name the folder that "jupyter lite build" has written, such as _output`,
+    `${name} is not a JupyterLite site, since it has no ${lack}; name the folder that "jupyter lite build" has written, such as _output`,
   );
 }
 

@@ -38,7 +38,7 @@ export function refusal({ status, text, header }: Answer, base: string, hasToken
   if (target && !/login|oauth/i.test(target.pathname)) {
     const moved = target.origin + target.pathname.replace(/\bapi(?:\/kernel.*)?$/, "");
     return new StartError(
-      `${server} redirects to ${moved} (HTTP ${status}), and golden sends a token only where it is told to; give that to --server`,
+      `${server} redirects to ${moved} (HTTP ${status}), and golden does not send a token on to another address; if you trust that address, pass it to --server`,
     );
   }
   if (target || (!reason && (status === 401 || status === 403))) {

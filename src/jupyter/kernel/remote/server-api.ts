@@ -29,7 +29,7 @@ export class ServerApi {
     if (url.password || [...url.searchParams.keys()].some((key) => key !== "token"))
       throw new UsageError("--server takes a URL with no password, and with no query but the token");
     this.token = (url.searchParams.get("token") || process.env.JUPYTER_TOKEN || "").trim();
-    if (!/^[ -~]*$/.test(this.token)) throw new UsageError("the token holds characters that a header cannot");
+    if (!/^[ -~]*$/.test(this.token)) throw new UsageError("the token has characters that an HTTP header cannot hold");
     this.secret = this.token ? new RegExp(secretPattern(this.token), "g") : undefined;
     this.base = url.origin + url.pathname.replace(/\/*$/, "/");
   }

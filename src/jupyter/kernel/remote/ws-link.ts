@@ -26,7 +26,7 @@ export class WsLink implements Link {
     this.limits = limits;
     socket.on("message", (data: Buffer, isBinary) => {
       const message = decodeWs(data, isBinary, socket.protocol === V1, limits.max_depth);
-      if (!message) return this.lose("it sent what is not a kernel's message");
+      if (!message) return this.lose("it sent data that is not a Jupyter message");
       const ending = this.endingIn(message);
       if (ending) events.end(ending);
       // The token is not hidden in the echo of a case's own code: the case has it already, and the echo must equal the request.

@@ -26,12 +26,16 @@ export function specOfNotebook(
   }
   const [first, ...others] = language ? kernelsOf(language, defined) : [];
   if (name) {
-    const none = language ? `there is none for ${language} either` : 'choose one of "golden kernels" with --kernel';
+    const none = language
+      ? `no other kernel for ${language} is installed either`
+      : 'choose a kernel with --kernel; "golden kernels" lists them';
     const remedy = first ? `try --kernel ${first}, which runs ${language}` : none;
-    throw new StartError(`the kernel "${name}" is not installed; the notebook names it; ${remedy}`, { missing: true });
+    throw new StartError(`the kernel "${name}" is not installed, and the notebook names it; ${remedy}`, {
+      missing: true,
+    });
   }
   const unnamed = `the notebook names no kernel, only its language, ${language}`;
-  if (!first) throw new StartError(`${unnamed}, and none is installed for that`, { missing: true });
+  if (!first) throw new StartError(`${unnamed}, and no kernel for that language is installed`, { missing: true });
   if (others.length > 0)
     throw new UsageError(`${unnamed}; choose with --kernel among ${[first, ...others].join(", ")}`);
   return findSpec(first, defined, base);

@@ -110,9 +110,12 @@ export function findSpec(name: string, defined: Record<string, KernelDefinition>
   const native = key === NATIVE ? nativeSpec() : undefined;
   if (native) return { ...specOf(native, "ipykernel"), name: NATIVE, origin: "ipykernel", folder: base };
   const best = nearest(key, [...Object.keys(defined), ...installed.keys(), ECHO.name]);
-  throw new StartError(`the kernel "${name}" is not installed; the nearest in "golden kernels" is "${best}"`, {
-    missing: true,
-  });
+  throw new StartError(
+    `the kernel "${name}" is not installed; "golden kernels" lists the kernels, and the nearest name is "${best}"`,
+    {
+      missing: true,
+    },
+  );
 }
 
 function definedSpec(name: string, definition: KernelDefinition): KernelSpec {
