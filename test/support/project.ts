@@ -66,7 +66,7 @@ export function project(files = {}) {
     async run(...args) {
       const options = typeof args.at(-1) === "object" ? args.pop() : {};
       const result = await self.launch(args, options).done;
-      expect(result.stderr).not.toMatch(/fault in golden|^\s+at .*:\d+:\d+\)?$/m);
+      expect(result.stderr).not.toMatch(/bug in golden|^\s+at .*:\d+:\d+\)?$/m);
       await self.expectNothingLeft();
       return result;
     },
