@@ -16,6 +16,7 @@ import { addLayoutFlags, addPaths, picturesCommand, withoutPassed } from "./flag
 import { examples } from "./help.js";
 import { print, warn } from "./output.js";
 import { addReporterFlag, type Destination, Reporting } from "./reporting.js";
+import { limitCompiling } from "./tuning.js";
 
 interface Flags extends Layout {
   full?: boolean;
@@ -38,6 +39,7 @@ export function define(command: Command): () => Promise<number> {
       ),
     );
   return async () => {
+    limitCompiling("diff");
     const flags = command.opts<Flags>();
     const { args } = command;
     const reporting = new Reporting(flags.reporter);

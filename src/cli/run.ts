@@ -120,7 +120,7 @@ export function define(command: Command): () => Promise<number> {
   return async () => {
     const [paths, flags] = [command.args, command.opts<Flags>()];
     refuseContradictions(flags);
-    limitCompiling();
+    limitCompiling("run");
     if (flags.installed) flags.outDir ??= path.join(cacheFolder(), "installed");
     if (flags.watch) return watch(paths, flags);
     const selection = select(paths, flags);

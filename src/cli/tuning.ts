@@ -1,10 +1,12 @@
 import { setFlagsFromString } from "node:v8";
 import { statOf } from "../base/files.js";
 
-/** Keeps V8 from taking the cores that the kernels need. */
-export function limitCompiling(): void {
-  // In Node 20 the optimizing compiler takes a quarter of a run's own CPU time. With this budget, only hot loops get it.
-  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=4000000");
+/** How much work a function must do before V8 optimizes it. A run waits longest, since its kernels need the cores. */
+const COMPILING_BUDGETS = { run: 4_000_000, diff: 1_000_000 };
+
+/** In Node 20 the optimizing compiler takes up to half of a short command's CPU time, so only hot loops get it. */
+export function limitCompiling(command: keyof typeof COMPILING_BUDGETS): void {
+  if (process.versions.v8.startsWith("11.3.")) setFlagsFromString(`--interrupt-budget=${COMPILING_BUDGETS[command]}`);
 }
 
 const LARGE_CASE_BYTES = 2_000_000;

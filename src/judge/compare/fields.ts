@@ -36,12 +36,17 @@ export function fieldChanges(before: JsonObject, after: JsonObject): FieldChange
  * object if the other side has the same length, and text otherwise.
  */
 function outline(value: Json, other: Json | undefined, key?: string): Outline {
-  // A text may be megabytes long, so it stands only as how it compares with the other side.
-  if (typeof value === "string") return value === other ? '"same' : `"${typeof other === "string" && value < other}`;
+  // A text may be megabytes long, so it stands only as whether it sorts before the other side's text.
+  if (typeof value === "string") return `"${typeof other === "string" && value < other}`;
   // A traceback is one text, however many of its frames have changed.
   const areLists = key !== "traceback" && Array.isArray(value) && Array.isArray(other) && value.length === other.length;
   // An encoded array can only be read whole, with its type.
   if (!areLists && !(isObject(value) && isObject(other) && !isEncodedArray(value))) return canonical(value);
-  const members = Object.entries(value as JsonObject).filter(([, item]) => item !== undefined);
-  return Object.fromEntries(members.map(([name, item]) => [`"${name}"`, outline(item, member(other, name), name)]));
+  const members: Record<string, Outline> = {};
+  for (const name of Object.keys(value as JsonObject)) {
+    const [item, counterpart] = [member(value, name), member(other, name)];
+    // A member that both sides share is left out of both, which spares json-diff most of its work.
+    if (item !== undefined && item !== counterpart) members[`"${name}"`] = outline(item, counterpart, name);
+  }
+  return members;
 }
