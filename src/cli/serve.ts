@@ -63,6 +63,8 @@ export function define(command: Command): () => Promise<number> {
     .option("--install <name>", "write a kernelspec of this name, and do not serve")
     .option("--prefix <dir>", "install under DIR/share/jupyter, and not in your own Jupyter folder")
     .addOption(new Option("--kept <file>").hideHelp())
+    // A front end may add words to a kernel's command. For example, `jupyter run cell.py` adds the name of that file.
+    .allowExcessArguments()
     .addHelpText(
       "after",
       examples(
@@ -75,6 +77,8 @@ export function define(command: Command): () => Promise<number> {
     const flags = command.opts<Flags>();
     if (!flags.replay && !flags.showcase && !flags.echo && flags.record === undefined)
       throw new UsageError("serve needs one of --replay, --record, --showcase and --echo");
+    if (command.args.length > 0 && flags.connectionFile === undefined)
+      throw new UsageError(`serve takes only flags, and "${command.args[0]}" belongs to none of them`);
     if (flags.kernel !== undefined && flags.record === undefined) throw new UsageError("--kernel goes with --record");
     return flags.record === undefined ? mock(flags) : record(path.resolve(flags.record), flags);
   };

@@ -30,9 +30,11 @@ export function rowsOf(change: Change, limits: RowLimits): Row[] {
   if (change.note !== undefined) return [];
   const sides = [change.before, change.after].map((side) => side && readable(side, keyOf(change.field)));
   const areTexts = sides.every((side) => typeof side === "string");
+  // If neither text ends in a newline, a line that is added at the end must not make the line before it differ.
+  const ending = areTexts && sides.every((side) => side && !side.endsWith("\n")) ? "\n" : "";
   const linesOfSide = (side: Json | undefined): Lines => {
     if (side === undefined) return linesOf("");
-    return linesOf(areTexts ? (side as string) : `${describe(change, side)}\n`);
+    return linesOf(areTexts ? `${side}${ending}` : `${describe(change, side)}\n`);
   };
   const [olds, news] = [linesOfSide(sides[0]), linesOfSide(sides[1])];
   const endsInNewline = ({ text }: Lines): boolean | undefined => (text === "" ? undefined : text.endsWith("\n"));

@@ -80,6 +80,19 @@ test.each([[["--echo"]], [["--showcase"]], [["--replay", `${ROOT}/golden/ipykern
   },
 );
 
+python("jupyter run, which adds its files to a kernel's command, works on a served kernel", async () => {
+  const p = project({ "cell.txt": "hello" });
+  const ran = await p.exec(
+    PYTHON,
+    ["-m", "jupyter_client.runapp", "--kernel", "mock", "cell.txt"],
+    await installed(p, "--echo"),
+  );
+  expect(ran).toMatchObject({ code: 0, stdout: "hello" });
+  expect((await p.exits(2, "serve", "--echo", "--install", "two", "words")).stderr).toContain(
+    '"words" belongs to none',
+  );
+});
+
 test("--install replaces only its own kernelspec", async () => {
   const p = project({ "share/jupyter/kernels/real/kernel.json": "{}" });
   await p.exits(2, "serve", "--echo", "--install", "real", "--prefix", ".");

@@ -20,6 +20,11 @@ test("one value in two MIME types is one change, with the plain text first", asy
   await p.exits(0, "run");
 });
 
+test("a line that is added behind a text with no final newline is the only changed line", async () => {
+  const p = await upgraded({ a: [shows({ "text/plain": "one" })] }, { a: [shows({ "text/plain": "one\ntwo" })] });
+  expect((await p.exits(1, "run")).stdout).toMatch(/changed .*\n {4}│ one\n {4}\+ two\n/);
+});
+
 test("encoded arrays are shown as numbers, and other base64 by type and size", async () => {
   const base64 = (...parts) =>
     Buffer.concat(parts.map((part) => Buffer.from(part.buffer ?? part, "latin1"))).toString("base64");
