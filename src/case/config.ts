@@ -10,6 +10,9 @@ import * as read from "./values.js";
 
 export const CONFIG_NAME = "golden.toml";
 
+/** A `golden.toml` takes the settings of a case, and three that concern a whole folder. */
+export const CONFIG_READERS = { ...CASE_READERS, kernels: read.table, notebooks: read.texts, sequential: read.flag };
+
 /** What the `golden.toml` files of a folder and its parents add up to. */
 export interface Config {
   settings: Settings;
@@ -57,7 +60,6 @@ export function changedFileOf({ sources = [] }: Config): string | undefined {
 function parseConfig(source: string, file: string): Partial<Settings> & { sequential?: boolean } {
   const [folder, name] = [path.dirname(file), displayPath(file)];
   const locationOf = (key: string, table = ""): string => `${name}:${lineOfKey(source, key, table)}`;
-  const readers = { ...CASE_READERS, kernels: read.table, notebooks: read.texts, sequential: read.flag };
   type Keys = CaseKeys & { kernels: JsonObject; notebooks: string[]; sequential: boolean };
   const values = parseToml(source, name, "asNeeded");
   if (values.parameters) values.parameters = fromToml(parseToml(source, name, true).parameters);
@@ -66,7 +68,7 @@ function parseConfig(source: string, file: string): Partial<Settings> & { sequen
     notebooks,
     sequential,
     ...settings
-  } = read.readAll<Keys>("setting", readers, values, locationOf);
+  } = read.readAll<Keys>("setting", CONFIG_READERS, values, locationOf);
   return {
     ...fromFolder({ ...settings, kernels: readKernels(kernels, locationOf) }, folder),
     notebooks: notebooks && [{ base: folder, patterns: notebooks }],

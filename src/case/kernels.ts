@@ -4,7 +4,7 @@ import { isObject, isStringList, type JsonObject } from "../jupyter/protocol/jso
 import { environment } from "./settings.js";
 import * as read from "./values.js";
 
-const KERNEL_READERS: read.Readers<Omit<KernelDefinition, "folder">> = {
+export const KERNEL_READERS: read.Readers<Omit<KernelDefinition, "folder">> = {
   argv: (value) =>
     isStringList(value) && value[0] ? value : read.refuse("a list of texts: a program, then arguments"),
   lite: read.text,

@@ -53,7 +53,7 @@ export interface Step<S = StepSettings> extends StepOptions {
 const COMMENT_LINE = new RegExp(String.raw`^[ \t]*${COMMON_SIGN}.*$`, "gm");
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
-const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
+export const OPTION_READERS: read.Readers<StepOptions & { title: string }> = {
   title: read.text,
   stdin: read.texts,
   interrupt_after: read.delay,

@@ -1,4 +1,4 @@
-// Searches for changes that golden would miss. docs/limits.md has the method, and blind/main.ts the flags.
+// Searches for changes that golden would miss. docs/measurements.md has the method, and blind/main.ts the flags.
 // The search calls golden's TypeScript sources, so this file bundles it first.
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";

@@ -1,4 +1,4 @@
-"""What a description leaves out on purpose, and why. docs/upgrades.md has the same list."""
+"""What a description leaves out on purpose, and why. docs/reference/figures.md has the same list."""
 
 import re
 

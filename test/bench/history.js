@@ -1,4 +1,4 @@
-// Counts the real bugs of kernels that the suite of `init --full` catches. docs/history.md has the method.
+// Counts the real bugs of kernels that the suite of `init --full` catches. docs/measurements.md has the method.
 // Usage: npm run bench:history -- [--proofs] [--golden CHECKOUT] [--jobs N] [HALF | KERNEL | BUG]...
 // It needs `npm run kernels` for uv, and micromamba and Java.
 import { readFileSync } from "node:fs";

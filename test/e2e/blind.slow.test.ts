@@ -9,8 +9,8 @@ import { search } from "../bench/blind/search.ts";
 import { ROOT, withKernel } from "../support/kernels.ts";
 import { project } from "../support/project.ts";
 
-test("docs/limits.md and the search name the same limits", () => {
-  const page = readFileSync(path.join(ROOT, "docs/limits.md"), "utf8");
+test("docs/trust.md and the search name the same limits", () => {
+  const page = readFileSync(path.join(ROOT, "docs/trust.md"), "utf8");
   const stated = Array.from(page.matchAll(/^\| \*\*(.+?)\*\*/gm), ([, name]) => name);
   expect(stated.sort()).toEqual(LIMITS.map(({ name }) => name).sort());
 });

@@ -19,7 +19,7 @@ export interface Pass extends Alteration {
 }
 
 export interface Limit {
-  /** The name in docs/limits.md. */
+  /** The name in docs/trust.md. */
   name: string;
   explains(pass: Pass): boolean;
 }
