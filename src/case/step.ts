@@ -7,7 +7,7 @@ import type { Cell, Stored } from "./cell.js";
 import { COMMON_SIGN, isComment } from "./comments.js";
 import { CASE_FOLDER, isLoneName, namesIn, readSave, readUntil, refuseUnknownNames } from "./conversation.js";
 import { KINDS, type KindName } from "./kinds.js";
-import { ENDINGS, type Ending, STEP_READERS, type StepSettings } from "./settings.js";
+import { CASE_READERS, ENDINGS, type Ending, STEP_READERS, type StepSettings } from "./settings.js";
 import * as read from "./values.js";
 
 /** The options that belong to one step alone. */
@@ -101,6 +101,13 @@ export function buildStep(
     ...orSaved(kind.fields, known),
     ...request,
   };
+  const misplaced = Object.keys(cell.options).find((key) => Object.hasOwn(CASE_READERS, key) && !(key in readers));
+  if (misplaced) {
+    const place = cell.number ? "the notebook's metadata" : "a [settings] line";
+    throw new UsageError(
+      `${location}: ${misplaced} is a setting for a whole case; put it in ${place} or in golden.toml`,
+    );
+  }
   const values = read.readAll<Record<string, NonNullable<unknown>>>(
     "option",
     readers as read.Readers<Record<string, NonNullable<unknown>>>,

@@ -12,7 +12,7 @@ import { colorsFor, inert, PLAIN, visible } from "../report/text.js";
 import { type ExploreOptions, Explorer } from "../tools/explore/explorer.js";
 import { explorationJson, explorationLines, markdownOfBug, titleOf } from "../tools/explore/report.js";
 import { prepareTarget } from "../tools/explore/target.js";
-import { loadSamples } from "../tools/samples/samples.js";
+import { HOW_TO_ADD_SAMPLES, loadSamples } from "../tools/samples/samples.js";
 import { addLocalKernelFlags, addSamplesFlag, count, secondsFlag } from "./flags.js";
 import { examples } from "./help.js";
 import { print, warn } from "./output.js";
@@ -69,7 +69,7 @@ export function define(command: Command): () => Promise<number> {
     const target = await prepareTarget({ out, choice, samples, timeout, onWarnings });
     warn([`exploring for ${maxTime} s with --seed ${seed}; a step hangs after ${target.timeout} s`]);
     if (Object.keys(target.abilities.samples).length === 0)
-      warn(["golden has no code samples in the kernel's language, so it runs little code; pass some with --samples."]);
+      warn([`golden has no code samples in the kernel's language, so it runs little code. ${HOW_TO_ADD_SAMPLES}`]);
     const explorer: Explorer = new Explorer(target, {
       out,
       seed,

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { createInterface } from "node:readline";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { isInCi } from "../base/ci.js";
 import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { cacheFolder, displayPath } from "../base/files.js";
@@ -19,6 +20,7 @@ import { mostForFix, refuseContradictions } from "../run/plan.js";
 import { type Filters, type Selection, select } from "../run/select.js";
 import { type RunOptions, runSelection } from "../run/suite.js";
 import { outsideDefault } from "../store/find.js";
+import type { Layout } from "../store/names.js";
 import {
   addKernelFlags,
   addLayoutFlags,
@@ -154,7 +156,7 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   const open = withoutPassed(paths, results);
   const [pictures, approveWith] = flags.installed
     ? []
-    : [picturesCommand(open, selection.layout), suggestedCommand(["approve"], open, selection.layout)];
+    : [picturesCommand(open, selection.layout), approveCommand(open, selection.layout, flags)];
   // What was recorded with `--param` cannot be approved, since the next run would not repeat it.
   const commands = flags.param ? {} : { approveWith, updateWith: updateCommand(results, flags) };
   const summary = summaryLines(results, colors, commands);
@@ -165,6 +167,13 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   if (paths.length > 0) warnOfLeftOut(results);
   await reporting.write((name) => render(name, results));
   return exitCodeOf(results);
+}
+
+/** Whoever reads a log of CI lacks its `.output` files, but can download its JSON results. */
+function approveCommand(paths: readonly string[], layout: Layout, { reporter = [] }: Flags): string {
+  const results = isInCi() ? reporter.find(({ name, file }) => name === "json" && file)?.file : undefined;
+  if (!results) return suggestedCommand(["approve"], paths, layout);
+  return `download ${results}, and run ${suggestedCommand(["approve", "--from", results], [], {})}`;
 }
 
 /** A notebook stays where its readers find it, so a plain `golden run` in CI may pass without ever running it. */

@@ -16,8 +16,8 @@ export function shrinkProgress(out: string): Pick<ShrinkOptions, "onWarnings" | 
     onWarnings: (lines) => warn(lines.map(visible)),
     onChosen: (symptom, rate) =>
       warn([
-        `keeping: ${nameOfSymptom(symptom)} (in ${rateText(rate)})`,
-        `${visible(out)} always holds the best so far`,
+        `cutting the case down for as long as this happens: ${nameOfSymptom(symptom)} (in ${rateText(rate)})`,
+        `${visible(out)} always holds the smallest case so far`,
       ]),
     onBetter: (trialCase, started) => warn([`  ${sizeOf(trialCase)} (${plural(started, "kernel")} started)`]),
   };

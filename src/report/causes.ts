@@ -1,6 +1,7 @@
 // The likely causes of a run's changes, such as an upgraded package or kernel. A report states them once, not for each
 // case.
 import { groupBy } from "../base/group.js";
+import { quoteWords } from "../base/shell.js";
 import { byRelevance, type EnvironmentChange } from "../judge/results/environment.js";
 import type { CaseResult } from "../judge/results/results.js";
 import { kernelChange } from "./groups.js";
@@ -31,15 +32,15 @@ export function causeLines(cases: CaseResult[], full = false): string[] {
     ({ tolerance }) => tolerance,
   );
   return [
-    ...(named.length > 0
-      ? [
-          `changed since the approval: ${named.join(", ")}${rest}`,
-          '"golden bisect CASE --environment" finds the package and the release',
-        ]
-      : []),
+    ...(named.length > 0 ? [`changed since the approval: ${named.join(", ")}${rest}`, bisectLine(cases)] : []),
     ...new Set(cases.flatMap((result) => kernelChange(result) ?? [])),
     ...[...tolerances].map(([options = "", some]) => toleranceLine(options, some)),
   ];
+}
+
+function bisectLine(cases: CaseResult[]): string {
+  const { path = "" } = cases.find(({ environment }) => environment?.length) ?? {};
+  return `to find the package and the release: ${quoteWords(["golden", "bisect", path, "--environment"])}`;
 }
 
 /** A number near 0 may be a rounding error, or a real quantity in small units. Only the case's author can tell. */

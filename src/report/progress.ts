@@ -100,7 +100,7 @@ export class Progress implements RunObserver {
   private count(): string {
     const failures = this.failures > 0 ? `, ${this.failures} not passing` : "";
     const total = this.recordingsEach ? ` of ${this.recordingsEach * this.paths.length}` : "";
-    const recordings = this.isRepeating ? `; recording ${this.recordings}${total}` : "";
+    const recordings = this.isRepeating ? `; ${this.recordings}${total} runs begun, as cases run more than once` : "";
     return `${this.done.size} of ${this.paths.length} cases done${failures}${recordings}`;
   }
 

@@ -63,7 +63,8 @@ function findingLines(cases: CaseResult[], colors: Colors, limit: number): strin
   const groups = groupFindings(cases);
   const lines = groups.slice(0, limit).flatMap(({ finding, result, count }) => {
     const level = (finding.level === "must" ? colors.yellow : colors.dim)(finding.level.padEnd(6));
-    const location = [locate(result.path, finding), stepName(finding)].filter(Boolean).join(" ");
+    const step = stepName(finding);
+    const location = locate(result.path, finding) + (step && ` "${step}"`);
     const where = colors.dim(`(${visible(location)}${count > 1 ? `, and ${plural(count - 1, "more case")}` : ""})`);
     const log =
       finding.level === "must" && result.faults.length === 0 && !logged.has(result.log) ? result.log : undefined;
@@ -206,7 +207,9 @@ function doomedLines({ cases }: Results, colors: Colors): string[] {
   const [first, ...others] = cases.filter(({ updated, variations }) => updated && variations);
   if (!first) return [];
   const which = visible(first.path) + (others.length > 0 ? ` and ${plural(others.length, "more case")}` : "");
-  return [colors.yellow(`${which} varied between recordings, so the next run will fail.`)];
+  return [
+    colors.yellow(`${which} varied between recordings, so the next run will fail; the warnings above say what to do.`),
+  ];
 }
 
 function formatLines({ cases }: Results, colors: Colors): string[] {

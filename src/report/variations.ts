@@ -1,5 +1,7 @@
 import { groupBy } from "../base/group.js";
+import { parseOptions } from "../case/marker.js";
 import type { CaseResult, Variation } from "../judge/results/results.js";
+import { canonical } from "../jupyter/protocol/json.js";
 import { locate, stepName } from "./groups.js";
 import { type Colors, indent, visible } from "./text.js";
 
@@ -15,17 +17,18 @@ export function variationLines(variations: Variation[], colors: Colors): string[
     ]);
   const rest = variations.length > MAX_FIELDS ? [`… and ${variations.length - MAX_FIELDS} more fields`] : [];
   const advice = [...new Set(variations.flatMap((each) => each.advice ?? []))].slice(0, MAX_FIELDS).map(visible);
-  const where = variations[0]?.cell ? "the cell's metadata, under golden" : "the step's marker";
   const fix = variations.find((each) => each.fix)?.fix;
   const files = variations.find((each) => each.files)?.files;
   const changed = files ? [`the case changed ${visible(files.join(", "))}, which a later recording may have read`] : [];
-  return [
-    ...details,
-    ...rest,
-    ...changed,
-    ...advice,
-    ...(fix ? [`add to ${where}: ${colors.bold(visible(fix))}`] : []),
-  ];
+  const remedy = fix ? [remedyLine(fix, variations[0]?.cell !== undefined, colors)] : [];
+  return [...details, ...rest, ...changed, ...advice, ...remedy];
+}
+
+/** The options as the reader must type them: on a marker's line in an `.input`, and as JSON in a notebook. */
+function remedyLine(options: string, isCell: boolean, colors: Colors): string {
+  if (!isCell) return `add to the step's marker: ${colors.bold(visible(options))}`;
+  const metadata = canonical({ golden: parseOptions(options, 0, "").options });
+  return `add to the cell's metadata: ${colors.bold(visible(metadata))}`;
 }
 
 /** A block for each step that differed in a second recording, where that is no fault. */

@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { isInCi } from "../base/ci.js";
 import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
@@ -126,7 +127,7 @@ export async function runSelection(
       not_cases: unlessEmpty(selection.notCases.map(displayPath)),
       unchanged: selection.unchanged,
       moved: unlessEmpty(movesOf(orphans)),
-      orphans_fail: !/^(?:|0|false)$/i.test(process.env.CI ?? ""),
+      orphans_fail: isInCi(),
     },
   );
 }

@@ -132,7 +132,7 @@ test("shards, --watch, and flags that need an .expected", async () => {
       .map(({ path }) => path)
       .sort(),
   ).toEqual(names);
-  expect((await p.exits(2, "run", "--against", "stored", "--fix")).stderr).toContain("--fix is for an .expected");
+  expect((await p.exits(2, "run", "--against", "stored", "--fix")).stderr).toContain("--fix needs an .expected");
 
   const { seen, child, done } = p.launch(["run", "--against", "stored", "--watch"]);
   await eventually(() => seen.stdout).toContain("3 passed");

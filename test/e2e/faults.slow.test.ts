@@ -117,7 +117,7 @@ describe("an invalid message is recorded and reported, and the case goes on", ()
     const p = project({ "golden.toml": faulty(), "a.input": caseWith(code) });
     const { stdout } = await p.exits(1, "run");
     expect(stdout).toContain(message);
-    expect(stdout).toMatch(/\(a.input:4 faulty\)[\s\S]*│ faulty kernel starting/);
+    expect(stdout).toMatch(/\(a.input:4 "faulty"\)[\s\S]*│ faulty kernel starting/);
     expect(p.read("a.output")).toContain(recorded);
     expect(printed(p.json("a.output").steps[2])).toBe("after");
     await p.exits(0, "approve");

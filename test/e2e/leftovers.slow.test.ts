@@ -71,7 +71,9 @@ python.each([
   const { stdout } = await p.exits(0, "run", "-u");
   expect(p.read("a.expected")).toMatch(/"text": "[0-9a-f]{64}\\n"/);
   expect(stdout).toMatch(/the case changed (?:log|out\/a|res\/), which a later recording may have read/);
-  expect(stdout.trimEnd().split("\n").at(-1)).toBe("a.input varied between recordings, so the next run will fail.");
+  expect(stdout.trimEnd().split("\n").at(-1)).toBe(
+    "a.input varied between recordings, so the next run will fail; the warnings above say what to do.",
+  );
 });
 
 python.each([

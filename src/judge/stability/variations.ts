@@ -16,7 +16,7 @@ import { paceRemedy } from "./pace.js";
 import { comingAndGoing, differsInOrder, differsInPresence, presenceRemedy } from "./presence.js";
 import { combined, markerText, type Options, type Remedy } from "./remedy.js";
 import { type Sample, stepsAt } from "./samples.js";
-import { seedAdviceFor } from "./seed.js";
+import { canSeed, seedAdviceFor } from "./seed.js";
 import { type VaryingField, valueRemedies } from "./values.js";
 
 /** The recordings of a case. */
@@ -77,7 +77,10 @@ export function diagnose({ recordings, leftovers, isSeedTried }: Samples): Diagn
   const byOwner = [...groupBy(found, ({ owner }) => owner)];
   const options = new Map(byOwner.map(([owner, some]) => [owner, combined(some.map((each) => each.options))]));
   const hopeless = new Set(found.filter(({ advice }) => advice).map(({ owner }) => owner));
-  const variations = found.map(({ step, title, owner, field, samples, files, advice }): Variation => {
+  // A scrub would end the variation of a random number, but only a seed keeps that number tested.
+  const beforeScrub = canSeed(recordings[0]) && !isSeedTried ? seedAdvice : undefined;
+  const variations = found.map(({ step, title, owner, field, samples, files, ...own }): Variation => {
+    const advice = own.advice ?? (own.options?.scrub ? beforeScrub : undefined);
     const fix = markerText(options.get(owner) ?? {});
     const elsewhere = `add ${fix} to the step at line ${steps[owner]?.line}, which starts this`;
     const remedy = owner === step || advice ? { fix, advice } : { fix: "", advice: elsewhere };

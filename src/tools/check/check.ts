@@ -12,7 +12,7 @@ import { getString, type JsonObject } from "../../jupyter/protocol/json.js";
 import type { Message } from "../../jupyter/protocol/message.js";
 import { describeKernel, toRecordedStep } from "../../record/entries.js";
 import type { Quote } from "../../record/quote.js";
-import { KEYS, languageOf, type SampleFile, samplesOf } from "../samples/samples.js";
+import { HOW_TO_ADD_SAMPLES, KEYS, languageOf, type SampleFile, samplesOf } from "../samples/samples.js";
 import { BARE } from "./checks/bare.js";
 import { CONVERSATIONS } from "./checks/conversations.js";
 import { EXECUTION } from "./checks/execution.js";
@@ -163,8 +163,7 @@ function adviceOn(checks: CheckResult[], language: string): string | undefined {
   const count = checks.filter(lacksSample).length;
   return (
     `${plural(count, "check")} had no code sample in the language "${language}" (${lacking.join(", ")}). ` +
-    `Write a TOML file of languages = [${JSON.stringify(language)}] and ${lacking[0]} = 'CODE', and pass it as ` +
-    `--samples FILE; "Code samples" in golden's docs/reference/generated-suite.md says what each must do`
+    HOW_TO_ADD_SAMPLES
   );
 }
 

@@ -27,7 +27,12 @@ function caveatsOf({ state, rate, repeats }: Bug): string[] {
     repeats > 1
       ? [`It shows only sometimes: with its steps ${repeats} times in a row${rate ? `, in ${rateText(rate)}` : ""}.`]
       : [];
-  return [...sometimes, ...(state === "shrunk" ? [] : ["There was no time to shrink it further."])];
+  return [
+    ...sometimes,
+    ...(state === "shrunk"
+      ? []
+      : ['There was no time to shrink it further; "golden shrink" can go on from this case.']),
+  ];
 }
 
 export function reportOfBug(bug: Bug, { spec, timeout, setup, healthCheck, answered, trialCaseOf }: Target): BugReport {

@@ -88,6 +88,8 @@ export interface SampleFile extends SampleSet {
 /** The name of the samples file that is loaded from the suite's folder without `--samples`. */
 export const SAMPLES_NAME = "samples.toml";
 
+export const HOW_TO_ADD_SAMPLES = `Write samples into golden/${SAMPLES_NAME}, or into a file for --samples FILE; "Code samples" in golden's docs/reference/generated-suite.md explains them.`;
+
 const SHIPPED = installedFile("src/tools/samples/languages");
 const CODE_READERS = Object.fromEntries(KEYS.map((key) => [key, read.text])) as read.Readers<Samples>;
 const TOPIC_READERS = Object.fromEntries(TOPICS.map((topic) => [topic, read.text]));
