@@ -14,7 +14,7 @@ describe("a kernel that does not start", () => {
     ],
     ["an exit at once", faulty("", "exit"), /exited with code 3 before it was ready[\s\S]*│ faulty kernel starting/],
     ["never binding", faulty("start_timeout = 2", "never-binds"), /within 2 s .*never to have bound/],
-    ["checking with the wrong key", faulty("start_timeout = 5", "wrong-key"), /heartbeat does.*wrong key/],
+    ["checking with the wrong key", faulty("start_timeout = 5", "wrong-key"), /its heartbeat answers.*wrong key/],
     ["signing with the wrong key", faulty("", "wrong-key-replies"), /bad signature.*key in the connection file/],
     ["a silent IOPub", faulty("start_timeout = 3", "no-iopub"), /no status on IOPub.*3 s \(start_timeout\)/],
     ["a name that is not installed", 'kernel = "ecko"', /"ecko" is not installed.*"echo"/],

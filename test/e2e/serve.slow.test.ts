@@ -19,8 +19,11 @@ test.each(readdirSync(`${ROOT}/golden`))(
   async (suite) => {
     const p = project();
     p.copySuite(suite, "suite");
-    const { stdout } = await p.exits(0, "run", "suite", "--kernel", "mock", await installed(p, "--replay", "suite"));
-    expect(stdout).toMatch(/^\d+ passed in/m);
+    const flags = ["--kernel", "mock", "--reporter", "json", await installed(p, "--replay", "suite")];
+    const { cases } = JSON.parse((await p.run("run", "suite", ...flags)).stdout);
+    // A kernel in a browser never gets a shutdown_request. Its replay does, and must answer it.
+    const inBrowser = { status: "failed", faults: [], changes: [{ kind: "added", message: "shutdown_reply" }] };
+    expect(cases).toMatchObject(cases.map(() => (suite.startsWith("lite-") ? inBrowser : { status: "passed" })));
   },
 );
 

@@ -33,8 +33,9 @@ test.each(Object.entries(SYSTEMS))("the project's own suites pass %s", async (_,
   const p = project();
   const required = process.env.GOLDEN_TEST_ALL ? ["--require-kernels"] : [];
   const options = { cwd: ROOT, env: { HOME: process.env.HOME, GOLDEN_CACHE_DIR: p.at("cache"), GOLDEN_PORTABLE } };
-  const { stdout } = await p.exits(0, "run", "--out-dir", p.dir, ...required, options);
-  expect(stdout).toMatch(/passed {2}golden\/deno\/output.input[\s\S]*passed {2}golden\/echo\/hello.input/);
+  const { stdout } = await p.exits(0, "run", "--out-dir", p.dir, "--reporter", "json", ...required, options);
+  const passed = JSON.parse(stdout).cases.flatMap(({ path, status }) => (status === "passed" ? path : []));
+  expect(passed).toEqual(expect.arrayContaining(["golden/deno/output.input", "golden/echo/hello.input"]));
 });
 
 test("init keeps what is there", async () => {

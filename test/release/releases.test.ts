@@ -102,7 +102,9 @@ describe.each(RELEASES)("the release of format $format", ({ format, variant, sui
     ];
     // Later checks come after the released ones.
     checked.kernels[0].checks.length = kernels[0].checks.length;
-    expect(checked).toMatchObject(fixture(format, "check.json"));
+    // The advice goes on with a page of the manual, and a page may move.
+    if (kernels[0].advice) kernels[0].advice = expect.stringContaining(kernels[0].advice.split("Write ")[0]);
+    expect(checked).toMatchObject({ ...fixture(format, "check.json"), kernels });
     const kernel = ["--kernel-cmd", "sh start.sh {version} {connection_file} ../../../.."];
     expect(
       await json(0, "bisect", "a.input", "--versions", "a,b", ...kernel, "--json", within("bisect")),

@@ -73,8 +73,9 @@ function infoOf(transcripts: Transcript[]): JsonObject {
     : { ...defaults, ...kernel, ...features, language_info, banner: "Replayed from golden transcripts" };
 }
 
-/** The request's header, unless the recorded message had no parent or the wrong subshell in it. */
+/** The request's header, unless the recorded message had no parent, another parent, or the wrong subshell in it. */
 function parentFor({ parent, parent_subshell }: Entry, { request: { header } }: Turn): Json | undefined {
+  if (parent === "unknown" && isObject(header)) return { ...header, msg_id: randomUUID() };
   if (parent !== undefined) return {};
   if (!parent_subshell || !isObject(header)) return header;
   const { subshell_id: _subshell, ...others } = header;
