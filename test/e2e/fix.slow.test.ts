@@ -64,7 +64,7 @@ python("random data and a varying number in JSON get advice, and no edit", async
     '# %%\nimport os, random\n[random.SystemRandom().random() for _ in "abc"]\n# %%\ndisplay({"application/json": {"pid": os.getpid()}}, raw=True)\n';
   const p = project({ "golden.toml": settingsOf("python3"), "a.input": source });
   const { stdout } = await p.exits(1, "run", "--fix", "--repeat", "2", "--update");
-  expect(stdout).toMatch(/not one of those that are seeded[\s\S]*application\/json\.pid would go untested/);
+  expect(stdout).toMatch(/seed does not reach their generator[\s\S]*application\/json\.pid would go untested/);
   expect([p.read("a.input"), p.has("a.expected")]).toEqual([source, false]);
   p.write({ "a.input": source.split("# %%\ndisplay")[0].replace("SystemRandom().", "") });
   expect((await p.exits(1, "run", "--repeat", "2")).stdout).toContain("set seed = 0");

@@ -40,7 +40,7 @@ withKernel("python3", "ir")("a notebook's language chooses its kernel, or the ad
   });
   const [conda, julia, r] = await casesOf(p, 125, "-u", "*.ipynb", INSTALLED);
   expect(conda.reason).toContain("the notebook names it; try --kernel python3");
-  expect(julia.reason).toContain("only its language, julia, and none is installed");
+  expect(julia.reason).toContain("only its language, julia, and no kernel for that language is installed");
   expect([r.kernel.name, printed(p.json("r.ipynb.expected").steps[0])]).toEqual(["ir", "0.2655087"]);
 });
 
@@ -76,7 +76,7 @@ test("a Jupytext script is a case as a notebook is", async () => {
     "helper.py": "x = 1\n",
   });
   expect((await p.exits(2, "run", "typo.py")).stdout).toContain('"timeout"');
-  expect((await p.exits(2, "run", "helper.py")).stderr).toContain("no Jupytext script");
+  expect((await p.exits(2, "run", "helper.py")).stderr).toContain("not a Jupytext script");
   await p.approveAll("a.py");
   expect(printed(p.json("a.py.expected").steps[0])).toBe("%time x");
   expect((await casesOf(p, 0)).map(({ path }) => path)).toEqual(["a.py"]);

@@ -44,7 +44,7 @@ test("no command writes through a link to a suite's file, or over a link whose t
   link(p, "b.expected", "away/b.expected");
   link(p, "golden/hello.input", "away/hello.input");
   await p.exits(2, "run", "a.input", "--reporter", "json=report.json");
-  expect((await p.exits(2, "run", "b.input", "--update")).stdout).toContain("a link whose target is away");
+  expect((await p.exits(2, "run", "b.input", "--update")).stdout).toContain("a link whose target is missing");
   await p.exits(0, "init", "--kernel", "echo");
   expect(["b.expected", "golden/hello.input"].map((name) => lstatSync(p.at(name)).isSymbolicLink())).toEqual([
     true,

@@ -43,7 +43,7 @@ describe.each([true, false])("with a sandbox: %s", (hasSandbox) => {
       true,
       ["keep.txt"],
     ]);
-    expect([stderr.startsWith("Each trial"), stderr.includes(WARNING), stderr.includes("links to: large.bin")]).toEqual(
+    expect([stderr.startsWith("Each trial"), stderr.includes(WARNING), stderr.includes("not protected either: large.bin")]).toEqual(
       Array(3).fill(!hasSandbox),
     );
   });
