@@ -102,7 +102,7 @@ function report(approvals: Approval[], dryRun = false): number {
   print(dryRun ? written : capped(written, 20));
   warn([...approved.flatMap((each) => warningLines(each)), ...refused]);
   if (written.length + refused.length === 0)
-    print(['Nothing to approve: no output of "golden run" differs from its .expected.']);
+    print(['Nothing to approve: the last "golden run" has no change that is still pending.']);
   return approvals.some(({ kind }) => kind === "error") ? 2 : Math.min(refused.length, 1);
 }
 
