@@ -48,7 +48,7 @@ export function environmentLines(outcome: EnvironmentOutcome, command: string, a
     ...listed(
       wereSought
         ? "No single package causes these changes:"
-        : `${plural(others.length, "more change")}; --all attributes each:`,
+        : `${plural(others.length, "more change")}, whose cause --all would look for:`,
       others,
     ),
     ...listed(`${headOfRemaining(outcome)}${alsoDiffers}`, beyond),

@@ -65,7 +65,7 @@ export function bisectionLines(
     ];
   });
   const { unexplained } = bisection;
-  const rest = `${plural(unexplained, "more difference")} between the ends came in elsewhere; --all attributes each.`;
+  const rest = `${plural(unexplained, "more difference")} between the ends came in elsewhere. Add --all to find the cause of each.`;
   return [...lines.slice(1), ...(unexplained > 0 ? ["", rest] : [])];
 }
 
