@@ -23,6 +23,7 @@ import { samplesTemplate } from "../tools/init/samples-file.js";
 import { ignoreOutputs, settingsFor } from "../tools/init/settings.js";
 import { starterCase } from "../tools/init/starter.js";
 import type { Outcome } from "../tools/init/suite.js";
+import { WRITTEN_NAME } from "../tools/init/written.js";
 import { languageOf, loadSamples, SAMPLES_NAME, samplesOf } from "../tools/samples/samples.js";
 import { addLiteFlags, addSamplesFlag, count, secondsFlag } from "./flags.js";
 import { examples } from "./help.js";
@@ -109,11 +110,14 @@ async function initFull(folder: string, settings: string, { kernel, kernelCmd, .
   });
   print([outcome(config, isOurs), ignoreLine(folder)].map(visible));
   warn([visible(`trying each step on the kernel, whose language is "${languageOf(info)}"`)]);
+  const list = path.join(folder, WRITTEN_NAME);
+  const hadList = hasEntry(list);
   let hadCases = false;
   await writeSuite(folder, info, options, (done) => {
     hadCases ||= "written" in done && done.written.before !== undefined;
     print(linesOf(done));
   });
+  if (!hadList && hasEntry(list)) print([visible(`${outcome(list, true)}, which lists the steps that were written`)]);
 
   if (Object.keys(samplesOf(samples, info).samples).length === 0) {
     const [samplesFile, template] = [path.join(folder, SAMPLES_NAME), samplesTemplate(languageOf(info))];

@@ -43,9 +43,11 @@ describe.each([true, false])("with a sandbox: %s", (hasSandbox) => {
       true,
       ["keep.txt"],
     ]);
-    expect([stderr.startsWith("Each trial"), stderr.includes(WARNING), stderr.includes("not protected either: large.bin")]).toEqual(
-      Array(3).fill(!hasSandbox),
-    );
+    expect([
+      stderr.startsWith("Each trial"),
+      stderr.includes(WARNING),
+      stderr.includes("not protected either: large.bin"),
+    ]).toEqual(Array(3).fill(!hasSandbox));
   });
 
   real("an ordinary user's trials leave nothing behind, whatever they lock", async () => {

@@ -6,7 +6,7 @@ import { lineOfKey, parseToml } from "../../base/toml.js";
 import * as read from "../../case/values.js";
 import { canonical, type JsonObject } from "../../jupyter/protocol/json.js";
 
-const WRITTEN_NAME = "generated.toml";
+export const WRITTEN_NAME = "generated.toml";
 
 const HEAD = `# "golden init --full" has written these steps, and does not write them again. Commit this file.
 # To get back a step that you have removed from its case, remove its line here.
