@@ -70,3 +70,27 @@ onSite("after SIGKILL, neither the browser nor its profile is left", async () =>
   await p.expectNothingLeft();
   await eventually(() => [p.env.TMPDIR, p.env.HOME].flatMap((folder) => readdirSync(folder))).toEqual([]);
 });
+
+/** Code that holds up a caller of the library coincident, just as a busy machine may, until its answer has begun to come. */
+const DAWDLE = `(message) => {
+  const [, buffer, name] = [Object.values(message ?? {})[0]].flat();
+  const end = Date.now() + 500;
+  if (buffer instanceof Int32Array && !name) while (Atomics.load(buffer, 0) === 0 && Date.now() < end);
+}`;
+
+onSite("Pyodide's kernel reads whole answers, though it and its page come late to wait for each other", async () => {
+  const inPage = `const post = Worker.prototype.postMessage;
+    Worker.prototype.postMessage = function (...args) { post.apply(this, args); (${DAWDLE})(args[0]); };`;
+  const inWorker = `postMessage.call = (to, ...args) => { postMessage.apply(to, args); (${DAWDLE})(args[0]); }; 0`;
+  const cells = [
+    'with open("large.txt", "w") as file: file.write("x" * 3_000_000)',
+    `import js\njs.eval(${JSON.stringify(inWorker)})`,
+    'assert len(open("large.txt").read()) == 3_000_000',
+  ];
+  const p = project({ ...PATIENT, "a.ipynb": notebook(cells, on("python", "python")) });
+  cpSync(SITE, p.at("site"), { recursive: true });
+  const html = p.read("site/repl/index.html");
+  p.write({ "site/repl/index.html": html.replace("<head>", `<head><script>{${inPage}}</script>`) });
+  expect(p.read("site/repl/index.html")).not.toBe(html);
+  await p.exits(0, "run", "--against", "nothing", "--lite", "site", "a.ipynb");
+});

@@ -66,7 +66,8 @@ const KERNELS = {
       interrupt_mode: "message",
     },
   },
-  ipykernel: { installer: pypi, libraries: ["ipywidgets", "matplotlib", "PyQt5"], name: "python3" },
+  // PyQt5 5.15.12 crashes as soon as it makes an application.
+  ipykernel: { installer: pypi, libraries: ["ipywidgets", "matplotlib", "PyQt5==5.15.11"], name: "python3" },
   irkernel: { installer: conda, name: "ir" },
   jjava: { installer: pypi, name: "java" },
   python: { installer: conda },

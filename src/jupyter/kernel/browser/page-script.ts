@@ -1,5 +1,6 @@
 // This file runs in the site's page. It starts a kernel there, and passes its messages to and from golden. It reads the
 // kernel's socket itself, since JupyterLab's client would drop a message that is not valid.
+import { closeRaces } from "./page-races.js";
 
 /** What golden asks for. With `language`, a kernel of that language may stand in for a missing `name`. */
 export interface Wanted {
@@ -83,17 +84,7 @@ function fromFrame(frame: string): string | ArrayBuffer {
   return Uint8Array.from(atob(frame.slice(1)), (byte) => byte.charCodeAt(0)).buffer;
 }
 
-/**
- * Pyodide's kernel calls its worker through the library coincident, which takes the `value` of `Atomics.waitAsync` for a
- * promise. It is no promise if the worker has answered already, as happens on a busy machine, and the kernel then hangs.
- */
-function mendWaitAsync(): void {
-  const atomics = Atomics as unknown as { waitAsync?(...args: unknown[]): { async: boolean; value: unknown } };
-  const usual = atomics.waitAsync;
-  if (usual) atomics.waitAsync = (...args) => ({ async: true, value: Promise.resolve(usual(...args).value) });
-}
-
-mendWaitAsync();
+closeRaces();
 
 let socket: Socket | undefined;
 let model: KernelModel | undefined;
