@@ -56,15 +56,18 @@ async function inPage({ name, steps }) {
     const message = { header: { ...header, date: new Date().toISOString() }, parent_header: {}, metadata: {}, content };
     const future = kernel.sendShellMessage({ ...message, channel: "shell" }, type.endsWith("_request"), false);
     future.done.catch(() => {});
-    future.onStdin = (prompt) => future.sendInputReply({ status: "ok", value: answers.shift() ?? "" }, prompt.header);
+    future.onStdin = ({ header: prompt }) => {
+      if (answers.length > 0) future.sendInputReply({ status: "ok", value: answers.shift() }, prompt);
+    };
+    if (isInterrupted) setTimeout(() => kernel.interrupt(), 500);
     if (isFollowed) continue;
-    if (isInterrupted) await pause(500).then(() => kernel.interrupt());
     const patience = Date.now() + (type.endsWith("_request") ? 15_000 : 0);
     while (Date.now() < patience && !replyTo(header.msg_id)) await pause(50);
     await pause(1000);
   }
   return sent.map((id) => ({
     reply: replyTo(id),
+    stdin: of(id).filter(({ channel }) => channel === "stdin"),
     iopub: of(id)
       .filter(({ channel }) => channel === "iopub")
       .map(({ header, parent_header, content }) => ({
@@ -102,7 +105,7 @@ function requestsOf(steps) {
 /** The facts of each step that do not depend on what the kernel ran before. */
 function viewsOf(steps, requests) {
   const firstCount = steps.map(({ reply }) => reply?.content.execution_count).find(Number.isInteger);
-  return steps.map(({ reply, iopub = [] }, at) => {
+  return steps.map(({ reply, iopub = [], stdin = [] }, at) => {
     const { status, cursor_start, cursor_end, found, matches, history, execution_count: count } = reply?.content ?? {};
     const published = iopub.map(
       ({ msg_type, content, ...rest }) => `${content.execution_state ?? msg_type}${"parent" in rest ? ", stray" : ""}`,
@@ -113,6 +116,7 @@ function viewsOf(steps, requests) {
       cursor_end,
       found,
       matches,
+      hasPrompted: stdin.length > 0,
       hasMoreHistoryThanAsked: history && history.length > requests[at].content.n,
       count: Number.isInteger(count) ? count - firstCount : count,
       fields: Object.keys(JSON.parse(JSON.stringify(reply?.content ?? {}))).sort(),

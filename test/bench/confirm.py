@@ -5,6 +5,7 @@ It sends the failure's requests to a fresh kernel, and compares what the checks 
 """
 
 import json
+import os
 import queue
 import sys
 import time
@@ -13,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 import zmq
 from jupyter_client import KernelManager
 from jupyter_client.session import Session
+from jupyter_core.paths import jupyter_runtime_dir
 
 DEFAULTS = {
     "execute_request": {"silent": False, "store_history": True, "user_expressions": {}},
@@ -41,7 +43,7 @@ def views(steps):
 
 def replay(manager, client, steps):
     """For each step its reply, and what was published for it or for no request."""
-    ids, heard = [], []
+    ids, heard, saved = [], [], {}
 
     def of(channel, id):
         return [each for name, each in heard if name in channel and (each["parent_header"] or {}).get("msg_id") == id]
@@ -57,7 +59,9 @@ def replay(manager, client, steps):
                 if name == "stdin":
                     client.input("Ada")
                 elif message["msg_type"] != "iopub_welcome":
-                    message["parent_header"] = message["parent_header"] or {"msg_id": ids[-1]}
+                    parent = message["parent_header"]
+                    if not parent or (parent.get("msg_id") not in ids and message["msg_type"] == "stream"):
+                        message["parent_header"] = {"msg_id": ids[-1]}
                     heard.append((name, message))
 
     for step, following in zip(steps, [*steps[1:], {}]):
@@ -69,6 +73,8 @@ def replay(manager, client, steps):
         for key, value in request["content"].items():
             content[key] = "".join(value) if key == "code" else value
         message = client.session.msg(request["msg_type"], content)
+        if "subshell_id" in request:
+            message["header"]["subshell_id"] = saved.get(request["subshell_id"])
         ids.append(message["msg_id"])
         getattr(client, f"{request.get('channel', 'shell')}_channel").send(message)
         if "queued" in following:
@@ -76,9 +82,11 @@ def replay(manager, client, steps):
         if "interrupted" in step:
             listen(2)
             manager.interrupt_kernel()
-        wants_reply = request["msg_type"].endswith("_request")
+        wants_reply = request["msg_type"].endswith("_request") and "until" not in step
         listen(PATIENCE if wants_reply else 0, lambda: of(["shell", "control"], ids[-1]) or not manager.is_alive())
         listen(1)
+        for reply in of(["shell", "control"], ids[-1]):
+            saved.update({f"<{name}>": reply["content"].get(field) for name, field in step.get("save", {}).items()})
     seen = [(next(iter(of(["shell", "control"], id)), None), of(["iopub"], id)) for id in ids]
     return seen, [message for _, message in heard]
 
@@ -113,7 +121,8 @@ def reproduces(manager, client, check):
         except queue.Empty:
             return "handled" not in detail
         return False
-    steps = check["steps"]
+    # A step that golden never sent has no messages.
+    steps = [step for step in check["steps"] if "iopub" in step or step.get("outcome") != "not run"]
     seen, messages = replay(manager, client, steps)
     if "after idle" in detail:
         return [each for each in messages if each["msg_type"] in ("status", "stream")][-1]["msg_type"] == "stream"
@@ -124,10 +133,12 @@ def reproduces(manager, client, check):
         return manager.is_alive()
     if "metadata is null" in detail:
         return any(each["metadata"] is None for each in messages)
-    # golden keeps nothing that a process publishes as it ends.
-    seen = [(reply, iopub if step["request"]["msg_type"] != "shutdown_request" else []) for step, (reply, iopub) in zip(steps, seen)]
     recorded = [(step.get("reply"), step.get("iopub", [])) for step in steps]
-    pairs = [pair for step, *pair in zip(steps, views(recorded), views(seen)) if step.get("outcome") != "not run"]
+    for at, step in enumerate(steps):
+        # What a process publishes as it ends may be lost.
+        if step["request"]["msg_type"] == "shutdown_request":
+            recorded[at], seen[at] = (recorded[at][0], []), (seen[at][0], [])
+    pairs = list(zip(views(recorded), views(seen)))
     for ours, theirs in pairs:
         for key in (key for key in ours if ours[key] != theirs[key]):
             print(f"  {check['name']}: {key} is {ours[key]} for golden, and {theirs[key]} for jupyter_client")
@@ -141,6 +152,8 @@ def confirm(failure):
     return result
 
 
+# ILua does not start without this folder.
+os.makedirs(jupyter_runtime_dir(), exist_ok=True)
 with open(sys.argv[1]) as file:
     kernels = json.load(file)["kernels"]
 failures = [(kernel["name"], check) for kernel in kernels for check in kernel["checks"] if check["result"] == "fail"]

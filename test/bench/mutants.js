@@ -76,8 +76,8 @@ function setUp(name, { module }) {
   return { lib, cwd, passes, mustPass, suites };
 }
 
-/** The lines that one part of a suite runs, each as "file:line". */
-function linesRunBy(command, { cwd, passes }) {
+/** The lines that one part of a suite runs, each as "file:line". They are not known if its kernel never ends by itself. */
+function linesRunBy(command, { cwd, passes }, tries = 3) {
   const data = path.join(folderWith(`coverage-${performance.now()}`, {}), "data");
   if (!passes(command, { COVERAGE_PROCESS_START: path.join(cwd, "coveragerc"), COVERAGE_FILE: data }))
     console.error(`${command.at(-1)} does not pass under coverage`);
@@ -88,8 +88,9 @@ function linesRunBy(command, { cwd, passes }) {
     "  for file in data.measured_files(): print(*(f'{os.path.basename(file)}:{line}' for line in data.lines(file)))",
   ];
   const lines = output("-c", script.join("\n"), data).trim();
-  // Now and then bash_kernel never ends, and writes nothing.
-  return lines ? new Set(lines.split(/\s+/)) : linesRunBy(command, { cwd, passes });
+  if (lines) return new Set(lines.split(/\s+/));
+  // A kernel writes its coverage as it ends. bash_kernel now and then fails to end, and so does ipykernel during a cell.
+  return tries > 1 ? linesRunBy(command, { cwd, passes }, tries - 1) : undefined;
 }
 
 const percent = (part, whole) => `${part} of ${whole} (${Math.round((100 * part) / whole)}%)`;
@@ -111,7 +112,7 @@ for (const [name, kernel] of Object.entries(KERNELS).filter(([name]) => name ===
   for (const [suite, { parts, command }] of Object.entries(bench.suites)) {
     bench.mustPass([...command, ...parts]);
     const covered = new Map(parts.map((part) => [part, linesRunBy([...command, part], bench)]));
-    const reaching = (place) => parts.filter((part) => covered.get(part).has(place));
+    const reaching = (place) => parts.filter((part) => covered.get(part)?.has(place) ?? true);
     const caught = mutants.filter(({ file, line, statement, text }) => {
       // A part that never runs the line cannot see the change.
       const some = reaching(`${file}:${statement}`);
@@ -126,7 +127,7 @@ for (const [name, kernel] of Object.entries(KERNELS).filter(([name]) => name ===
         console.error(`${name}/${file}:${line} ${note} ${suite}\n  - ${lines[line - 1].trim()}\n  + ${text.trim()}`);
       return isCaught;
     });
-    const reached = statements.filter((place) => reaching(place).length > 0);
+    const reached = statements.filter((place) => parts.some((part) => covered.get(part)?.has(place)));
     console.log(
       `| ${name} | ${suite} | ${percent(caught.length, count)} | ${percent(reached.length, statements.length)} |`,
     );
