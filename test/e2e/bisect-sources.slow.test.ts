@@ -3,6 +3,7 @@ import { cpSync, mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { PNG } from "pngjs";
 import { describe, expect, test } from "vitest";
 import { needing, ROOT, settingsOf, VENV } from "../support/kernels.ts";
+import { ifLong } from "../support/long.ts";
 import { project } from "../support/project.ts";
 import { registry } from "../support/registry.ts";
 import { packageIndex } from "../support/wheels.ts";
@@ -52,7 +53,7 @@ test("--all lists each release once and in order, and a kernel's own version las
   expect((await bisected(early, input)).changes).toMatchObject([{ after: "new" }]);
 });
 
-describe.each(["pip", "uv"])("releases that %s installs", (tool) => {
+describe.each(["pip", ...ifLong("uv")])("releases that %s installs", (tool) => {
   const code = (text) => `import json, os, sys, helper
 json.dump([["stream", {"name": "stdout", "text": "${text}"}]], open("say.json", "w"))
 os.execvp("node", ["node", "${FAULTY}", sys.argv[1]])`;

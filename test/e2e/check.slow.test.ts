@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { inBrowser, withPage } from "../support/browser.ts";
 import { faulty, PYTHON, ROOT, settingsOf, specOf, withKernel } from "../support/kernels.ts";
+import { ifLong } from "../support/long.ts";
 import { ECHO, project } from "../support/project.ts";
 
 async function check(p, code, ...args) {
@@ -15,14 +16,16 @@ async function check(p, code, ...args) {
 
 test.for(
   [
-    [
-      "ir",
-      {
-        "comm-info": 'fail: comm_info_reply: content.comms is missing: it is nested under a second "content"',
-        interrupt: "pass",
-      },
-    ],
-    ["xpython", { "history-tail": expect.stringMatching(/^fail: .*history\[\]\[0\] must be int, not str$/) }],
+    ...ifLong(
+      [
+        "ir",
+        {
+          "comm-info": 'fail: comm_info_reply: content.comms is missing: it is nested under a second "content"',
+          interrupt: "pass",
+        },
+      ],
+      ["xpython", { "history-tail": expect.stringMatching(/^fail: .*history\[\]\[0\] must be int, not str$/) }],
+    ),
     [
       "deno",
       {

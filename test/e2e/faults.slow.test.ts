@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { faulty, ROOT, tomlFor } from "../support/kernels.ts";
+import { long } from "../support/long.ts";
 import { BIN, ECHO, printed, project } from "../support/project.ts";
 
 const caseWith = (code, options = "") => `# %% first\nfine\n\n# %% faulty ${options}\n${code}\n\n# %% later\nafter\n`;
@@ -187,14 +188,14 @@ describe("limits, with the heap capped at 512 MB", () => {
   });
 });
 
-test("100,000 stream messages and a 50 MB display are recorded whole", async () => {
+long(test)("100,000 stream messages and a 50 MB display are recorded whole", async () => {
   const p = project({ "golden.toml": faulty("timeout = 200"), "a.input": "chunks 100000", "b.input": "big 50" });
   await p.exits(1, "run");
   expect(printed(p.json("a.output").steps[0]) === Array.from({ length: 1e5 }, (_, n) => `${n}\n`).join("")).toBe(true);
   expect(p.json("b.output").steps[0].iopub[2].content.data["text/plain"].length).toBe(50 * 2 ** 20);
 });
 
-test("200 cases pass at --jobs 16", async () => {
+long(test)("200 cases pass at --jobs 16", async () => {
   const p = project({ "golden.toml": ECHO, "0.input": "hello" });
   await p.approveAll();
   for (let n = 1; n < 200; n++) p.write({ [`${n}.input`]: "hello", [`${n}.expected`]: p.read("0.expected") });

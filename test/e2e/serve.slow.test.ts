@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { needing, PYTHON, ROOT, VENV } from "../support/kernels.ts";
+import { ifLong } from "../support/long.ts";
 import { BIN, ECHO, printed, project } from "../support/project.ts";
 
 const python = needing(PYTHON);
@@ -72,7 +73,7 @@ test("the showcase sends every kind of message, with no finding, and help lists 
   );
 });
 
-test.each([[["--echo"]], [["--showcase"]], [["--replay", `${ROOT}/golden/ipykernel`]]])(
+test.each([[["--echo"]], [["--showcase"]], ...ifLong([["--replay", `${ROOT}/golden/ipykernel`]])])(
   "check finds no must in serve %s",
   async (args) => {
     const { stdout } = await project().run("check", "--reporter", "json", ...serving(...args));

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import MarkdownIt from "markdown-it";
 import { expect, test } from "vitest";
 import { faulty, PYTHON, ROOT, settingsOf, tomlFor, withKernel } from "../support/kernels.ts";
+import { long } from "../support/long.ts";
 import { notebook } from "../support/notebooks.ts";
 import { eventually, project } from "../support/project.ts";
 
@@ -14,7 +15,7 @@ const bodiesIn = (text) =>
     .map((body) => body.trim().split("\n"));
 const NEEDY = tomlFor([process.execPath, `${ROOT}/test/kernels/faulty.js`, "{connection_file}"]);
 
-withKernel("python3")("30 steps with a segfault shrink to the lines that cause it", async () => {
+long(withKernel("python3"))("30 steps with a segfault shrink to the lines that cause it", async () => {
   const cells = Array.from({ length: 30 }, (_, n) => `x${n} = ${n}\nprint(x${n})`);
   cells[4] = "import json\nimport ctypes\nimport re";
   cells[13] = "address = 0\nsize = 8";

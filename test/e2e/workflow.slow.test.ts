@@ -2,11 +2,12 @@ import { renameSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { DENO_ARGV, faulty, ROOT, settingsOf, specOf, VENV, withKernel } from "../support/kernels.ts";
+import { ifLong } from "../support/long.ts";
 import { ECHO, printed, project } from "../support/project.ts";
 
 const deno = ["--kernel-cmd", DENO_ARGV.map((word) => `'${word}'`).join(" ")];
 
-for (const name of ["echo", "deno", "python3", "ir", "xpython", "bash"]) {
+for (const name of ["echo", "deno", "python3", ...ifLong("ir", "xpython", "bash")]) {
   (name === "echo" ? test : withKernel(name))(
     `init, run, approve, run on ${name}; two folders give the same bytes`,
     async () => {
@@ -27,13 +28,17 @@ for (const name of ["echo", "deno", "python3", "ir", "xpython", "bash"]) {
   );
 }
 
-const SYSTEMS = { "on Linux": "", ...(process.env.GOLDEN_TEST_ALL && { "with what only Linux has turned off": "1" }) };
+const SOME_SUITES = ["echo", "deno", "ipykernel", "bash", "lite-javascript"].map((name) => `golden/${name}`);
 
-test.each(Object.entries(SYSTEMS))("the project's own suites pass %s", async (_, GOLDEN_PORTABLE) => {
+test.each([
+  ["the project's own suites pass on Linux", "", []],
+  ["five of them pass with what only Linux has turned off", "1", SOME_SUITES],
+  ...ifLong(["all of them pass with what only Linux has turned off", "1", []]),
+])("%s", async (_, GOLDEN_PORTABLE, suites) => {
   const p = project();
   const required = process.env.GOLDEN_TEST_ALL ? ["--require-kernels"] : [];
   const options = { cwd: ROOT, env: { HOME: process.env.HOME, GOLDEN_CACHE_DIR: p.at("cache"), GOLDEN_PORTABLE } };
-  const { stdout } = await p.exits(0, "run", "--out-dir", p.dir, "--reporter", "json", ...required, options);
+  const { stdout } = await p.exits(0, "run", ...suites, "--out-dir", p.dir, "--reporter", "json", ...required, options);
   const passed = JSON.parse(stdout).cases.flatMap(({ path, status }) => (status === "passed" ? path : []));
   expect(passed).toEqual(expect.arrayContaining(["golden/deno/output.input", "golden/echo/hello.input"]));
 });
