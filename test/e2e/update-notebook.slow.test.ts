@@ -14,18 +14,23 @@ const PYTHON3 = on("python3", "python");
 /** Runs a notebook with nbclient into `theirs.ipynb`, and validates the other files. */
 async function nbclient(p, name, ...others) {
   const code = `
-import sys, nbclient, nbformat
-for other in sys.argv[2:]: nbformat.validate(nbformat.read(other, nbformat.NO_CONVERT))
+import sys, warnings, nbclient, nbformat, zmq
+from jupyter_client.channels import AsyncZMQSocketChannel as Channel
+
+# nbclient sends an Output widget's state on the socket where it awaits the cell's reply. If the reply has just come, that
+# send uses up the socket's only signal, and nbclient waits for ever. Reading EVENTS makes pyzmq look for the reply again.
+send = Channel.send
+def send_and_look(self, message):
+    send(self, message)
+    self.socket.get(zmq.EVENTS)
+Channel.send = send_and_look
+
+with warnings.catch_warnings():
+    warnings.simplefilter("error", nbformat.warnings.MissingIDFieldWarning)
+    for other in sys.argv[2:]: nbformat.validate(nbformat.read(other, nbformat.NO_CONVERT))
 notebook = nbformat.read(sys.argv[1], 4)
 nbformat.write(nbclient.execute(notebook, record_timing=False), "theirs.ipynb")`;
-  const { code: status, stderr } = await p.exec(PYTHON, [
-    "-W",
-    "error::nbformat.warnings.MissingIDFieldWarning",
-    "-c",
-    code,
-    name,
-    ...others,
-  ]);
+  const { code: status, stderr } = await p.exec(PYTHON, ["-c", code, name, ...others]);
   expect(status, stderr).toBe(0);
 }
 
