@@ -24,7 +24,7 @@ export default defineConfig({
     // Only a guard against a hang: no test asserts a speed.
     testTimeout: 300_000,
     hookTimeout: 120_000,
-    // A third of a test's time is waiting, and the slow tests wait most.
+    // A test waits for about a third of its time, so more workers than cores keep the cores busy.
     maxWorkers: availableParallelism() + (hasSlow ? 2 : 1),
   },
 });

@@ -32,8 +32,8 @@ const SOME_SUITES = ["echo", "deno", "ipykernel", "bash", "lite-javascript"].map
 
 test.each([
   ["the project's own suites pass on Linux", "", []],
-  ["five of them pass with what only Linux has turned off", "1", SOME_SUITES],
-  ...ifLong(["all of them pass with what only Linux has turned off", "1", []]),
+  ["five of the project's suites pass with what only Linux has turned off", "1", SOME_SUITES],
+  ...ifLong(["all of the project's suites pass with what only Linux has turned off", "1", []]),
 ])("%s", async (_, GOLDEN_PORTABLE, suites) => {
   const p = project();
   const required = process.env.GOLDEN_TEST_ALL ? ["--require-kernels"] : [];
