@@ -77,8 +77,18 @@ export class Conversation {
     if (staysOpen(step)) {
       this.collector.keepOpen(exchange, deadline, this.session);
       if (step.settings.settle > 0 && !hasEnded(exchange)) await this.pause(step.settings.settle);
+      if (next && stopsCell(next) && !hasEnded(exchange)) await this.letCellReachItsWait();
     } else if (this.collector.openSteps.length > 0) await this.letOpenStepsRun(exchange, next);
     return undefined;
+  }
+
+  /**
+   * A cell sends the message of its `until` a moment before it begins to wait, and an interrupt in that moment has another
+   * effect. For example, ipykernel's `input()` says "Interrupted by user" only once it waits for the answer.
+   */
+  private async letCellReachItsWait(): Promise<void> {
+    const { link } = this.session;
+    await (link.rest ? link.restAll?.() : this.pause(QUIET_SECONDS));
   }
 
   private neverCame(exchange: Exchange, until: string): EarlyEnd {

@@ -113,6 +113,26 @@ time.sleep(60)
   },
 );
 
+python.each([
+  ["a print", 'until="stream:ready"', 'print("ready", flush=True)'],
+  ["a display", 'until="display_data"', 'display("ready")'],
+])(
+  "an interrupt lets the cell finish the work that follows %s, and meets it where it waits",
+  async (_, until, code) => {
+    const p = withCase(`# %% ${until}
+import hashlib, time
+${code}
+began = time.thread_time()
+while time.thread_time() < began + 0.02: hashlib.sha1(bytes(10**6))
+try: time.sleep(60)
+except KeyboardInterrupt: print("woken")
+# %% [request] msg_type="interrupt_request" channel="control"
+`);
+    await p.exits(0, "run", "--update", "--repeat", "3");
+    expect(printed(stepsOf(p)[0])).toMatch(/woken\n$/);
+  },
+);
+
 withKernel("ir")("a request that waits for the running cell has no during", async () => {
   const p = withCase('# %% until="execute_input"\nSys.sleep(1)\n# %% [kernel_info] queue=true\n', "ir");
   await p.exits(0, "run", "--update");
