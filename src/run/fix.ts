@@ -29,6 +29,11 @@ export interface Fixed {
   isSeedTried?: boolean;
 }
 
+/** A version of the case that has not been written to its file, and the recordings of that version. */
+interface Draft extends Pick<Fixed, "recorded" | "fixes"> {
+  input: Snapshot["input"];
+}
+
 /** Spends the recordings that the plan allows, a batch at a time. */
 class Budget {
   /** How many recordings must agree. */
@@ -79,43 +84,51 @@ export async function fix(snapshot: Snapshot, subject: Subject, plan: Plan, reco
     recorded = await budget.record(subject, recorded, 1);
   refuseIfChanged(snapshot);
   const isSeedTried = canSeed(recorded.recordings[0]) && varies(recorded);
-  const asWritten: Fixed = { snapshot, recorded, fixes: [] };
-  const seeded = isSeedTried ? await withSeed(asWritten, subject, budget) : asWritten;
-  return { ...(await withStepOptions(seeded, subject, budget)), isSeedTried };
+  const asWritten: Draft = { input: snapshot.input, recorded, fixes: [] };
+  const tried = await (isSeedTried ? withSeedAndStepOptions : withStepOptions)(asWritten, subject, budget);
+  const { input, fixes, recorded: last } = isStopping() ? asWritten : tried;
+  const written = fixes.length > 0 ? replaceInput(snapshot, input.bytes) : snapshot;
+  return { snapshot: written, recorded: last, fixes, isSeedTried };
 }
 
 const varies = (recorded: Recordings): boolean => diagnose(recorded).variations.length > 0;
 
-/** The case with these edits made: the bytes of its file, and the case that those are parsed to. */
-function edited(
-  { snapshot, recorded }: Fixed,
-  subject: Subject,
-  edits: StepEdit[],
-): { bytes: Buffer; subject: Subject } {
-  const { input } = snapshot;
+/** The case with these edits made: its file, and the case that the file is parsed to. */
+function edited(draft: Draft, subject: Subject, edits: StepEdit[]): { input: Draft["input"]; subject: Subject } {
   const format = formatOf(subject.testCase.format);
-  const language = getString(recorded.recordings[0].transcript.kernel, "language_info", "name");
-  const bytes = withOptions(input.bytes, input.file, format.syntax, edits, language);
-  return { bytes, subject: { ...subject, testCase: caseIn(format, { ...input, bytes }) } };
+  const language = getString(draft.recorded.recordings[0].transcript.kernel, "language_info", "name");
+  const bytes = withOptions(draft.input.bytes, draft.input.file, format.syntax, edits, language);
+  const input = { ...draft.input, bytes };
+  return { input, subject: { ...subject, testCase: caseIn(format, input) } };
 }
 
-async function withSeed(asWritten: Fixed, subject: Subject, budget: Budget): Promise<Fixed> {
-  const { snapshot, recorded } = asWritten;
-  const seeded = edited(asWritten, subject, [{ options: new Map([["seed", String(FIRST_SEED)]]) }]);
-  const withIt = await budget.record(seeded.subject);
+/**
+ * A few seeded recordings may agree by chance, as those of a short set do. So the seed is kept only if it still helps
+ * in all the recordings that were made to prove the steps' options.
+ */
+async function withSeedAndStepOptions(asWritten: Draft, subject: Subject, budget: Budget): Promise<Draft> {
+  const { recorded } = asWritten;
   // What only the first recording shows, before any file was written, is gone from the seeded ones whatever the seed does.
-  const isFirstCold = recorded.leftovers() !== undefined;
-  if (isSteadier(recorded.recordings.slice(isFirstCold ? 1 : 0), withIt.recordings)) {
+  const unseeded = recorded.recordings.slice(recorded.leftovers() ? 1 : 0);
+  const seeded = edited(asWritten, subject, [{ options: new Map([["seed", String(FIRST_SEED)]]) }]);
+  let withSeed = await budget.record(seeded.subject);
+  if (isSteadier(unseeded, withSeed.recordings)) {
     const fixes = [{ step: 0, title: "the case's settings", options: `seed=${FIRST_SEED}` }];
-    return { snapshot: replaceInput(snapshot, seeded.bytes), recorded: withIt, fixes };
+    const draft = await withStepOptions({ input: seeded.input, recorded: withSeed, fixes }, subject, budget);
+    withSeed = await retranscribe(seeded.subject, draft.withNoSettle);
+    if (isSteadier(unseeded, withSeed.recordings)) return draft;
   }
   // The seed has made no difference, so its recordings are as good samples as any.
-  const all: Recordings = { ...recorded, recordings: [...recorded.recordings, ...withIt.recordings] };
-  return { ...asWritten, recorded: await retranscribe(subject, all) };
+  const all: Recordings = { ...recorded, recordings: [...recorded.recordings, ...withSeed.recordings] };
+  return withStepOptions({ ...asWritten, recorded: await retranscribe(subject, all) }, subject, budget);
 }
 
 /** An option is written only once fresh recordings have proved it. A proof that fails shows more noise, for a better option. */
-async function withStepOptions(start: Fixed, subject: Subject, budget: Budget): Promise<Fixed> {
+async function withStepOptions(
+  start: Draft,
+  subject: Subject,
+  budget: Budget,
+): Promise<Draft & { withNoSettle: Recordings }> {
   const { testCase } = start.recorded.recordings[0];
   const editedWith = (fixes: Fixes) => {
     const edits = [...fixes].map(([step, options]) => ({
@@ -142,7 +155,7 @@ async function withStepOptions(start: Fixed, subject: Subject, budget: Budget): 
     const next = editedWith(fixes).subject;
     recorded = await (isProposalNew ? budget.record(next, samplesFor(fixes)) : budget.fill(next, recorded));
     bySettles.set(textOf(settlesOf(fixes)), recorded);
-    if (isStopping()) return start;
+    if (isStopping()) return { ...start, withNoSettle: start.recorded };
   }
 
   let proven = provenOf(fixes, recorded, attempts);
@@ -154,8 +167,8 @@ async function withStepOptions(start: Fixed, subject: Subject, budget: Budget): 
     const options = proven.get(at);
     return options ? { step: at, title: titleOf(step), line, cell, options: markerText(options) } : [];
   });
-  const snapshot = proven.size > 0 ? replaceInput(start.snapshot, editedWith(proven).bytes) : start.snapshot;
-  return { snapshot, recorded, fixes: [...start.fixes, ...applied] };
+  const { input } = proven.size > 0 ? editedWith(proven) : start;
+  return { input, recorded, fixes: [...start.fixes, ...applied], withNoSettle: bySettles.get("") ?? start.recorded };
 }
 
 const inOrder = (fixes: Fixes): [number, Options][] => [...fixes].sort(([a], [b]) => a - b);

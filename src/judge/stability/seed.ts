@@ -56,9 +56,13 @@ export function isSteadier(unseeded: Sample[], seeded: NonEmpty<Sample>): boolea
 export function haveSettled(before: string[][], after: string[][]): boolean {
   const kindsAt = (all: string[][], at: number): number => kindsOf(all.map((words) => words[at]));
   const [first = [], ...others] = before;
-  const varying = [...first.entries()].filter(([at]) => kindsAt(before, at) >= Math.min(before.length, 3));
-  const settled = varying.filter(([at]) => after[0]?.[at] !== undefined && kindsAt(after, at) === 1);
-  // The items of a set only change places, and one item may keep its place by chance. Such an item does not count.
-  const recurring = new Set(others.flat());
-  return settled.some(([, word]) => !recurring.has(word) || settled.length >= varying.length / 2);
+  const isSettled = ([at]: [number, string]): boolean => after[0]?.[at] !== undefined && kindsAt(after, at) === 1;
+  const vocabularies = others.map((words) => new Set(words));
+  const onlyMoves = ([, word]: [number, string]): boolean => vocabularies.every((words) => words.has(word));
+  const varying = [...first.entries()].filter(([at]) => kindsAt(before, at) > 1);
+  // The items of a set only change places, and some of them may keep their places by chance. So all of them must settle.
+  const moving = varying.filter(onlyMoves);
+  if (moving.length > 0 && moving.every(isSettled)) return true;
+  const fresh = varying.filter((each) => !onlyMoves(each) && kindsAt(before, each[0]) >= Math.min(before.length, 3));
+  return fresh.some(isSettled);
 }
