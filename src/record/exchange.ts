@@ -117,6 +117,8 @@ export interface Recording {
   environment?: Environment;
   /** True if the kernel could have been asked for its environment, but the caller did not need the answer. */
   isUnasked?: boolean;
+  /** True if the kernel was asked, and the case had drawn from no generator that its seed reaches. */
+  isSeedUnused?: boolean;
   /** Problems outside the steps that do not fail the case, such as a probe that failed. */
   warnings: Warning[];
   /** The size of all its messages on the wire. */

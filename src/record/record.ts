@@ -19,7 +19,7 @@ import { type Exchange, hasEnded, type Recording } from "./exchange.js";
 import { blamed, close, faultOf } from "./faults.js";
 import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
 import { LiveMessages } from "./live.js";
-import { probeEnvironment, startProbes, takesProbes } from "./probes/probes.js";
+import { probeEnvironment, probeUnusedSeed, startProbes, takesProbes } from "./probes/probes.js";
 import { type Quoting, quotingFor, withQuotedLog } from "./quote.js";
 import { groupByQueue, planExchanges } from "./request.js";
 import { type LookUp, send } from "./send.js";
@@ -40,6 +40,8 @@ export interface RecordOptions extends Omit<FinishOptions, "passesLostReplies" |
    * Called with the finished recording while the kernel still runs. Returns whether to probe the kernel's environment.
    */
   wantsEnvironment?(recording: Recording): Promise<boolean>;
+  /** Whether to ask the kernel, after the last step, if the case has made use of its seed. */
+  checksSeed?: boolean;
   /** More folders for the `paths` rule. Only the case's own folders take precedence over them. */
   knownFolders?: KnownFolder[];
   /** True if the recording will also be judged by the rules of an older format. */
@@ -60,6 +62,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
     options.pace?.markDoubts(recording.exchanges);
     recording.log = await quoting((quote) => quote(recording.log));
     const session = await kernel.running();
+    if (session && options.checksSeed) recording.isSeedUnused = await probeUnusedSeed(testCase, session, recording);
     if (session && testCase.hasProbes && takesProbes(recording.info)) {
       recording.isUnasked = !(await options.wantsEnvironment?.(recording));
       if (!recording.isUnasked) recording.environment = await probeEnvironment(testCase, session, recording);

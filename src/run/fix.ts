@@ -48,7 +48,7 @@ class Budget {
     this.plan = plan;
     this.recordOnce = (testCase, options) => {
       this.left--;
-      return recordOnce(testCase, options);
+      return recordOnce(testCase, { ...options, checksSeed: true });
     };
   }
 

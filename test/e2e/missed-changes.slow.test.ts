@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import fc from "fast-check";
 import { compare, parseCase, readTranscript, record, runSuite } from "jupyter-golden";
 import { expect, test } from "vitest";
-import { NOTE, runsOf, withKernel } from "../support/kernels.ts";
+import { withKernel } from "../support/kernels.ts";
 import { caseOf, onPython, resultOf, titlesOf } from "../support/missed-changes.ts";
 import { notebook } from "../support/notebooks.ts";
 import { ECHO, printed, project } from "../support/project.ts";
@@ -84,19 +84,6 @@ python("--fix writes no scrub for rows in another order", async () => {
   expect(titlesOf(variations)).toEqual(Object.keys(cells));
   for (const { advice } of variations) expect(advice).toMatch(/^the same rows come in another order; sort them/);
   expect([fixes, p.read("a.input")]).toEqual([undefined, caseOf(cells)]);
-});
-
-python.each([
-  ["rows", '["abc", "bca", "cab", "acb", "acb", "acb", "bac", "cba"]'],
-  ["rows beside a timing", '[[*rows, time.perf_counter()] for rows in "abc bca cab acb acb acb bac cba".split()]'],
-  ["numbers", "[[1], [2], [3], [4], [4], [4], [5], [6]]"],
-])("--fix writes no seed for %s that stay the same in the first seeded recordings by chance", async (_, turns) => {
-  const counting = `${NOTE}\nturn = len(open(os.path.expanduser("~/runs")).readlines()) - 1`;
-  const source = `# %%\n${counting}\nprint(*${turns}[turn % 8], sep="\\n")\n`;
-  const p = onPython({ "a.input": source });
-  const { variations, fixes } = await resultOf(p, 1, "--fix", "-u");
-  expect([variations.length, fixes, p.read("a.input"), p.has("a.expected")]).toEqual([1, undefined, source, false]);
-  expect(runsOf(p)).toHaveLength(8);
 });
 
 const label = fc.constantFrom("took", "size", "job", "due", "port", "seen");

@@ -9,7 +9,7 @@ import { labelOf } from "../compare/change.js";
 export interface Sample {
   testCase: Case;
   transcript: Transcript;
-  recording: Pick<Recording, "exchanges" | "info" | "pids">;
+  recording: Pick<Recording, "exchanges" | "info" | "pids" | "isSeedUnused">;
 }
 
 /** One step, as each recording has it. */

@@ -9,12 +9,19 @@ export const FIRST_SEED = 0;
 
 const DRAWS_RANDOM = /(?<![a-z])(?:rand|default_rng|shuffle|rnorm|runif|(?:sample|choices?)\()/i;
 
+const RESTORES_GENERATOR = /set_?state\b|preserve_seed|\.Random\.seed/;
+
+function codeMatches({ testCase: { settings, steps } }: Sample, pattern: RegExp): boolean {
+  const code = [settings.setup ?? "", ...steps.map(({ content }) => getString(content, "code") ?? "")];
+  return code.some((text) => pattern.test(text));
+}
+
 export const canSeed = ({ testCase, recording }: Sample): boolean =>
   testCase.settings.seed === undefined && takesProbes(recording.info);
 
 /** What to do about a case's random numbers, if its code seems to draw any. */
-export function seedAdviceFor(sample: Sample, code: string, isSeedTried = false): string | undefined {
-  if (!DRAWS_RANDOM.test(code)) return undefined;
+export function seedAdviceFor(sample: Sample, isSeedTried = false): string | undefined {
+  if (!codeMatches(sample, DRAWS_RANDOM)) return undefined;
   if (canSeed(sample) && !isSeedTried)
     return `if random numbers cause this, set seed = ${FIRST_SEED}, as "golden run --fix" tries to`;
   const { seed, setup = "" } = sample.testCase.settings;
@@ -24,18 +31,20 @@ export function seedAdviceFor(sample: Sample, code: string, isSeedTried = false)
     : "if random numbers cause this, seed their generator in the setting setup";
 }
 
-/** A coarse duration such as `0.1s` may stay the same in a few recordings by chance. */
-const DURATION =
-  /(?<![\w.])\d+(?:\.\d)? ?(?:[nuµμm]?s|sec|seconds|min)\b|(?<=(?:time|elapsed|took)\W+)\d+(?:\.\d)?(?![\d.])/gi;
+const UNIT = String.raw`(?:[nuµμm]?s|sec|seconds|min)\b`;
+const SPACE_BEFORE_UNIT = new RegExp(String.raw`(?<=\d) (?=${UNIT})`, "gi");
 
+/** A coarse duration such as `0.1s` may stay the same in a few recordings by chance. */
+const COARSE_DURATION = new RegExp(
+  String.raw`(?<![\w.])\d+(?:\.\d)?${UNIT}|(?<=(?:time|elapsed|took)\W+)\d+(?:\.\d)?(?![\d.])`,
+  "gi",
+);
+
+/** A duration is always a single word, so the words after `0.5 s` stand where they stand after `0.51 s`. */
 function wordsOf(step: RecordedStep): string[] {
   const texts = entriesOf(step).map(({ content }) => getString(content, "text") ?? canonical(content));
-  return (
-    texts
-      .join(" ")
-      .replace(DURATION, "")
-      .match(/[\p{L}\p{N}.+/-]+/gu) ?? []
-  );
+  const text = texts.join(" ").replace(SPACE_BEFORE_UNIT, "").replace(COARSE_DURATION, "0s");
+  return text.match(/[\p{L}\p{N}.+/-]+/gu) ?? [];
 }
 
 const kindsOf = (values: (string | undefined)[]): number => new Set(values).size;
@@ -45,6 +54,9 @@ const kindsOf = (values: (string | undefined)[]): number => new Set(values).size
  * of its words have become stable.
  */
 export function isSteadier(unseeded: Sample[], seeded: NonEmpty<Sample>): boolean {
+  // Noise may pause by chance, as the minute of a clock does, and an unused seed must not get the credit for that.
+  const isUnused = seeded.every(({ recording }) => recording.isSeedUnused);
+  if (isUnused && !codeMatches(seeded[0], RESTORES_GENERATOR)) return false;
   return seeded[0].transcript.steps.some((_, step) => {
     const [before, after] = [stepsAt(unseeded, step).map(wordsOf), stepsAt(seeded, step).map(wordsOf)];
     const [wholeBefore, wholeAfter] = [before, after].map((all) => kindsOf(all.map((words) => words.join(" "))));
@@ -62,7 +74,9 @@ export function haveSettled(before: string[][], after: string[][]): boolean {
   const varying = [...first.entries()].filter(([at]) => kindsAt(before, at) > 1);
   // The items of a set only change places, and some of them may keep their places by chance. So all of them must settle.
   const moving = varying.filter(onlyMoves);
-  if (moving.length > 0 && moving.every(isSettled)) return true;
+  // Words also change places when a line before them comes and goes, which is no shuffle.
+  const isShuffled = moving.length > 0 && others.every((words) => words.length === first.length);
+  if (isShuffled && moving.every(isSettled)) return true;
   const fresh = varying.filter((each) => !onlyMoves(each) && kindsAt(before, each[0]) >= Math.min(before.length, 3));
   return fresh.some(isSettled);
 }

@@ -49,7 +49,7 @@ export function diagnose({ recordings, leftovers, isSeedTried }: Samples): Diagn
   const [{ testCase, transcript }, ...others] = recordings;
   const { steps, settings } = testCase;
   const code = [settings.setup, ...steps.map(({ content }) => getString(content, "code"))].join("\n");
-  const seedAdvice = seedAdviceFor(recordings[0], code, isSeedTried);
+  const seedAdvice = seedAdviceFor(recordings[0], isSeedTried);
   const byStep = others.map((other) =>
     groupBy(diffOf(transcript, other.transcript).changes, ({ change }) => change.step),
   );

@@ -23,7 +23,7 @@ interface Dialect {
 /** An expression is evaluated apart from the cell, so it leaves no name, no source and no event behind. */
 const IPYTHON: Dialect = {
   ending: "py",
-  jobs: ["environment", "figures", "seed"],
+  jobs: ["draws", "environment", "figures", "seed"],
   request(source, argument) {
     const call = `builtins.exec(${JSON.stringify(source)}, names) or json.dumps(names["main"](json.loads(${JSON.stringify(argument)})))`;
     const result = `builtins.exec(${JSON.stringify(sourceOf("result.py"))}, names) or names["unformatted"]((${call}).encode().hex())`;
@@ -38,7 +38,7 @@ const IPYTHON: Dialect = {
 
 const IRKERNEL: Dialect = {
   ending: "R",
-  jobs: ["environment", "seed"],
+  jobs: ["draws", "environment", "seed"],
   request(source, argument) {
     const result = `(${source})(jsonlite::fromJSON(${JSON.stringify(argument)}))`;
     const hex = `paste(charToRaw(jsonlite::toJSON(${result}, auto_unbox = TRUE, null = "null")), collapse = "")`;
@@ -117,6 +117,15 @@ export async function startProbes(
     recording.warnings.push({
       message: "seed works only in IPython and IRkernel; seed this kernel's generator in setup",
     });
+}
+
+/** Whether the case has left every generator as its seed had set it. Where the kernel cannot tell, the answer is no. */
+export async function probeUnusedSeed(testCase: Case, session: Session, recording: Recording): Promise<boolean> {
+  const { seed } = testCase.settings;
+  // The kernel does not know what a process before a restart has drawn, and it counts forks only if it seeds them.
+  const canTell = testCase.seedsWorkers && recording.exchanges.every((exchange) => exchange.process === 0);
+  if (seed === undefined || !canTell) return false;
+  return (await probe("draws", seed, testCase, session, recording)) === false;
 }
 
 const IMPORTS = /(?:^|[;:])\s*(?:from\s+(\w+)|import\s+([\w., ]+))|\b(?:library|require)\(["']?([\w.]+)|\b([\w.]+)::/gm;
