@@ -19,7 +19,7 @@ const EXIT_SECONDS = 3;
 export const endsProcess = ({ step }: Exchange): boolean => step.kind === "shutdown" || step.kind === "restart";
 
 /** Whether the reply asks the front end to end the kernel, as after `exit()`. IRkernel asks, but keeps running. */
-function asksToExit({ reply }: Exchange): boolean {
+export function asksToExit({ reply }: Exchange): boolean {
   const payloads = [get(reply?.content, "payload")].flat();
   return payloads.some((payload) => get(payload, "source") === "ask_exit" && get(payload, "keepkernel") !== true);
 }
@@ -65,8 +65,12 @@ export class Finisher {
     const doomed = group.find(({ step }) => step.expect === "death");
     if (doomed) await this.wait(() => false, deadlineIn(doomed.step.settings.timeout));
     const leaving = doomed ? undefined : group.find(asksToExit);
-    // IPython exits a moment after its reply, and a round trip would race with that.
-    if (leaving && isLast) return undefined;
+    if (leaving && isLast) {
+      // IPython exits a moment after its reply, and a round trip would race with that. The reply may have overtaken the
+      // step's `busy` and its output, which come on another socket.
+      await this.wait(() => leaving.idle, deadlineIn(leaving.step.settings.timeout));
+      return this.collector.earlyEnd;
+    }
     if (leaving && this.options.awaitsExit) await this.wait(() => false, deadlineIn(EXIT_SECONDS));
     const earlyEnd = await this.drain(group, isLast);
     if (!leaving || earlyEnd?.outcome !== "death") return earlyEnd;

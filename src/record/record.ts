@@ -17,7 +17,7 @@ import { Conversation } from "./conversation.js";
 import { describeKernel } from "./entries.js";
 import { type Exchange, hasEnded, type Recording } from "./exchange.js";
 import { blamed, close, faultOf } from "./faults.js";
-import { endsProcess, Finisher, type FinishOptions } from "./finish.js";
+import { asksToExit, endsProcess, Finisher, type FinishOptions } from "./finish.js";
 import { LiveMessages } from "./live.js";
 import { probeEnvironment, probeUnusedSeed, startProbes, takesProbes } from "./probes/probes.js";
 import { type Quoting, quotingFor, withQuotedLog } from "./quote.js";
@@ -62,17 +62,28 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
     options.pace?.markDoubts(recording.exchanges);
     recording.log = await quoting((quote) => quote(recording.log));
     const session = await kernel.running();
-    if (session && options.checksSeed) recording.isSeedUnused = await probeUnusedSeed(testCase, session, recording);
-    if (session && testCase.hasProbes && takesProbes(recording.info)) {
-      recording.isUnasked = !(await options.wantsEnvironment?.(recording));
-      if (!recording.isUnasked) recording.environment = await probeEnvironment(testCase, session, recording);
-    }
+    if (session) await probeAfterwards(testCase, session, recording, options);
     return recording;
   } catch (error) {
     throw error instanceof StartError ? await withQuotedLog(error, quoting) : error;
   } finally {
     await live?.end();
   }
+}
+
+async function probeAfterwards(
+  testCase: Case,
+  session: Session,
+  recording: Recording,
+  { checksSeed, wantsEnvironment }: RecordOptions,
+): Promise<void> {
+  const hasEnvironment = testCase.hasProbes && takesProbes(recording.info);
+  if (hasEnvironment) recording.isUnasked = !(await wantsEnvironment?.(recording));
+  // A kernel that is on its way out would answer in only some runs.
+  if (groupByQueue(recording.exchanges).at(-1)?.some(asksToExit)) return;
+  if (checksSeed) recording.isSeedUnused = await probeUnusedSeed(testCase, session, recording);
+  if (hasEnvironment && !recording.isUnasked)
+    recording.environment = await probeEnvironment(testCase, session, recording);
 }
 
 /** Throws if a step asks what cannot be done with this kernel. */

@@ -1,6 +1,6 @@
 // Notebooks as people have them, with no word for golden in them.
 import { expect, test } from "vitest";
-import { settingsOf, VENV, withKernel } from "../support/kernels.ts";
+import { faulty, settingsOf, VENV, withKernel } from "../support/kernels.ts";
 import { markdown, notebook, on } from "../support/notebooks.ts";
 import { ECHO, printed, project } from "../support/project.ts";
 
@@ -30,6 +30,14 @@ python("exit() passes in the last cell, and is the fault of its own cell before 
   const [last, more] = await casesOf(p, 1, "*.ipynb", "-u", "--repeat", "3");
   expect([last.status, printed(p.json("last.ipynb.expected").steps[1])]).toEqual(["passed", "bye\n"]);
   expect(more.faults).toMatchObject([{ cell: 1, message: expect.stringContaining("asked the kernel to exit") }]);
+  // A kernel that is on its way out would answer a probe in only some runs.
+  expect([last.warnings, p.json("last.ipynb.expected").environment]).toEqual([undefined, undefined]);
+});
+
+test("a last step that asks for the kernel's exit keeps the output that its reply has overtaken", async () => {
+  const p = project({ "golden.toml": faulty(), "a.input": "leaves" });
+  await p.exits(0, "run", "-u", { env: { NO_BUSY: "execute" } });
+  expect(p.json("a.expected").steps.map(printed)).toEqual(["bye\n"]);
 });
 
 withKernel("python3", "ir")("a notebook's language chooses its kernel, or the advice", async () => {

@@ -107,6 +107,14 @@ const FAULTS = {
   "no-reply": () => "reply",
   "no-idle": () => "idle",
   "late-reply": (turn) => setTimeout(() => turn.reply(ok()), 300) && "reply",
+  // Replies that it will exit. What it has published comes only later, as it may on a busy machine.
+  async leaves(turn) {
+    await turn.reply({ ...ok(), payload: [{ source: "ask_exit", keepkernel: false }] });
+    await sleep(300);
+    await turn.status("busy");
+    await turn.print("bye\n");
+    return "reply";
+  },
   random: (turn) => turn.print(`${Math.random()}`),
   async fails(turn, ename = "Error") {
     await sleep(20);
