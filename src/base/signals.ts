@@ -19,7 +19,10 @@ export function handleSignals(): void {
 /**
  * Runs long synchronous work so that a signal can still stop it, though no signal handler can run meanwhile. SIGINT
  * breaks into the work. SIGTERM and SIGHUP get their default action, which ends the process at once and leaves the
- * clean-up to the watchdog. `bytes` is the size of the work's input: small work is simply called.
+ * clean-up to the watchdog.
+ *
+ * Node loses a signal that comes just as it exchanges the handlers, before and after the work. So `bytes` tells the size
+ * of the work's input, and small work is simply called.
  */
 export async function interruptibly<T>(work: () => T, bytes = Number.POSITIVE_INFINITY): Promise<Awaited<T>> {
   if (!areHandled || bytes <= SMALL_BYTES) return await work();
@@ -37,4 +40,16 @@ export async function interruptibly<T>(work: () => T, bytes = Number.POSITIVE_IN
     for (const signal of ENDING_SIGNALS) process.on(signal, onSignal);
   }
   return await result;
+}
+
+/** A rough size of plain data, for `interruptibly`. The count stops as soon as the data is no longer small. */
+export function sizeOf(data: unknown): number {
+  let bytes = 0;
+  const unread = [data];
+  while (unread.length > 0 && bytes <= SMALL_BYTES) {
+    const value = unread.pop();
+    bytes += typeof value === "string" ? value.length + 1 : 1;
+    if (typeof value === "object" && value !== null) for (const part of Object.values(value)) unread.push(part);
+  }
+  return bytes;
 }

@@ -52,7 +52,7 @@ export function define(command: Command): () => Promise<number> {
     const pictures = reporting.has("html") ? undefined : picturesCommand(withoutPassed(args, results), flags);
     const lines = terminalReport(results, { colors: colorsFor(reporting.terminal), full: flags.full, pictures });
     print(withVerdict(lines.slice(1), cases, areTranscripts), reporting.terminal);
-    await reporting.write((name) => render(name, results));
+    await reporting.write((name) => render(name, results), results);
     return exitCodeOf(results);
   };
 }

@@ -32,7 +32,7 @@ export function define(command: Command): () => Promise<number> {
       ...summaryLines(results, colors, { approveWith, updateWith: updateCommand(results) }),
     ];
     print(lines.slice(1), reporting.terminal);
-    await reporting.write((name) => render(name, results));
+    await reporting.write((name) => render(name, results), results);
     return exitCodeOf(results);
   };
 }

@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { UsageError } from "../base/errors.js";
 import { isFile, realPath, removeFile, writeAtomic } from "../base/files.js";
-import { interruptibly } from "../base/signals.js";
+import { interruptibly, sizeOf } from "../base/signals.js";
 import { unknownName } from "../base/words.js";
+import type { Results } from "../judge/results/results.js";
 import { isSuiteFile } from "../store/inputs.js";
 
 /** A reporter's name, and the file that it writes. Without a file it writes to stdout. */
@@ -55,9 +56,10 @@ export class Reporting {
       if (file && isFile(file) && !file.startsWith("/dev/")) removeFile(realPath(file));
   }
 
-  async write(render: (name: string) => string | Promise<string>): Promise<void> {
+  /** `results` are those of cases, whose diffs can take so long to render that Ctrl-C must be able to break in. */
+  async write(render: (name: string) => string | Promise<string>, results?: Results): Promise<void> {
     for (const { name, file } of this.destinations) {
-      const text = await interruptibly(() => render(name));
+      const text = await interruptibly(() => render(name), sizeOf(results));
       if (file) writeAtomic(file, text);
       else (name === "github" ? this.terminal : process.stdout).write(text);
     }

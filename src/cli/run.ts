@@ -5,7 +5,7 @@ import { isInCi } from "../base/ci.js";
 import { isStopping } from "../base/cleanup.js";
 import { UsageError } from "../base/errors.js";
 import { cacheFolder, displayPath } from "../base/files.js";
-import { interruptibly } from "../base/signals.js";
+import { interruptibly, sizeOf } from "../base/signals.js";
 import { isNotebookOrScript } from "../case/notebook/script.js";
 import { fromFlag, isParameterName } from "../case/parameter-values.js";
 import { ISOLATIONS } from "../case/settings.js";
@@ -163,9 +163,10 @@ async function runOnce(selection: Selection, paths: string[], flags: Flags): Pro
   // Without an `.output`, no later command can show more of a change.
   const hasNoOutput = results.cases.some(({ against, changes }) => (against || flags.param) && changes.length > 0);
   const style = hasNoOutput ? { ...IN_A_FILE, colors, more: "--reporter html=FILE" } : { colors, pictures };
-  print([...(await interruptibly(() => terminalReport(results, style))), ...summary], reporting.terminal);
+  const report = await interruptibly(() => terminalReport(results, style), sizeOf(results));
+  print([...report, ...summary], reporting.terminal);
   if (paths.length > 0) warnOfLeftOut(results);
-  await reporting.write((name) => render(name, results));
+  await reporting.write((name) => render(name, results), results);
   return exitCodeOf(results);
 }
 

@@ -18,6 +18,17 @@ test.each([
   expect((await p.exits(0, "approve")).stdout).toContain("Nothing to approve");
 });
 
+// Node loses a signal that comes while it exchanges a handler. The command's start is the only moment at which it must.
+test("a small run keeps its handler of Ctrl-C while it judges and reports", async () => {
+  const spy = 'process.on("removeListener", (name) => name === "SIGINT" && console.error("unguarded"));';
+  const p = project({ "golden.toml": ECHO, "a.input": "a", "spy.cjs": spy });
+  await p.approveAll();
+  p.write({ "a.input": "b" });
+  const args = ["--require", "./spy.cjs", BIN, "run", "--reporter", "json=a.json", "--reporter", "html=a.html"];
+  const { code, stderr } = await p.exec(process.execPath, args);
+  expect([code, stderr]).toEqual([1, "unguarded\n"]);
+});
+
 test("a closed stdout changes neither the files nor the exit code", async () => {
   const p = project({ "golden.toml": ECHO, "a.input": "a", "b.input": "b" });
   const { child, done } = p.launch(["run"]);
