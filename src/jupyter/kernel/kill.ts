@@ -39,11 +39,19 @@ function readQuietly(file: string): string {
 /** On Linux, kills the descendants that left their kernel's group: those marked with `folder` or one inside it. */
 export function killMarked(folder: string, afterPid = 0): void {
   if (!IS_LINUX) return;
-  for (const pid of namesIn("/proc").map(Number)) {
-    if (!(pid > afterPid) || pid === process.pid) continue;
+  const killed = new Set<number>();
+  const isMarked = (pid: number): boolean => {
     const environment = `\0${readQuietly(`/proc/${pid}/environ`)}`;
-    const isOurs = ["\0", "/"].some((end) => environment.includes(`\0${MARK}=${folder}${end}`));
-    if (isOurs) signalQuietly(pid, "SIGKILL");
+    return ["\0", "/"].some((end) => environment.includes(`\0${MARK}=${folder}${end}`));
+  };
+  // A process can fork after the list was made and before it is killed, so the search goes on until it finds no more.
+  for (let before = -1; killed.size > before; ) {
+    before = killed.size;
+    for (const pid of namesIn("/proc").map(Number)) {
+      if (!(pid > afterPid) || pid === process.pid || killed.has(pid) || !isMarked(pid)) continue;
+      signalQuietly(pid, "SIGKILL");
+      killed.add(pid);
+    }
   }
 }
 

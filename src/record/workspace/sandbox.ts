@@ -1,6 +1,7 @@
 // bubblewrap gives a process a view of its own of the file system. It guards against accidents, not against attacks.
 
 import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import { constants } from "node:os";
 import path from "node:path";
 import type { Readable } from "node:stream";
@@ -8,6 +9,7 @@ import { text } from "node:stream/consumers";
 import { cacheFolder, realPath } from "../../base/files.js";
 import { IS_LINUX } from "../../base/linux.js";
 import { findProgram } from "../../base/programs.js";
+import { PID_FILE } from "../../jupyter/kernel/kill.js";
 import { describeExit, type Spawner, spawnChild } from "../../jupyter/kernel/local/process.js";
 import type { Copy } from "./copy.js";
 import type { Listing } from "./listing.js";
@@ -42,6 +44,8 @@ export function sandboxed(program: string, { tops, entries }: Listing, copy: Cop
         info = text(stdio[3] as Readable).catch(() => "");
       },
     });
+    // If golden ends while bwrap is starting, bwrap's child would wait for its parent forever. The reaper ends them both.
+    if (child.pid) writeFileSync(path.join(folder, PID_FILE), String(child.pid));
     // Signals are for the kernel, which has a process group of its own: bwrap would die of an interrupt.
     const pid = /"child-pid": *(\d+)/.exec(await info)?.[1];
     return { ...child, pid: pid ? Number(pid) : child.pid, exited: child.exited.then(withSignal) };
