@@ -21,8 +21,8 @@ export function handleSignals(): void {
  * breaks into the work. SIGTERM and SIGHUP get their default action, which ends the process at once and leaves the
  * clean-up to the watchdog.
  *
- * Node loses a signal that comes just as it exchanges the handlers, before and after the work. So `bytes` tells the size
- * of the work's input, and small work is simply called.
+ * For this, Node replaces the handlers before the work and restores them afterwards, and a signal that comes in those
+ * moments is lost. So small work is simply called. `bytes` is the size of the work's input.
  */
 export async function interruptibly<T>(work: () => T, bytes = Number.POSITIVE_INFINITY): Promise<Awaited<T>> {
   if (!areHandled || bytes <= SMALL_BYTES) return await work();

@@ -153,3 +153,7 @@ export function locationOf({ steps }: Case, index: number): Pick<Step, "line" | 
   const { line = 1, cell } = steps[index] ?? steps.at(-1) ?? {};
   return { line, cell };
 }
+
+/** All the code that a case sends: its setting `setup`, and then the code of each step. */
+export const allCodeOf = ({ settings, steps }: Case): string =>
+  [settings.setup, ...steps.map(({ content }) => getString(content, "code"))].join("\n");

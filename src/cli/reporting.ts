@@ -56,7 +56,7 @@ export class Reporting {
       if (file && isFile(file) && !file.startsWith("/dev/")) removeFile(realPath(file));
   }
 
-  /** `results` are those of cases, whose diffs can take so long to render that Ctrl-C must be able to break in. */
+  /** Writes each report. If the reports show the `results` of cases and those are large, Ctrl-C can stop `render`. */
   async write(render: (name: string) => string | Promise<string>, results?: Results): Promise<void> {
     for (const { name, file } of this.destinations) {
       const text = await interruptibly(() => render(name), sizeOf(results));

@@ -71,6 +71,7 @@ export async function record(testCase: Case, kernel: Kernel, options: RecordOpti
   }
 }
 
+/** Asks the kernel, after the last step, about its environment and about the use of the seed, if the caller wants those. */
 async function probeAfterwards(
   testCase: Case,
   session: Session,
@@ -79,7 +80,7 @@ async function probeAfterwards(
 ): Promise<void> {
   const hasEnvironment = testCase.hasProbes && takesProbes(recording.info);
   if (hasEnvironment) recording.isUnasked = !(await wantsEnvironment?.(recording));
-  // A kernel that is on its way out would answer in only some runs.
+  // After `exit()` in the last step, the kernel would answer a probe in only some runs.
   if (groupByQueue(recording.exchanges).at(-1)?.some(asksToExit)) return;
   if (checksSeed) recording.isSeedUnused = await probeUnusedSeed(testCase, session, recording);
   if (hasEnvironment && !recording.isUnasked)

@@ -1,4 +1,5 @@
-// When `--fix` writes a seed. Noise that takes turns stands in for noise that agrees with itself by chance.
+// These tests show when `--fix` writes a seed. A case counts its own runs, so that it can print the same text in chosen
+// runs, as real noise does by chance.
 import { expect } from "vitest";
 import { NOTE, runsOf, settingsOf, withKernel } from "../support/kernels.ts";
 import { onPython, resultOf } from "../support/missed-changes.ts";

@@ -18,7 +18,7 @@ test.each([
   expect((await p.exits(0, "approve")).stdout).toContain("Nothing to approve");
 });
 
-// Node loses a signal that comes while it exchanges a handler. The command's start is the only moment at which it must.
+// A signal is lost if it comes while Node replaces its handler. A small run replaces the handler once, at its start.
 test("a small run keeps its handler of Ctrl-C while it judges and reports", async () => {
   const spy = 'process.on("removeListener", (name) => name === "SIGINT" && console.error("unguarded"));';
   const p = project({ "golden.toml": ECHO, "a.input": "a", "spy.cjs": spy });

@@ -107,7 +107,7 @@ const FAULTS = {
   "no-reply": () => "reply",
   "no-idle": () => "idle",
   "late-reply": (turn) => setTimeout(() => turn.reply(ok()), 300) && "reply",
-  // Replies that it will exit. What it has published comes only later, as it may on a busy machine.
+  // The kernel replies that it will exit. Its status and output arrive only after that reply, as on a busy machine.
   async leaves(turn) {
     await turn.reply({ ...ok(), payload: [{ source: "ask_exit", keepkernel: false }] });
     await sleep(300);

@@ -1,5 +1,6 @@
 // What the setting `seed` can do for a case that varies.
 import type { NonEmpty } from "../../base/lists.js";
+import { allCodeOf } from "../../case/case.js";
 import { entriesOf, type RecordedStep } from "../../case/transcript/types.js";
 import { canonical, getString } from "../../jupyter/protocol/json.js";
 import { takesProbes } from "../../record/probes/probes.js";
@@ -9,19 +10,15 @@ export const FIRST_SEED = 0;
 
 const DRAWS_RANDOM = /(?<![a-z])(?:rand|default_rng|shuffle|rnorm|runif|(?:sample|choices?)\()/i;
 
+/** Code that draws a number and then restores the generator leaves the seed looking unused. */
 const RESTORES_GENERATOR = /set_?state\b|preserve_seed|\.Random\.seed/;
-
-function codeMatches({ testCase: { settings, steps } }: Sample, pattern: RegExp): boolean {
-  const code = [settings.setup ?? "", ...steps.map(({ content }) => getString(content, "code") ?? "")];
-  return code.some((text) => pattern.test(text));
-}
 
 export const canSeed = ({ testCase, recording }: Sample): boolean =>
   testCase.settings.seed === undefined && takesProbes(recording.info);
 
 /** What to do about a case's random numbers, if its code seems to draw any. */
-export function seedAdviceFor(sample: Sample, isSeedTried = false): string | undefined {
-  if (!codeMatches(sample, DRAWS_RANDOM)) return undefined;
+export function seedAdviceFor(sample: Sample, code: string, isSeedTried = false): string | undefined {
+  if (!DRAWS_RANDOM.test(code)) return undefined;
   if (canSeed(sample) && !isSeedTried)
     return `if random numbers cause this, set seed = ${FIRST_SEED}, as "golden run --fix" tries to`;
   const { seed, setup = "" } = sample.testCase.settings;
@@ -56,7 +53,7 @@ const kindsOf = (values: (string | undefined)[]): number => new Set(values).size
 export function isSteadier(unseeded: Sample[], seeded: NonEmpty<Sample>): boolean {
   // Noise may pause by chance, as the minute of a clock does, and an unused seed must not get the credit for that.
   const isUnused = seeded.every(({ recording }) => recording.isSeedUnused);
-  if (isUnused && !codeMatches(seeded[0], RESTORES_GENERATOR)) return false;
+  if (isUnused && !RESTORES_GENERATOR.test(allCodeOf(seeded[0].testCase))) return false;
   return seeded[0].transcript.steps.some((_, step) => {
     const [before, after] = [stepsAt(unseeded, step).map(wordsOf), stepsAt(seeded, step).map(wordsOf)];
     const [wholeBefore, wholeAfter] = [before, after].map((all) => kindsOf(all.map((words) => words.join(" "))));

@@ -2,9 +2,8 @@
 // Start here: `diagnose` sorts each variation by its kind, and the other files each hold the remedy for one kind.
 import { groupBy } from "../../base/group.js";
 import { isNonEmpty, type NonEmpty, zip } from "../../base/lists.js";
-import { locationOf } from "../../case/case.js";
+import { allCodeOf, locationOf } from "../../case/case.js";
 import type { RecordedStep } from "../../case/transcript/types.js";
-import { getString } from "../../jupyter/protocol/json.js";
 import { type Change, isConsequence, titleOf } from "../compare/change.js";
 import { diffOf } from "../compare/compare.js";
 import type { AddressedChange } from "../compare/edit.js";
@@ -47,9 +46,9 @@ interface Found extends Remedy, Pick<Variation, "field" | "samples" | "files"> {
 
 export function diagnose({ recordings, leftovers, isSeedTried }: Samples): Diagnosis {
   const [{ testCase, transcript }, ...others] = recordings;
-  const { steps, settings } = testCase;
-  const code = [settings.setup, ...steps.map(({ content }) => getString(content, "code"))].join("\n");
-  const seedAdvice = seedAdviceFor(recordings[0], isSeedTried);
+  const { steps } = testCase;
+  const code = allCodeOf(testCase);
+  const seedAdvice = seedAdviceFor(recordings[0], code, isSeedTried);
   const byStep = others.map((other) =>
     groupBy(diffOf(transcript, other.transcript).changes, ({ change }) => change.step),
   );

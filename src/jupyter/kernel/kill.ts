@@ -40,19 +40,22 @@ function readQuietly(file: string): string {
 export function killMarked(folder: string, afterPid = 0): void {
   if (!IS_LINUX) return;
   const killed = new Set<number>();
-  const isMarked = (pid: number): boolean => {
-    const environment = `\0${readQuietly(`/proc/${pid}/environ`)}`;
-    return ["\0", "/"].some((end) => environment.includes(`\0${MARK}=${folder}${end}`));
-  };
-  // A process can fork after the list was made and before it is killed, so the search goes on until it finds no more.
-  for (let before = -1; killed.size > before; ) {
-    before = killed.size;
-    for (const pid of namesIn("/proc").map(Number)) {
-      if (!(pid > afterPid) || pid === process.pid || killed.has(pid) || !isMarked(pid)) continue;
+  const isLeft = (pid: number): boolean =>
+    pid > afterPid && pid !== process.pid && !killed.has(pid) && isMarked(pid, folder);
+  // A process can fork after it was found and before it is killed, so the search is repeated until nothing is left.
+  for (;;) {
+    const left = namesIn("/proc").map(Number).filter(isLeft);
+    if (left.length === 0) return;
+    for (const pid of left) {
       signalQuietly(pid, "SIGKILL");
       killed.add(pid);
     }
   }
+}
+
+function isMarked(pid: number, folder: string): boolean {
+  const environment = `\0${readQuietly(`/proc/${pid}/environ`)}`;
+  return ["\0", "/"].some((end) => environment.includes(`\0${MARK}=${folder}${end}`));
 }
 
 /** Kills every kernel that has a private folder in `root`, and removes `root`. */

@@ -1,7 +1,7 @@
 // A probe is code of golden's that runs silently in a kernel. Each is a file in src/record/probes, with a function to call.
 import { readText } from "../../base/files.js";
 import { installedFile } from "../../base/installed.js";
-import type { Case } from "../../case/case.js";
+import { allCodeOf, type Case } from "../../case/case.js";
 import { ENVIRONMENT } from "../../case/transcript/read.js";
 import { type Environment, FIGURE_KEY } from "../../case/transcript/types.js";
 import type { Session } from "../../jupyter/kernel/session.js";
@@ -119,10 +119,11 @@ export async function startProbes(
     });
 }
 
-/** Whether the case has left every generator as its seed had set it. Where the kernel cannot tell, the answer is no. */
+/** Returns true if the case has drawn no number from a seeded generator. Returns false if the kernel cannot tell. */
 export async function probeUnusedSeed(testCase: Case, session: Session, recording: Recording): Promise<boolean> {
   const { seed } = testCase.settings;
-  // The kernel does not know what a process before a restart has drawn, and it counts forks only if it seeds them.
+  // After a restart, the kernel does not know what was drawn before. In a format that seeds no workers, the kernel does
+  // not know whether the case has forked a worker, which may have drawn numbers.
   const canTell = testCase.seedsWorkers && recording.exchanges.every((exchange) => exchange.process === 0);
   if (seed === undefined || !canTell) return false;
   return (await probe("draws", seed, testCase, session, recording)) === false;
@@ -135,8 +136,7 @@ export async function probeEnvironment(
   session: Session,
   recording: Recording,
 ): Promise<Environment | undefined> {
-  const code = [testCase.settings.setup, ...testCase.steps.map(({ content }) => getString(content, "code"))].join("\n");
-  const names = [...code.matchAll(IMPORTS)].flatMap(([, from, list, ...ofR]) => [
+  const names = [...allCodeOf(testCase).matchAll(IMPORTS)].flatMap(([, from, list, ...ofR]) => [
     from,
     ...(list?.match(/(?<=^|,\s*)\w+/g) ?? []),
     ...ofR,

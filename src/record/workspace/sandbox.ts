@@ -44,7 +44,8 @@ export function sandboxed(program: string, { tops, entries }: Listing, copy: Cop
         info = text(stdio[3] as Readable).catch(() => "");
       },
     });
-    // If golden ends while bwrap is starting, bwrap's child would wait for its parent forever. The reaper ends them both.
+    // If golden ends while bwrap is starting, bwrap's child waits for its parent forever. With this file, the reaper can
+    // kill the process group of both.
     if (child.pid) writeFileSync(path.join(folder, PID_FILE), String(child.pid));
     // Signals are for the kernel, which has a process group of its own: bwrap would die of an interrupt.
     const pid = /"child-pid": *(\d+)/.exec(await info)?.[1];
